@@ -1,0 +1,47 @@
+"""Drive Semtech LED drivers through an FTDI adapter or a simulator. See docs/python.md."""
+
+from typing import TYPE_CHECKING, Any
+
+from benchctl.base.errors import (
+    BenchctlError,
+    DeviceError,
+    DisconnectedError,
+    InputError,
+    InterruptError,
+    LimitError,
+)
+
+if TYPE_CHECKING:
+    from benchctl.api import connect
+    from benchctl.board.board import Board
+    from benchctl.board.events import Event, State
+
+__version__ = "1.0.0"
+__all__ = [
+    "BenchctlError",
+    "Board",
+    "DeviceError",
+    "DisconnectedError",
+    "Event",
+    "InputError",
+    "InterruptError",
+    "LimitError",
+    "State",
+    "connect",
+]
+
+# Imported on first use, so that each command loads only what it needs.
+_HOMES = {
+    "connect": "api",
+    "Board": "board.board",
+    "Event": "board.events",
+    "State": "board.events",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'benchctl' has no attribute {name!r}")
+    from importlib import import_module
+
+    return getattr(import_module(f"benchctl.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, time, quantities, text and files."""

@@ -1,0 +1,102 @@
+"""Reading within a size limit, saving atomically, and where files live."""
+
+import io
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.base.text import LENIENT, decode, sniff_encoding
+
+MAX_LINE_CHARS = 65_536
+
+
+@contextmanager
+def explained(path: Path, verb: str) -> Iterator[None]:
+    """Turn the operating system's complaint about `path` into an InputError."""
+    if "\0" in str(path):
+        raise InputError(f"{path}: a file name cannot hold a null character.")
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot {verb} it ({error.strerror or error}). Check the path and its rights."
+        ) from None
+
+
+def user_path(text: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(text))
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    with explained(path, "read"), path.open("rb") as file:
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise InputError(
+            f"{path}: larger than the limit of {max_bytes // 2**20} MiB. Is it the right file?"
+        )
+    return decode(data)
+
+
+def check_new(path: Path, overwrite: bool) -> None:
+    """Refuse now what `save_text` would refuse later."""
+    with explained(path, "save"):
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a plain file. Give a file name.")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists. Choose another name, or give --overwrite.")
+        if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise InputError(f"{path}: its folder is missing or read-only. Choose another.")
+
+
+def save_text(path: Path, text: str, *, overwrite: bool = False) -> None:
+    """Afterwards the file holds all of `text`, or is as it was."""
+    check_new(path, overwrite)
+    target = path.resolve()
+    draft = target.with_name(f".benchctl-{os.urandom(6).hex()}.tmp")
+    with explained(path, "save"):
+        try:
+            with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(FileNotFoundError):
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def shipped_dir() -> Path:
+    """`profiles/`: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "shipped" if (package / "shipped").is_dir() else package.parent / "profiles"
+
+
+def config_dir() -> Path:
+    from platformdirs import user_config_path
+
+    return user_config_path("benchctl", appauthor=False)
+
+
+def state_dir() -> Path:
+    from platformdirs import user_state_path
+
+    return user_state_path("benchctl", appauthor=False)
+
+
+def text_lines(path: Path, progress: Callable[[float], None] | None = None) -> Iterator[str]:
+    """The lines of a file of any size, in any usual encoding. `progress` gets 0 to 1."""
+    with explained(path, "read"), path.open("rb") as raw:
+        size_bytes = max(os.fstat(raw.fileno()).st_size, 1)
+        with io.TextIOWrapper(raw, sniff_encoding(raw.peek(8)), LENIENT) as text:
+            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARS), ""), 1):
+                if len(line) == MAX_LINE_CHARS:
+                    raise InputError(
+                        f"{path}, line {number}: longer than the limit of {MAX_LINE_CHARS:,} "
+                        "characters. Is it the right file?"
+                    )
+                if progress and number % 65536 == 0:
+                    progress(raw.tell() / size_bytes)
+                yield line

@@ -1,0 +1,96 @@
+"""Quantities as exact integers of nano-units (nA, nV, ns, nHz), to and from text."""
+
+import re
+
+from benchctl.base.errors import InputError
+from benchctl.base.text import fold, quote
+
+MICRO = 10**3
+MILLI = 10**6
+ONE = 10**9
+
+# The spellings of each unit, with their size in nano-units.
+_SCALES: dict[str, dict[str, int]] = {
+    "A": {"na": 1, "ua": MICRO, "ma": MILLI, "a": ONE},
+    "V": {"mv": MILLI, "v": ONE},
+    "s": {"ns": 1, "us": MICRO, "ms": MILLI, "s": ONE, "min": 60 * ONE, "h": 3600 * ONE},
+    "Hz": {"hz": ONE, "khz": 10**3 * ONE, "mhz": 10**6 * ONE, "ghz": 10**9 * ONE},
+    "bit/s": {"bit/s": ONE, "bps": ONE, "kbit/s": 10**3 * ONE, "kbps": 10**3 * ONE},
+    "%": {"%": ONE},
+}
+_KINDS = {
+    "A": "a current, such as 10 mA",
+    "V": "a voltage, such as 2.8 V",
+    "s": "a time, such as 16 ms",
+    "Hz": "a frequency, such as 250 kHz",
+    "bit/s": "a bit rate, such as 20 kbit/s",
+    "%": "a percentage, such as 5 %",
+}
+_QUANTITY = re.compile(r"\+?(\d{0,15})(?:([.,])(\d{0,15}))?([a-z%/]*)", re.ASCII)
+_CODE = re.compile(r"0x([\da-f]{1,8})|([\da-f]{1,8})h|0b([01]{1,32})|code:(\d{1,9})", re.ASCII)
+
+
+def squeeze(text: str) -> str:
+    """Case and spaces do not matter in a value."""
+    return "".join(fold(text).split())
+
+
+def parse_quantity(text: str, unit: str) -> int:
+    """`10,5 mA` or `2V8` in nano-units."""
+    typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text))
+    match = _QUANTITY.fullmatch(typed)
+    if not match or not (match[1] or match[3]) or match[4] not in _SCALES[unit]:
+        raise InputError(f"{quote(text)} is not {_KINDS[unit]}.")
+    whole, mark, fraction, suffix = match[1], match[2], match[3] or "", match[4]
+    # Nobody means a thousand of mA or V here, but 1,500 ms can be read both ways.
+    if mark == "," and len(fraction) == 3 and whole.strip("0") and suffix not in ("ma", "v"):
+        raise InputError(
+            f"{quote(text)} could be {whole}{fraction} or {whole}.{fraction}. Write one of those."
+        )
+    nano, rest = divmod(int(whole + fraction) * _SCALES[unit][suffix], 10 ** len(fraction))
+    if rest:
+        raise InputError(f"{quote(text)} has more decimals than can be used. Drop some.")
+    return int(nano)
+
+
+def parse_code(text: str) -> int | None:
+    """`0x12`, `12h`, `0b10010` or `code:18`; None for anything else."""
+    match = _CODE.fullmatch(squeeze(text))
+    if match is None or match.lastindex is None:
+        return None
+    return int(match[match.lastindex], (16, 16, 2, 10)[match.lastindex - 1])
+
+
+def parse_integer(text: str) -> int:
+    """A code, where a bare number is decimal."""
+    code = parse_code(text)
+    if code is not None:
+        return code
+    if not re.fullmatch(r"\d{1,15}", fold(text), re.ASCII):
+        raise InputError(f"{quote(text)} is not a whole number. Write it as 18, 0x12 or 12h.")
+    return int(fold(text))
+
+
+def number(nano: int, scale: int) -> str:
+    """`nano` in units of `scale`, a power of ten, exactly and with no trailing zeros."""
+    whole, rest = divmod(abs(nano), scale)
+    text = f"{whole}.{rest:0{len(str(scale)) - 1}d}".rstrip("0").rstrip(".")
+    return f"-{text}" if nano < 0 else text
+
+
+def format_quantity(nano: int, unit: str) -> str:
+    """Exact text that `parse_quantity` reads back."""
+    if unit == "A":
+        return f"{number(nano, MILLI)} mA"
+    prefixes = {
+        "s": (("", ONE), ("m", MILLI), ("u", MICRO), ("n", 1)),
+        "Hz": (("M", 10**6 * ONE), ("k", 10**3 * ONE)),
+        "bit/s": (("k", 10**3 * ONE),),
+    }.get(unit, ())
+    prefix, scale = next((pair for pair in prefixes if abs(nano) >= pair[1]), ("", ONE))
+    return f"{number(nano, scale)} {prefix}{unit}"
+
+
+def about(nano: int, unit: str = "s") -> str:
+    """Three significant figures, for display."""
+    return format_quantity(round(nano, 3 - len(str(abs(nano)))), unit)

@@ -1,0 +1,1 @@
+"""Board, the one way to a chip, with its ordering rules, limits and events."""

@@ -1,0 +1,116 @@
+"""What a board can take. Checked in Board, so that it binds every way in."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from benchctl.base.errors import LimitError
+from benchctl.base.quantities import format_quantity
+from benchctl.chips.leds import format_leds
+from benchctl.chips.model import Control
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import format_value
+
+_UNKNOWN = (
+    "depends on registers that are not known, and could pass this board's max_current of {}. "
+    "Turn the LEDs off and write the gain and currents first, or use apply."
+)
+
+
+@dataclass(frozen=True)
+class Limits:
+    leds: int | None = None  # a mask of those fitted
+    max_current_na: int | None = None
+    max_ldo_nv: Mapping[str, int] = field(default_factory=dict)
+
+    def check(self, before: ChipState, after: ChipState, controls: Iterable[Control]) -> None:
+        """Raise if setting these controls, which gives `after`, could pass a limit."""
+        for control in controls:
+            if control.kind == "leds":
+                self._check_fitted(control, after.code(control) or 0)
+            if control.kind == "ldo":
+                self._check_ldo(after, control)
+            if control.kind == "current":
+                self._check_current(control.name, after, [control])
+            if control.kind in ("leds", "banks", "gain"):
+                self._check_lit(before, after, control)
+
+    def ceiling(self, state: ChipState, control: Control) -> int:
+        """The index of the highest of a control's choices that is allowed."""
+
+        def refused(code: int) -> bool:
+            try:
+                self.check(state, state.with_codes({control.name: code}), [control])
+            except LimitError:
+                return True
+            return False
+
+        limited = (
+            control.name in self.max_ldo_nv
+            or control.unit == "A"
+            and self.max_current_na is not None
+        )
+        allowed = (
+            bisect_left(control.choices, True, key=refused) if limited else len(control.choices)
+        )
+        return max(allowed - 1, 0)
+
+    def _check_fitted(self, control: Control, mask: int) -> None:
+        if self.leds is not None and mask & ~self.leds:
+            raise LimitError(
+                f"{control.name} = {format_leds(mask)} enables {format_leds(mask & ~self.leds)}, "
+                f"but this board has only LEDs {format_leds(self.leds)} fitted."
+            )
+
+    def _check_ldo(self, state: ChipState, ldo: Control) -> None:
+        limit_nv, nv = self.max_ldo_nv.get(ldo.name), state.value(ldo)
+        if limit_nv is not None and (nv is None or nv > limit_nv):
+            value = (
+                "a reserved code, which could be" if nv is None else f"{format_value(ldo, nv)} is"
+            )
+            raise LimitError(
+                f"{ldo.name} = {value} above this board's max_{ldo.name} of "
+                f"{format_value(ldo, limit_nv)}."
+            )
+
+    def _check_current(self, subject: str, state: ChipState, banks: list[Control]) -> None:
+        worst_na = max(_worst_na(state, bank) for bank in banks)
+        if self.max_current_na is None or worst_na <= self.max_current_na:
+            return
+        limit = format_quantity(self.max_current_na, "A")
+        above = f"above this board's max_current of {limit}."
+        if len(banks) > 1 or None in (state.code(banks[0]), state.step_na(banks[0])):
+            raise LimitError(f"{subject} {_UNKNOWN.format(limit)}")
+        if state.value(banks[0]) is None:
+            raise LimitError(f"{subject} = a reserved code, which could be {above}")
+        raise LimitError(f"{subject} = {format_quantity(worst_na, 'A')} is {above}")
+
+    def _check_lit(self, before: ChipState, after: ChipState, changed: Control) -> None:
+        for led in after.chip.leds:
+            if after.led_na(led) == 0 or self.leds is not None and not self.leds >> led - 1 & 1:
+                continue
+            bank, old_bank = after.bank_of(led), before.bank_of(led)
+            # An LED that was found above the limit may stay as it is, or come down.
+            was_lit = before.led_na(led) and old_bank
+            if (
+                bank
+                and old_bank
+                and was_lit
+                and _worst_na(after, bank) <= _worst_na(before, old_bank)
+            ):
+                continue
+            subject = f"with this {changed.name}, LED {led}"
+            self._check_current(subject, after, [bank] if bank else after.chip.currents)
+
+
+def _worst_na(state: ChipState, bank: Control) -> int:
+    """The most that a bank could drive. A level past the maximum counts at face value."""
+
+    def highest(control: Control) -> int:
+        code = state.code(control)
+        if control.gain:
+            return control.code_count - 1 if code is None else code
+        value = None if code is None else control.values[code]
+        return max(v or 0 for v in control.values) if value is None else value
+
+    return highest(bank) * (highest(state.chip.controls[bank.gain]) if bank.gain else 1)

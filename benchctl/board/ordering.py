@@ -1,0 +1,132 @@
+"""The order of writes that takes a chip to new settings with no LED flashing on the way.
+
+Lower first, regroup, raise, enable last. Only a fade upward follows the enable, to be seen.
+"""
+
+from typing import NamedTuple
+
+from benchctl.chips.model import Chip, Control, Kind
+from benchctl.chips.state import ChipState, Codes
+
+
+class Write(NamedTuple):
+    register: int
+    value: int
+
+
+class SetPin(NamedTuple):
+    name: str
+    high: bool
+
+
+class Settle(NamedTuple):
+    """Wait for a bank's fade to end."""
+
+    bank: str
+
+
+Action = Write | SetPin | Settle
+
+
+def off_codes(chip: Chip) -> dict[str, int]:
+    return {chip.enable.name: 0} | {ldo.name: ldo.off_code or 0 for ldo in chip.of_kind("ldo")}
+
+
+def off_writes(state: ChipState) -> list[Write]:
+    """Every write that turns an output off, whatever the state is thought to be."""
+    plan = _Plan(state, state, 0)
+    plan.put(off_codes(state.chip), always=True)
+    return [action for action in plan.actions if isinstance(action, Write)]
+
+
+def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
+    """`state` must be wholly known."""
+    chip, final = state.chip, state.with_codes(codes)
+    plan = _Plan(state, final, now_ns)
+
+    def asked(*kinds: Kind) -> dict[str, int]:
+        return {name: code for name, code in codes.items() if chip.controls[name].kind in kinds}
+
+    plan.put({name: code for name, code in asked("pin").items() if not code})
+    plan.put({chip.enable.name: (state.code(chip.enable) or 0) & (final.code(chip.enable) or 0)})
+    plan.put(asked("ldo"))
+    plan.put(asked("pin"))
+    fading_in = [bank for bank in chip.currents if plan.needs_fade_in_order(bank)]
+    plan.lower(skip_fade_of=fading_in)
+    plan.put(asked("banks", "gain", "frequency"))
+    plan.begin_fade_in(fading_in)
+    plan.finish([bank for bank in chip.currents if not final.fade_step_ns(bank)])
+    plan.finish([chip.enable], always=bool(fading_in and final.code(chip.enable)))
+    plan.finish(chip.currents)
+    return plan.actions
+
+
+class _Plan:
+    def __init__(self, state: ChipState, final: ChipState, now_ns: int) -> None:
+        self.state, self.final, self.now_ns = state, final, now_ns
+        self.chip = state.chip
+        self.actions: list[Action] = []
+
+    def put(self, codes: Codes, always: bool = False) -> None:
+        """One write for each register that changes, in the order of `codes`."""
+        target = self.state.with_codes(codes)
+        written: set[int] = set()
+        for name, code in codes.items():
+            control = self.chip.controls[name]
+            if self.state.code(control) == code and not always:
+                continue
+            if control.bits is None:
+                self.actions.append(SetPin(name, bool(code)))
+                self.state = self.state.with_pin(name, bool(code))
+            elif (address := control.bits.register) not in written:
+                written.add(address)
+                value = target.registers[address] & self.chip.registers[address].used_mask
+                self.actions.append(Write(address, value))
+                self.state = self.state.after_write(address, value, self.now_ns)
+
+    def finish(self, controls: list[Control], always: bool = False) -> None:
+        self.put({control.name: self.final.code(control) or 0 for control in controls}, always)
+
+    def lower(self, skip_fade_of: list[Control]) -> None:
+        """Afterwards no bank is above its final level if an LED is about to join it."""
+        banks = self.chip.currents
+        falling = [bank for bank in banks if self._falls(bank)]
+        joined = [bank for bank in banks if self.final.lit(bank) & ~self.state.lit(bank)]
+        # Nobody sees the fade of a dark bank, so it is cut short instead of waited for.
+        dark = [b for b in joined if not self.state.lit(b) and (b in falling or self._too_high(b))]
+        self._stop_fades([bank for bank in dark if self.state.fade_step_ns(bank)])
+        self.finish([bank for bank in dark if bank in falling])
+        self.finish(self._fades([bank for bank in banks if bank not in skip_fade_of]))
+        self.finish(falling)
+        self.actions += [Settle(bank.name) for bank in joined if self._too_high(bank)]
+
+    def needs_fade_in_order(self, bank: Control) -> bool:
+        rises_from_zero = self.state.value(bank) == 0 and self.final.value(bank)
+        return bool(
+            self.chip.fading.fade_in_from and self.final.fade_step_ns(bank) and rises_from_zero
+        )
+
+    def begin_fade_in(self, banks: list[Control]) -> None:
+        """Steps 1 to 3 of the SC644's "Fade-In from Off State"."""
+        self.actions += [Settle(b.name) for b in banks if b.name in self.state.fades]
+        self._stop_fades(banks)
+        self.put({bank.name: self.chip.fading.fade_in_from or 0 for bank in banks})
+        self.finish(self._fades(banks))
+
+    def _fades(self, banks: list[Control]) -> list[Control]:
+        return [self.chip.controls[bank.fade] for bank in banks if bank.fade]
+
+    def _stop_fades(self, banks: list[Control]) -> None:
+        self.put({fade.name: fade.off_code or 0 for fade in self._fades(banks)}, always=True)
+
+    def _falls(self, bank: Control) -> bool:
+        old, new = self.state.code(bank) or 0, self.final.code(bank) or 0
+        return old != new and (
+            old in bank.reserved or (bank.values[new] or 0) < (bank.values[old] or 0)
+        )
+
+    def _too_high(self, bank: Control) -> bool:
+        """Whether a fade may still hold the bank above its final level."""
+        fade = self.state.fades.get(bank.name)
+        final = self.chip.fading.position(self.final.code(bank) or 0)
+        return fade is not None and self.now_ns < fade.safe_ns and fade.highest > final

@@ -1,0 +1,141 @@
+"""Turning off on every way out, without the help of the main thread or an event loop.
+
+Python runs signal handlers only in the main thread, which a stalled terminal can block for
+good. So the signals are blocked, and a thread of their own waits for them.
+"""
+
+import atexit
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn, Protocol
+
+from benchctl.base.errors import BenchctlError, DeviceError
+
+OFF_TIMEOUT_S = 20.0
+TERMINAL_TIMEOUT_S = 0.5
+
+
+class Releasable(Protocol):
+    off_failure: str | None
+
+    def release(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+OPEN_BOARDS: set[Releasable] = set()
+BEFORE_EXIT: list[Callable[[], None]] = []  # such as restoring the terminal
+_exiting = threading.Lock()
+
+
+def _in_threads(jobs: list[Callable[[], None]], timeout_s: float) -> bool:
+    """Whether they all ended in time."""
+
+    def run(job: Callable[[], None]) -> None:
+        with suppress(DeviceError, OSError):
+            job()
+
+    threads = [threading.Thread(target=run, args=(job,), daemon=True) for job in jobs]
+    deadline_s = time.monotonic() + timeout_s
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(max(deadline_s - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in threads)
+
+
+def _stop(number: int) -> NoReturn:
+    _exiting.acquire()
+    boards = list(OPEN_BOARDS)
+    in_time = _in_threads([board.release for board in boards], OFF_TIMEOUT_S)
+    failures = [board.off_failure for board in boards if board.off_failure]
+    if not in_time:
+        failures.append(
+            "OUTPUTS MAY STILL BE ON: the adapter hangs. Switch the board's supply off."
+        )
+
+    def say_goodbye() -> None:
+        errors = os.dup(2)  # a hook may silence it
+        for hook in BEFORE_EXIT:
+            with suppress(OSError, BenchctlError):
+                hook()
+        for failure in failures:
+            os.write(errors, f"benchctl: {failure}\n".encode())
+
+    _in_threads([board.close for board in boards], TERMINAL_TIMEOUT_S)
+    _in_threads([say_goodbye], TERMINAL_TIMEOUT_S)
+    os._exit(3 if failures else 128 + number)
+
+
+def guard_process() -> None:
+    """Call from the main thread before any other starts."""
+    if sys.platform == "win32":
+        _guard_windows()
+        return
+    signals = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP}
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:  # under nohup
+        signals.remove(signal.SIGHUP)
+    signal.pthread_sigmask(signal.SIG_BLOCK, signals)
+    threading.Thread(target=lambda: _stop(signal.sigwait(signals)), daemon=True).start()
+    if os.isatty(0):
+        threading.Thread(target=_watch_terminal, daemon=True).start()
+
+
+def leave_exit_to_guard() -> None:
+    """Call before exiting. If a signal is being dealt with, this never returns."""
+    with _exiting:
+        pass
+
+
+def _watch_terminal() -> None:
+    """A terminal can close without a SIGHUP."""
+    if sys.platform != "win32":
+        import select
+
+        poller = select.poll()
+        poller.register(0, select.POLLHUP)
+        if poller.poll()[0][1] & select.POLLHUP:
+            _stop(signal.SIGHUP)
+
+
+_windows_handlers: list[object] = []  # Windows holds only a pointer
+
+
+def _guard_windows() -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        # Windows calls this in a new thread, for Ctrl-C, Ctrl-Break and a closed console.
+        prototype = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        _windows_handlers.append(prototype(lambda _: _stop(signal.SIGINT)))
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(_windows_handlers[-1], True)
+
+
+def unwind_on_signals() -> None:
+    """For a user's script: let SIGTERM and SIGHUP raise SystemExit, unless it handles them."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+
+
+def release_all() -> list[str]:
+    """Turn off and let go of every open board. Returns what failed."""
+    boards = list(OPEN_BOARDS)
+    for board in boards:
+        with suppress(DeviceError):
+            board.release()
+    return [board.off_failure for board in boards if board.off_failure]
+
+
+@atexit.register
+def _release_forgotten() -> None:
+    for failure in release_all():
+        print(f"benchctl: {failure}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Logic analyser and scope files, read as streams of edges and decoded."""

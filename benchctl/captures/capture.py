@@ -1,0 +1,72 @@
+"""What every capture format offers: named channels, as a stream of edges."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import ONE, parse_quantity, squeeze
+from benchctl.base.text import quote
+from benchctl.protocols.waveform import Edge
+
+Progress = Callable[[float], None]  # 0 to 1
+MAX_CHANNELS = 4096
+
+
+class NoRateError(InputError):
+    """The user has to give the sample rate."""
+
+
+def parse_rate_hz(text: str) -> int:
+    """`4 MHz`, `4M`, `4 MS/s` or `4000000`."""
+    typed = re.sub(r"(sa?/s|sps|hz)$", "", squeeze(text))
+    try:
+        rate_hz = parse_quantity(f"{typed}hz", "Hz") // ONE
+    except InputError:
+        rate_hz = 0
+    if not rate_hz:
+        raise InputError(f"{quote(text)} is not a sample rate. Write it as 4MHz or 200kHz.")
+    return rate_hz
+
+
+class Capture(ABC):
+    def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
+        self.path, self.rate_hz, self.progress = path, rate_hz, progress
+        self.channels: list[str] = []
+
+    @property
+    def resolution_ns(self) -> int | None:
+        """How far an interval can be from the truth, if the file or the user says."""
+        return -(-ONE // self.rate_hz) if self.rate_hz else None
+
+    @abstractmethod
+    def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
+        """The first levels, each change, and then the last levels again at the end time."""
+
+    def toggling(self) -> list[int]:
+        everything = range(len(self.channels))
+        changed, before = 0, None
+        for _, levels in self.edges(everything):
+            changed, before = changed | (0 if before is None else levels ^ before), levels
+        return [channel for channel in everything if changed >> channel & 1]
+
+    def fail(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+
+    def take_rate(self, stated: str) -> None:
+        """Use the rate that the file states."""
+        try:
+            rate_hz = parse_rate_hz(stated)
+        except InputError:
+            return
+        if self.rate_hz not in (None, rate_hz):
+            raise self.fail(f"its own sample rate is {rate_hz:,} Hz. Leave --rate out.")
+        self.rate_hz = rate_hz
+
+    def required_rate_hz(self) -> int:
+        if self.rate_hz is None:
+            raise NoRateError(
+                f"{self.path}: it states no sample rate. Give one, as in --rate 1MHz."
+            )
+        return self.rate_hz

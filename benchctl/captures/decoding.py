@@ -1,0 +1,204 @@
+"""A capture as events: what the chip heard, what was wrong, and the state that it is left in."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+from typing import Any
+
+from benchctl.base.clock import SECOND, US
+from benchctl.base.errors import InputError
+from benchctl.board.events import Event, State
+from benchctl.captures.capture import Capture
+from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
+from benchctl.chips.model import Chip
+from benchctl.chips.reception import receive
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import meaning
+from benchctl.protocols.decoder import Finding, Remark, Shutdown, Transfer
+from benchctl.protocols.i2c import I2c
+from benchctl.protocols.i2c_decoder import I2cDecoder
+from benchctl.protocols.onewire import OneWireBus
+from benchctl.protocols.waveform import Edge, Step, Waveform
+
+DEVICE = "capture"
+BATCH_EDGES = 4096
+MAX_GUESSED_RESOLUTION_NS = 10 * US
+
+
+class Decoding:
+    """Iterate over `events()` once. The other attributes are final after that."""
+
+    def __init__(
+        self,
+        chip: Chip,
+        capture: Capture,
+        channels: Sequence[int],
+        address: int | None = None,
+        keep_waveforms: bool = False,
+    ) -> None:
+        self.chip, self.bus, self._capture = chip, chip.bus, capture
+        if isinstance(self.bus, I2c) and address not in (None, self.bus.address):
+            self.bus = replace(self.bus, address=address or 0)
+        self.foreign = self.bus is not chip.bus  # some other part, whose registers we don't know
+        self.state = ChipState(chip) if self.foreign else ChipState.after_reset(chip)
+        self.violations = 0
+        self._was_reset = False
+        self._edges = capture.edges(channels)
+        self._head = list(islice(self._edges, BATCH_EDGES))
+        if len({levels for _, levels in self._head}) < 2:
+            names = " and ".join(capture.channels[channel] for channel in channels)
+            raise capture.fail(f"there is no edge on {names}. Check the probes and the trigger.")
+        # A list of transitions states no rate, but all its times lie on the sample clock.
+        grid_ns = math.gcd(*(b[0] - a[0] for a, b in pairwise(self._head[1:-1])))
+        self.resolution_ns = capture.resolution_ns or min(grid_ns, MAX_GUESSED_RESOLUTION_NS) or 1
+        self.decoder = self.bus.decoder(self.resolution_ns)
+        self._recent: list[Edge] | None = [] if keep_waveforms else None
+        self._end_ns = 0
+
+    def events(self) -> Iterator[Event]:
+        skip = 0
+        if isinstance(self.bus, OneWireBus):
+            skip = first_whole_frame(self.chip, self.bus, self._head, self.resolution_ns)
+            try:
+                refuse_other_bus(
+                    self.chip,
+                    self._head[skip if skip < len(self._head) - 2 else 0 :],
+                    self.resolution_ns,
+                )
+            except InputError as error:
+                raise self._capture.fail(str(error)) from None
+        held: list[Event] | None = []  # until it is clear that the capture has our traffic
+        for finding in self._findings(skip):
+            if held is None:
+                yield from self._events_of(finding)
+                continue
+            if len(held) < 100 or not isinstance(finding, Remark):
+                held += self._events_of(finding)
+            if not isinstance(finding, Remark):
+                yield from held
+                held = None
+        if held is not None:
+            self._refuse_if_not_ours()
+            yield from held
+
+    def state_event(self) -> Event:
+        fields = State.of(self.state, self.state).as_fields()
+        if self.foreign:
+            fields |= {"settings": {}, "leds_ma": [], "ldos_v": []}
+        return self._event("state", self._end_ns, **fields, assumed=self.assumed)
+
+    @property
+    def assumed(self) -> list[str]:
+        if self.foreign:
+            return []
+        start = "the capture holds no reset, so the chip is assumed to have begun at its defaults"
+        pins = " and ".join(name.upper() for name in self.chip.gpio)
+        return [start] * (not self._was_reset) + [f"{pins} assumed high throughout"] * bool(pins)
+
+    def _findings(self, skip: int) -> Iterator[Finding]:
+        decoder, batch = self.decoder, self._head[skip:]
+        late_start = Remark(
+            self._head[0][0],
+            "the capture starts inside a frame, or too close to one to tell: that frame is skipped",
+            False,
+        )
+        if skip > 1:
+            yield late_start
+        while batch:
+            if self._recent is not None:
+                self._recent = self._recent[-BATCH_EDGES:] + batch
+            decoder.feed(batch)
+            if (
+                batch[0] is self._head[0]
+                and isinstance(decoder, I2cDecoder)
+                and decoder.began_inside_frame
+            ):
+                yield late_start
+            self._end_ns = batch[-1][0]
+            yield from decoder.take()
+            batch = list(islice(self._edges, BATCH_EDGES))
+        decoder.advance(self._end_ns)
+        yield from decoder.take()
+        if decoder.inside_frame:
+            yield Remark(
+                self._end_ns, "the capture ends inside a frame: that frame is not decoded", False
+            )
+
+    def _refuse_if_not_ours(self) -> None:
+        decoder = self.decoder
+        if isinstance(decoder, I2cDecoder) and decoder.address not in decoder.addresses_seen:
+            seen = ", ".join(f"0x{address:02X}" for address in sorted(decoder.addresses_seen)[:8])
+            if seen:
+                raise self._capture.fail(
+                    f"nothing in it goes to 0x{decoder.address:02X}. It addresses {seen}: choose "
+                    "one with --address, or check that SCL and SDA are not swapped."
+                )
+            raise self._capture.fail(
+                "it holds no I2C frame. Check the bus, and which channel is SCL."
+            )
+        if not self.violations and not isinstance(decoder, I2cDecoder):
+            raise self._capture.fail(
+                f"it holds no whole {self.bus.name} frame. Check the channel and the chip, and "
+                "record 10 ms before and after the traffic."
+            )
+
+    def _events_of(self, finding: Finding) -> list[Event]:
+        if isinstance(finding, Remark):
+            return [self._warning(finding)]
+        if isinstance(finding, Shutdown):
+            self.state, self._was_reset = ChipState.after_reset(self.chip), True
+            return [self._event("reset", finding.time_ns, meaning="shut down", status="captured")]
+        kind, time_ns, end_ns, register, value, offset = finding
+        fields: dict[str, Any] = {"register": register, "value": value, "meaning": ""}
+        mistakes: list[str] = []
+        if offset:
+            fields |= {"offset": offset, "meaning": f"byte {offset + 1} of one transfer"}
+            if not self.foreign and kind == "write":
+                mistakes.append(
+                    f"the {self.chip.label} has no auto-increment: it takes one byte a write"
+                )
+        elif self.foreign:
+            self.state = self.state.with_register(register, value)
+        else:
+            fields["meaning"] = meaning(self.state, register, value)
+            if kind == "write":
+                self.state, mistakes = receive(self.state, register, value, end_ns)
+            elif register in self.chip.registers:
+                self.state = self.state.with_register(register, value)
+        if kind == "read" and isinstance(self.bus, I2c):
+            fields |= self.bus.read_fields(register, value)
+        else:
+            fields |= self.bus.wire_fields(register, value)
+        event = self._event(kind, time_ns, self._waveform(finding), **fields, status="captured")
+        return [event, *(self._warning(Remark(time_ns, message)) for message in mistakes)]
+
+    def _warning(self, remark: Remark) -> Event:
+        self.violations += remark.violation
+        return self._event(
+            "warning", remark.time_ns, message=remark.message, violation=remark.violation
+        )
+
+    def _event(
+        self, kind: str, time_ns: int, waveform: Waveform | None = None, **fields: Any
+    ) -> Event:
+        return Event(
+            kind, time_ns / SECOND, self.chip.name, DEVICE, fields, waveform, after=self.state
+        )
+
+    def _waveform(self, transfer: Transfer) -> Waveform | None:
+        edges = self._recent
+        if not edges or transfer.time_ns < edges[0][0]:
+            return None
+        first, last = (
+            bisect_left(edges, (transfer.time_ns, 0)),
+            bisect_left(edges, (transfer.end_ns + 1, 0)),
+        )
+        if edges[first][0] > transfer.time_ns:  # a frame that began straight after a low bit
+            frame = [(transfer.time_ns, 0), *edges[first : last + 1]]
+        else:
+            frame = edges[first : last + 1]
+        if last == len(edges):
+            frame.append(frame[-1])
+        return self.bus.waveform(tuple(Step(a[1], b[0] - a[0]) for a, b in pairwise(frame)))

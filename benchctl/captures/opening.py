@@ -1,0 +1,103 @@
+"""Telling the formats apart by content, and picking the bus's channels."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import explained
+from benchctl.base.text import decode, fold, quote
+from benchctl.captures.capture import Capture, Progress
+from benchctl.chips.chipfile import BUSES
+from benchctl.chips.model import Chip
+
+
+def open_capture(
+    path: Path, rate_hz: int | None = None, progress: Progress = lambda _: None
+) -> Capture:
+    with explained(path, "read"), path.open("rb") as file:
+        head = file.read(8192)
+    if not path.is_file():
+        raise InputError(f"{path}: a capture is read more than once. Save it to a file first.")
+    if head.startswith(b"PK"):
+        from benchctl.captures.sigrok import SigrokCapture
+
+        return SigrokCapture(path, rate_hz, progress)
+    text = decode(head)
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty. Export the capture again.")
+    if "\0" in text:
+        raise InputError(f"{path}: a binary file that is no sigrok session. Export VCD or CSV.")
+    if re.search(r"(?m)^\s*\$(date|version|comment|timescale|scope|var)\s", text):
+        from benchctl.captures.vcd import VcdCapture
+
+        return VcdCapture(path, rate_hz, progress)
+    from benchctl.captures.csvfile import CsvCapture
+
+    return CsvCapture(path, rate_hz, progress)
+
+
+class ChannelError(InputError):
+    """The user has to say which channels carry the bus."""
+
+    def __init__(self, message: str, candidates: list[str]) -> None:
+        super().__init__(message)
+        self.candidates = candidates
+
+
+def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:
+    """A channel for each of the bus's wires: as asked, by the wire's name, or the one that "
+    "moves."""
+    wires = chip.bus.wires
+    picks = [
+        _named(capture, name) if name else _like(capture, w)
+        for w, name in zip(wires, asked, strict=True)
+    ]
+    if None in picks:
+        moving = capture.toggling()
+        if not moving:
+            raise capture.fail("no channel has an edge. Check the probes and the trigger.")
+        for bus in BUSES.values():
+            if (
+                bus.wires != wires
+                and not any(asked)
+                and all(_like(capture, w) in moving for w in bus.wires)
+            ):
+                raise capture.fail(
+                    f"it carries {' and '.join(bus.wires)}, so {bus.name}, and the {chip.label} "
+                    f"uses {chip.bus.name}. Name the chip that was recorded, or its channel."
+                )
+        spare = [channel for channel in moving if channel not in picks]
+        if len(spare) < picks.count(None):
+            raise capture.fail(
+                f"only one channel has edges, so this is not {chip.bus.name}. Name the chip that "
+                "was recorded."
+            )
+        if len(spare) > 1:
+            names = [capture.channels[channel] for channel in spare]
+            flags = "--scl NAME --sda NAME" if len(wires) > 1 else "--channel NAME"
+            raise ChannelError(
+                f"{capture.path}: no channel is named {' or '.join(wires)}, and these have edges: "
+                f"{', '.join(names)}. Choose with {flags}.",
+                names,
+            )
+        picks[picks.index(None)] = spare[0]
+    if len(set(picks)) < len(picks):
+        raise capture.fail(f"{' and '.join(wires)} cannot be one channel. Name two.")
+    return [pick for pick in picks if pick is not None]
+
+
+def _named(capture: Capture, name: str) -> int:
+    folded = [fold(channel) for channel in capture.channels]
+    if fold(name) not in folded:
+        raise capture.fail(
+            f"it has no channel {quote(name)}. It has {', '.join(capture.channels)}."
+        )
+    return folded.index(fold(name))
+
+
+def _like(capture: Capture, wire: str) -> int | None:
+    """The one channel with the wire's name in its own, as `I2C_SCL` has."""
+    words = [re.split("[^a-z0-9]+", fold(name)) for name in capture.channels]
+    found = [channel for channel, parts in enumerate(words) if wire.lower() in parts]
+    return found[0] if len(found) == 1 else None

@@ -1,0 +1,31 @@
+"""Reset a chip, then bring it to these settings and leave it on.
+
+example: benchctl apply sc644 main=10mA leds=1-4 ldo1=2.8V"""
+
+from benchctl.base.text import name_value_pairs
+from benchctl.board.requests import check_change
+from benchctl.chips.catalog import load_chip
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import parse_settings
+from benchctl.cli.options import Arguments, Parser
+from benchctl.cli.session import Session, bench_of
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_chip()
+    parser.add_settings()
+    parser.add_limits()
+    parser.add_driving(vcd=True)
+
+
+def execute(arguments: Arguments) -> int:
+    chip = load_chip(arguments.chip)
+    defaults, limits = ChipState.after_reset(chip), bench_of(arguments, chip).limits
+    codes = parse_settings(defaults, name_value_pairs(arguments.settings, "leds=1-4"))
+    check_change(defaults, limits, codes)
+    session = Session(arguments, chip, limits)
+    with session.board() as board:
+        board.reset()
+        board.change(codes)
+        session.finish_on(board)
+    return 0

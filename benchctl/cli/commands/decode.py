@@ -1,0 +1,85 @@
+"""List the writes in a logic analyser or scope capture, and check their timing.
+
+Reads sigrok .sr, VCD and CSV exports.
+example: benchctl decode sc644 boot.sr --channel D0"""
+
+import time
+from dataclasses import replace
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import user_path
+from benchctl.base.quantities import parse_integer
+from benchctl.base.text import count
+from benchctl.board.wording import event_line
+from benchctl.captures.capture import parse_rate_hz
+from benchctl.captures.comparison import Comparison
+from benchctl.captures.decoding import Decoding
+from benchctl.captures.opening import open_capture, pick_channels
+from benchctl.captures.timingtable import timing_fields, timing_lines
+from benchctl.chips.catalog import load_chip
+from benchctl.chips.model import Chip
+from benchctl.cli.options import Arguments, Parser
+from benchctl.cli.output import Printer, state_lines
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_chip()
+    parser.add_argument("capture", metavar="CAPTURE", type=user_path)
+    parser.add_argument("--channel", metavar="NAME", help="the channel of a one-wire bus")
+    parser.add_argument("--scl", metavar="NAME", help="the I2C clock's channel")
+    parser.add_argument("--sda", metavar="NAME", help="the I2C data's channel")
+    parser.add_argument("--address", help="list the traffic to this 7-bit I2C address")
+    parser.add_argument("--rate", help="the sample rate, if the file states none: 4MHz")
+    parser.add_file("--against", "compare the writes with those in this benchctl log")
+    parser.add_json()
+
+
+def _bus_options(arguments: Arguments, chip: Chip) -> tuple[list[str | None], int | None]:
+    if not chip.readable:
+        if arguments.scl or arguments.sda or arguments.address:
+            raise InputError(f"the {chip.label} uses {chip.bus.name}, not I2C. Use only --channel.")
+        return [arguments.channel], None
+    if arguments.channel:
+        raise InputError(f"the {chip.label} uses I2C. Name its channels with --scl and --sda.")
+    address = parse_integer(arguments.address) if arguments.address else None
+    if address is not None and address > 0x7F:
+        raise InputError(f"--address takes 7 bits. Did you mean 0x{address >> 1 & 0x7F:02X}?")
+    return [arguments.scl, arguments.sda], address
+
+
+def execute(arguments: Arguments) -> int:
+    chip = load_chip(arguments.chip)
+    asked, address = _bus_options(arguments, chip)
+    rate_hz = parse_rate_hz(arguments.rate) if arguments.rate else None
+    comparison = Comparison(chip, arguments.against) if arguments.against else None
+    printer = Printer(arguments.json, time.time())
+    try:
+        capture = open_capture(
+            arguments.capture, rate_hz, lambda part: printer.progress(f"reading {part:.0%}")
+        )
+        decoding = Decoding(chip, capture, pick_channels(capture, chip, asked), address)
+        for event in decoding.events():
+            printer.event(
+                event, None if arguments.json else f"{event.time_s:12.6f} s  {event_line(event)}"
+            )
+            if comparison:
+                comparison.see(event)
+    finally:
+        printer.clear_progress()
+    state = decoding.state_event()
+    agree, verdict = comparison.result() if comparison else (True, "")
+    if arguments.json:
+        for fields in timing_fields(decoding.decoder):
+            printer.event(replace(state, kind="timing", fields=fields))
+        if comparison:
+            kind = "comparison" if agree else "warning"
+            printer.event(replace(state, kind=kind, fields={"agree": agree, "message": verdict}))
+        printer.event(state)
+    else:
+        print("\nLast values seen" if decoding.foreign else "\nState at the end (nominal)")
+        print(
+            *state_lines(state.fields), *(f"  Note: {text}." for text in decoding.assumed), sep="\n"
+        )
+        print("", *timing_lines(decoding.decoder), sep="\n")
+        print(f"\n{count(decoding.violations, 'violation')}{f'; {verdict}' if verdict else ''}.")
+    return int(bool(decoding.violations) or not agree)

@@ -1,0 +1,40 @@
+"""Print the ordered register writes for some settings as a C array. Nothing is sent.
+
+example: benchctl export sc644 main=10mA leds=1-4"""
+
+from benchctl.base.files import save_text
+from benchctl.base.text import name_value_pairs
+from benchctl.board.export import c_source
+from benchctl.board.requests import check_change
+from benchctl.chips.catalog import load_chip
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import parse_settings
+from benchctl.cli.options import Arguments, Parser
+from benchctl.profiles.model import Profile
+from benchctl.profiles.player import settings_codes
+from benchctl.profiles.reader import find_profile, read_profile
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_chip()
+    parser.add_settings()
+    parser.add_argument("--profile", metavar="FILE", help="begin from its settings and limits")
+    parser.add_file("--out", "save the source here instead of printing it")
+    parser.add_overwrite()
+
+
+def execute(arguments: Arguments) -> int:
+    chip = load_chip(arguments.chip)
+    profile = (
+        read_profile(find_profile(arguments.profile), chip) if arguments.profile else Profile(chip)
+    )
+    defaults, codes = ChipState.after_reset(chip), settings_codes(profile)
+    codes |= parse_settings(
+        defaults.with_codes(codes), name_value_pairs(arguments.settings, "leds=1-4")
+    )
+    check_change(defaults, profile.bench.limits, codes)
+    if arguments.out:
+        save_text(arguments.out, c_source(chip, codes), overwrite=arguments.overwrite)
+    else:
+        print(c_source(chip, codes), end="")
+    return 0

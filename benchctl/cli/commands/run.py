@@ -1,0 +1,52 @@
+"""Check a whole profile, then reset the chip, apply its settings and play its steps.
+
+example: benchctl run sc644-phone"""
+
+import sys
+
+from benchctl.base.errors import InterruptError
+from benchctl.cli.options import Arguments, Parser
+from benchctl.cli.session import Session
+from benchctl.profiles.model import Say
+from benchctl.profiles.player import Player
+from benchctl.profiles.reader import example_names, find_profile, read_profile
+
+
+def add_arguments(parser: Parser) -> None:
+    text = f"a file, or a shipped example: {', '.join(example_names())}"
+    parser.add_argument("profile", metavar="PROFILE", help=text)
+    parser.add_leave_on()
+    parser.add_flag("--yes", "go straight on at every prompt")
+    parser.add_driving(vcd=True)
+
+
+def execute(arguments: Arguments) -> int:
+    profile = read_profile(find_profile(arguments.profile))
+    session = Session(arguments, profile.chip, profile.bench.limits)
+
+    def prompt(step: Say) -> None:
+        if not step.waits:
+            return
+        session.printer.clear_progress()
+        print(
+            step.message if arguments.yes else f"{step.message} [Enter]",
+            file=sys.stderr,
+            flush=True,
+        )
+        if not arguments.yes and not sys.stdin.buffer.readline():
+            raise InterruptError(
+                f"input ended at the prompt on line {step.line}. To go on unattended, give --yes."
+            )
+
+    with session.board(arguments.leave_on) as board:
+        player = Player(board, profile, prompt)
+        player.on_step = lambda: session.printer.progress(
+            f"step {player.done:,} of {player.total:,}"
+        )
+        player.play()
+        if player.total:
+            session.printer.text(f"Played {player.done:,} of {player.total:,} steps.")
+        if arguments.leave_on:
+            board.prepare_to_leave_on()
+        session.report_state(board)
+    return 0

@@ -1,0 +1,68 @@
+"""Checking the app's options before it takes over the terminal."""
+
+import os
+import sys
+
+from benchctl.base.errors import InputError
+from benchctl.cli.options import Arguments, Parser
+
+
+def add_app_arguments(parser: Parser) -> None:
+    parser.add_device()
+    parser.add_leave_on()
+    parser.add_flag("--ascii", "draw only ASCII; the default where the terminal is not UTF-8")
+    parser.add_flag("--light", "use the light theme")
+
+
+def terminal_is_utf8() -> bool:
+    """Python turns a C locale into UTF-8, which says nothing of the terminal."""
+    named = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "")
+    if sys.platform != "win32" and (
+        named in ("C", "POSIX") or "." in named and "utf" not in named.lower()
+    ):
+        return False
+    if (
+        sys.flags.utf8_mode
+        and os.environ.get("LANG") in ("C", "POSIX")
+        and "PYTHONUTF8" not in os.environ
+    ):
+        return False
+    return sys.stdout.encoding.lower().replace("-", "") == "utf8"
+
+
+def launch(arguments: Arguments, demo: bool) -> int:
+    from benchctl.board.opening import at_speed
+    from benchctl.chips.catalog import load_chip
+    from benchctl.transports.opening import resolve_device
+
+    chip = load_chip(arguments.chip) if arguments.chip else None
+    profile = None
+    if arguments.profile:
+        from benchctl.profiles.reader import find_profile, read_profile
+
+        profile = read_profile(find_profile(arguments.profile), chip)
+        chip = profile.chip
+    if arguments.speed and chip is None:
+        raise InputError("--speed depends on the bus. Name the chip too.")
+    chip = chip and at_speed(chip, arguments.speed)
+    device = resolve_device(arguments.device)
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(
+            "the app needs a terminal (over SSH, use ssh -t). For scripts, see --help."
+        )
+
+    from benchctl.tui.options import Options
+    from benchctl.tui.start import run_app
+
+    return run_app(
+        Options(
+            chip=chip,
+            profile=profile,
+            device=device,
+            log=arguments.log,
+            ascii_only=arguments.ascii or not terminal_is_utf8(),
+            light=arguments.light,
+            leave_on=arguments.leave_on,
+            demo=demo,
+        )
+    )

@@ -1,0 +1,90 @@
+# PYTHON_ARGCOMPLETE_OK
+"""The entry point: picks a command, imports only that, and turns errors into exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
+from typing import NoReturn
+
+from benchctl import __version__
+from benchctl.base.errors import BenchctlError, DeviceError, InputError, suggest
+from benchctl.base.text import plain_lines, quote
+from benchctl.board.shutdown import guard_process, leave_exit_to_guard
+from benchctl.cli.options import Parser
+
+COMMANDS = {
+    "apply": "reset a chip, then bring it to some settings",
+    "write": "raw register writes, with no reset",
+    "read": "read every register of an SC620",
+    "off": "turn every output off",
+    "run": "play a profile",
+    "demo": "a looping tour with captions, in the app",
+    "sweep": "step a control through its codes and measure each",
+    "report": "make an HTML page from sweep results",
+    "decode": "read a logic analyser or scope capture",
+    "convert": "turn a log into a profile that replays it",
+    "export": "print settings as a C array for firmware",
+    "chips": "list the chips, or one chip's controls, registers and wiring",
+    "doctor": "find adapters and check the set-up",
+    "completion": "print the script for shell completion",
+}
+
+
+def command_module(name: str | None) -> ModuleType:
+    """Each has `add_arguments(parser)` and `execute(arguments)`."""
+    return import_module(f"benchctl.cli.commands.{name or 'app'}")
+
+
+def _parser(name: str | None) -> Parser:
+    module = command_module(name)
+    parser = Parser(prog=f"benchctl {name}" if name else "benchctl", description=module.__doc__)
+    module.add_arguments(parser)
+    parser.add_argument("--version", action="version", version=f"benchctl {__version__}")
+    if name is None:
+        listing = "\n".join(f"  {command:<11} {text}" for command, text in COMMANDS.items())
+        parser.epilog = f"commands (benchctl COMMAND --help for each):\n{listing}"
+    return parser
+
+
+def _dispatch(words: Sequence[str]) -> int:
+    name = words[0] if words and not words[0].startswith("-") else None
+    if name is not None and name not in COMMANDS:
+        raise InputError(f"{quote(name)} is not a command. {suggest(name, COMMANDS)}")
+    parser = _parser(name)
+    arguments, extra = parser.parse_known_intermixed_args(words[1:] if name else words)
+    if late := next((word for word in extra if name is None and word in COMMANDS), None):
+        raise InputError(f"options follow the command. Begin with `benchctl {late}`.")
+    if extra:
+        parser.error(f"{quote(extra[0])} is not understood")
+    return int(command_module(name).execute(arguments))
+
+
+def main(words: Sequence[str]) -> int:
+    try:
+        return _dispatch(words)
+    except BenchctlError as error:
+        print(f"benchctl: {plain_lines(str(error))}", file=sys.stderr)
+        return 3 if isinstance(error, DeviceError) else 2 if isinstance(error, InputError) else 130
+
+
+def run() -> NoReturn:
+    if "_ARGCOMPLETE" in os.environ:
+        from benchctl.cli.completing import complete
+
+        complete({name: command_module(name) for name in COMMANDS}, command_module(None))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    guard_process()
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    finally:
+        leave_exit_to_guard()
+    sys.exit(status)

@@ -1,0 +1,56 @@
+"""Printing events, as JSON or as text, and progress beside them."""
+
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from benchctl.board.events import Event
+from benchctl.board.logfile import JsonLines
+from benchctl.board.wording import event_line
+
+
+def state_lines(fields: Mapping[str, Any]) -> list[str]:
+    def values(name: str) -> str:
+        return "  ".join("?" if value is None else f"{value:.10g}" for value in fields[name])
+
+    registers = "  ".join(f"{key[2:]}h={value:02X}h" for key, value in fields["registers"].items())
+    lines = [f"  registers  {registers}"]
+    lines += [f"  LEDs (mA)  {values('leds_ma')}"] if fields["leds_ma"] else []
+    lines += [f"  LDOs (V)   {values('ldos_v')}"] if fields["ldos_v"] else []
+    return lines
+
+
+class Printer:
+    def __init__(self, as_json: bool, started_unix_s: float) -> None:
+        self._json = JsonLines(started_unix_s) if as_json else None
+        self._progress_shown = False
+        self._progress_due_s = time.monotonic() + 0.5
+
+    def event(self, event: Event, text: str | None = None) -> None:
+        """`text` replaces the usual line."""
+        self.clear_progress()
+        if self._json:
+            sys.stdout.write(self._json.line(event))
+        elif text != "":
+            print(event_line(event) if text is None else text)
+
+    def text(self, text: str) -> None:
+        """For people only. Under --json it goes to standard error."""
+        self.clear_progress()
+        print(text, file=sys.stderr if self._json else sys.stdout, flush=True)
+
+    def progress(self, text: str) -> None:
+        """Rewritten in place on a terminal. Elsewhere, a line every few seconds."""
+        if time.monotonic() < self._progress_due_s:
+            return
+        self._progress_shown = sys.stderr.isatty()
+        self._progress_due_s = time.monotonic() + (0.1 if self._progress_shown else 5)
+        sys.stdout.flush()
+        sys.stderr.write(f"\r{text}\x1b[K" if self._progress_shown else f"{text}\n")
+        sys.stderr.flush()
+
+    def clear_progress(self) -> None:
+        if self._progress_shown:
+            self._progress_shown = False
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

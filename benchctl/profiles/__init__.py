@@ -1,0 +1,1 @@
+"""Profiles: reading, checking, playing, recording and saving."""

@@ -1,0 +1,38 @@
+"""The shipped tours."""
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import shipped_dir
+from benchctl.chips.model import Chip
+from benchctl.chips.state import Codes
+from benchctl.profiles.model import Profile
+from benchctl.profiles.player import Player
+from benchctl.profiles.reader import read_profile
+
+
+def demo_names() -> list[str]:
+    return sorted(path.stem for path in (shipped_dir() / "demos").glob("*.yaml"))
+
+
+def demo_profile(chip: Chip) -> Profile:
+    if chip.source not in demo_names():
+        raise InputError(
+            f"the {chip.label} has no demo. Write its steps in a profile, and run that."
+        )
+    return read_profile(shipped_dir() / "demos" / f"{chip.name}.yaml")
+
+
+class DemoPlayer(Player):
+    """A tour is written for any board, so it is trimmed to this one's limits."""
+
+    def change(self, codes: Codes) -> None:
+        limits, state = self.board.limits, self.board.known
+        trimmed: dict[str, int] = {}
+        for name, code in codes.items():
+            control = state.chip.controls[name]
+            if control.kind == "leds" and limits.leds is not None:
+                code &= limits.leds
+            elif control.kind in ("current", "gain", "ldo"):
+                ceiling = limits.ceiling(state.with_codes(trimmed), control)
+                code = control.choices[min(control.choices.index(code), ceiling)]
+            trimmed[name] = code
+        self.board.change(trimmed)

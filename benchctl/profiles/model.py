@@ -1,0 +1,99 @@
+"""A profile: a chip, what its board can take, settings, and steps."""
+
+from dataclasses import dataclass, field, replace
+
+from benchctl.base.document import key_name
+from benchctl.base.quantities import format_quantity
+from benchctl.base.yamltree import Node
+from benchctl.board.limits import Limits
+from benchctl.chips.model import Chip
+
+FORMAT = 1
+Texts = tuple[tuple[str, str], ...]  # (control, value as typed)
+
+
+@dataclass(frozen=True)
+class Set:
+    line: int
+    settings: Texts
+    lines: tuple[int, ...] = ()  # of each setting
+
+
+@dataclass(frozen=True)
+class RawWrite:
+    line: int
+    writes: tuple[tuple[int, int], ...]
+    force: bool
+
+
+@dataclass(frozen=True)
+class Wait:
+    line: int
+    duration_ns: int
+
+
+@dataclass(frozen=True)
+class Ramp:
+    line: int
+    control: str
+    start: str | None  # None: from wherever it stands
+    end: str
+    duration_ns: int
+
+
+@dataclass(frozen=True)
+class Say:
+    line: int
+    message: str
+    waits: bool  # a prompt does; a caption does not
+
+
+@dataclass(frozen=True)
+class Reset:
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    line: int
+    times: int
+    steps: tuple["Step", ...]
+
+
+Step = Set | RawWrite | Wait | Ramp | Say | Reset | Repeat
+
+
+@dataclass(frozen=True)
+class BoardSection:
+    """The `board` section."""
+
+    limits: Limits = field(default_factory=Limits)
+    serial: str = ""
+    vin_nv: int | None = None
+    led_vf_nv: int | None = None
+    # The board's own pass limits for sweeps, in nano-percent, by their keys.
+    tolerances: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Profile:
+    chip: Chip
+    bench: BoardSection = field(default_factory=BoardSection)
+    settings: Set = field(default_factory=lambda: Set(1, ()))
+    steps: tuple[Step, ...] = ()
+    kept: dict[str, Node] = field(default_factory=dict)  # `board` and `steps`, for saving again
+
+
+def step_count(steps: tuple[Step, ...]) -> int:
+    """How many steps are played, without unrolling a repeat."""
+    return sum(s.times * step_count(s.steps) if isinstance(s, Repeat) else 1 for s in steps)
+
+
+def with_supply(profile: Profile, vin_nv: int, led_vf_nv: int) -> Profile:
+    """The profile with these in its `board`, also for when it is saved."""
+    new = {"vin": vin_nv, "led_vf": led_vf_nv}
+    old = profile.kept.get("board", Node(0)).pairs or []
+    pairs = [(key, value) for key, value in old if key_name(key.text or "") not in new]
+    pairs += [(Node(0, key), Node(0, format_quantity(nv, "V"))) for key, nv in new.items()]
+    bench = replace(profile.bench, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
+    return replace(profile, bench=bench, kept=profile.kept | {"board": Node(0, pairs=pairs)})

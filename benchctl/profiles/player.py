@@ -1,0 +1,117 @@
+"""Playing a profile on a Board."""
+
+import threading
+from collections.abc import Callable
+
+from benchctl.base.clock import MS
+from benchctl.board.board import Board
+from benchctl.chips.state import ChipState, Codes
+from benchctl.chips.values import parse_settings
+from benchctl.profiles.checker import ramp_codes
+from benchctl.profiles.model import (
+    Profile,
+    Ramp,
+    RawWrite,
+    Repeat,
+    Reset,
+    Say,
+    Set,
+    Step,
+    Wait,
+    step_count,
+)
+
+POLL_NS = 50 * MS  # how soon a pause is noticed
+
+
+def settings_codes(profile: Profile) -> dict[str, int]:
+    """The profile's settings, read from the chip's defaults."""
+    return parse_settings(ChipState.after_reset(profile.chip), profile.settings.settings)
+
+
+def whole_settings(profile: Profile) -> dict[str, int]:
+    """Every control, so that opening a profile gives one state whatever came before."""
+    codes, defaults = settings_codes(profile), ChipState.after_reset(profile.chip).codes()
+    return {name: code for name, code in defaults.items() if name not in codes} | codes
+
+
+class Player:
+    """`play` blocks. `Board.interrupt` or `Board.off` ends it with InterruptError.
+
+    Waits are kept on one schedule, so the time that writes take does not add up. A pause, a
+    prompt or a wait for a fade moves the schedule, so that the wait after it stays whole.
+    """
+
+    def __init__(self, board: Board, profile: Profile, on_say: Callable[[Say], None]) -> None:
+        self.board, self.profile = board, profile
+        self.total = step_count(profile.steps)
+        self.done = 0
+        self.paused = threading.Event()
+        self.on_step: Callable[[], None] = lambda: None
+        self._on_say = on_say
+        self._due_ns = 0
+
+    def play(self) -> None:
+        with self.board.task():
+            self.done = 0
+            self.board.reset()
+            self.change(settings_codes(self.profile))
+            self._due_ns = self.board.clock.now_ns()
+            self._block(self.profile.steps)
+            self._wait(0)
+
+    def change(self, codes: Codes) -> None:
+        self.board.change(codes)
+
+    def _block(self, steps: tuple[Step, ...]) -> None:
+        for step in steps:
+            if isinstance(step, Repeat):
+                for _ in range(step.times if step_count(step.steps) else 0):
+                    self._block(step.steps)
+                continue
+            self._wait(0)
+            self._step(step)
+            self.done += 1
+            self.on_step()
+
+    def _step(self, step: Step) -> None:
+        board, waited_ns = self.board, self.board.fade_waits_ns
+        match step:
+            case Set():
+                self.change(parse_settings(board.known, step.settings))
+            case RawWrite():
+                board.write_all(step.writes, step.force)
+            case Reset():
+                board.reset()
+            case Wait():
+                self._wait(step.duration_ns)
+            case Ramp():
+                self._ramp(step)
+            case Say():
+                board.note("prompt" if step.waits else "caption", message=step.message)
+                self._on_say(step)
+                self._wait(0)
+        self._due_ns += board.fade_waits_ns - waited_ns
+        if isinstance(step, Say) and step.waits:
+            self._due_ns = board.clock.now_ns()
+
+    def _ramp(self, ramp: Ramp) -> None:
+        first, *rest = ramp_codes(self.board.known, ramp)
+        self.change({ramp.control: first})
+        gaps = max(len(rest), 1)
+        for index, code in enumerate(rest or [first]):
+            self._wait(ramp.duration_ns * (index + 1) // gaps - ramp.duration_ns * index // gaps)
+            self.change({ramp.control: code})
+
+    def _wait(self, duration_ns: int) -> None:
+        board, clock = self.board, self.board.clock
+        self._due_ns += duration_ns
+        while True:
+            now_ns = clock.now_ns()
+            if self.paused.is_set():
+                board.wait_until(now_ns + POLL_NS)
+                self._due_ns += clock.now_ns() - now_ns
+            elif now_ns < self._due_ns:
+                board.wait_until(min(self._due_ns, now_ns + POLL_NS))
+            else:
+                return board.wait_until(0)

@@ -1,0 +1,180 @@
+"""Reading a profile. Every mistake in it is listed at once, with its line."""
+
+from pathlib import Path
+
+from benchctl.base.document import Document, key_name
+from benchctl.base.errors import InputError, suggest
+from benchctl.base.files import shipped_dir, user_path
+from benchctl.base.text import plain, quote
+from benchctl.base.yamltree import Node
+from benchctl.board.limits import Limits
+from benchctl.chips.catalog import load_chip
+from benchctl.chips.leds import parse_leds
+from benchctl.chips.model import Chip
+from benchctl.profiles.checker import check_profile
+from benchctl.profiles.model import (
+    FORMAT,
+    BoardSection,
+    Profile,
+    Ramp,
+    RawWrite,
+    Repeat,
+    Reset,
+    Say,
+    Set,
+    Step,
+    Wait,
+)
+
+MAX_REPEAT = 10**15
+TOLERANCES = ("current_tolerance", "matching_tolerance", "ldo_tolerance")
+_STEP_KEYS = {
+    "set": (),
+    "write": ("force",),
+    "wait": (),
+    "ramp": (),
+    "repeat": ("steps",),
+    "prompt": (),
+    "caption": (),
+    "reset": (),
+}
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in shipped_dir().glob("*.yaml"))
+
+
+def find_profile(text: str) -> Path:
+    """A path, or the bare name of a shipped example."""
+    path = user_path(text)
+    return shipped_dir() / f"{text}.yaml" if text in example_names() and not path.exists() else path
+
+
+def read_profile(path: Path, for_chip: Chip | None = None) -> Profile:
+    doc = Document(path)
+    doc.require_format(FORMAT)
+    with doc.attempt(1):
+        keys = doc.mapping(doc.root, ("format", "chip", "board", "settings", "steps"), "chip")
+        with doc.attempt(keys["chip"].line):
+            chip = load_chip(doc.text(keys["chip"]), beside=path.parent)
+            if for_chip and for_chip.name != chip.name:
+                raise InputError(
+                    f"this profile is for the {chip.label}, not the {for_chip.label}. "
+                    "Name the same chip in both."
+                )
+            profile = _Reader(doc, chip).profile(keys)
+            check_profile(doc, profile)
+    doc.finish()
+    return profile
+
+
+class _Reader:
+    def __init__(self, doc: Document, chip: Chip) -> None:
+        self.doc, self.chip = doc, chip
+        self._blocks: dict[Node | None, tuple[Step, ...]] = {}  # an alias is read once
+
+    def profile(self, keys: dict[str, Node]) -> Profile:
+        bench, settings = BoardSection(), Set(1, ())
+        with self.doc.attempt(1):
+            bench = self._bench(keys.get("board"))
+        with self.doc.attempt(1):
+            settings = self._set(keys.get("settings"))
+        kept = {name: node for name, node in keys.items() if name in ("board", "steps")}
+        return Profile(self.chip, bench, settings, self._steps(keys.get("steps")), kept)
+
+    def _value_text(self, node: Node) -> str:
+        """`leds` may be a list of LEDs, and `banks` a list of banks."""
+        if node.items is None:
+            return self.doc.text(node)
+        return ",".join(self.doc.text(item) for item in node.items) or "none"
+
+    def _bench(self, node: Node | None) -> BoardSection:
+        ldos = {f"max_{ldo.name}": ldo.name for ldo in self.chip.of_kind("ldo")}
+        units = {"max_current": "A", "vin": "V", "led_vf": "V"}
+        units |= dict.fromkeys(ldos, "V") | dict.fromkeys(TOLERANCES, "%")
+        values: dict[str, int] = {}
+        serial = ""
+        for key, entry in self.doc.mapping(node, ("leds", "serial", *units)).items():
+            with self.doc.attempt(entry.line):
+                if key == "serial":
+                    serial = plain(self.doc.text(entry))
+                elif key == "leds":
+                    values[key] = parse_leds(self._value_text(entry), self.chip.led_count)
+                elif key in ldos and key_name(self.doc.text(entry)) == "off":
+                    values[key] = 0
+                else:
+                    values[key] = self.doc.quantity(entry, units[key])
+        max_ldo_nv = {name: values[key] for key, name in ldos.items() if key in values}
+        limits = Limits(values.get("leds"), values.get("max_current"), max_ldo_nv)
+        tolerances = {key: values[key] for key in TOLERANCES if key in values}
+        return BoardSection(limits, serial, values.get("vin"), values.get("led_vf"), tolerances)
+
+    def _set(self, node: Node | None) -> Set:
+        texts, lines = [], []
+        for name, entry in self.doc.mapping(node, self.chip.controls).items():
+            with self.doc.attempt(entry.line):
+                if entry.items and self.chip.controls[name].kind == "banks":
+                    texts.append((name, "/".join(map(self._value_text, entry.items))))
+                elif self.chip.controls[name].kind == "leds":
+                    texts.append((name, self._value_text(entry)))
+                else:
+                    texts.append((name, self.doc.text(entry)))
+                lines.append(entry.line)
+        return Set(node.line if node else 1, tuple(texts), tuple(lines))
+
+    def _steps(self, node: Node | None) -> tuple[Step, ...]:
+        if node not in self._blocks:
+            steps = []
+            with self.doc.attempt(1):
+                for item in self.doc.items(node):
+                    with self.doc.attempt(item.line):
+                        steps.append(self._step(item))
+            self._blocks[node] = tuple(steps)
+        return self._blocks[node]
+
+    def _step(self, node: Node) -> Step:
+        doc, line = self.doc, node.line
+        if node.text is not None and key_name(node.text) == "reset":
+            return Reset(line)
+        names = [key_name(doc.text(key)) for key, _ in doc.pairs(node)]
+        kinds = [name for name in names if name in _STEP_KEYS]
+        if not kinds:
+            name = names[0] if names else ""
+            raise InputError(f"{quote(name)} is not a step. {suggest(name, _STEP_KEYS)}")
+        if len(kinds) > 1:
+            raise InputError(f"{' and '.join(kinds)} are in one step. Begin each with `- `.")
+        kind = kinds[0]
+        keys = doc.mapping(node, (kind, *_STEP_KEYS[kind]), "steps" if kind == "repeat" else "")
+        entry = keys[kind]
+        if kind != "reset" and entry.text == "":
+            raise InputError(f"{kind} has no value. Put it after the colon, or indent it further.")
+        match kind:
+            case "set":
+                return self._set(entry)
+            case "write":
+                words = ("true", "yes", "on", "false", "no", "off")
+                force = "force" in keys and doc.choice(keys["force"], words) in words[:3]
+                pairs = doc.pairs(entry)
+                writes = tuple((doc.integer(r, 0, 255), doc.integer(v, 0, 255)) for r, v in pairs)
+                if len(dict(writes)) < len(writes):
+                    raise InputError("a register is given twice. Write it again in another step.")
+                return RawWrite(line, writes, force)
+            case "wait":
+                return Wait(line, doc.quantity(entry, "s"))
+            case "ramp":
+                return self._ramp(entry)
+            case "repeat":
+                steps = self._steps(keys["steps"])
+                return Repeat(line, doc.integer(entry, 0, MAX_REPEAT), steps)
+            case "reset":
+                return Reset(line)
+            case _:
+                return Say(line, plain(" ".join(doc.text(entry).split())), waits=kind == "prompt")
+
+    def _ramp(self, node: Node) -> Ramp:
+        doc = self.doc
+        keys = doc.mapping(node, ("control", "from", "to", "over"), "control to over")
+        names = [control.name for control in self.chip.of_kind("current", "gain", "ldo")]
+        name = doc.choice(keys["control"], names)
+        start = doc.text(keys["from"]) if "from" in keys else None
+        return Ramp(node.line, name, start, doc.text(keys["to"]), doc.quantity(keys["over"], "s"))

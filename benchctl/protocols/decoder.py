@@ -1,0 +1,78 @@
+"""What every bus decoder shares: its findings, and the checking of intervals."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple
+
+from benchctl.base.quantities import about
+from benchctl.protocols.timing import Limit
+from benchctl.protocols.waveform import Edge
+
+
+class Transfer(NamedTuple):
+    kind: Literal["write", "read"]
+    time_ns: int
+    end_ns: int
+    register: int
+    value: int
+    offset: int = 0  # of the byte, in an I²C transfer with several
+
+
+class Shutdown(NamedTuple):
+    time_ns: int
+    end_ns: int
+
+
+class Remark(NamedTuple):
+    time_ns: int
+    message: str
+    violation: bool = True
+
+
+Finding = Transfer | Shutdown | Remark
+
+
+class Decoder(ABC):
+    """A state machine over edges. A violation becomes a Remark, and decoding goes on."""
+
+    def __init__(self, limits: Mapping[str, Limit], resolution_ns: int) -> None:
+        self.limits = limits
+        self.resolution_ns = resolution_ns
+        self.extremes_ns: dict[str, tuple[int, int]] = {}  # the shortest and longest of each
+        self._findings: list[Finding] = []
+        self._reported: set[str] = set()  # a frame reports each kind of violation once
+
+    @abstractmethod
+    def feed(self, edges: Iterable[Edge]) -> None:
+        """Hear edges in time order. The first ever heard gives the starting levels."""
+
+    @abstractmethod
+    def advance(self, now_ns: int) -> None:
+        """Time has passed with no edge."""
+
+    @property
+    @abstractmethod
+    def inside_frame(self) -> bool: ...
+
+    def take(self) -> list[Finding]:
+        findings, self._findings = self._findings, []
+        return findings
+
+    def _record(self, name: str, duration_ns: int) -> None:
+        shortest, longest = self.extremes_ns.get(name, (duration_ns, duration_ns))
+        self.extremes_ns[name] = min(shortest, duration_ns), max(longest, duration_ns)
+
+    def _check(self, name: str, time_ns: int, duration_ns: int, outcome: str) -> bool:
+        """Record an interval, and report it with `outcome` if it is outside its limits."""
+        self._record(name, duration_ns)
+        limit = self.limits[name]
+        if not limit.broken_by(duration_ns, self.resolution_ns):
+            return True
+        if name not in self._reported:
+            self._reported.add(name)
+            label = name.replace("_", " ").replace("scl", "SCL")
+            self._remark(time_ns, f"{label} of {about(duration_ns)} should be {limit}: {outcome}")
+        return False
+
+    def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
+        self._findings.append(Remark(time_ns, message, violation))

@@ -1,0 +1,135 @@
+"""I²C edges to register writes and reads, checked against the SC620's "I²C Timing" table."""
+
+from collections.abc import Iterable, Mapping
+
+from benchctl.protocols.decoder import Decoder, Transfer
+from benchctl.protocols.timing import Limit
+from benchctl.protocols.waveform import Edge
+
+SCL = 1
+SDA = 2
+_MISREAD = "the chip may misread this frame"
+_NEVER = -(2**62)
+
+
+class I2cDecoder(Decoder):
+    def __init__(self, limits: Mapping[str, Limit], resolution_ns: int, address: int) -> None:
+        super().__init__(limits, resolution_ns)
+        self.address = address
+        self.addresses_seen: set[int] = set()
+        self.began_inside_frame = False
+        self.pointer: int | None = None  # the register last addressed
+        self.words: list[int] = []  # since the last START: each a byte, then its ACK bit
+        self.shift = 0  # the bits of the word in hand, after a leading 1; 0 when the bus is free
+        self._levels: int | None = None
+        self._frame_ns = self._start_ns = self._stop_ns = _NEVER
+        self._rise_ns = self._fall_ns = self._sda_ns = _NEVER
+        # Intervals of this frame that are already checked, which spares the loop a call an edge.
+        self._clocks_seen: set[tuple[int, int]] = set()
+        self._shortest_setup_ns = -_NEVER
+
+    @property
+    def inside_frame(self) -> bool:
+        return self.shift != 0
+
+    def feed(self, edges: Iterable[Edge]) -> None:
+        before, rise_ns, fall_ns, sda_ns = self._levels, self._rise_ns, self._fall_ns, self._sda_ns
+        seen = self._clocks_seen
+        for time_ns, levels in edges:
+            if before is None:
+                before = levels
+            changed, before = levels ^ before, levels
+            if changed & SDA:
+                sda_ns = time_ns
+            if not changed & SCL:
+                if changed and levels & SCL:
+                    self._condition(time_ns, bool(levels & SDA), rise_ns)
+                    rise_ns = _NEVER
+            elif not self.shift:
+                self.began_inside_frame |= self._start_ns == _NEVER
+            elif levels & SCL:
+                clock = (fall_ns - rise_ns, time_ns - fall_ns)
+                if clock not in seen:
+                    self._check_clock(rise_ns, fall_ns, time_ns)
+                    seen.add(clock)
+                if time_ns - sda_ns < self._shortest_setup_ns:
+                    self._shortest_setup_ns = time_ns - sda_ns
+                    self._check("data_setup", sda_ns, time_ns - sda_ns, _MISREAD)
+                rise_ns = time_ns
+                self.shift = self.shift << 1 | levels >> 1
+                if self.shift >= 0x200:
+                    self.words.append(self.shift & 0x1FF)
+                    self.shift = 1
+            else:
+                fall_ns = time_ns
+        self._levels, self._rise_ns, self._fall_ns, self._sda_ns = before, rise_ns, fall_ns, sda_ns
+
+    def advance(self, now_ns: int) -> None:
+        """I²C has no time-outs."""
+
+    def _check_clock(self, last_rise_ns: int, fall_ns: int, rise_ns: int) -> None:
+        if last_rise_ns == _NEVER:
+            self._check("start_hold", self._start_ns, fall_ns - self._start_ns, _MISREAD)
+        else:
+            self._check("scl_high", last_rise_ns, fall_ns - last_rise_ns, _MISREAD)
+            self._check("scl_period", last_rise_ns, rise_ns - last_rise_ns, _MISREAD)
+        self._check("scl_low", fall_ns, rise_ns - fall_ns, _MISREAD)
+
+    def _condition(self, time_ns: int, is_stop: bool, rise_ns: int) -> None:
+        """SDA moved while SCL was high."""
+        repeated = self.inside_frame
+        if repeated:
+            if rise_ns != _NEVER:
+                name = "stop_setup" if is_stop else "start_setup"
+                self._check(name, rise_ns, time_ns - rise_ns, _MISREAD)
+            self._end_message(time_ns)
+        if is_stop:
+            self.shift, self._stop_ns = 0, time_ns
+            return
+        if not repeated:
+            self._reported.clear()
+            self._clocks_seen.clear()
+            self._shortest_setup_ns = -_NEVER
+            if self._stop_ns != _NEVER:
+                self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
+        if not repeated or self._frame_ns == _NEVER:
+            self._frame_ns = time_ns
+        self.shift, self._start_ns = 1, time_ns
+
+    def _end_message(self, end_ns: int) -> None:
+        words, self.words = self.words, []
+        start_ns, self._frame_ns = self._frame_ns, _NEVER
+        if words:
+            self.addresses_seen.add(words[0] >> 2)
+        if not words or words[0] >> 2 != self.address:
+            return
+        if self.shift > 3:  # one clock belongs to the START or STOP itself
+            self._remark(end_ns, "a START or STOP cut a byte short: the chip drops that byte")
+        if words[0] & 1:
+            self._remark(start_ns, f"address 0x{self.address:02X} was not acknowledged", False)
+        elif words[0] & 2:
+            self._end_read(start_ns, end_ns, words[1:])
+        elif len(words) > 1:
+            self._end_write(start_ns, end_ns, words[1:])
+
+    def _end_read(self, start_ns: int, end_ns: int, words: list[int]) -> None:
+        if self.pointer is None:
+            self._remark(start_ns, "a read of a register that was chosen before this began", False)
+            return
+        for offset, word in enumerate(words):
+            self._findings.append(
+                Transfer("read", start_ns, end_ns, self.pointer, word >> 1, offset)
+            )
+
+    def _end_write(self, start_ns: int, end_ns: int, words: list[int]) -> None:
+        for offset, word in enumerate(words, -1):
+            if word & 1:
+                self._remark(start_ns, f"byte {word >> 1:02X}h was not acknowledged", False)
+                return
+            if offset < 0:
+                self.pointer = word >> 1
+            else:
+                transfer = Transfer("write", start_ns, end_ns, words[0] >> 1, word >> 1, offset)
+                self._findings.append(transfer)
+        if len(words) == 1:
+            self._frame_ns = start_ns  # the read after a repeated START is the same frame

@@ -1,0 +1,149 @@
+"""SemPulse, from "SemPulse Interface" in the SC644, SC653 and SC662 datasheets.
+
+A write is an address train, a hold, a data train and a hold. The value N is N + 1 low pulses.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from benchctl.base.clock import MS, US
+from benchctl.base.quantities import about
+from benchctl.base.text import count
+from benchctl.protocols.decoder import Decoder, Transfer
+from benchctl.protocols.onewire import POWER_LIMITS, OneWireBus, OneWireDecoder, level_span
+from benchctl.protocols.timing import Limit
+from benchctl.protocols.waveform import Span, Step, Waveform, round_up
+
+
+@dataclass(frozen=True, eq=False)
+class SemPulse(OneWireBus):
+    name = "SemPulse"
+    wires = ("SPIF",)
+    data_bits = 6
+    datasheet_limits = {
+        "pulse_low": Limit(750, 250 * US),
+        "pulse_high": Limit(750, 250 * US),
+        "address_hold": Limit(500 * US, 5 * MS),
+        "data_hold": Limit(500 * US),
+        **POWER_LIMITS,
+    }
+    default_tick_ns = 2 * US
+    speed_name = "pulse width"
+    speed_unit = "s"
+
+    def encode(self, register: int, value: int) -> tuple[Step, ...]:
+        steps = self._train(register, "address_hold") + self._train(value, "data_hold")
+        # The adapter shifts whole bytes, so the last hold takes up the padding.
+        total_ns = sum(step.duration_ns for step in steps)
+        padding_ns = round_up(total_ns, 8 * self.tick_ns) - total_ns
+        return (*steps[:-1], Step(1, steps[-1].duration_ns + padding_ns))
+
+    def _train(self, value: int, hold: str) -> list[Step]:
+        low, high = Step(0, self.tick_ns), Step(1, self.tick_ns)
+        hold_ns = round_up(self.limits[hold].safe_min_ns, self.tick_ns)
+        return [*[low, high] * value, low, Step(1, hold_ns)]
+
+    def _holds(self, steps: Sequence[Step]) -> list[int]:
+        # A little short, since a capture's samples can shave a hold.
+        shortest_ns = min(self.limits[name].min_ns for name in ("address_hold", "data_hold")) * 0.97
+        return [
+            i for i, step in enumerate(steps) if step.levels and step.duration_ns >= shortest_ns
+        ]
+
+    def mark(self, steps: Sequence[Step]) -> tuple[Span, ...]:
+        spans: list[Span] = []
+        first = 0
+        for name, hold in zip(("address", "data"), self._holds(steps), strict=False):
+            cells = (*(step.levels for step in steps[first:hold]), 1)
+            edges = count(cells.count(0), "edge")
+            took = about(sum(step.duration_ns for step in steps[first:hold]))
+            spans.append(Span("train", (name,), cells, notes=(f"{edges}, {took}", edges)))
+            spans.append(level_span("hold", steps[hold]))
+            first = hold + 1
+        return tuple(spans)
+
+    def wire_fields(self, register: int, value: int) -> dict[str, int | str]:
+        return {"address_edges": register + 1, "data_edges": value + 1}
+
+    def decoder(self, resolution_ns: int = 0) -> Decoder:
+        return SemPulseDecoder(self.limits, resolution_ns)
+
+    def tick_range_ns(self) -> tuple[int, int]:
+        return self._tick_range_ns(self.limits["pulse_low"], self.limits["pulse_high"])
+
+    def probe(self, unused_register: int) -> Waveform:
+        """An address with no data, which the chip drops after the longest hold."""
+        idle = self.idle()
+        high = Step(1, idle.duration_ns + 7 * idle.tick_ns)
+        return Waveform(self.wires, (Step(0, idle.tick_ns), high), (), idle.tick_ns)
+
+    def frame_starts(self, steps: Sequence[Step]) -> list[int]:
+        lead = steps[0]
+        holds = [index for index in self._holds(steps) if index > 0]
+        starts = [index + 1 for index in holds[:2]]
+        if lead.duration_ns <= (self.limits["pulse_high"].max_ns or 0):
+            return starts  # the first train may have lost pulses
+        if lead.levels == 0:
+            return [2]
+        # Were the first train data, the lead would be an address hold like the second one.
+        rival_ns = steps[holds[1]].duration_ns if len(holds) > 1 else 0
+        too_long = self.limits["address_hold"].broken_by(max(rival_ns, lead.duration_ns), 0)
+        return [1] if too_long or lead.duration_ns > rival_ns else [1, *starts[:1]]
+
+
+class SemPulseDecoder(OneWireDecoder):
+    def __init__(self, limits: Mapping[str, Limit], resolution_ns: int) -> None:
+        super().__init__(limits, resolution_ns)
+        self._pulses = 0
+        self._address: int | None = None
+        self._frame_ns = 0
+        self._after_data = False
+
+    @property
+    def inside_frame(self) -> bool:
+        return self._pulses > 0 or self._address is not None or not (self._level or self._asleep)
+
+    def _forget_frame(self) -> None:
+        self._pulses, self._address = 0, None
+        self._reported.clear()
+
+    def _run(self, level: int, start_ns: int, duration_ns: int) -> None:
+        if level == 0:
+            if self._pulses == 0 and self._address is None:
+                self._frame_ns = start_ns
+            self._pulses += 1
+            self._check("pulse_low", start_ns, duration_ns, "the chip may miscount or shut down")
+            return
+        self._still_high(start_ns, duration_ns)
+        if self._pulses:
+            outcome = "it is neither a pulse nor a hold, so the chip may miscount"
+            self._check("pulse_high", start_ns, duration_ns, outcome)
+        elif self._address is not None:
+            self._record("address_hold", duration_ns)
+        elif self._after_data:
+            self._record("data_hold", duration_ns)
+        self._after_data = False
+
+    def _still_high(self, start_ns: int, duration_ns: int) -> None:
+        hold = self.limits["address_hold" if self._address is None else "data_hold"]
+        if duration_ns + self.resolution_ns < hold.min_ns:
+            return
+        if self._pulses and self._address is None:
+            self._address, self._pulses = self._pulses - 1, 0
+        elif self._pulses and self._address is not None:
+            self._latch(self._address, self._pulses - 1, start_ns + hold.min_ns)
+        longest_ns = self.limits["address_hold"].max_ns or duration_ns
+        if self._address is not None and duration_ns - self.resolution_ns > longest_ns:
+            outcome = f"the bus resets, and address {self._address:02X}h gets no data"
+            self._check("address_hold", start_ns, duration_ns, outcome)
+            self._forget_frame()
+
+    def _latch(self, address: int, value: int, end_ns: int) -> None:
+        if address > SemPulse.max_register:
+            self._remark(self._frame_ns, f"address {address} is above 31: the chip ignores it")
+        elif value >> SemPulse.data_bits:
+            self._remark(self._frame_ns, f"data {value} is above 63: the chip ignores it")
+        else:
+            self._findings.append(Transfer("write", self._frame_ns, end_ns, address, value))
+        self._forget_frame()
+        self._after_data = True

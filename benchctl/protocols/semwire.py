@@ -1,0 +1,153 @@
+"""SemWire, from "SemWire Communication Protocol and Timing" in the SC624 datasheet.
+
+A write is 01 (oscillator on), 01 (rate sample), 0 (start), 5 address bits, 8 data bits, then high.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from benchctl.base.clock import US
+from benchctl.base.quantities import about
+from benchctl.protocols.decoder import Decoder, Transfer
+from benchctl.protocols.onewire import POWER_LIMITS, OneWireBus, OneWireDecoder
+from benchctl.protocols.timing import Limit
+from benchctl.protocols.waveform import Span, Step, Waveform, merged
+
+STANDBY_BITS = 5
+PAYLOAD_BITS = 14  # start, address and data
+FRAME_BITS = 24  # one more high bit than the chip needs, for margin
+_PARTS = (("osc", 2), ("sample", 2), ("start", 1), ("address", 5), ("data", 8), ("standby", 6))
+
+
+def frame_bits(register: int, value: int) -> str:
+    return f"01010{register:05b}{value:08b}".ljust(FRAME_BITS, "1")
+
+
+@dataclass(frozen=True, eq=False)
+class SemWire(OneWireBus):
+    name = "SemWire"
+    wires = ("SWIF",)
+    data_bits = 8
+    datasheet_limits = {"bit": Limit(13_333, 100 * US), **POWER_LIMITS}  # 75 to 10 kbit/s
+    default_tick_ns = 25 * US
+    speed_name = "bit rate"
+    speed_unit = "bit/s"
+
+    def encode(self, register: int, value: int) -> tuple[Step, ...]:
+        return merged((int(bit), self.tick_ns) for bit in frame_bits(register, value))
+
+    def mark(self, steps: Sequence[Step]) -> tuple[Span, ...]:
+        bit_ns = max(sum(step.duration_ns for step in steps[:4]) // 4, 1)
+        cells: list[int] = []
+        for levels, duration_ns in steps:
+            cells += [levels] * min(max(round(duration_ns / bit_ns), 1), FRAME_BITS)
+        spans = []
+        for name, width in _PARTS:
+            part, cells = tuple(cells[:width]), cells[width:]
+            labels: tuple[str, ...] = (name, name[:4], name[0].upper())
+            if name in ("address", "data"):
+                value = int("".join(map(str, part)) or "0", 2)
+                labels = (f"{name} {value:02X}h", *labels)
+            elif name == "standby":
+                labels = (f"{name}, {about(bit_ns)}/bit", *labels)
+            if part:
+                spans.append(Span("bits", labels, part))
+        return tuple(spans)
+
+    def wire_fields(self, register: int, value: int) -> dict[str, int | str]:
+        return {"bits": frame_bits(register, value)}
+
+    def decoder(self, resolution_ns: int = 0) -> Decoder:
+        return SemWireDecoder(self.limits, resolution_ns)
+
+    def tick_range_ns(self) -> tuple[int, int]:
+        fastest_ns, slowest_ns = self._tick_range_ns(self.limits["bit"])
+        return fastest_ns + self.tick_step_ns, slowest_ns  # 10% off the rate is 11.1% on the bit
+
+    def probe(self, unused_register: int) -> Waveform:
+        """A whole frame, since a lone pulse could leave the chip part-way through one."""
+        return self.write(unused_register, 0)
+
+    def frame_starts(self, steps: Sequence[Step]) -> list[int]:
+        falls = [index for index, step in enumerate(steps[:21]) if index and not step.levels]
+        bit_ns = min((step.duration_ns for step in steps[1:-1]), default=0)
+        return falls[:1] if steps[0].duration_ns > PAYLOAD_BITS * bit_ns else falls
+
+
+class SemWireDecoder(OneWireDecoder):
+    def __init__(self, limits: Mapping[str, Limit], resolution_ns: int) -> None:
+        super().__init__(limits, resolution_ns)
+        self._preamble_ns: list[int] = []
+        self._bits: list[int] = []
+        self._frame_ns = 0
+        self._start_bit_ns = 0
+        self._bit_ns = 1
+        self._last_end_ns: int | None = None
+
+    @property
+    def inside_frame(self) -> bool:
+        return bool(self._preamble_ns) or not (self._level or self._asleep)
+
+    def _forget_frame(self) -> None:
+        self._preamble_ns, self._bits = [], []
+        self._reported.clear()
+
+    def _run(self, level: int, start_ns: int, duration_ns: int) -> None:
+        if level == 1:
+            self._still_high(start_ns, duration_ns)
+        if len(self._preamble_ns) == 4:
+            self._payload_run(level, start_ns, duration_ns)
+        elif self._preamble_ns or level == 0:
+            self._preamble_run(start_ns, duration_ns)
+        elif self._last_end_ns is not None:
+            standby_bits = round((start_ns + duration_ns - self._last_end_ns) / self._bit_ns)
+            if 0 < standby_bits < STANDBY_BITS:
+                message = f"only {standby_bits} of 5 standby bits: the chip may miss the next write"
+                self._remark(self._last_end_ns, message)
+
+    def _preamble_run(self, start_ns: int, duration_ns: int) -> None:
+        if not self._preamble_ns:
+            self._frame_ns, self._last_end_ns = start_ns, None
+        self._preamble_ns.append(duration_ns)
+        if len(self._preamble_ns) < 4:
+            return
+        self._bit_ns = max(sum(self._preamble_ns) // 4, 1)
+        self._start_bit_ns = start_ns + duration_ns
+        self._check("bit", self._frame_ns, self._bit_ns, "the chip may misread this write")
+        slack_ns = self._bit_ns / 4 + self.resolution_ns
+        if any(abs(run_ns - self._bit_ns) > slack_ns for run_ns in self._preamble_ns):
+            self._remark(self._frame_ns, "uneven preamble: the chip may sample a wrong bit rate")
+
+    def _payload_run(self, level: int, start_ns: int, duration_ns: int) -> None:
+        bits = max(round(duration_ns / self._bit_ns), 1)
+        needed = PAYLOAD_BITS - len(self._bits)
+        self._bits += [level] * min(bits, needed)
+        if bits < needed:
+            self._check_drift(start_ns + duration_ns)
+            return
+        end_ns = start_ns + needed * self._bit_ns
+        self._latch(end_ns)
+        if level == 0 and bits > needed:  # the next frame began straight after a low D0
+            self._preamble_run(end_ns, start_ns + duration_ns - end_ns)
+
+    def _check_drift(self, edge_ns: int) -> None:
+        """The chip times every bit from the preamble, so errors add up over the frame."""
+        drift_ns = abs(edge_ns - self._start_bit_ns - len(self._bits) * self._bit_ns)
+        slack_ns = self._bit_ns / 2 + self.resolution_ns * (1 + len(self._bits) / 4)
+        if drift_ns > slack_ns and "drift" not in self._reported:
+            self._reported.add("drift")
+            self._remark(edge_ns, "an edge is over half a bit off: the chip may misread this write")
+
+    def _still_high(self, start_ns: int, duration_ns: int) -> None:
+        if len(self._preamble_ns) == 4:
+            if duration_ns >= (PAYLOAD_BITS - len(self._bits) - 0.5) * self._bit_ns:
+                self._payload_run(1, start_ns, duration_ns)
+        elif self._preamble_ns and duration_ns > 4 * self._preamble_ns[0] + 2 * self.resolution_ns:
+            self._remark(self._frame_ns, "a pulse with no frame after it: nothing is written")
+            self._forget_frame()
+
+    def _latch(self, end_ns: int) -> None:
+        word = int("".join(map(str, self._bits)), 2)
+        self._findings.append(Transfer("write", self._frame_ns, end_ns, word >> 8, word & 0xFF))
+        self._forget_frame()
+        self._last_end_ns = end_ns

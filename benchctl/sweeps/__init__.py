@@ -1,0 +1,1 @@
+"""Characterisation: step a control, measure, judge and report."""

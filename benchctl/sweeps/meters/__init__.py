@@ -1,0 +1,1 @@
+"""The three meters: typed by hand, SCPI, and simulated."""

@@ -1,0 +1,101 @@
+"""Stepping through a sweep's plan."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+
+from benchctl.base.clock import MS
+from benchctl.board.board import Board
+from benchctl.sweeps.judge import matchings, not_monotonic
+from benchctl.sweeps.meters.meter import Meter, Move
+from benchctl.sweeps.plan import SweepPlan, Target
+from benchctl.sweeps.points import SIMULATED_METER, Point
+from benchctl.sweeps.results import Results
+
+DEFAULT_SETTLE_NS = 100 * MS
+
+
+class Sweep:
+    def __init__(self, board: Board, plan: SweepPlan, meter: Meter, results: Results) -> None:
+        self.board, self.plan, self.meter, self.results = board, plan, meter, results
+        self.settle_ns = DEFAULT_SETTLE_NS
+        self.note = ""
+        self.on_point: Callable[[Point], None] = lambda _: None
+
+    @property
+    def complete(self) -> bool:
+        return len(self.results.points) == len(self.plan.targets)
+
+    def run(self) -> None:
+        """Blocks. The caller turns the outputs off afterwards, however this ends."""
+        with self.board.task():
+            self.board.reset()
+            self.board.change(self.plan.base)
+            targets = self.plan.targets
+            index = self._next_unread(0)
+            while index < len(targets):
+                reading = self._measure(targets[index])
+                if reading is Move.STOP:
+                    break
+                if reading is Move.BACK:
+                    index = max(index - 1, 0)
+                    continue
+                self._record(targets[index], reading)
+                index = self._next_unread(index + 1)
+            self._judge()
+
+    def _next_unread(self, index: int) -> int:
+        targets = self.plan.targets
+        while index < len(targets) and targets[index].point.key in self.results.by_key:
+            index += 1
+        return index
+
+    def _measure(self, target: Target) -> int | Move:
+        board = self.board
+        board.change(target.codes)
+        board.wait_until(board.clock.now_ns() + self.settle_ns * self.meter.settles)
+        reading = self.meter.read(target, board.outputs)
+        # A reading counts only if the output was still on: not turned off, nor unplugged.
+        if reading is not Move.STOP:
+            board.check()
+        return reading
+
+    def _record(self, target: Target, reading: int | Move) -> None:
+        meter = self.meter.name
+        if self.board.simulated and SIMULATED_METER not in meter:
+            meter += f" ({SIMULATED_METER} chip)"
+        point = replace(
+            target.point,
+            measured=None if isinstance(reading, Move) else reading,
+            time=datetime.now().astimezone().isoformat(timespec="seconds"),
+            meter=meter,
+        )
+        notes = [self.note, reading.value if isinstance(reading, Move) else ""]
+        others = [p for p in self.results.points if p.output == point.output and p.key != point.key]
+        if point in not_monotonic([*others, point]):
+            notes.append("not monotonic")
+        point = replace(point, note="; ".join(filter(None, notes)))
+        self.results.put(point)
+        self.board.note("point", **point.as_fields())
+        self.on_point(point)
+
+    def _judge(self) -> None:
+        points = self.results.points
+        for point in not_monotonic(points):
+            message = (
+                f"{point.output} is not monotonic: code {point.code:02X}h reads below the step "
+                "before it"
+            )
+            self.board.note("warning", message=message)
+        for matching in matchings(points):
+            if matching.verdict:
+                first = matching.points[0]
+                self.board.note(
+                    "matching",
+                    outputs=[point.output for point in matching.points],
+                    nominal=first.as_fields()["nominal"],
+                    unit=first.unit,
+                    percent=round(matching.percent, 3),
+                    verdict=matching.verdict,
+                    message=matching.line().removeprefix("matching of "),
+                )

@@ -1,0 +1,1 @@
+"""The FTDI adapter. The only package that imports pyftdi or pyusb."""

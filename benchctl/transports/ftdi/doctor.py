@@ -1,0 +1,93 @@
+"""The set-up checks, in order. None of them changes a register."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Literal
+
+from benchctl.base.errors import DeviceError
+from benchctl.chips.model import Chip
+from benchctl.protocols.i2c import I2c
+from benchctl.protocols.onewire import OneWireBus
+from benchctl.protocols.waveform import Waveform
+from benchctl.transports import mpsse
+from benchctl.transports.ftdi.discovery import Port, backend, choose_port, find_ports
+from benchctl.transports.ftdi.link import Link
+from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
+from benchctl.transports.transport import Receipt
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    result: Literal["ok", "note", "failed"]
+    message: str
+
+
+def examine(device: str, chip: Chip | None) -> Iterator[Check]:
+    """Stops at the first failure, since each check needs those before it."""
+    name = "libusb"
+    try:
+        backend()
+        yield Check(name, "ok", "loaded")
+        name = "adapter"
+        ports = find_ports()
+        for port in ports:
+            result: Literal["ok", "note"] = "note" if port.unsuitable else "ok"
+            yield Check(name, result, f"{port.name}: {port.unsuitable or port.url}")
+        if any(port.denied and not port.unsuitable for port in ports):
+            name = "permission"
+        port = choose_port(device)
+        name = "permission"
+        with closing(Link(port)) as link:
+            yield Check(name, "ok", f"{port.name} opens, and is not in use")
+            yield Check("MPSSE", "ok", "answers")
+            name = "idle level"
+            yield Check(name, "ok", _idle_level(link.read_pins(), chip))
+        if chip is None:
+            yield Check(
+                "read-back", "note", "not tested. Name the wired chip: benchctl doctor CHIP"
+            )
+            return
+        name = "chip" if chip.readable else "read-back"
+        yield from _probe(port, chip)
+    except DeviceError as error:
+        yield Check("MPSSE" if "MPSSE of" in str(error) else name, "failed", str(error))
+
+
+def _idle_level(pins: int, chip: Chip | None) -> str:
+    wires = {mpsse.DATA_OUT: "ADBUS1", mpsse.DATA_IN: "ADBUS2"}
+    if chip:
+        wires[mpsse.DATA_OUT] = f"{chip.bus.wires[-1]} (ADBUS1)"
+    if chip and chip.readable:
+        wires[mpsse.CLOCK] = "SCL (ADBUS0)"
+    for pin, wire in wires.items():
+        if not pins & pin:
+            raise stuck_low(wire)
+    return "high"
+
+
+def _probe(port: Port, chip: Chip) -> Iterator[Check]:
+    with closing(FtdiTransport(chip, port.url)) as transport:
+
+        def send(waveform: Waveform) -> Receipt:
+            return transport.send(waveform, mpsse.frame_packet(chip, waveform, frozenset()))
+
+        if isinstance(chip.bus, I2c):
+            address = next(iter(chip.registers))
+            value = send(chip.bus.read(address)).value
+            yield Check("read-back", "ok", "ADBUS2 follows SDA")
+            answer = (
+                f"0x{chip.bus.address:02X} answers, and register {address:02X}h is {value:02X}h"
+            )
+            yield Check("chip", "ok", f"{answer}. Other parts share this address")
+        elif isinstance(chip.bus, OneWireBus):
+            unused = next((a for a in range(32) if a not in chip.registers), None)
+            if unused is None:
+                yield Check("read-back", "note", "not tested: this chip has no spare address")
+            elif send(chip.bus.probe(unused)).status == "verified":
+                yield Check("read-back", "ok", "ADBUS2 follows the wire, so writes are `verified`")
+            else:
+                cure = f"To fit it, join ADBUS2 to {chip.bus.wires[0]} through 1 kOhm"
+                yield Check("read-back", "note", f"not fitted, so writes are only `sent`. {cure}")
+            yield Check("chip", "note", f"the {chip.label} is write-only and cannot be identified")

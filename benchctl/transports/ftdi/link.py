@@ -1,0 +1,118 @@
+"""One locked, open MPSSE port: a packet goes out and its reply comes back."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import usb.util
+from filelock import FileLock, Timeout
+from pyftdi.ftdi import Ftdi
+
+from benchctl.base.errors import DeviceError
+from benchctl.transports.ftdi import cures
+from benchctl.transports.ftdi.discovery import Port
+from benchctl.transports.mpsse import CONFIRM, PACKET_BYTES, REPLY_NOW
+
+REPLY_TIMEOUT_S = 1.0
+_BAD_COMMAND, _BAD_COMMAND_REPLY = b"\xaa", b"\xfa\xaa"
+_USB_ERRORS = (OSError, ValueError, NotImplementedError)  # FtdiError and USBError are OSErrors
+
+
+class Link:
+    """Opens with every pin an input. Not thread-safe: Board's lock guards it."""
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        self._ftdi = Ftdi()
+        self._in_step = False  # no reply to an earlier packet can still arrive
+        with ExitStack() as stack:
+            stack.callback(self._lock().release)
+            stack.callback(self._close_usb)
+            with self._explained():
+                self._claim()
+                # pyftdi sets directions before levels, which would hold an output low.
+                self._ftdi.open_mpsse_from_device(
+                    port.usb_device, port.number, direction=0, initial=0xFF, latency=1
+                )
+                self._synchronise()
+            self._closing = stack.pop_all()
+
+    def exchange(self, packet: bytes, reply_size: int) -> bytes:
+        if len(packet) > PACKET_BYTES:
+            raise DeviceError("this frame does not fit one USB packet. Use another --speed.")
+        with self._explained():
+            if not self._in_step:
+                self._synchronise()
+            self._in_step = False
+            self._ftdi.write_data(packet)
+            reply = self._read(reply_size)
+        if len(reply) < reply_size:
+            raise DeviceError(
+                f"{self.port.name} answered {len(reply)} of {reply_size} bytes, so the frame may "
+                "not have left. Check its USB cable."
+            )
+        self._in_step = True
+        return reply
+
+    def read_pins(self) -> int:
+        return self.exchange(CONFIRM, 1)[0]
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def _lock(self) -> FileLock:
+        """pyftdi resets a port before it finds it busy, so benchctl takes a lock first."""
+        name = "benchctl-usb-{}-{}-{}.lock".format(*self.port.place, self.port.number)
+        lock = FileLock(Path(tempfile.gettempdir(), name), mode=0o666, thread_local=False)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise cures.in_use(self.port.name) from None
+        except OSError as error:
+            raise DeviceError(
+                f"cannot lock {lock.lock_file} ({error.strerror}). Delete it."
+            ) from None
+        return lock
+
+    def _claim(self) -> None:
+        """Claiming first finds programs that know nothing of the lock, and disturbs none."""
+        device, interface = self.port.usb_device, self.port.number - 1
+        with suppress(*_USB_ERRORS):
+            if device.is_kernel_driver_active(interface):
+                device.detach_kernel_driver(interface)
+        usb.util.claim_interface(device, interface)
+
+    def _synchronise(self) -> None:
+        """Drop stale replies, and prove that an MPSSE engine is listening."""
+        self._ftdi.purge_buffers()
+        self._ftdi.write_data(_BAD_COMMAND + bytes((REPLY_NOW,)))
+        reply, deadline_s = b"", time.monotonic() + REPLY_TIMEOUT_S
+        while not reply.endswith(_BAD_COMMAND_REPLY):
+            if time.monotonic() > deadline_s:
+                raise DeviceError(f"the MPSSE of {self.port.name} does not answer. Replug it.")
+            reply = reply[-1:] + self._read(1)
+        self._in_step = True
+
+    def _read(self, size: int) -> bytes:
+        """pyftdi returns short without raising, so the deadline is ours."""
+        reply, deadline_s = b"", time.monotonic() + REPLY_TIMEOUT_S
+        while True:
+            late = time.monotonic() > deadline_s  # before the read: the host itself may stall
+            reply += bytes(self._ftdi.read_data_bytes(size - len(reply)))
+            if len(reply) == size or late:
+                return reply
+
+    def _close_usb(self) -> None:
+        with suppress(*_USB_ERRORS):
+            self._ftdi.close()
+        with suppress(*_USB_ERRORS):
+            usb.util.dispose_resources(self.port.usb_device)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except _USB_ERRORS as error:
+            raise cures.explain(error, self.port.name) from None

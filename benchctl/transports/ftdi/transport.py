@@ -1,0 +1,89 @@
+"""Frames through an FTDI adapter, judged by what the adapter reads back."""
+
+from benchctl.base.errors import DeviceError
+from benchctl.chips.model import Chip
+from benchctl.protocols.onewire import OneWireBus
+from benchctl.protocols.waveform import Waveform
+from benchctl.transports import mpsse
+from benchctl.transports.ftdi.discovery import choose_port
+from benchctl.transports.ftdi.link import Link
+from benchctl.transports.transport import Receipt, Transport, no_ack_error
+
+
+def stuck_low(wire: str) -> DeviceError:
+    return DeviceError(
+        f"{wire} is stuck low. Look for a short to ground, a missing pull-up or an unpowered board."
+    )
+
+
+class FtdiTransport(Transport):
+    def __init__(self, chip: Chip, device: str) -> None:
+        self.chip = chip
+        port = choose_port(device)
+        self.device, self.description = port.url, port.name
+        self.reads_back = False  # ADBUS2 has been seen to follow the wire
+        self._low_pins: frozenset[str] = frozenset()
+        self._bus_at_rest = False
+        self._link = Link(port)
+        try:
+            self._link.exchange(mpsse.set_up(chip, open_drain=port.kind == "FT232H"), 1)
+        except DeviceError:
+            self._link.close()
+            raise
+
+    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
+        bus = self.chip.bus
+        if not isinstance(bus, OneWireBus):
+            return self._send_i2c(waveform, packet)
+        if not self._bus_at_rest:  # opening, or a fault, may have left the chip in mid-frame
+            idle = bus.idle()
+            idle_packet = mpsse.frame_packet(self.chip, idle, self._low_pins)
+            self._link.exchange(idle_packet, len(mpsse.shifted_bytes(idle)) + 1)
+        self._bus_at_rest = False
+        receipt = self._send_one_wire(waveform, packet)
+        self._bus_at_rest = True
+        return receipt
+
+    def _send_one_wire(self, waveform: Waveform, packet: bytes) -> Receipt:
+        wire, sent = waveform.wires[0], mpsse.shifted_bytes(waveform)
+        samples = mpsse.samples_while_low(waveform)
+        reply = self._link.exchange(packet, samples + len(sent) + 1)
+        stayed_high = any(pins & mpsse.DATA_OUT for pins in reply[:samples])
+        echo, pins = reply[samples:-1], reply[-1]
+        if not pins & mpsse.DATA_OUT or not any(echo):
+            raise stuck_low(wire)
+        if echo == sent:
+            self.reads_back = True
+            return Receipt("verified")
+        if set(echo) != {0xFF}:
+            raise DeviceError(
+                f"{wire} read back differently from what was sent. Look for noise or a second "
+                "driver on the wire; with long leads, lower --speed."
+            )
+        if self.reads_back or stayed_high:
+            raise DeviceError(
+                f"{wire} is stuck high. Look for a short to the supply, or a lead that came off."
+            )
+        return Receipt("sent")  # an unconnected ADBUS2 floats high
+
+    def _send_i2c(self, waveform: Waveform, packet: bytes) -> Receipt:
+        answers = [span.kind for span in waveform.spans if span.kind.endswith("_in")]
+        *reply, pins = self._link.exchange(packet, len(answers) + 1)
+        for wire, pin in (("SCL", mpsse.CLOCK), ("SDA", mpsse.DATA_IN)):
+            if not pins & pin:
+                raise stuck_low(wire)
+        for index, (kind, byte) in enumerate(zip(answers, reply, strict=True)):
+            if kind == "ack_in" and byte & 1:
+                raise no_ack_error(self.chip, index)
+        return Receipt("verified", reply[-1]) if answers[-1] == "byte_in" else Receipt("sent")
+
+    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt:
+        self._low_pins = low_pins
+        self._link.exchange(packet, 1)
+        return Receipt("sent")
+
+    def check(self) -> None:
+        self._link.read_pins()
+
+    def close(self) -> None:
+        self._link.close()

@@ -1,0 +1,1 @@
+"""The simulated device: a bus decoder in front of the chip model."""

@@ -1,0 +1,68 @@
+"""A wire to a simulated chip. A frame takes as long as it would on a real wire."""
+
+from benchctl.base.clock import Clock
+from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
+from benchctl.protocols.i2c_decoder import SCL, SDA
+from benchctl.protocols.waveform import Waveform
+from benchctl.transports.simulator.chip import SimulatedChip
+from benchctl.transports.transport import Receipt, Transport, no_ack_error
+
+SIMULATOR = "sim"
+
+
+class SimulatedTransport(Transport):
+    device = SIMULATOR
+    description = "no adapter"
+
+    def __init__(self, chip: Chip, clock: Clock) -> None:
+        self.chip = chip
+        self._clock = clock
+        self._target = SimulatedChip(chip)
+
+    @property
+    def simulated_state(self) -> ChipState:
+        return self._target.state
+
+    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
+        start_ns = self._clock.now_ns()
+        end_ns = start_ns + waveform.duration_ns
+        value = 0
+        if self.chip.readable:
+            value = self._play_i2c(waveform, start_ns)
+        else:
+            self._target.hear(waveform.edges(start_ns), end_ns)
+        self._clock.sleep_until(end_ns)
+        return Receipt("simulated", value, self._target.take_warnings())
+
+    def _play_i2c(self, waveform: Waveform, start_ns: int) -> int:
+        """Play the master's side only, and take the ACKs and data from the chip."""
+        clocks = [
+            span.kind
+            for span in waveform.spans
+            for _ in range(span.value if span.kind == "start" else len(span.cells) // 2)
+        ]
+        clock, acks, value, before = 0, 0, 0, SCL | SDA
+        for time_ns, levels in waveform.edges(start_ns):
+            if levels & ~before & SCL:
+                kind, clock = clocks[clock], clock + 1
+                chip_bit = int(not self._target.pulls_sda)
+                if kind == "ack_in" and chip_bit:
+                    raise no_ack_error(self.chip, acks)
+                acks += kind == "ack_in"
+                if kind == "byte_in":
+                    value = value << 1 | chip_bit
+            before = levels
+            self._target.hear_i2c(time_ns, levels & ~SDA if self._target.pulls_sda else levels)
+        return value
+
+    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt:
+        for name in self.chip.gpio:
+            self._target.set_pin(name, name not in low_pins, self._clock.now_ns())
+        return Receipt("simulated")
+
+    def check(self) -> None:
+        """A simulator cannot be unplugged."""
+
+    def close(self) -> None:
+        """Nothing is held."""

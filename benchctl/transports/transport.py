@@ -1,0 +1,60 @@
+"""The thin interface between Board and a wire."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+from benchctl.base.errors import DeviceError
+from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
+from benchctl.protocols.waveform import Waveform
+
+Status = Literal["simulated", "sent", "verified", "failed", "captured"]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Proof that something has left."""
+
+    status: Status
+    value: int = 0  # what the chip answered, in a read
+    warnings: tuple[str, ...] = ()  # from the simulator
+
+
+class Transport(ABC):
+    """Every method raises DeviceError unless it knows that its work left the adapter."""
+
+    chip: Chip
+    device: str  # as given to --device
+    description: str
+
+    @abstractmethod
+    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
+        """Put a waveform on the bus. `packet` is the same as adapter commands."""
+
+    @abstractmethod
+    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt: ...
+
+    @abstractmethod
+    def check(self) -> None:
+        """Raise if the adapter has gone. Nothing changes on any pin."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @property
+    def simulated_state(self) -> ChipState | None:
+        """The simulated chip itself, where there is one."""
+        return None
+
+
+def no_ack_error(chip: Chip, byte_index: int) -> DeviceError:
+    if byte_index == 0:
+        return DeviceError(
+            f"the {chip.label} did not acknowledge its address (NACK). Check its power and EN, "
+            "that SCL and SDA are not swapped, and that ADBUS2 is tied to ADBUS1."
+        )
+    return DeviceError(
+        f"the {chip.label} stopped acknowledging part-way (NACK). Check the pull-ups and leads, "
+        "or lower the clock with --speed."
+    )

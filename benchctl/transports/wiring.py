@@ -1,0 +1,37 @@
+"""Which adapter pin goes to which chip pin."""
+
+from benchctl.chips.model import Chip
+from benchctl.transports.mpsse import FIRST_SPARE_PIN
+
+LOGIC_WARNING = (
+    "The adapter drives 3.3 V, and no chip pin may exceed VIN + 0.3 V. With VIN below 3.0 V use "
+    "a level shifter, and unplug the adapter before you switch the board's supply off."
+)
+
+
+def wiring(chip: Chip) -> list[tuple[str, str, str]]:
+    """Rows of adapter pin, chip pin and note."""
+
+    def pin(name: str) -> str:
+        number = chip.pins.get(name.lower())
+        return f"{name.upper()} (pin {number})" if number else name.upper()
+
+    if chip.readable:
+        rows = [
+            ("ADBUS0", pin("SCL"), "4.7 kOhm pull-up"),
+            ("ADBUS1", pin("SDA"), "4.7 kOhm pull-up"),
+            ("ADBUS2", pin("SDA"), "tied to ADBUS1"),
+        ]
+    else:
+        wire = pin(chip.bus.wires[0])
+        rows = [
+            ("ADBUS1", wire, "10 kOhm pull-up"),
+            ("ADBUS2", wire, "optional read-back, through 1 kOhm"),
+        ]
+    for place, name in enumerate(chip.gpio, FIRST_SPARE_PIN):
+        rows.append((f"ADBUS{place}", pin(name), "optional, if the board ties it high"))
+    return [*rows, ("GND", pin("GND"), "")]
+
+
+def wiring_text(chip: Chip) -> str:
+    return "\n".join(f"{a:<7} -> {b:<22} {note}".rstrip() for a, b, note in wiring(chip))

@@ -1,0 +1,200 @@
+"""The app. It joins tabs, keys and flows together, and does none of their work."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from importlib import import_module
+from inspect import isawaitable
+from typing import Any
+
+from textual import events
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from benchctl.base.errors import BenchctlError, InterruptError
+from benchctl.base.text import plain, plain_lines
+from benchctl.tui.commands import BY_KEY, COMMANDS
+from benchctl.tui.options import Options
+from benchctl.tui.sessions import Sessions
+from benchctl.tui.tab import ChipTab
+from benchctl.tui.terminal import AsciiFilter
+from benchctl.tui.theme import DARK, LIGHT
+from benchctl.tui.widgets.bars import KeyBar, TabBar
+from benchctl.tui.widgets.lines import Lines, RunFlow
+
+OFF_NOW = "app.flow('basics.all_off')"
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = ""
+    BINDINGS = [
+        *(Binding(key, f"app.flow('{command.flow}')") for key, command in BY_KEY.items()),
+        *(Binding(str(number), f"app.tab({number - 1})") for number in range(1, 10)),
+        Binding("]", "app.next_tab(1)"),
+        Binding("[", "app.next_tab(-1)"),
+        Binding("down", "app.focus_next"),
+        Binding("up", "app.focus_previous"),
+    ]
+
+
+class BenchApp(App[None]):
+    TITLE = "benchctl"
+    CSS_PATH = "app.tcss"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (100, "-wide")]
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]
+    BINDINGS = [
+        Binding("ctrl+x", OFF_NOW, priority=True),
+        Binding("ctrl+c,ctrl+q", "flow('basics.quit_app')", priority=True),
+    ]
+
+    def __init__(self, options: Options) -> None:
+        """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
+        self.ascii_only = options.ascii_only
+        self._ascii_filter = AsciiFilter()
+        super().__init__()
+        self.animation_level = "none"
+        self.options = options
+        self.sessions = Sessions(options)
+        self.tabs = {self.sessions.first: ChipTab(self.sessions.session(self.sessions.first))}
+        self.tab = self.tabs[self.sessions.first]
+        self.touring = False
+        self.off_failures: list[str] = []
+        self.tab_bar, self.key_bar = TabBar(), KeyBar()
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        self.theme = (LIGHT if options.light else DARK).name
+
+    def get_default_screen(self) -> Screen[None]:
+        return MainScreen(id="_default")
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *[self._ascii_filter] * self.ascii_only]
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for command in COMMANDS if isinstance(screen, MainScreen) else (BY_KEY["x"], BY_KEY["q"]):
+            key = f" ({command.key})" if command.key else ""
+            if command.key != ":":
+                yield SystemCommand(
+                    command.name + key, command.help, partial(self.action_flow, command.flow)
+                )
+
+    def compose(self) -> ComposeResult:
+        yield self.tab_bar
+        yield self.tab
+        yield self.key_bar
+
+    def on_mount(self) -> None:
+        self.tab.focus_first()
+        self.update_bars()
+        self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
+        for problem in self.sessions.problems:
+            self.tell(problem, error=True)
+        if self.options.demo or self.options.device != self.tab.session.device:
+            self.action_flow("connecting.begin")
+
+    def _redraw_all(self) -> None:
+        for screen in self.screen_stack:
+            for widget in screen.query(Lines):
+                widget.redraw(everything=True)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Paste):
+            event.text = plain(event.text.strip().split("\n")[0].strip()[:2000])
+        if self.touring and isinstance(event, events.Key | events.MouseDown):
+            self.action_flow("playing.stop")
+            if getattr(event, "key", "") not in ("x", "q", "ctrl+x", "ctrl+c"):
+                return
+        await super().on_event(event)
+
+    def action_flow(self, name: str, *arguments: object) -> None:
+        """Run a flow. A plain function runs at once, which is what makes all off immediate."""
+        module, function = name.split(".")
+        try:
+            work = getattr(import_module(f"benchctl.tui.flows.{module}"), function)(
+                self, *arguments
+            )
+        except BenchctlError as error:
+            self.tell(str(error), error=True)
+            return
+
+        async def finish() -> None:
+            try:
+                await work
+            except InterruptError:
+                pass
+            except BenchctlError as error:
+                self.tell(str(error), error=True)
+            self.tab.update()
+
+        if isawaitable(work):
+            self.run_worker(finish())
+        self.tab.update()
+
+    def on_run_flow(self, message: RunFlow) -> None:
+        self.action_flow(message.name, *message.arguments)
+
+    async def action_tab(self, index: int) -> None:
+        if index < len(self.sessions.names):
+            await self.show_tab(self.sessions.names[index])
+
+    async def action_next_tab(self, step: int) -> None:
+        names = self.sessions.names
+        await self.show_tab(names[(names.index(self.tab.chip.name) + step) % len(names)])
+
+    async def show_tab(self, name: str) -> None:
+        """A tab is built when it is first shown."""
+        with self.batch_update():
+            if name not in self.tabs:
+                self.tabs[name] = ChipTab(self.sessions.session(name))
+                await self.screen_stack[0].mount(self.tabs[name])
+            self.tab = self.tabs[name]
+            for tab in self.tabs.values():
+                tab.display = tab is self.tab
+            self.tab.focus_first()
+            self.tab.update()
+            self.update_bars()
+
+    def on_chip_tab_status_changed(self) -> None:
+        self.update_bars()
+
+    def on_chip_tab_failed(self, message: ChipTab.Failed) -> None:
+        if not isinstance(message.error, BenchctlError):
+            raise message.error
+        self.touring = False
+        self.tell(str(message.error), error=True)
+
+    def update_bars(self) -> None:
+        session = self.tab.session
+        statuses = {name: tab.session.status for name, tab in self.tabs.items()}
+        self.tab_bar.show(
+            self.sessions.names,
+            session.chip.name,
+            statuses,
+            session.board.wire.transport.description if session.status == "LIVE" else "",
+        )
+        keys = (
+            "xpt:?q"
+            if session.player
+            else "xgd:?q"
+            if session.held is not None
+            else "x?q:hcsorlamb"
+        )
+        shown = [command for command in BY_KEY.values() if command.key in keys]
+        entries = [(c.key, "Play/pause" if c.key == "p" else c.name, c.flow) for c in shown]
+        self.key_bar.show(
+            [("any key", "Take over", "playing.stop")] if self.touring else entries, keys
+        )
+
+    def tell(self, message: str, error: bool = False) -> None:
+        """A passing message. It is plain text, whatever it holds."""
+        self.clear_notifications()
+        timeout_s = 4 + len(message) / 15 if error else 4
+        severity: Any = "error" if error else "information"
+        self.notify(
+            plain_lines(message),
+            title="Error" * error,
+            severity=severity,
+            timeout=timeout_s,
+            markup=False,
+        )

@@ -1,0 +1,1 @@
+"""Tasks that take several dialogs, each written as one coroutine."""

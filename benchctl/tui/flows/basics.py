@@ -1,0 +1,86 @@
+"""Commands that need no dialog."""
+
+from benchctl.base.errors import InputError
+from benchctl.board.shutdown import release_all
+from benchctl.tui.app import BenchApp
+from benchctl.tui.theme import DARK, LIGHT
+from benchctl.tui.widgets.selector import LdoSelector
+
+
+def all_off(app: BenchApp) -> None:
+    app.touring = False
+    for session in app.sessions.opened.values():
+        session.all_off()
+    for widget in app.tab.controls:
+        if isinstance(widget, LdoSelector):
+            widget.cancel()
+
+
+def quit_app(app: BenchApp) -> None:
+    """Off comes first: leaving the screen can block on a stalled terminal."""
+    app.touring = False
+    app.off_failures += release_all()
+    app.exit()
+
+
+def toggle_leds(app: BenchApp) -> None:
+    session = app.tab.session
+    chip, fitted = session.chip, session.profile.bench.limits.leds
+    everything = 2**chip.led_count - 1 if fitted is None else fitted
+    app.tab.request({chip.enable.name: 0 if session.wanted.code(chip.enable) else everything})
+
+
+def toggle_hold(app: BenchApp) -> None:
+    session = app.tab.session
+    if session.held:
+        raise InputError("Changes are held. Press g to send them, or d to discard them.")
+    session.held = {} if session.held is None else None
+
+
+def send_held(app: BenchApp) -> None:
+    session = app.tab.session
+    if session.held:
+        session.require_known()
+        session.send(session.held)
+    session.held = None
+
+
+def discard_held(app: BenchApp) -> None:
+    app.tab.session.held = None
+
+
+def toggle_registers(app: BenchApp) -> None:
+    tab = app.tab
+    if tab.registers.has_focus or tab.has_class("-registers"):
+        tab.focus_first()
+    else:
+        tab.event_log.move_to(None)
+        tab.remove_class("-inspecting").add_class("-registers")
+        app.screen.set_focus(tab.registers)
+
+
+def toggle_log(app: BenchApp) -> None:
+    log = app.tab.event_log
+    if log.has_focus:
+        app.tab.focus_first()
+    else:
+        app.screen.set_focus(log)
+        log.move_by(-1)
+
+
+def toggle_theme(app: BenchApp) -> None:
+    app.theme = (LIGHT if app.current_theme.dark else DARK).name
+
+
+def palette(app: BenchApp) -> None:
+    app.action_command_palette()
+
+
+def show_help(app: BenchApp) -> None:
+    from benchctl.tui.screens.help import HelpScreen
+
+    app.push_screen(HelpScreen(app.tab.chip))
+
+
+async def show_tab(app: BenchApp, name: str) -> None:
+    await app.show_tab(name)

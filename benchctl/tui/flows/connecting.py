@@ -1,0 +1,105 @@
+"""Choosing an adapter for a tab, and recovering from faults."""
+
+from benchctl.base.errors import DeviceError
+from benchctl.board.opening import at_speed
+from benchctl.chips.values import describe
+from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.transports.wiring import wiring_text
+from benchctl.tui.app import BenchApp
+from benchctl.tui.flows.playing import tour
+from benchctl.tui.screens.dialogs import ask, choose, confirm
+from benchctl.tui.threads import in_thread
+
+
+async def begin(app: BenchApp) -> None:
+    """At start: an adapter with no chip named is not touched until the user says what is wired."""
+    options = app.options
+    if options.device != SIMULATOR and options.chip is None:
+        names = app.sessions.names
+        text = (
+            f"Which chip is wired to {options.device}? Nothing has been sent. A wrong choice can "
+            "put a wrong voltage on the board."
+        )
+        index = await choose(app, "Connect", text, ["None: stay simulated", *map(str.upper, names)])
+        if index:
+            await app.show_tab(names[index - 1])
+            await _attach(app, options.device)
+    if options.demo:
+        one = options.chip or app.tab.session.status == "LIVE"
+        await tour(app, [app.tab.chip.name] if one else None)
+
+
+async def connect(app: BenchApp) -> None:
+    from benchctl.transports.ftdi.discovery import find_ports
+
+    session = app.tab.session
+    chip, heading = session.chip, f"Connect the {session.chip.label}"
+    if session.status == "LIVE":
+        text = f"The {chip.label} is on {session.board.wire.transport.description}. Disconnect it?"
+        if await confirm(app, "Disconnect", text, "turn off and go back to the simulator", "stay"):
+            session.board.leave_on = False
+            await _attach(app, SIMULATOR)
+        return
+    while True:
+        ports = await in_thread(None, find_ports)
+        lines = [
+            f"{port.name}  {'(cannot be used)' if port.unsuitable or port.denied else port.url}"
+            for port in ports
+        ]
+        text = (
+            "Choose its adapter."
+            if ports
+            else "No FTDI adapter was found. `benchctl doctor` checks why."
+        )
+        index = await choose(app, heading, text, [*lines, "Look again", "Use the simulator"])
+        if index < len(ports):
+            break
+        if index > len(ports):
+            if session.status != "SIMULATED":
+                await _attach(app, SIMULATOR)
+            return
+    port = ports[index]
+    if problem := port.unsuitable or port.denied:
+        raise DeviceError(problem)
+    effect = "reads its registers" if chip.readable else "resets it"
+    text = (
+        f"Is an {chip.label} wired to {port.name}? benchctl cannot tell, and the same write means "
+        f"other things to other chips. Connecting {effect}.\n\n{wiring_text(chip)}"
+    )
+    if await confirm(app, heading, text, f"it is an {chip.label}", "send nothing"):
+        await _attach(app, port.url, offer_restore=session.status == "DISCONNECTED")
+
+
+async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> None:
+    session = app.tab.session
+    # What was set on the simulator is never offered to a real board.
+    same_kind = session.board.simulated == (device == SIMULATOR)
+    settings = session.board.last_settings if offer_restore and same_kind else {}
+    await in_thread(None, lambda: session.connect(device))
+    if changed := [name for name, code in settings.items() if code != session.known.codes()[name]]:
+        last = session.known.with_codes(settings)
+        listed = ", ".join(
+            f"{n} = {describe(last, last.chip.controls[n], settings[n])}" for n in changed
+        )
+        text = f"Connected. Restore the last settings?\n\n{listed}"
+        if await confirm(app, "Restore", text, "send them", "leave the chip as it is"):
+            session.request(settings)
+
+
+def resend(app: BenchApp) -> None:
+    session = app.tab.session
+    if session.status == "DISCONNECTED":
+        session.require_known()
+    session.stop_playing()
+    session.worker.submit(session.board.resend)
+
+
+async def set_speed(app: BenchApp) -> None:
+    session, bus = app.tab.session, app.tab.session.chip.bus
+    text = (
+        f"The {bus.speed_name}, {bus.speed_range}. Changing it turns the outputs off and connects "
+        "again."
+    )
+    session.chip = await ask(app, "Bus speed", text, lambda t: at_speed(session.chip, t), bus.speed)
+    session.board.leave_on = False
+    await _attach(app, session.device, offer_restore=True)

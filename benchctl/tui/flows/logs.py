@@ -1,0 +1,43 @@
+"""Filtering, copying, saving and clearing the log."""
+
+import time
+
+from benchctl.base.files import save_text
+from benchctl.base.text import count
+from benchctl.board.logfile import JsonLines
+from benchctl.board.wording import event_line
+from benchctl.tui.app import BenchApp
+from benchctl.tui.screens.dialogs import ask, ask_where_to_save
+from benchctl.tui.widgets.eventlog import EventLog
+
+MAX_COPIED_LINES = 200  # terminals limit what they take for the clipboard
+
+
+async def filter_log(app: BenchApp, log: EventLog) -> None:
+    text = "Show only lines with all these words, such as ldo1, 01h or failed. Empty shows all."
+    log.set_filter(await ask(app, "Filter the log", text, str, log.filter_text))
+
+
+def copy(app: BenchApp, log: EventLog) -> None:
+    events = [log.selected] if log.selected else log.shown[-MAX_COPIED_LINES:]
+    lines = [f"{log.time_text(e)} {event_line(e)} {e.packet.hex(' ')}".rstrip() for e in events]
+    app.copy_to_clipboard("\n".join(lines))
+    app.tell(
+        f"Gave {count(len(lines), 'line')} to the terminal's clipboard. If it has none, w saves."
+    )
+
+
+async def save(app: BenchApp, log: EventLog) -> None:
+    events, clock = list(log.shown), app.tab.session.clock
+    path = await ask_where_to_save(
+        app, "Save the log", f"log-{time.strftime('%Y%m%d-%H%M%S')}.jsonl"
+    )
+    save_text(path, "".join(map(JsonLines(clock.started_unix_s).line, events)), overwrite=True)
+    app.tell(f"Saved {count(len(events), 'event')} in {path}.")
+
+
+def clear(app: BenchApp) -> None:
+    session = app.tab.session
+    session.before_history = session.known
+    session.history.clear()
+    app.tab.event_log.clear()

@@ -1,0 +1,84 @@
+"""Opening the sweep screen and the capture screen, and saving from them."""
+
+import os
+from itertools import islice
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import save_text, user_path
+from benchctl.base.text import count, plain, quote
+from benchctl.captures import opening
+from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
+from benchctl.captures.decoding import Decoding
+from benchctl.chips.model import Chip
+from benchctl.profiles.model import Profile
+from benchctl.sweeps.report import Run, render
+from benchctl.sweeps.results import Results
+from benchctl.tui.app import BenchApp
+from benchctl.tui.flows.profiles import save_state
+from benchctl.tui.screens.capture import CaptureScreen
+from benchctl.tui.screens.dialogs import ask, ask_where_to_save, choose
+from benchctl.tui.screens.sweep import SweepScreen
+from benchctl.tui.threads import in_thread
+
+MAX_CAPTURE_EVENTS = 20_000
+
+
+def sweep(app: BenchApp) -> None:
+    session = app.tab.session
+    if session.status == "DISCONNECTED":
+        session.require_known()
+    app.push_screen(SweepScreen(session))
+
+
+async def save_report(app: BenchApp, results: Results) -> None:
+    points, source = results.points, results.path or Path("sweep.csv")
+    path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
+    save_text(path, render([Run(points[0].serial or source.stem, points)]), overwrite=True)
+    app.tell(f"Saved {path}. Open it in a browser.")
+
+
+async def open_capture(app: BenchApp) -> None:
+    chip, heading = app.tab.chip, f"Open a capture of the {app.tab.chip.label}"
+
+    def existing(text: str) -> Path:
+        if not os.path.isfile(user_path(text)):
+            raise InputError(f"there is no file {quote(text)}. Check the path.")
+        return user_path(text)
+
+    path = await ask(app, heading, "A sigrok .sr, VCD or CSV file. Nothing is sent.", existing)
+    try:
+        capture = await in_thread(None, lambda: opening.open_capture(path))
+    except NoRateError:
+        rate_hz = await ask(
+            app, heading, "The file states no sample rate. What was it?", parse_rate_hz
+        )
+        capture = await in_thread(None, lambda: opening.open_capture(path, rate_hz))
+    channels = await _channels(app, heading, capture, chip)
+    app.tell(f"Reading {path.name}")
+    decoding = await in_thread(None, lambda: Decoding(chip, capture, channels, keep_waveforms=True))
+    events = await in_thread(None, lambda: list(islice(decoding.events(), MAX_CAPTURE_EVENTS + 1)))
+    if len(events) > MAX_CAPTURE_EVENTS:
+        raise InputError(f"{path} holds over {MAX_CAPTURE_EVENTS:,} events. Use `benchctl decode`.")
+    origin = "from the capture" if events[0].kind == "reset" else "captured; defaults assumed"
+    name = f"{plain(path.name)[:28]}, {count(decoding.violations, 'violation')}"
+    app.clear_notifications()
+    await app.push_screen(CaptureScreen(chip, name, events, origin))
+
+
+async def _channels(app: BenchApp, heading: str, capture: Capture, chip: Chip) -> list[int]:
+    asked: list[str | None] = [None] * len(chip.bus.wires)
+    try:
+        return await in_thread(None, lambda: opening.pick_channels(capture, chip, asked))
+    except opening.ChannelError as error:
+        names = error.candidates
+    asked = [
+        names[await choose(app, heading, f"Which channel is {wire}?", names)]
+        for wire in chip.bus.wires
+    ]
+    return opening.pick_channels(capture, chip, asked)
+
+
+async def save_captured_state(app: BenchApp) -> None:
+    if isinstance(app.screen, CaptureScreen):
+        await save_state(app, Profile(app.screen.state.chip), app.screen.state)

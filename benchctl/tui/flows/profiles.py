@@ -1,0 +1,97 @@
+"""Opening and saving profiles."""
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import save_text
+from benchctl.base.quantities import format_quantity, parse_quantity
+from benchctl.base.text import count
+from benchctl.board.export import c_source
+from benchctl.board.limits import Limits
+from benchctl.chips.estimate import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
+from benchctl.chips.state import ChipState
+from benchctl.profiles.model import Profile, step_count, with_supply
+from benchctl.profiles.player import whole_settings
+from benchctl.profiles.reader import example_names, find_profile, read_profile
+from benchctl.profiles.recording import recorded_profile
+from benchctl.profiles.writer import profile_text
+from benchctl.tui.app import BenchApp
+from benchctl.tui.screens.dialogs import ask, ask_where_to_save, confirm
+from benchctl.tui.session import KEPT_EVENTS
+
+
+async def open_profile(app: BenchApp) -> None:
+    def parse(text: str) -> Profile:
+        profile = read_profile(find_profile(text))
+        session = app.sessions.opened.get(profile.chip.name)
+        if session and session.chip.source != profile.chip.source:
+            raise InputError(f"a tab has another chip file named {profile.chip.name}. Rename one.")
+        return profile
+
+    text = f"A file's path, or an example: {', '.join(example_names())}"
+    example = next((name for name in example_names() if name.startswith(app.tab.chip.name)), "")
+    profile = await ask(app, "Open a profile", text, parse, example)
+    if profile.chip.name not in app.sessions.names:
+        app.sessions.add(profile.chip)
+    await app.show_tab(profile.chip.name)
+    session = app.tab.session
+    if session.status == "LIVE" and session.profile.bench.limits not in (
+        profile.bench.limits,
+        Limits(),
+    ):
+        question = "This profile has other board limits than those in force. Replace them?"
+        if not await confirm(
+            app, "Open a profile", question, "it is for this board", "open nothing"
+        ):
+            return
+    session.stop_playing()
+    session.adopt(profile)
+    session.require_known()
+    session.held = None if session.held is None else {}
+    app.tab.request(whole_settings(profile))
+    steps = step_count(profile.steps)
+    app.tell(f"Opened. p plays its {count(steps, 'step')}." if steps else "Opened.")
+
+
+async def save_state(app: BenchApp, profile: Profile, state: ChipState) -> None:
+    path = await ask_where_to_save(app, "Save the settings", f"{profile.chip.name}-settings.yaml")
+    save_text(path, profile_text(profile, path, state), overwrite=True)
+    app.tell(f"Saved {path}.")
+
+
+async def save_profile(app: BenchApp) -> None:
+    session = app.tab.session
+    session.require_known()
+    await save_state(app, session.profile, session.wanted)
+
+
+async def save_recording(app: BenchApp) -> None:
+    session = app.tab.session
+    events, start = list(session.history), session.before_history
+    path = await ask_where_to_save(app, "Save the recording", f"{session.chip.name}-recording.yaml")
+    start = start if start and start.known else None
+    save_text(path, recorded_profile(session.profile, path, events, start), overwrite=True)
+    partial = f" It holds the last {KEPT_EVENTS:,} events." if len(events) == KEPT_EVENTS else ""
+    app.tell(f"Saved {path}.{partial} Open it and press p to replay.")
+
+
+async def export_c(app: BenchApp) -> None:
+    session = app.tab.session
+    session.require_known()
+    source = c_source(session.chip, session.wanted.codes())
+    path = await ask_where_to_save(app, "Export a C array", f"{session.chip.name}_settings.h")
+    save_text(path, source, overwrite=True)
+    app.tell(f"Saved {path}.")
+
+
+async def set_supply(app: BenchApp) -> None:
+    session, bench = app.tab.session, app.tab.session.profile.bench
+
+    async def volts(text: str, present_nv: int) -> int:
+        return await ask(
+            app, "Supply", text, lambda t: parse_quantity(t, "V"), format_quantity(present_nv, "V")
+        )
+
+    vin_nv = await volts(
+        "VIN. Only the estimate and sweeps use it.", bench.vin_nv or TYPICAL_VIN_NV
+    )
+    led_vf_nv = await volts("The LEDs' forward voltage.", bench.led_vf_nv or TYPICAL_LED_VF_NV)
+    session.adopt(with_supply(session.profile, vin_nv, led_vf_nv))

@@ -1,0 +1,20 @@
+"""How the app was asked to start."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchctl.chips.model import Chip
+from benchctl.profiles.model import Profile
+from benchctl.transports.simulator.transport import SIMULATOR
+
+
+@dataclass(frozen=True)
+class Options:
+    chip: Chip | None = None
+    profile: Profile | None = None
+    device: str = SIMULATOR
+    log: Path | None = None
+    ascii_only: bool = False
+    light: bool = False
+    leave_on: bool = False
+    demo: bool = False

@@ -1,0 +1,63 @@
+"""Stepping through a decoded capture. Nothing here can send."""
+
+from collections.abc import Sequence
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.screen import Screen
+
+from benchctl.board.events import Event
+from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
+from benchctl.tui.view import View
+from benchctl.tui.widgets.bars import KeyBar, TabBar
+from benchctl.tui.widgets.eventlog import EventLog
+from benchctl.tui.widgets.panel import Panel
+
+_KEYS = [
+    ("↑↓", "Step", ""),
+    ("s", "Save this state", "measuring.save_captured_state"),
+    ("r", "Registers", ""),
+    ("x", "All off", "basics.all_off"),
+    ("q", "Back", ""),
+]
+
+
+class CaptureScreen(Screen[None]):
+    AUTO_FOCUS = "EventLog"
+    BINDINGS = [
+        Binding("q,escape", "dismiss"),
+        Binding("r", "registers"),
+        *(Binding(key, f"app.flow('{flow}')") for key, _, flow in _KEYS if flow),
+    ]
+
+    def __init__(self, chip: Chip, name: str, events: Sequence[Event], origin: str) -> None:
+        super().__init__()
+        self.state = ChipState(chip)
+        self._origin = origin
+        log = EventLog(None, len(events))
+        log.follows = False
+        self.panel = Panel(chip, self._view(), log, live=False)
+        self._events, self._tab_bar, self._key_bar = events, TabBar(), KeyBar()
+        self._tab_bar.show(
+            [chip.name], chip.name, {chip.name: "CAPTURE"}, f"{name}, nothing is sent"
+        )
+        self._key_bar.show(_KEYS)
+
+    def _view(self) -> View:
+        return View(self.state, self.state, self.state, self._origin)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._tab_bar, self.panel, self._key_bar)
+
+    def on_mount(self) -> None:
+        self.panel.event_log.add(self._events)
+        self.panel.event_log.move_to(0)
+
+    def on_event_log_selected(self, message: EventLog.Selected) -> None:
+        if message.event and message.event.after:
+            self.state = message.event.after
+            self.panel.show(self._view())
+
+    def action_registers(self) -> None:
+        self.panel.toggle_class("-registers")

@@ -1,0 +1,135 @@
+"""Two dialogs, and the questions that flows ask with them. Users' text is never markup here."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.binding import Binding
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widget import Widget
+from textual.widgets import Input, OptionList, Static
+
+from benchctl.base.errors import InputError, InterruptError
+from benchctl.base.files import check_new, user_path
+from benchctl.base.text import plain, plain_lines
+from benchctl.tui.widgets.lines import set_titles
+
+T = TypeVar("T")
+
+
+def text_input(value: str = "", placeholder: str = "", name: str | None = None) -> Input:
+    field = Input(plain(value), placeholder, name=name, compact=True, max_length=2000)
+    field.cursor_blink = False
+    return field
+
+
+class Dialog(ModalScreen[T | None], Generic[T]):
+    """Dismissed with None when it is cancelled."""
+
+    BINDINGS = [
+        Binding("escape,ctrl+g", "cancel", priority=True),
+        Binding("q", "cancel"),
+        Binding("x", "app.flow('basics.all_off')"),
+    ]
+
+    def __init__(self, heading: str, keys: str, text: str = "") -> None:
+        super().__init__()
+        self.frame = Widget(id="dialog")
+        self.frame.styles.layout = "vertical"
+        self._text = text
+        set_titles(self.frame, heading, keys)
+
+    def body(self) -> ComposeResult:
+        yield from ()
+
+    def compose(self) -> ComposeResult:
+        with self.frame:
+            if self._text:
+                yield Static(Content(plain_lines(self._text)), classes="text")
+            yield from self.body()
+
+    def action_cancel(self) -> None:
+        self.dismiss(None)
+
+
+class Prompt(Dialog[tuple[T]]):
+    """Stays open, saying why, until `parse` accepts the text."""
+
+    def __init__(self, heading: str, text: str, value: str, parse: Callable[[str], T]) -> None:
+        super().__init__(heading, "Enter accepts · Ctrl-G cancels · Ctrl-X all off", text)
+        self._input, self._parse = text_input(value), parse
+        self._problem = Static(classes="problem")
+
+    def body(self) -> ComposeResult:
+        yield self._input
+        yield self._problem
+
+    def on_input_submitted(self, message: Input.Submitted) -> None:
+        try:
+            self.dismiss((self._parse(message.value.strip()),))
+        except InputError as error:
+            self._problem.update(Content(plain_lines(str(error))))
+            self._input.select_all()
+
+
+class Choice(Dialog[int]):
+    def __init__(self, heading: str, text: str, options: Sequence[str]) -> None:
+        super().__init__(heading, "↑↓ Enter, or its number · q cancels · x all off", text)
+        self._options = options
+
+    def body(self) -> ComposeResult:
+        lines = (Content(f" {n} {plain(text)}") for n, text in enumerate(self._options, 1))
+        yield OptionList(*lines, compact=True)
+
+    def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
+        self.dismiss(message.option_index)
+
+    def on_key(self, event: events.Key) -> None:
+        answers = {"y": "Yes", "n": "No"}
+        for index, option in enumerate(self._options):
+            if event.key == str(index + 1) or option.split(",")[0] == answers.get(event.key):
+                event.stop()
+                self.dismiss(index)
+                return
+
+
+async def _answer(app: App[Any], dialog: Dialog[T]) -> T:
+    """Cancelling a dialog ends the flow that asked."""
+    answer = await app.push_screen_wait(dialog)
+    if answer is None:
+        raise InterruptError("cancelled.")
+    return answer
+
+
+async def ask(
+    app: App[Any], heading: str, text: str, parse: Callable[[str], T], value: str = ""
+) -> T:
+    return (await _answer(app, Prompt(heading, text, value, parse)))[0]
+
+
+async def choose(app: App[Any], heading: str, text: str, options: Sequence[str]) -> int:
+    return await _answer(app, Choice(heading, text, options))
+
+
+async def confirm(app: App[Any], heading: str, text: str, yes: str, no: str) -> bool:
+    """No comes first, so that a stray Enter changes nothing."""
+    return await choose(app, heading, text, [f"No, {no}", f"Yes, {yes}"]) == 1
+
+
+async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Path:
+    """A path that is new, or that the user agrees to overwrite."""
+
+    def parse(text: str) -> Path:
+        check_new(user_path(text), overwrite=True)
+        return user_path(text)
+
+    while True:
+        path = await ask(app, heading, f"File name, in {Path.cwd()}", parse, suggestion)
+        if not path.exists() or await confirm(
+            app, heading, f"{path} exists. Overwrite it?", "overwrite", "choose another name"
+        ):
+            return path
+        suggestion = str(path)

@@ -1,0 +1,56 @@
+"""Keys, wiring and the present chip's controls."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.content import Content
+from textual.widgets import Static
+
+from benchctl.chips.model import Chip
+from benchctl.chips.reference import control_rows
+from benchctl.transports.wiring import LOGIC_WARNING, wiring_text
+from benchctl.tui.commands import COMMANDS
+from benchctl.tui.screens.dialogs import Dialog
+
+_MOVING = """\
+1-9 [ ]     choose a chip's tab
+↑ ↓ Tab     move between controls
+← →         one step; PgUp PgDn five; Home End the ends; or click, drag, wheel
+Enter       type a value: 10 mA, 2V8, 0x12. On an LDO, send the option shown
+Space       switch the LED or pin under the cursor"""
+_STATUSES = """\
+simulated   only the simulator heard it
+sent        it left the adapter; nothing confirms that the chip took it
+verified    the wire or the register was read back, and matched
+FAILED      the state is unknown until you resend (e)
+SemPulse lines give edges as address+data. SemWire lines give their bits."""
+
+
+class HelpScreen(Dialog[None]):
+    BINDINGS = [
+        Binding("question_mark,enter", "cancel"),
+        Binding("down", "scroll(1)"),
+        Binding("up", "scroll(-1)"),
+        Binding("pagedown,space", "scroll(18)"),
+        Binding("pageup", "scroll(-18)"),
+    ]
+
+    def __init__(self, chip: Chip) -> None:
+        super().__init__("Help", "↑↓ PgDn scroll · q closes · x all off")
+        self._chip = chip
+
+    def body(self) -> ComposeResult:
+        chip = self._chip
+        sections = {
+            f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
+            "Moving": _MOVING,
+            "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in COMMANDS),
+            "Status in the log": _STATUSES,
+            f"{chip.label}: {chip.title}": "\n".join(
+                f"{name:<9} {values}" for name, _, values in control_rows(chip)
+            ),
+        }
+        for heading, text in sections.items():
+            yield Static(Content.assemble((heading, "bold $primary"), f"\n{text}\n"))
+
+    def action_scroll(self, lines: int) -> None:
+        self.frame.scroll_relative(y=lines, animate=False)

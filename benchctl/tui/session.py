@@ -1,0 +1,183 @@
+"""One tab's chip: its Board and that Board's thread, and what is held or on its way."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from benchctl.base.clock import Clock
+from benchctl.base.errors import DeviceError, InterruptError
+from benchctl.board.board import Board
+from benchctl.board.events import Event
+from benchctl.board.logfile import LogFile
+from benchctl.board.opening import keep_log, open_board
+from benchctl.board.requests import check_change
+from benchctl.board.worker import BoardWorker
+from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState, Codes
+from benchctl.profiles.model import Profile
+from benchctl.profiles.player import Player
+from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.view import View
+
+KEPT_EVENTS = 5000
+
+
+class Session:
+    """`on_change` and `on_error` are called from any thread, and must not block."""
+
+    def __init__(self, chip: Chip, clock: Clock, log: LogFile | None, leave_on: bool) -> None:
+        self.chip, self.clock = chip, clock
+        self.profile = Profile(chip)
+        self.device = SIMULATOR
+        self.history: deque[Event] = deque(maxlen=KEPT_EVENTS)
+        self.unseen: deque[Event] = deque(maxlen=KEPT_EVENTS)  # by the screen
+        self.before_history: ChipState | None = None
+        self.held: dict[str, int] | None = None  # None when Hold is off
+        self.player: Player | None = None
+        self.caption = ""
+        self.on_change: Callable[[], None] = lambda: None
+        self.on_error: Callable[[Exception], None] = lambda _: None
+        self._log, self._leave_on = log, leave_on
+        self._sending: dict[str, int] = {}
+        self._worker: BoardWorker | None = None
+
+    @property
+    def worker(self) -> BoardWorker:
+        assert self._worker is not None, "connect comes first"
+        return self._worker
+
+    @property
+    def board(self) -> Board:
+        return self.worker.board
+
+    @property
+    def status(self) -> str:
+        if self.board.wire.gone:
+            return "DISCONNECTED"
+        return "SIMULATED" if self.board.simulated else "LIVE"
+
+    def connect(self, device: str) -> None:
+        """Blocks. Lets go of the last device, and begins from a known state on this one."""
+        try:
+            self._let_go()
+            self.device = device
+            board = open_board(self.chip, device, self.clock, self.profile.bench.limits)
+            self.device = board.wire.transport.device
+            board.wire.events.recorders.append(self.record)
+            if self._log:
+                keep_log(board, self._log)
+            self._worker = BoardWorker(board, self._job_done)
+            board.read() if self.chip.readable else board.reset()
+            board.leave_on = self._leave_on
+        finally:
+            self.on_change()
+
+    def _let_go(self) -> None:
+        if self._worker:
+            self._worker.stop()
+            self._sending, self.held = {}, None
+            unplugged = self.board.wire.gone  # the user has been told, and nothing can be sent
+            try:
+                self.board.close()
+            except DeviceError as error:
+                if not unplugged:
+                    self.on_error(error)
+
+    def adopt(self, profile: Profile) -> None:
+        self.profile = profile
+        self.board.limits = profile.bench.limits
+
+    def record(self, event: Event) -> None:
+        if len(self.history) == KEPT_EVENTS:
+            self.before_history = self.history[0].after
+        self.history.append(event)
+        self.unseen.append(event)
+        self.on_change()
+
+    @property
+    def known(self) -> ChipState:
+        return ChipState(self.chip) if self.board.wire.gone else self.board.known
+
+    @property
+    def wanted(self) -> ChipState:
+        if self.worker.idle:
+            self._sending = {}
+        known = self.known
+        return known.with_codes(self._sending | (self.held or {})) if known.known else known
+
+    def view(self) -> View:
+        wanted, known, simulated = self.wanted, self.known, self.status == "SIMULATED"
+        origin = "nominal, not measured" if known.known else "STATE UNKNOWN"
+        return View(
+            known,
+            wanted,
+            self.board.outputs if simulated else known,
+            "simulated" if simulated else origin,
+            self.clock.now_ns(),
+            frozenset(self.held or ()),
+            self.profile.bench,
+        )
+
+    def require_known(self) -> None:
+        if self.status == "DISCONNECTED":
+            raise DeviceError("this tab is disconnected. Press c to connect.")
+        if not self.known.known:
+            raise DeviceError("the chip's state is not known after a fault. Press e to resend.")
+
+    def request(self, codes: Codes, sliding: bool = False) -> None:
+        """Send a change, or add it to those held."""
+        self.require_known()
+        check_change(self.wanted, self.board.limits, codes)
+        if self.held is None:
+            self.send(codes, sliding)
+            return
+        now = self.known.with_codes(self._sending).codes()
+        merged = {name: code for name, code in self.held.items() if name not in codes} | {**codes}
+        self.held = {name: code for name, code in merged.items() if code != now[name]}
+
+    def send(self, codes: Codes, sliding: bool = False) -> None:
+        self.worker.change(codes, sliding)
+        self._sending |= codes
+
+    def all_off(self) -> None:
+        self._sending = {}
+        self.held = None if self.held is None else {}
+        self.worker.off()
+
+    def play(self, player: Player) -> "Future[bool]":
+        """Play in a thread. The result is whether the last step was reached."""
+        self.stop_playing()
+        self.player, self.caption, token = player, "", player.board.token
+        player.on_step = self.on_change
+        ended: Future[bool] = Future()
+        ended.set_running_or_notify_cancel()
+
+        def run() -> None:
+            whole = False
+            try:
+                with player.board.task(token):
+                    player.play()
+                whole = True
+            except InterruptError:
+                pass
+            except Exception as error:
+                self.on_error(error)
+            if self.player is player:
+                self.player = None
+            self.on_change()
+            ended.set_result(whole)
+
+        threading.Thread(target=run, daemon=True).start()
+        return ended
+
+    def stop_playing(self) -> None:
+        """The outputs stay as they are."""
+        if self.player:
+            self.player = None
+            self.board.interrupt()
+
+    def _job_done(self, error: Exception | None) -> None:
+        if error:
+            self.on_error(error)
+        self.on_change()

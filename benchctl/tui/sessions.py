@@ -1,0 +1,60 @@
+"""The app's chips, and a Session for each one that has been opened."""
+
+from benchctl.base.clock import Clock
+from benchctl.base.errors import InputError
+from benchctl.board.logfile import LogFile
+from benchctl.chips.catalog import chip_names, load_chip, shipped_names
+from benchctl.chips.model import Chip
+from benchctl.profiles.player import whole_settings
+from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.options import Options
+from benchctl.tui.session import Session
+
+
+class Sessions:
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._clock = Clock()
+        self._log = LogFile(options.log, self._clock.started_unix_s) if options.log else None
+        self._chips: dict[str, Chip] = {}
+        self.opened: dict[str, Session] = {}
+        self.problems: list[str] = []
+        self.names = [name for name in chip_names() if self._loads(name)]
+        self.first = options.chip.name if options.chip else self.names[0]
+        if options.chip:
+            self.add(options.chip)
+            self._open_first(options.chip)
+
+    def _loads(self, name: str) -> bool:
+        """A mistake in a user's own chip file is told, and costs only that tab."""
+        try:
+            if name not in shipped_names():  # a shipped one is read when its tab is first shown
+                self._chips[name] = load_chip(name)
+        except InputError as error:
+            self.problems.append(str(error))
+            return False
+        return True
+
+    def add(self, chip: Chip) -> None:
+        self._chips[chip.name] = chip
+        if chip.name not in self.names:
+            self.names.append(chip.name)
+
+    def session(self, name: str, device: str = SIMULATOR) -> Session:
+        if name not in self.opened:
+            chip = self._chips.get(name) or load_chip(name)
+            self.opened[name] = Session(chip, self._clock, self._log, self._options.leave_on)
+            self.opened[name].connect(device)
+        return self.opened[name]
+
+    def _open_first(self, chip: Chip) -> None:
+        profile = self._options.profile
+        if self._options.demo:
+            from benchctl.profiles.demo import demo_profile
+
+            demo_profile(chip)  # a chip with none is refused before anything is sent
+        session = self.session(chip.name, self._options.device)
+        if profile:
+            session.adopt(profile)
+            if not self._options.demo:
+                session.send(whole_settings(profile))

@@ -1,0 +1,27 @@
+"""Running the app in a terminal, and leaving the boards and the terminal in good order."""
+
+import gc
+import sys
+
+from benchctl.base.errors import DeviceError
+from benchctl.board.shutdown import release_all
+from benchctl.tui.app import BenchApp
+from benchctl.tui.options import Options
+from benchctl.tui.terminal import prepare_terminal
+
+
+def run_app(options: Options) -> int:
+    failures: list[str] = []
+    try:
+        app = BenchApp(options)
+        failures = app.off_failures
+        prepare_terminal()
+        # A board's thread must not wait 5 ms for the interpreter while the screen is drawn.
+        sys.setswitchinterval(0.0005)
+        gc.freeze()  # the modules just imported will never be garbage
+        app.run()
+    finally:
+        failures += release_all()
+        if failures:
+            raise DeviceError("\n".join(failures))
+    return app.return_code or 0

@@ -1,0 +1,121 @@
+"""A tab: a panel of widgets, joined to a Session."""
+
+from itertools import islice
+
+from textual.message import Message
+
+from benchctl.base.errors import BenchctlError
+from benchctl.base.text import count
+from benchctl.tui.session import KEPT_EVENTS, Session
+from benchctl.tui.throttle import Throttle
+from benchctl.tui.unsent import unsent_frame, unsent_writes
+from benchctl.tui.view import Frame
+from benchctl.tui.widgets.control import ControlWidget
+from benchctl.tui.widgets.eventlog import EventLog
+from benchctl.tui.widgets.panel import Panel
+
+OUTPUTS_EVERY_S = 0.08
+TRAFFIC_EVERY_S = 0.25  # the log and the preview are most of the bytes drawn
+
+
+class ChipTab(Panel):
+    class Stale(Message, bubble=False):
+        """The session changed, in any thread."""
+
+    class Failed(Message):
+        def __init__(self, error: Exception) -> None:
+            super().__init__()
+            self.error = error
+
+    class StatusChanged(Message):
+        pass
+
+    def __init__(self, session: Session) -> None:
+        log = EventLog(session.clock.started_unix_s, KEPT_EVENTS)
+        super().__init__(session.chip, session.view(), log)
+        self.session = session
+        self._stale = False
+        self._considered: dict[str, int] = {}  # an LDO option that is not yet confirmed
+        self._latest: Frame | None = None
+        self._status: object = None
+        self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
+        self._traffic = Throttle(self, TRAFFIC_EVERY_S, self._draw_traffic)
+
+    def on_mount(self) -> None:
+        self.session.on_change = self.update
+        self.session.on_error = self._fail
+        self._draw_outputs()
+        self._draw_traffic()
+
+    def update(self) -> None:
+        """Have the tab redrawn. Safe from any thread."""
+        if not self._stale:
+            self._stale = True
+            self.post_message(self.Stale())
+
+    def _fail(self, error: Exception) -> None:
+        self.post_message(self.Failed(error))
+
+    def on_chip_tab_stale(self) -> None:
+        self._stale = False
+        self._outputs.ask()
+        self._traffic.ask()
+
+    def on_control_widget_changed(self, message: ControlWidget.Changed) -> None:
+        message.stop()
+        self._considered = {}
+        self.request({message.widget.control.name: message.code}, message.sliding)
+        message.widget.answered()
+
+    def on_control_widget_considered(self, message: ControlWidget.Considered) -> None:
+        message.stop()
+        self._considered = {} if message.code is None else {message.name: message.code}
+        self._traffic.ask()
+
+    def request(self, codes: dict[str, int], sliding: bool = False) -> None:
+        try:
+            self.session.request(codes, sliding)
+        except BenchctlError as error:
+            self._fail(error)
+        self.update()
+
+    def _draw_outputs(self) -> None:
+        session = self.session
+        view = session.view()
+        self.show(view)
+        self.banner.show(*self._banner())
+        if any(view.outputs.fade_of(bank, view.now_ns) for bank in self.chip.currents):
+            self._outputs.ask()
+            self._traffic.ask()
+        status = session.status, session.device, session.held is None, session.player is None
+        if status != self._status:
+            self._status = status
+            self.post_message(self.StatusChanged())
+
+    def _draw_traffic(self) -> None:
+        session = self.session
+        events = [session.unseen.popleft() for _ in range(len(session.unseen))]
+        self.event_log.add(events)
+        if last := next((e for e in reversed(events) if e.waveform), None):
+            self._latest = Frame.of(last)
+        unsent = {n: c for n, c in (session.held or {}).items() if n not in self._considered}
+        unsent |= self._considered
+        now_ns = session.clock.now_ns()
+        self.show_frame(unsent_frame(session.known, unsent, now_ns) if unsent else self._latest)
+        if self.fade_plot and self.fade_plot.is_on_screen:
+            self.fade_plot.show(list(islice(reversed(session.history.copy()), 300)), now_ns)
+
+    def _banner(self) -> tuple[str, str, str]:
+        session = self.session
+        if session.status == "DISCONNECTED":
+            return "DISCONNECTED", "The outputs are unknown, and may be on. c connects.", "error"
+        if not session.known.known and not session.player:
+            return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
+        if player := session.player:
+            word = "PAUSED" if player.paused.is_set() else "PLAYING"
+            return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"
+        if session.held is None:
+            return "", "", "plain"
+        writes = unsent_writes(session.known, session.held, session.clock.now_ns())
+        listed = " ".join(f"{write.register:02X}<-{write.value:02X}" for write in writes)
+        return "HOLD", f"{count(len(session.held), 'change')} held, not sent  {listed}", "warn"

@@ -1,0 +1,28 @@
+"""The frame that a change would send, for the preview."""
+
+from benchctl.base.text import count
+from benchctl.board.ordering import Write, plan_change
+from benchctl.chips.state import ChipState, Codes
+from benchctl.chips.values import meaning
+from benchctl.tui.view import Frame
+
+
+def unsent_writes(state: ChipState, codes: Codes, now_ns: int) -> list[Write]:
+    actions = plan_change(state, codes, now_ns) if state.known else []
+    return [action for action in actions if isinstance(action, Write)]
+
+
+def unsent_frame(state: ChipState, codes: Codes, now_ns: int) -> Frame:
+    """The last write to the register of the last control in `codes`."""
+    writes = unsent_writes(state, codes, now_ns)
+    if not writes:
+        return Frame("no write is needed", "NOT SENT", None)
+    bits = state.chip.controls[list(codes)[-1]].bits
+    own = [n for n, write in enumerate(writes) if bits and write.register == bits.register]
+    index = own[-1] if own else len(writes) - 1
+    write = writes[index]
+    title = (
+        f"{write.register:02X}h <- {write.value:02X}h  {meaning(state.with_codes(codes), *write)}"
+    )
+    place = f", {index + 1} of {count(len(writes), 'write')}" if len(writes) > 1 else ""
+    return Frame(title, f"NOT SENT{place}", state.chip.bus.write(*write))

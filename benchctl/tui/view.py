@@ -1,0 +1,34 @@
+"""What a panel is given to show."""
+
+from dataclasses import dataclass, field
+
+from benchctl.board.events import Event
+from benchctl.board.wording import meaning_text, transfer_text
+from benchctl.chips.state import ChipState
+from benchctl.profiles.model import BoardSection
+from benchctl.protocols.waveform import Waveform
+
+
+@dataclass(frozen=True)
+class View:
+    known: ChipState
+    wanted: ChipState  # what the controls show: also what is on its way, or held
+    outputs: ChipState
+    origin: str  # what the outputs are: simulated, nominal or unknown
+    now_ns: int | None = None  # None: show fades as settled
+    held: frozenset[str] = frozenset()
+    bench: BoardSection = field(default_factory=BoardSection)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the preview draws."""
+
+    title: str
+    status: str
+    waveform: Waveform | None
+
+    @classmethod
+    def of(cls, event: Event) -> "Frame":
+        title = f"{transfer_text(event)}  {meaning_text(event)}"
+        return cls(title, event.fields.get("status", ""), event.waveform)

@@ -1,0 +1,1 @@
+"""Widgets are given state and post messages. None touches a Board."""

@@ -1,0 +1,129 @@
+"""The three one-line bars: tabs and status, a banner, and keys."""
+
+from collections.abc import Mapping, Sequence
+
+from textual import events
+
+from benchctl.tui.widgets.lines import Line, Lines, RunFlow, fit
+
+STATUS_TONES = {"LIVE": "ok", "SIMULATED": "warn", "DISCONNECTED": "error", "CAPTURE": "accent"}
+KeyEntry = tuple[str, str, str]  # key, name, flow
+
+
+class ClickableBar(Lines):
+    def __init__(self) -> None:
+        super().__init__()
+        self._targets: list[tuple[range, RunFlow]] = []
+
+    def _add(self, line: Line, parts: Line, flow: str, *arguments: object) -> None:
+        start = sum(len(text) for text, _ in line)
+        if flow:
+            columns = range(start, start + sum(len(text) for text, _ in parts))
+            self._targets.append((columns, RunFlow(flow, *arguments)))
+        line += parts
+
+    def on_click(self, event: events.Click) -> None:
+        for columns, flow in self._targets:
+            if event.x in columns:
+                self.post_message(RunFlow(flow.name, *flow.arguments))
+
+
+class TabBar(ClickableBar):
+    """The status is always in sight: it is the tabs that give way."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: Sequence[str] = ()
+        self._active, self._device = "", ""
+        self._statuses: Mapping[str, str] = {}
+
+    def show(
+        self, names: Sequence[str], active: str, statuses: Mapping[str, str], device: str
+    ) -> None:
+        self._names, self._active, self._statuses, self._device = names, active, statuses, device
+        self.redraw()
+
+    def _tab(self, name: str, numbered: bool) -> Line:
+        number = self._names.index(name) + 1
+        key = f" {number}" if numbered and len(self._names) > 1 and number < 10 else ""
+        if name == self._active:
+            return [(key, "dim"), (f"[{name.upper()}]", "accent bold")]
+        status = self._statuses.get(name, "SIMULATED")
+        word = "" if status == "SIMULATED" else f"{status} "
+        return [
+            (key, "dim"),
+            (f" {name.upper()} ", "plain"),
+            (word, f"{STATUS_TONES[status]} bold"),
+        ]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        status = self._statuses.get(self._active, "SIMULATED")
+        room = width - len(status) - 2
+        in_use = [
+            n
+            for n in self._names
+            if n == self._active or self._statuses.get(n, "SIMULATED") != "SIMULATED"
+        ]
+        for names, numbered in (
+            (self._names, True),
+            (self._names, False),
+            (in_use, True),
+            ([self._active], False),
+        ):
+            self._targets, line = [], Line()
+            for name in names if self._names else ():
+                self._add(
+                    line,
+                    self._tab(name, numbered),
+                    "basics.show_tab" * (len(self._names) > 1),
+                    name,
+                )
+            spare = room - sum(len(text) for text, _ in line)
+            if spare >= 0:
+                break
+        device = fit(f"{self._device} ".rjust(spare), spare)
+        return [[*line, (device, "dim"), (f" {status} ", f"{STATUS_TONES[status]} bold reverse")]]
+
+
+class Banner(Lines):
+    """A mode or a caption. It takes no room while it has nothing to say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._content = ("", "", "plain")
+
+    def show(self, word: str, text: str, tone: str) -> None:
+        if bool(word) != bool(self._content[0]):
+            self.display = bool(word)
+        self._content = word, text, tone
+        self.redraw()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        word, text, tone = self._content
+        return [
+            [
+                (f" {word} ", f"{tone} bold reverse"),
+                (fit(f" {text}", width - len(word) - 2), f"{tone} bold"),
+            ]
+        ]
+
+
+class KeyBar(ClickableBar):
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: Sequence[KeyEntry] = ()
+        self._priority = ""
+
+    def show(self, entries: Sequence[KeyEntry], priority: str = "") -> None:
+        """Where they do not all fit, those whose keys are last in `priority` are left out."""
+        self._entries, self._priority = entries, priority
+        self.redraw()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        entries = list(self._entries)
+        while len(entries) > 1 and sum(len(key + name) + 3 for key, name, _ in entries) > width + 1:
+            entries.remove(max(reversed(entries), key=lambda entry: self._priority.find(entry[0])))
+        self._targets, line = [], Line()
+        for key, name, flow in entries:
+            self._add(line, [(f" {key}", "accent bold"), (f" {name} ", "plain")], flow)
+        return [line]

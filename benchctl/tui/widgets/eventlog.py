@@ -1,0 +1,142 @@
+"""The log. Selecting a line pauses it, and new lines wait below."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from textual import events
+from textual.message import Message
+
+from benchctl.base.text import fold
+from benchctl.board.events import Event
+from benchctl.board.wording import event_line, meaning_text, transfer_text, wire_text
+from benchctl.tui.widgets.lines import Line, RunFlow, fit, set_titles
+from benchctl.tui.widgets.listing import Listing
+
+_STATUS_TONES = {"verified": "ok", "sent": "plain", "failed": "error bold"}
+_FLOWS = {"slash": "logs.filter_log", "y": "logs.copy", "w": "logs.save"}
+
+
+def _brief_meaning(event: Event, width: int) -> str:
+    text = meaning_text(event)
+    return text if len(text) <= width else text.replace(" = ", "=").replace(", ", " ")
+
+
+class EventLog(Listing):
+    follows = True
+
+    class Selected(Message):
+        def __init__(self, event: Event | None) -> None:
+            super().__init__()
+            self.event = event
+
+    def __init__(self, started_unix_s: float | None, kept: int) -> None:
+        """With no start time, as for a capture, times are shown in seconds."""
+        super().__init__()
+        self._started_unix_s, self._kept = started_unix_s, kept
+        self._events: list[Event] = []
+        self.shown: list[Event] = []
+        self.filter_text = ""
+        self._retitle()
+
+    @property
+    def row_count(self) -> int:
+        return len(self.shown)
+
+    @property
+    def selected(self) -> Event | None:
+        return None if self.cursor is None else self.shown[self.cursor]
+
+    def add(self, new: Sequence[Event]) -> None:
+        if not new:
+            return
+        self._events = [*self._events, *new][-self._kept :]
+        self.shown += filter(self._matches, new)
+        if (dropped := len(self.shown) - self._kept) > 0:
+            del self.shown[:dropped]
+            self.top = max(self.top - dropped, 0)
+            if self.cursor is not None:
+                self.move_to(self.cursor - dropped)
+        self._retitle()
+        self.redraw()
+
+    def clear(self) -> None:
+        self._events = []
+        self.set_filter("")
+
+    def set_filter(self, text: str) -> None:
+        self.filter_text = fold(text)
+        self.shown = list(filter(self._matches, self._events))
+        self.move_to(None)
+
+    def _matches(self, event: Event) -> bool:
+        words = self.filter_text.split()
+        return not words or all(
+            word in f"{event.kind} {event_line(event)}".lower() for word in words
+        )
+
+    def move_to(self, index: int | None) -> None:
+        """Past the last line, it follows again."""
+        follow = self.follows and index is not None and index >= self.row_count
+        super().move_to(None if follow else index)
+        self._retitle()
+        self.post_message(self.Selected(self.selected))
+
+    def _retitle(self) -> None:
+        title = f"Log · filter: {self.filter_text}" if self.filter_text else "Log"
+        if self.cursor is not None:
+            title += f" · {'paused at ' * self.follows}{self.cursor + 1:,} of {self.row_count:,}"
+        keys = "↑↓ select · / filter · y copy · w save" + " · End follows · l leaves" * self.follows
+        set_titles(self, title, keys if self.has_focus else "l selects a line")
+
+    def time_text(self, event: Event) -> str:
+        if self._started_unix_s is None:
+            return f"{event.time_s:10.6f} s"
+        return f"{datetime.fromtimestamp(self._started_unix_s + event.time_s):%H:%M:%S.%f}"[:-3]
+
+    def row(self, index: int, width: int) -> Line:
+        event = self.shown[index]
+        time_text = f"{self.time_text(event)} "
+        room, status = width - len(time_text), event.fields.get("status")
+        if status is None or event.kind == "warning":
+            text = event_line(event)
+            if event.kind == "point":
+                text = "point: {output} nominal {nominal:g}, measured {measured} {unit}".format_map(
+                    event.fields
+                )
+            return [
+                (time_text, "dim"),
+                (fit(text, room), "warn" if event.kind == "warning" else "plain"),
+            ]
+        wire = wire_text(event)
+        wire = (
+            wire.removeprefix("edges ").ljust(5)
+            if "edges" in wire and width < 90
+            else wire.ljust(11 * bool(wire))
+        )
+        lead = f"{transfer_text(event):<10} {wire} " if wire else f"{transfer_text(event):<10} "
+        room -= len(lead) + 10
+        usb_width = (12 if width < 90 else min(room - 30, 48) // 3 * 3) * bool(event.packet)
+        usb_width -= 3 * (len(wire) > 11 and width < 90)
+        usb = fit(event.packet[:20].hex(" "), usb_width) if usb_width else ""
+        return [
+            (time_text, "dim"),
+            (
+                lead + fit(_brief_meaning(event, room - usb_width - 1), room - usb_width - 1),
+                "plain",
+            ),
+            (f" {usb}", "dim"),
+            (f" {status:>9}".replace("failed", "FAILED"), _STATUS_TONES.get(status, "dim")),
+        ]
+
+    def on_key(self, event: events.Key) -> None:
+        if event.key in _FLOWS:
+            event.stop()
+            self.post_message(RunFlow(_FLOWS[event.key], self))
+
+    def on_focus(self) -> None:
+        self.call_later(self._retitle)
+
+    def on_blur(self) -> None:
+        if self.follows and self.screen.is_active and self.screen.focused is not None:
+            self.move_to(None)
+        self.call_later(self._retitle)

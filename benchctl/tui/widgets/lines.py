@@ -1,0 +1,84 @@
+"""The base of every widget here: plain text in tones, redrawing only the lines that changed."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from textual.content import Content
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from benchctl.base.text import plain
+from benchctl.tui.theme import style_of
+
+Line = list[tuple[str, str]]  # (text, tone)
+
+
+class RunFlow(Message):
+    """Asks the app to run one of its flows."""
+
+    def __init__(self, name: str, *arguments: object) -> None:
+        super().__init__()
+        self.name, self.arguments = name, arguments
+
+
+def fit(text: str, width: int) -> str:
+    """Exactly `width` cells, with a mark where text was cut."""
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = None) -> None:
+    """As plain text, and only on a change, since each redraws the whole box."""
+    shown: dict[str, str] = vars(widget).setdefault("_plain_titles", {})
+    for name, text in (("border_title", title), ("border_subtitle", subtitle)):
+        if text is not None and shown.get(name) != text:
+            shown[name] = text
+            setattr(widget, name, Content(plain(text)) if text else None)
+
+
+class Lines(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, classes: str = "") -> None:
+        super().__init__(classes=classes)
+        self._drawn: Sequence[Line] = ()
+        self._drawn_size = (0, 0)
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        raise NotImplementedError
+
+    def redraw(self, everything: bool = False) -> None:
+        width, height = self._drawn_size
+        if not width:
+            return
+        before, self._drawn = self._drawn, self.draw(width, height)
+        rows = range(min(max(len(before), len(self._drawn)), height))
+        changed = [y for y in rows if before[y : y + 1] != self._drawn[y : y + 1]]
+        if everything:
+            self.refresh()
+        elif changed:
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
+
+    def render_line(self, y: int) -> Strip:
+        size = self.size
+        if size != self._drawn_size:
+            self._drawn_size, self._drawn = size, self.draw(*size)
+        dark = self.app.current_theme.dark
+        line = self._drawn[y] if y < len(self._drawn) else ()
+        strip = Strip([Segment(text, style_of(tone, dark)) for text, tone in line if text])
+        return strip.adjust_cell_length(size.width, style_of("plain", dark))
+
+    def on_focus(self) -> None:
+        self._mark_focus(True)
+
+    def on_blur(self) -> None:
+        self._mark_focus(False)
+
+    def _mark_focus(self, focused: bool) -> None:
+        if self.has_class("box"):
+            self.set_class(focused, "-active")
+        self.call_later(self.redraw)

@@ -1,0 +1,107 @@
+"""A chip's widgets, laid out from its chip file. It shows what it is given and sends nothing."""
+
+from textual.app import ComposeResult
+from textual.widget import Widget
+
+from benchctl.chips.model import Chip, Control
+from benchctl.tui.view import Frame, View
+from benchctl.tui.widgets.bars import Banner
+from benchctl.tui.widgets.control import ControlWidget
+from benchctl.tui.widgets.eventlog import EventLog
+from benchctl.tui.widgets.fadeplot import FadePlot
+from benchctl.tui.widgets.ledstrip import LedStrip
+from benchctl.tui.widgets.lines import set_titles
+from benchctl.tui.widgets.preview import PacketBytes, Preview
+from benchctl.tui.widgets.registers import Registers
+from benchctl.tui.widgets.selector import LdoSelector, Selector
+from benchctl.tui.widgets.slider import Slider
+from benchctl.tui.widgets.supply import SupplyBox, SupplyLine
+
+MAX_SLIDERS_IN_A_COLUMN = 4
+_WIDGETS: dict[str, type[ControlWidget]] = {
+    "leds": LedStrip,
+    "current": Slider,
+    "gain": Slider,
+    "ldo": LdoSelector,
+}
+
+
+class Group(Widget):
+    """A container that draws nothing of its own."""
+
+    ALLOW_SELECT = False
+    DEFAULT_CSS = "Group { layout: vertical; }"
+
+
+class Panel(Group):
+    def __init__(self, chip: Chip, view: View, event_log: EventLog, live: bool = True) -> None:
+        super().__init__()
+        self.chip, self.event_log, self._live = chip, event_log, live
+        self._side = self._widgets(chip.of_kind("ldo", "pin", "frequency"), view, 5)
+        self._main = self._widgets(
+            [*chip.of_kind("current", "gain"), *chip.of_kind("banks", "fade"), chip.enable], view, 6
+        )
+        self._supply = SupplyBox(view) if self._side else SupplyLine(view)
+        self._backlight = Group(id="backlight", classes="box")
+        self._preview, self._bytes = Preview(chip.bus), PacketBytes(chip.bus)
+        self._frame: Frame | None = None
+        self.banner = Banner()
+        self.registers = Registers(view.known, editable=live)
+        self.fade_plot = FadePlot(chip) if live and chip.of_kind("fade") else None
+
+    def _widgets(self, controls: list[Control], view: View, min_label: int) -> list[ControlWidget]:
+        label_width = max([min_label, *(len(control.label) + 1 for control in controls)])
+        widgets = [_WIDGETS.get(c.kind, Selector)(c, view, label_width) for c in controls]
+        for widget in widgets:
+            widget.can_focus = self._live
+        return widgets
+
+    @property
+    def controls(self) -> list[ControlWidget]:
+        return [*self._main, *self._side]
+
+    def compose(self) -> ComposeResult:
+        sliders = [widget for widget in self._main if isinstance(widget, Slider)]
+        supply: list[Widget] = [] if self._side else [self._supply]
+        yield self.banner
+        with Group(id="controls"):
+            with self._backlight:
+                if len(sliders) > MAX_SLIDERS_IN_A_COLUMN and not self._side:
+                    yield Group(*sliders, *supply, id="sliders")
+                    yield from self._main[len(sliders) :]
+                else:
+                    yield from (*self._main, *supply)
+            if self._side:
+                rails = Group(*self._side, id="rails", classes="box")
+                set_titles(rails, "LDOs" if self.chip.of_kind("ldo") else "Options")
+                yield Group(rails, self._supply, id="side")
+        yield Group(self.registers, *[self.fade_plot] if self.fade_plot else [], id="details")
+        yield from (self._preview, self._bytes, self.event_log)
+
+    def focus_first(self) -> None:
+        self.remove_class("-registers")
+        self.screen.set_focus(
+            next(w for w in self._main if w.control.kind == "current"), scroll_visible=False
+        )
+
+    def show(self, view: View) -> None:
+        for widget in self.controls:
+            widget.show(view)
+        self._supply.show(view)
+        self.registers.show(view.known)
+        set_titles(self._backlight, f"Backlight · {view.origin}")
+
+    def show_frame(self, frame: Frame | None) -> None:
+        """A line that is selected in the log comes before this."""
+        self._frame = frame
+        selected = self.event_log.selected
+        self._preview.show(Frame.of(selected) if selected else frame)
+
+    def on_event_log_selected(self, message: EventLog.Selected) -> None:
+        self.set_class(self._live and message.event is not None, "-inspecting")
+        if message.event:
+            self._bytes.show(message.event)
+        self.show_frame(self._frame)
+
+    def on_control_widget_hinted(self, message: ControlWidget.Hinted) -> None:
+        set_titles(self._backlight, subtitle=message.hint)

@@ -1,0 +1,40 @@
+"""A scatter plot in characters. Each series has its own mark as well as its own tone."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from benchctl.tui.widgets.lines import Line
+
+AXIS_WIDTH = 6
+
+
+class Series(NamedTuple):
+    mark: str
+    tone: str
+    points: Iterable[tuple[float, float]]  # x from 0 to 1
+
+
+def draw_plot(
+    series: Sequence[Series], y_max: float, x_labels: tuple[str, str], width: int, height: int
+) -> list[Line]:
+    columns, rows = max(width - AXIS_WIDTH, 2), max(height - 2, 2)
+    grid = [[(" ", "plain")] * columns for _ in range(rows)]
+    for mark, tone, points in series:
+        for x, y in points:
+            up = round(min(max(y / y_max, 0), 1) * (rows - 1))
+            grid[rows - 1 - up][round(min(max(x, 0), 1) * (columns - 1))] = (mark, tone)
+    lines = []
+    for index, cells in enumerate(grid):
+        tick = (
+            f"{y_max * (rows - 1 - index) / (rows - 1):.3g}"
+            if index in (0, rows // 2, rows - 1)
+            else ""
+        )
+        runs = [
+            ("".join(text for text, _ in run), tone) for tone, run in groupby(cells, lambda c: c[1])
+        ]
+        lines.append([(tick.rjust(AXIS_WIDTH - 1), "dim"), ("┤" if tick else "│", "faint"), *runs])
+    left, right = x_labels
+    lines.append([(" " * (AXIS_WIDTH - 1) + "└" + "─" * columns, "faint")])
+    return [*lines, [(" " * AXIS_WIDTH + left + right.rjust(columns - len(left)), "dim")]]

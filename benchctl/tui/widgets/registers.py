@@ -1,0 +1,53 @@
+"""The registers in hex and binary, with their fields."""
+
+from textual import events
+
+from benchctl.chips.state import ChipState
+from benchctl.tui.widgets.lines import Line, RunFlow, fit, set_titles
+from benchctl.tui.widgets.listing import Listing
+
+
+class Registers(Listing):
+    def __init__(self, state: ChipState, editable: bool) -> None:
+        super().__init__()
+        self._state, self._editable = state, editable
+        self._registers = list(state.chip.registers.values())
+        set_titles(self, "Registers", "Enter types a raw value · r" if editable else "")
+
+    def show(self, state: ChipState) -> None:
+        if state.registers != self._state.registers:
+            self._state = state
+            self.redraw()
+
+    @property
+    def row_count(self) -> int:
+        return len(self._registers)
+
+    def row(self, index: int, width: int) -> Line:
+        register, bit_count = self._registers[index], self._state.chip.bus.data_bits
+        value = self._state.registers.get(register.address)
+        fields = " ".join(
+            f"{name}={'?' if value is None else bits.extract(value)}"
+            for name, bits in register.fields.items()
+        )
+        raw = f"??h {'?' * bit_count}" if value is None else f"{value:02X}h {value:0{bit_count}b}"
+        room = width - len(raw) - 7
+        name = register.name if len(fields) + len(register.name) < room else ""
+        return [
+            (f"{register.address:02X}h  ", "dim"),
+            (f"{raw}  ", "error" if value is None else "plain bold"),
+            (fit(fields, room - len(name)), "plain"),
+            (name, "dim"),
+        ]
+
+    def on_focus(self) -> None:
+        self.move_to(self.cursor or 0)
+
+    def on_blur(self) -> None:
+        if self.screen.is_active and self.screen.focused is not None:
+            self.move_to(None)
+
+    def on_key(self, event: events.Key) -> None:
+        if event.key == "enter" and self._editable and self.cursor is not None:
+            event.stop()
+            self.post_message(RunFlow("values.type_register", self._registers[self.cursor]))

@@ -1,0 +1,49 @@
+# Semtech SC624 datasheet: "Register Map", "Electrical Characteristics" and "Pin Descriptions".
+format: 1
+name: sc624
+title: Four-LED charge pump with two LDOs
+leds: 4
+bus: {type: semwire}
+pins: {SWIF: 11, GND: "2, 8"}
+
+registers:
+  0x00: {name: Backlight current, fields: {FADE: "7:6", FADE_EN: 5, BL: "4:0"}}
+  0x01: {name: Backlight enable, fields: {BLEN: "3:0"}}
+  0x03: {name: LDO control, fields: {LDO2: "6:4", LDO1: "3:0"}}
+
+tables:
+  current: [0.5 mA, 1 mA, 1.5 mA, 2 mA, 2.5 mA, 3 mA, 3.5 mA, 4 mA,
+            4.5 mA, 5 mA, 5.5 mA, 6 mA, 6.5 mA, 7 mA, 7.5 mA, 8 mA,
+            8.5 mA, 9 mA, 9.5 mA, 10 mA, 10.5 mA, 11 mA, 11.5 mA, 12 mA,
+            13 mA, 14 mA, 15 mA, 17 mA, 19 mA, 21 mA, 23 mA, 25 mA]
+  ldo: [off, 3.3 V, 3.2 V, 3.1 V, 3.0 V, 2.9 V, 2.8 V, 2.7 V,
+        2.6 V, 2.5 V, unused, unused, unused, unused, unused, unused]
+  low_ldo: [off, 1.8 V, 1.7 V, 1.6 V, 1.5 V, unused, unused, unused]
+  # Two rate bits above the enable bit, so every even code is off.
+  fade: [off, 32 ms, off, 24 ms, off, 16 ms, off, 8 ms]
+
+controls:
+  leds: {kind: leds, field: BLEN}
+  main: {kind: current, field: BL, table: current, fade: fade}
+  fade: {kind: fade, field: [FADE, FADE_EN], table: fade}
+  ldo1: {kind: ldo, field: LDO1, table: ldo}
+  ldo2: {kind: ldo, field: LDO2, table: low_ldo}
+
+fading: {rule: locked}
+
+accuracy:
+  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: [3.7 V, 3.7 V]}
+  ldo: {error: 3.5 %, vin: [3.7 V, 3.7 V]}
+
+supply:
+  vin: [3.0 V, 5.5 V]
+  thermal_c_per_w: 35
+  max_output: 100 mA
+  sleep: 100 uA
+  each_ldo: 60 uA
+  dropout: 100 mV
+  quiescent: {16 mA: 2.3 mA, 18 mA: 3.8 mA}  # 1.5 mA less at 4 mA an LED and below
+  pump:
+    quiescent: 0.8 mA
+    leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA}
+    leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA}

@@ -1,0 +1,62 @@
+# Semtech SC644 datasheet: "Register Map" and its tables, "Fade-In from Off State",
+# "Electrical Characteristics" and "Pin Descriptions".
+format: 1
+name: sc644
+title: Six-LED charge pump with two banks and four LDOs
+leds: 6
+bus: {type: sempulse}
+pins: {SPIF: 12, GND: "2, 9"}
+
+registers:
+  0x00: {name: Backlight enable, fields: {BLEN: "5:0"}}
+  0x01: {name: Main current, fields: {MBL: "4:0"}}
+  0x02: {name: Sub current, fields: {SBL: "4:0"}}
+  0x05: {name: LDO1, fields: {LDO1V: "3:0"}}
+  0x06: {name: LDO2, fields: {LDO2V: "2:0"}}
+  0x07: {name: LDO3, fields: {LDO3V: "3:0"}}
+  0x08: {name: LDO4, fields: {LDO4V: "3:0"}}
+  0x09: {name: Fade, fields: {SRATE: "5:4", SFADE: 3, MRATE: "2:1", MFADE: 0}}
+  0x0A: {name: Bank select, fields: {MB: "2:0"}}
+
+tables:
+  current: [0 mA, reserved, reserved, reserved, 0.5 mA, 1 mA, 1.5 mA, 2 mA,
+            2.5 mA, 3 mA, 3.5 mA, 4 mA, 4.5 mA, 5 mA, 6 mA, 7 mA,
+            8 mA, 9 mA, 10 mA, 11 mA, 12 mA, 13 mA, 14 mA, 15 mA,
+            16 mA, 17 mA, 18 mA, 19 mA, 20 mA, 21 mA, 23 mA, 25 mA]
+  ldo: [off, 3.3 V, 3.2 V, 3.1 V, 3.0 V, 2.9 V, 2.8 V, 2.7 V,
+        2.6 V, 2.5 V, 2.4 V, 2.2 V, 1.8 V, 1.7 V, 1.6 V, 1.5 V]
+  low_ldo: [off, 1.8 V, 1.7 V, 1.6 V, 1.5 V, 1.4 V, 1.3 V, 1.2 V]
+  # Two rate bits above the enable bit, so every even code is off.
+  fade: [off, 32 ms, off, 24 ms, off, 16 ms, off, 8 ms]
+  banks: [1-6, 1-5/6, 1-4/5-6, 1-3/4-6, 1-2/3-6, 1/2-6, 1-6, 1-6]
+
+controls:
+  leds: {kind: leds, field: BLEN}
+  main: {kind: current, field: MBL, table: current, fade: fade}
+  sub: {kind: current, field: SBL, table: current, fade: sub_fade}
+  banks: {kind: banks, field: MB, table: banks}
+  fade: {kind: fade, field: [MRATE, MFADE], table: fade}
+  sub_fade: {kind: fade, field: [SRATE, SFADE], table: fade}
+  ldo1: {kind: ldo, field: LDO1V, table: ldo}
+  ldo2: {kind: ldo, field: LDO2V, table: low_ldo}
+  ldo3: {kind: ldo, field: LDO3V, table: ldo}
+  ldo4: {kind: ldo, field: LDO4V, table: ldo}
+
+fading: {rule: locked, fade_in_from: 0x04}
+
+accuracy:
+  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: [3.7 V, 3.7 V]}
+  ldo: {error: 3.5 %, vin: [2.9 V, 4.2 V]}
+
+supply:
+  vin: [2.9 V, 5.5 V]
+  thermal_c_per_w: 35
+  max_output: 150 mA
+  sleep: 90 uA
+  each_ldo: 52.5 uA
+  dropout: 150 mV
+  quiescent: {3 mA: 2.6 mA, 150 mA: 4.8 mA}
+  pump:
+    quiescent: 0.8 mA
+    leaves_1x: {vin: 3.22 V, vout: 3.2 V, load: 50 mA}
+    leaves_1_5x: {vin: 2.91 V, vout: 4.2 V, load: 50 mA}

@@ -1,0 +1,54 @@
+# Semtech SC653 datasheet: "Register Map" and its tables, "Electrical Characteristics"
+# and "Pin Descriptions".
+format: 1
+name: sc653
+title: Four-LED charge pump with two pin-gated LDOs
+leds: 4
+bus: {type: sempulse}
+pins: {SPIF: 6, ENL1: 8, ENL2: 9, GND: "7, 16"}
+
+registers:
+  0x00: {name: Backlight current, fields: {BL: "4:0"}}
+  0x01: {name: Backlight enable, fields: {BLEN: "3:0"}}
+  0x02: {name: LDO1, fields: {LDO1V: "3:0"}}
+  0x03: {name: LDO2, fields: {LDO2V: "2:0"}}
+  0x04: {name: Fade, fields: {FADE: "2:1", FADE_EN: 0}}
+
+tables:
+  current: [0 mA, reserved, reserved, reserved, 0.5 mA, 1 mA, 1.5 mA, 2 mA,
+            2.5 mA, 3 mA, 3.5 mA, 4 mA, 4.5 mA, 5 mA, 6 mA, 7 mA,
+            8 mA, 9 mA, 10 mA, 11 mA, 12 mA, 13 mA, 14 mA, 15 mA,
+            16 mA, 17 mA, 18 mA, 19 mA, 20 mA, 21 mA, 23 mA, 25 mA]
+  ldo: [off, 3.3 V, 3.2 V, 3.1 V, 3.0 V, 2.9 V, 2.8 V, 2.7 V,
+        2.6 V, 2.5 V, 2.4 V, 2.2 V, 1.8 V, 1.7 V, 1.6 V, 1.5 V]
+  low_ldo: [off, 1.8 V, 1.7 V, 1.6 V, 1.5 V, 1.4 V, 1.3 V, 1.2 V]
+  # Two rate bits above the enable bit, so every even code is off.
+  fade: [off, 32 ms, off, 24 ms, off, 16 ms, off, 8 ms]
+
+controls:
+  leds: {kind: leds, field: BLEN}
+  main: {kind: current, field: BL, table: current, fade: fade}
+  fade: {kind: fade, field: [FADE, FADE_EN], table: fade}
+  ldo1: {kind: ldo, field: LDO1V, table: ldo, gate: enl1}
+  ldo2: {kind: ldo, field: LDO2V, table: low_ldo, gate: enl2}
+  enl1: {kind: pin}
+  enl2: {kind: pin}
+
+fading: {rule: locked}
+
+accuracy:
+  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: [3.7 V, 3.7 V]}
+  ldo: {error: 3.5 %, vin: [2.9 V, 4.2 V]}
+
+supply:
+  vin: [2.9 V, 5.5 V]
+  thermal_c_per_w: 45
+  max_output: 100 mA
+  sleep: 100 uA
+  each_ldo: 60 uA
+  dropout: 150 mV
+  quiescent: {16 mA: 2.3 mA, 18 mA: 3.8 mA}  # 1.5 mA less at 4 mA an LED and below
+  pump:
+    quiescent: 0.8 mA
+    leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA}
+    leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA}
