@@ -12,6 +12,7 @@ from benchctl.base.errors import InputError
 MAX_BYTES = 2 * 2**20
 MAX_DEPTH = 40
 MAX_NODES = 1_000_000  # counted with every alias expanded
+_TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep. Flatten it."
 
 
 @dataclass(slots=True, eq=False)
@@ -52,9 +53,8 @@ class _Builder:
         return node
 
     def _collection(self, start: Any, line: int, level: int) -> Node:
-        too_deep = f"nested more than {MAX_DEPTH} levels deep. Flatten it."
         if level >= MAX_DEPTH:
-            raise self.fail(line, too_deep)
+            raise self.fail(line, _TOO_DEEP)
         node, children = Node(line), []
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             child = self.build(event, level + 1)
@@ -64,7 +64,7 @@ class _Builder:
             if node.size > MAX_NODES:
                 raise self.fail(line, f"expands to over {MAX_NODES:,} values. Use repeat instead.")
         if node.depth > MAX_DEPTH:
-            raise self.fail(line, too_deep)
+            raise self.fail(line, _TOO_DEEP)
         if isinstance(start, yaml.SequenceStartEvent):
             node.items = children
         else:
@@ -109,6 +109,8 @@ def _explain(error: yaml.YAMLError, text: str, name: str) -> str:
     if tabs:
         return "\n".join(f"{name}, line {n}: indented with a tab. Use spaces." for n in tabs[:50])
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        if "nesting" in str(error.problem):  # libyaml's own limit can come before ours
+            return f"{name}, line {error.problem_mark.line + 1}: {_TOO_DEEP}"
         return (
             f"{name}, line {error.problem_mark.line + 1}: not valid YAML ({error.problem}). "
             "Check the indent, colons and brackets, and quote text that holds a colon."

@@ -45,7 +45,8 @@ class LogFile:
         with explained(self.path, "write"):
             joint = _joint(self.path)
             self._file = self.path.open("ab", buffering=0)
-            self._file.write(joint)
+            if joint:
+                self._file.write(joint)
 
     def __call__(self, event: Event) -> None:
         with self._lock:

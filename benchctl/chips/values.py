@@ -50,10 +50,9 @@ def meaning(state: ChipState, address: int, value: int) -> str:
     if address not in state.chip.registers:
         return "no such register"
     after = state.with_register(address, value)
-    parts = [
-        f"{control.name} = {describe(after, control, after.code(control) or 0)}"
-        for control in state.chip.controls_in(address)
-    ]
+    controls = state.chip.controls_in(address)
+    controls.sort(key=lambda control: state.code(control) == after.code(control))  # changed first
+    parts = [f"{c.name} = {describe(after, c, after.code(c) or 0)}" for c in controls]
     return ", ".join(parts) or state.chip.registers[address].name
 
 

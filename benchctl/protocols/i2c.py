@@ -14,7 +14,7 @@ from benchctl.protocols.waveform import Span, Step, Waveform, merged, round_up
 
 # START and STOP are timed by repeating a pin command, which takes at least this (FTDI AN_255).
 PIN_COMMAND_NS = 150
-MAX_HOLD_NS = 16 * PIN_COMMAND_NS  # any longer and a read outgrows one USB packet
+MAX_HOLD_NS = 15 * PIN_COMMAND_NS  # any longer and a read outgrows one USB packet
 FASTEST_PERIOD_NS = 2778  # 360 kHz: 10% inside fast mode
 SLOWEST_PERIOD_NS = 200 * US
 

@@ -17,6 +17,7 @@ STANDBY_BITS = 5
 PAYLOAD_BITS = 14  # start, address and data
 FRAME_BITS = 24  # one more high bit than the chip needs, for margin
 _PARTS = (("osc", 2), ("sample", 2), ("start", 1), ("address", 5), ("data", 8), ("standby", 6))
+_SHORT_NAMES = {"sample": "rate", "start": "S"}
 
 
 def frame_bits(register: int, value: int) -> str:
@@ -44,7 +45,7 @@ class SemWire(OneWireBus):
         spans = []
         for name, width in _PARTS:
             part, cells = tuple(cells[:width]), cells[width:]
-            labels: tuple[str, ...] = (name, name[:4], name[0].upper())
+            labels: tuple[str, ...] = (name, _SHORT_NAMES.get(name, name[:4]))
             if name in ("address", "data"):
                 value = int("".join(map(str, part)) or "0", 2)
                 labels = (f"{name} {value:02X}h", *labels)

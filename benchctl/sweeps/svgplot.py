@@ -73,4 +73,5 @@ def plot(series: Sequence[Series], x_label: str, y_label: str, limits: Sequence[
     turned = f'transform="translate(14 {middle_y}) rotate(-90)"'
     parts.append(f'<text {turned} text-anchor="middle">{escape(y_label)}</text>')
     label = escape(f"{y_label} against {x_label}")
-    return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    opening = f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{label}">'
+    return "".join((opening, *parts, "</svg>"))

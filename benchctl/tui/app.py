@@ -13,29 +13,20 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
-from benchctl.base.text import plain, plain_lines
+from benchctl.base.text import plain_lines
 from benchctl.tui.commands import BY_KEY, COMMANDS
+from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
 from benchctl.tui.sessions import Sessions
 from benchctl.tui.tab import ChipTab
 from benchctl.tui.terminal import AsciiFilter
 from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.bars import KeyBar, TabBar
-from benchctl.tui.widgets.lines import Lines, RunFlow
-
-OFF_NOW = "app.flow('basics.all_off')"
+from benchctl.tui.widgets.lines import Lines
 
 
 class MainScreen(Screen[None]):
     AUTO_FOCUS = ""
-    BINDINGS = [
-        *(Binding(key, f"app.flow('{command.flow}')") for key, command in BY_KEY.items()),
-        *(Binding(str(number), f"app.tab({number - 1})") for number in range(1, 10)),
-        Binding("]", "app.next_tab(1)"),
-        Binding("[", "app.next_tab(-1)"),
-        Binding("down", "app.focus_next"),
-        Binding("up", "app.focus_previous"),
-    ]
 
 
 class BenchApp(App[None]):
@@ -44,7 +35,7 @@ class BenchApp(App[None]):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (100, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]
     BINDINGS = [
-        Binding("ctrl+x", OFF_NOW, priority=True),
+        Binding("ctrl+x", "flow('basics.all_off')", priority=True),
         Binding("ctrl+c,ctrl+q", "flow('basics.quit_app')", priority=True),
     ]
 
@@ -59,6 +50,7 @@ class BenchApp(App[None]):
         self.tabs = {self.sessions.first: ChipTab(self.sessions.session(self.sessions.first))}
         self.tab = self.tabs[self.sessions.first]
         self.touring = False
+        self.asking = 0  # flows that are showing a dialog, or are about to
         self.off_failures: list[str] = []
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
         self.register_theme(DARK)
@@ -99,13 +91,14 @@ class BenchApp(App[None]):
                 widget.redraw(everything=True)
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Paste):
-            event.text = plain(event.text.strip().split("\n")[0].strip()[:2000])
-        if self.touring and isinstance(event, events.Key | events.MouseDown):
+        if isinstance(event, events.MouseDown) and self.touring:
             self.action_flow("playing.stop")
-            if getattr(event, "key", "") not in ("x", "q", "ctrl+x", "ctrl+c"):
-                return
-        await super().on_event(event)
+        elif (
+            not isinstance(event, events.Key)
+            or event.is_forwarded
+            or not await take_key(self, event)
+        ):
+            await super().on_event(event)
 
     def action_flow(self, name: str, *arguments: object) -> None:
         """Run a flow. A plain function runs at once, which is what makes all off immediate."""
@@ -118,6 +111,8 @@ class BenchApp(App[None]):
             self.tell(str(error), error=True)
             return
 
+        asks = module != "playing"  # those run on while the user works
+
         async def finish() -> None:
             try:
                 await work
@@ -125,22 +120,14 @@ class BenchApp(App[None]):
                 pass
             except BenchctlError as error:
                 self.tell(str(error), error=True)
+            finally:
+                self.asking -= asks
             self.tab.update()
 
         if isawaitable(work):
+            self.asking += asks
             self.run_worker(finish())
-        self.tab.update()
-
-    def on_run_flow(self, message: RunFlow) -> None:
-        self.action_flow(message.name, *message.arguments)
-
-    async def action_tab(self, index: int) -> None:
-        if index < len(self.sessions.names):
-            await self.show_tab(self.sessions.names[index])
-
-    async def action_next_tab(self, step: int) -> None:
-        names = self.sessions.names
-        await self.show_tab(names[(names.index(self.tab.chip.name) + step) % len(names)])
+        self.tab.show_controls()
 
     async def show_tab(self, name: str) -> None:
         """A tab is built when it is first shown."""

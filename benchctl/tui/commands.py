@@ -14,7 +14,7 @@ COMMANDS = (
     Command(
         "x",
         "All off",
-        "Every LED and LDO, on every tab. Ctrl-X works while typing",
+        "Every output on every tab; Ctrl-X while typing",
         "basics.all_off",
     ),
     Command("a", "LEDs", "Switch all fitted LEDs on, or off", "basics.toggle_leds"),

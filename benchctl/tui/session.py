@@ -11,6 +11,7 @@ from benchctl.board.board import Board
 from benchctl.board.events import Event
 from benchctl.board.logfile import LogFile
 from benchctl.board.opening import keep_log, open_board
+from benchctl.board.ordering import off_codes
 from benchctl.board.requests import check_change
 from benchctl.board.worker import BoardWorker
 from benchctl.chips.model import Chip
@@ -141,9 +142,9 @@ class Session:
         self._sending |= codes
 
     def all_off(self) -> None:
-        self._sending = {}
         self.held = None if self.held is None else {}
         self.worker.off()
+        self._sending = off_codes(self.chip)
 
     def play(self, player: Player) -> "Future[bool]":
         """Play in a thread. The result is whether the last step was reached."""

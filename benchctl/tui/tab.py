@@ -1,5 +1,6 @@
 """A tab: a panel of widgets, joined to a Session."""
 
+from dataclasses import replace
 from itertools import islice
 
 from textual.message import Message
@@ -10,7 +11,6 @@ from benchctl.tui.session import KEPT_EVENTS, Session
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.unsent import unsent_frame, unsent_writes
 from benchctl.tui.view import Frame
-from benchctl.tui.widgets.control import ControlWidget
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.panel import Panel
 
@@ -40,6 +40,8 @@ class ChipTab(Panel):
         self._status: object = None
         self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
         self._traffic = Throttle(self, TRAFFIC_EVERY_S, self._draw_traffic)
+        for widget in self.controls:
+            widget.chosen, widget.considered = self.request, self._consider
 
     def on_mount(self) -> None:
         self.session.on_change = self.update
@@ -53,6 +55,11 @@ class ChipTab(Panel):
             self._stale = True
             self.post_message(self.Stale())
 
+    @property
+    def is_current(self) -> bool:
+        """Whether the screen shows the session's latest state."""
+        return not (self._stale or self._outputs.waiting or self._traffic.waiting)
+
     def _fail(self, error: Exception) -> None:
         self.post_message(self.Failed(error))
 
@@ -61,15 +68,8 @@ class ChipTab(Panel):
         self._outputs.ask()
         self._traffic.ask()
 
-    def on_control_widget_changed(self, message: ControlWidget.Changed) -> None:
-        message.stop()
-        self._considered = {}
-        self.request({message.widget.control.name: message.code}, message.sliding)
-        message.widget.answered()
-
-    def on_control_widget_considered(self, message: ControlWidget.Considered) -> None:
-        message.stop()
-        self._considered = {} if message.code is None else {message.name: message.code}
+    def _consider(self, codes: dict[str, int]) -> None:
+        self._considered = codes
         self._traffic.ask()
 
     def request(self, codes: dict[str, int], sliding: bool = False) -> None:
@@ -77,6 +77,14 @@ class ChipTab(Panel):
             self.session.request(codes, sliding)
         except BenchctlError as error:
             self._fail(error)
+        self.show_controls()
+
+    def show_controls(self) -> None:
+        """At once, since the next key steps from what the controls show. The rest follows."""
+        wanted, held = self.session.wanted, frozenset(self.session.held or ())
+        for widget in self.controls:
+            view = replace(widget.view, wanted=wanted, held=held, bench=self.session.profile.bench)
+            widget.show(view, redraw=wanted.code(widget.control) != widget.code)
         self.update()
 
     def _draw_outputs(self) -> None:

@@ -4,14 +4,13 @@ import codecs
 import os
 import re
 import sys
-from functools import partial
 
 from rich.cells import cell_len
 from rich.segment import Segment
 from textual.color import Color
 from textual.filter import LineFilter
 
-from benchctl.base.text import LENIENT
+from benchctl.base.text import LENIENT, plain
 from benchctl.board.shutdown import BEFORE_EXIT
 
 # Mouse, focus and paste reports off, plain keys, line wrap, the cursor, and the main screen.
@@ -19,6 +18,8 @@ _RESTORE = (
     b"\x1b[?2026l\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l\x1b[?1004l\x1b[?2004l\x1b[?2048l"
     b"\x1b[<u\x1b[?7h\x1b[0m\x1b[?1049l\x1b[?25h"
 )
+_PASTE_START, _PASTE_END = "\x1b[200~", "\x1b[201~"
+MAX_PASTE_CHARS = 2000
 _LOOKALIKES = {
     "-": "─╌▔▁–—",
     "=": "━═",
@@ -28,7 +29,8 @@ _LOOKALIKES = {
     "%": "▓",
     "*": "▒•",
     ":": "░",
-    ".": "·…┈",
+    ".": "·┈",
+    "~": "…",
     "O": "●",
     "<": "◄←≤",
     ">": "►→🔎",
@@ -36,7 +38,7 @@ _LOOKALIKES = {
     "v": "↓▼",
     "u": "µμ",
 }
-_ASCII = {glyph: plain for plain, glyphs in _LOOKALIKES.items() for glyph in glyphs}
+_ASCII = {glyph: letter for letter, glyphs in _LOOKALIKES.items() for glyph in glyphs}
 _NOT_ASCII = re.compile("[^\x00-\x7f]")
 
 
@@ -57,6 +59,34 @@ class AsciiFilter(LineFilter):
         ]
 
 
+class InputDecoder:
+    """Textual ends on a byte that is not UTF-8, and takes escape codes in a paste for keys."""
+
+    def __init__(self) -> None:
+        self._utf8 = codecs.getincrementaldecoder("utf-8")(LENIENT)
+        self._pasted: str | None = None  # so far, while inside a paste
+        self._tail = ""  # a marker can be split between two reads
+
+    def decode(self, data: bytes, final: bool = False) -> str:
+        text, out = self._utf8.decode(data, final), ""
+        while text:
+            seen, marker = self._tail + text, _PASTE_START if self._pasted is None else _PASTE_END
+            found = seen.find(marker)
+            used = len(text) if found < 0 else found + len(marker) - len(self._tail)
+            part, text = text[:used], text[used:]
+            self._tail = seen[-len(marker) :] if found < 0 else ""
+            if self._pasted is None:
+                out += part
+                self._pasted = None if found < 0 else ""
+            else:
+                self._pasted = (self._pasted + part)[:MAX_PASTE_CHARS]
+                if found >= 0:
+                    first_line = re.split("[\r\n]", self._pasted.removesuffix(marker).strip())[0]
+                    out += plain(first_line) + marker
+                    self._pasted = None
+        return out
+
+
 def prepare_terminal() -> None:
     if sys.platform == "win32":
         BEFORE_EXIT.append(_restore_screen)
@@ -65,9 +95,7 @@ def prepare_terminal() -> None:
 
     from textual.drivers import linux_driver
 
-    # Textual decodes input strictly, and one byte that is not UTF-8 would end the app.
-    lenient = partial(codecs.getincrementaldecoder("utf-8"), LENIENT)
-    vars(linux_driver)["getincrementaldecoder"] = lambda _: lenient
+    vars(linux_driver)["getincrementaldecoder"] = lambda _: InputDecoder
     modes = termios.tcgetattr(0)
 
     def restore_modes() -> None:

@@ -42,5 +42,7 @@ if __name__ == "__main__":
     adapter = usb.Adapter(load_chip(sys.argv.pop(1)))
     if "VIRTUAL_TRACE" in os.environ:
         trace(adapter.engine, os.environ["VIRTUAL_TRACE"])
-    signal.signal(signal.SIGUSR1, lambda *_: (adapter.unplug if adapter.plugged else adapter.replug)())
+    signal.signal(
+        signal.SIGUSR1, lambda *_: (adapter.unplug if adapter.plugged else adapter.replug)()
+    )
     run()

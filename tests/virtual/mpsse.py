@@ -120,7 +120,9 @@ class Engine:
             return 0xFF * self._adbus2()
         read = 0
         for place in range(7, 7 - bit_count, -1):
-            low = self._levels & ~1 if byte is None else self._levels & ~3 | (byte >> place & 1) << 1
+            low = (
+                self._levels & ~1 if byte is None else self._levels & ~3 | (byte >> place & 1) << 1
+            )
             self._drive(low, self._outputs, half_ns)
             read = read << 1 | self._adbus2()
             self._drive(low | 1, self._outputs, half_ns)

@@ -91,8 +91,14 @@ class Backend(usb.backend.IBackend):
     def get_device_descriptor(self, dev):
         product, version, _ = KINDS[dev.kind]
         return _Descriptor(
-            idVendor=0x0403, idProduct=product, bcdDevice=version, iProduct=2, iSerialNumber=3,
-            bNumConfigurations=1, bus=dev.bus, address=dev.address,
+            idVendor=0x0403,
+            idProduct=product,
+            bcdDevice=version,
+            iProduct=2,
+            iSerialNumber=3,
+            bNumConfigurations=1,
+            bus=dev.bus,
+            address=dev.address,
         )
 
     def get_configuration_descriptor(self, dev, config):
@@ -105,7 +111,9 @@ class Backend(usb.backend.IBackend):
 
     def get_endpoint_descriptor(self, dev, ep, intf, alt, config):
         address = (0x81, 0x02)[ep] + 2 * intf
-        return _Descriptor(bEndpointAddress=address, bmAttributes=2, wMaxPacketSize=dev.packet_bytes)
+        return _Descriptor(
+            bEndpointAddress=address, bmAttributes=2, wMaxPacketSize=dev.packet_bytes
+        )
 
     def open_device(self, dev):
         dev.require_present()

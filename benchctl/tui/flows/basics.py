@@ -51,7 +51,7 @@ def discard_held(app: BenchApp) -> None:
 
 def toggle_registers(app: BenchApp) -> None:
     tab = app.tab
-    if tab.registers.has_focus or tab.has_class("-registers"):
+    if app.focused is tab.registers or tab.has_class("-registers"):
         tab.focus_first()
     else:
         tab.event_log.move_to(None)
@@ -61,7 +61,7 @@ def toggle_registers(app: BenchApp) -> None:
 
 def toggle_log(app: BenchApp) -> None:
     log = app.tab.event_log
-    if log.has_focus:
+    if app.focused is log:
         app.tab.focus_first()
     else:
         app.screen.set_focus(log)

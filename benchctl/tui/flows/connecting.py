@@ -6,7 +6,6 @@ from benchctl.chips.values import describe
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.transports.wiring import wiring_text
 from benchctl.tui.app import BenchApp
-from benchctl.tui.flows.playing import tour
 from benchctl.tui.screens.dialogs import ask, choose, confirm
 from benchctl.tui.threads import in_thread
 
@@ -26,7 +25,7 @@ async def begin(app: BenchApp) -> None:
             await _attach(app, options.device)
     if options.demo:
         one = options.chip or app.tab.session.status == "LIVE"
-        await tour(app, [app.tab.chip.name] if one else None)
+        app.action_flow("playing.tour", [app.tab.chip.name] if one else None)
 
 
 async def connect(app: BenchApp) -> None:

@@ -14,8 +14,8 @@ from benchctl.tui.screens.dialogs import Dialog
 _MOVING = """\
 1-9 [ ]     choose a chip's tab
 ↑ ↓ Tab     move between controls
-← →         one step; PgUp PgDn five; Home End the ends; or click, drag, wheel
-Enter       type a value: 10 mA, 2V8, 0x12. On an LDO, send the option shown
+← →         one step; also PgUp, PgDn, Home, End, click, drag and wheel
+Enter       type a value (10 mA, 2V8, 0x12), or send an LDO's option
 Space       switch the LED or pin under the cursor"""
 _STATUSES = """\
 simulated   only the simulator heard it
@@ -41,8 +41,8 @@ class HelpScreen(Dialog[None]):
     def body(self) -> ComposeResult:
         chip = self._chip
         sections = {
-            f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
             "Moving": _MOVING,
+            f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
             "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in COMMANDS),
             "Status in the log": _STATUSES,
             f"{chip.label}: {chip.title}": "\n".join(

@@ -24,7 +24,7 @@ from benchctl.tui.screens.sweepform import SweepForm, SweepRequest
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
 from benchctl.tui.widgets.bars import KeyBar, TabBar
-from benchctl.tui.widgets.lines import RunFlow, set_titles
+from benchctl.tui.widgets.lines import run_flow, set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.sweepviews import PointTable, SweepPlot
 
@@ -231,4 +231,4 @@ class SweepScreen(Screen[None]):
 
     def action_report(self) -> None:
         if self.stage == "done" and self._results.points:
-            self.post_message(RunFlow("measuring.save_report", self._results))
+            run_flow(self, "measuring.save_report", self._results)

@@ -1,1 +1,1 @@
-"""Widgets are given state and post messages. None touches a Board."""
+"""Widgets are given state and report what the user did. None touches a Board."""

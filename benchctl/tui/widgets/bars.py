@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from textual import events
 
-from benchctl.tui.widgets.lines import Line, Lines, RunFlow, fit
+from benchctl.tui.widgets.lines import Line, Lines, fit, run_flow
 
 STATUS_TONES = {"LIVE": "ok", "SIMULATED": "warn", "DISCONNECTED": "error", "CAPTURE": "accent"}
 KeyEntry = tuple[str, str, str]  # key, name, flow
@@ -13,19 +13,19 @@ KeyEntry = tuple[str, str, str]  # key, name, flow
 class ClickableBar(Lines):
     def __init__(self) -> None:
         super().__init__()
-        self._targets: list[tuple[range, RunFlow]] = []
+        self._targets: list[tuple[range, str, tuple[object, ...]]] = []
 
     def _add(self, line: Line, parts: Line, flow: str, *arguments: object) -> None:
         start = sum(len(text) for text, _ in line)
         if flow:
             columns = range(start, start + sum(len(text) for text, _ in parts))
-            self._targets.append((columns, RunFlow(flow, *arguments)))
+            self._targets.append((columns, flow, arguments))
         line += parts
 
     def on_click(self, event: events.Click) -> None:
-        for columns, flow in self._targets:
+        for columns, flow, arguments in self._targets:
             if event.x in columns:
-                self.post_message(RunFlow(flow.name, *flow.arguments))
+                run_flow(self, flow, *arguments)
 
 
 class TabBar(ClickableBar):
@@ -120,10 +120,17 @@ class KeyBar(ClickableBar):
         self.redraw()
 
     def draw(self, width: int, height: int) -> list[Line]:
-        entries = list(self._entries)
-        while len(entries) > 1 and sum(len(key + name) + 3 for key, name, _ in entries) > width + 1:
-            entries.remove(max(reversed(entries), key=lambda entry: self._priority.find(entry[0])))
+        room, kept = width + 2, set()  # the spaces at both ends may be lost
+        for key, name, _ in sorted(self._entries, key=lambda entry: self._priority.find(entry[0])):
+            if len(key + name) + 3 <= room:
+                room -= len(key + name) + 3
+                kept.add(key)
+        entries = [entry for entry in self._entries if entry[0] in kept]
         self._targets, line = [], Line()
         for key, name, flow in entries:
-            self._add(line, [(f" {key}", "accent bold"), (f" {name} ", "plain")], flow)
+            self._add(
+                line,
+                [(f" {key}" if line or room else key, "accent bold"), (f" {name} ", "plain")],
+                flow,
+            )
         return [line]

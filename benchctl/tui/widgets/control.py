@@ -1,11 +1,13 @@
-"""What sliders, selectors and the LED strip share: one control, its keys, and its messages."""
+"""What sliders, selectors and the LED strip share: one control and its keys."""
+
+from collections.abc import Callable
 
 from textual import events
 from textual.message import Message
 
 from benchctl.chips.model import Control
 from benchctl.tui.view import View
-from benchctl.tui.widgets.lines import Line, Lines, RunFlow
+from benchctl.tui.widgets.lines import Line, Lines, run_flow
 
 PAGE_STEPS = 5
 _STEPS = {
@@ -19,18 +21,6 @@ _STEPS = {
 
 
 class ControlWidget(Lines, can_focus=True):
-    class Changed(Message):
-        def __init__(self, widget: "ControlWidget", code: int, sliding: bool) -> None:
-            super().__init__()
-            self.widget, self.code, self.sliding = widget, code, sliding
-
-    class Considered(Message):
-        """An option is under the cursor but not confirmed. None: no longer."""
-
-        def __init__(self, name: str, code: int | None) -> None:
-            super().__init__()
-            self.name, self.code = name, code
-
     class Hinted(Message):
         def __init__(self, hint: str) -> None:
             super().__init__()
@@ -40,16 +30,14 @@ class ControlWidget(Lines, can_focus=True):
         super().__init__()
         self.control, self.view, self.label_width = control, view, label_width
         self.code = view.wanted.code(control)
-        self._unanswered = 0  # changes posted that the tab has not yet taken
+        # Calls, not messages, so that changes keep the order of the keys.
+        self.chosen: Callable[[dict[str, int], bool], None] = lambda *_: None
+        self.considered: Callable[[dict[str, int]], None] = lambda _: None
 
-    def show(self, view: View) -> None:
-        self.view = view
-        if not self._unanswered:
-            self.code = view.wanted.code(self.control)
-        self.redraw()
-
-    def answered(self) -> None:
-        self._unanswered -= 1
+    def show(self, view: View, redraw: bool = True) -> None:
+        self.view, self.code = view, view.wanted.code(self.control)
+        if redraw:
+            self.redraw()
 
     @property
     def hint(self) -> str:
@@ -61,7 +49,7 @@ class ControlWidget(Lines, can_focus=True):
     def confirm(self, key: str) -> None:
         """Enter or Space."""
         if key == "enter":
-            self.post_message(RunFlow("values.type_value", self.control))
+            run_flow(self, "values.type_value", self.control)
 
     @property
     def ceiling(self) -> int:
@@ -83,11 +71,7 @@ class ControlWidget(Lines, can_focus=True):
 
     def choose(self, code: int, sliding: bool = False) -> None:
         if code != self.code and self.can_focus:
-            self._unanswered += 1
-            self.post_message(self.Changed(self, code, sliding))
-            if self.view.wanted.known:
-                self.code = code
-            self.redraw()
+            self.chosen({self.control.name: code}, sliding)
 
     def label(self, text: str | None = None) -> Line:
         text = (self.control.label if text is None else text).ljust(self.label_width)
@@ -98,14 +82,12 @@ class ControlWidget(Lines, can_focus=True):
     def on_focus(self) -> None:
         self.post_message(self.Hinted(self.hint))
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key in _STEPS:
-            self.step(_STEPS[event.key])
-        elif event.key in ("enter", "space"):
-            self.confirm(event.key)
-        else:
-            return
-        event.stop()
+    def press(self, key: str) -> bool:
+        if key in _STEPS:
+            self.step(_STEPS[key])
+        elif key in ("enter", "space"):
+            self.confirm(key)
+        return key in (*_STEPS, "enter", "space")
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
         self._wheel(event, 1)

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from textual import events
 from textual.message import Message
 
 from benchctl.base.text import fold
 from benchctl.board.events import Event
 from benchctl.board.wording import event_line, meaning_text, transfer_text, wire_text
-from benchctl.tui.widgets.lines import Line, RunFlow, fit, set_titles
+from benchctl.tui.widgets.lines import Line, fit, run_flow, set_titles
 from benchctl.tui.widgets.listing import Listing
 
 _STATUS_TONES = {"verified": "ok", "sent": "plain", "failed": "error bold"}
@@ -128,10 +127,13 @@ class EventLog(Listing):
             (f" {status:>9}".replace("failed", "FAILED"), _STATUS_TONES.get(status, "dim")),
         ]
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key in _FLOWS:
-            event.stop()
-            self.post_message(RunFlow(_FLOWS[event.key], self))
+    def press(self, key: str) -> bool:
+        if key in _FLOWS:
+            run_flow(self, _FLOWS[key], self)
+            return True
+        if self.follows and key == "down" and self.cursor is None:
+            return False  # on round to the first control
+        return super().press(key)
 
     def on_focus(self) -> None:
         self.call_later(self._retitle)

@@ -53,7 +53,7 @@ class LedStrip(ControlWidget):
             bank = outputs.bank_of(led)
             tone = bank_tone(chip.currents.index(bank), len(chip.currents)) if bank else "dim"
             box = "?" if self.code is None else "x" if self.code >> led - 1 & 1 else " "
-            letter = f" {bank.label[0]}" if bank and chip.banks else ""
+            letter = " " * (cell > 6) + bank.label[0] if bank and chip.banks else ""
             chosen = self.has_focus and led == self._cursor + 1
             head = f"[{box}]{led}{letter}"
             heads += [
@@ -70,21 +70,29 @@ class LedStrip(ControlWidget):
                 lamps.append((("absent" if absent else "·" * (cell - 1)).ljust(cell), "faint"))
             text = "?" if current_na is None else f"{current_na / MILLI:.4g}"
             values.append((text.ljust(cell), "plain bold" if current_na else "dim"))
-        return [heads, lamps, values]
+        if height < 5:
+            return [heads, lamps, values]
+        return [
+            [],
+            heads,
+            lamps,
+            *[[(" " * (self.label_width + 1), "plain"), *lamps[2:]]] * (height - 4),
+            values,
+        ]
 
     def _left_of_lamps(self, currents_na: list[int | None]) -> Line:
-        """With three banks lit, the colour that they would mix to."""
+        """Two parts: a hint while all are off, or the colour that three banks would mix to."""
         outputs, width = self.view.outputs, self.label_width + 1
         if self.code == 0 and self.can_focus:
             return [(" a", "accent bold"), (" on".ljust(width - 2), "dim")]
         banks = outputs.chip.currents
         if len(banks) != 3 or not all(outputs.lit(bank) for bank in banks):
-            return [(" " * width, "plain")]
+            return [(" ", "plain"), (" " * (width - 1), "plain")]
         levels_na = [currents_na[outputs.lit(bank).bit_length() - 1] or 0 for bank in banks]
         colour = "".join(
             f"{round(255 * math.sqrt(na / max(*levels_na, 1))):02x}" for na in levels_na
         )
-        return [(" mix", "dim"), ("██".ljust(width - 4), f"#{colour}")]
+        return [(" mix ", "dim"), ("█".ljust(width - 5), f"#{colour}")]
 
     def on_click(self, event: events.Click) -> None:
         index = (event.x - self.label_width - 1) // self._cell_width(self.size.width)

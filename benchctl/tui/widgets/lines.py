@@ -1,12 +1,13 @@
 """The base of every widget here: plain text in tones, redrawing only the lines that changed."""
 
 from collections.abc import Sequence
+from typing import Protocol, cast
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
+from textual import events
 from textual.content import Content
 from textual.geometry import Region
-from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -16,12 +17,13 @@ from benchctl.tui.theme import style_of
 Line = list[tuple[str, str]]  # (text, tone)
 
 
-class RunFlow(Message):
-    """Asks the app to run one of its flows."""
+class _RunsFlows(Protocol):
+    def action_flow(self, name: str, *arguments: object) -> None: ...
 
-    def __init__(self, name: str, *arguments: object) -> None:
-        super().__init__()
-        self.name, self.arguments = name, arguments
+
+def run_flow(widget: Widget, name: str, *arguments: object) -> None:
+    """Have the app run one of its flows, before the next key."""
+    cast(_RunsFlows, widget.app).action_flow(name, *arguments)
 
 
 def fit(text: str, width: int) -> str:
@@ -50,6 +52,14 @@ class Lines(Widget):
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         raise NotImplementedError
+
+    def press(self, key: str) -> bool:
+        """Act on a key. Returns whether it meant anything here."""
+        return False
+
+    def on_key(self, event: events.Key) -> None:
+        if self.press(event.key):
+            event.stop()
 
     def redraw(self, everything: bool = False) -> None:
         width, height = self._drawn_size

@@ -47,12 +47,12 @@ class Listing(Lines, can_focus=True):
             lines.append(line)
         return lines
 
-    def on_key(self, event: events.Key) -> None:
+    def press(self, key: str) -> bool:
         page = max(self.size.height - 1, 1)
-        rows = (_MOVES | {"pageup": -page, "pagedown": page}).get(event.key)
+        rows = (_MOVES | {"pageup": -page, "pagedown": page}).get(key)
         if rows:
-            event.stop()
             self.move_by(rows)
+        return bool(rows)
 
     def on_click(self, event: events.Click) -> None:
         if (offset := event.get_content_offset(self)) is not None:

@@ -18,6 +18,7 @@ from benchctl.tui.widgets.slider import Slider
 from benchctl.tui.widgets.supply import SupplyBox, SupplyLine
 
 MAX_SLIDERS_IN_A_COLUMN = 4
+CONTROL_ROWS = 8
 _WIDGETS: dict[str, type[ControlWidget]] = {
     "leds": LedStrip,
     "current": Slider,
@@ -43,7 +44,7 @@ class Panel(Group):
         )
         self._supply = SupplyBox(view) if self._side else SupplyLine(view)
         self._backlight = Group(id="backlight", classes="box")
-        self._preview, self._bytes = Preview(chip.bus), PacketBytes(chip.bus)
+        self._preview, self._bytes = Preview(chip.bus), PacketBytes()
         self._frame: Frame | None = None
         self.banner = Banner()
         self.registers = Registers(view.known, editable=live)
@@ -70,6 +71,8 @@ class Panel(Group):
                     yield Group(*sliders, *supply, id="sliders")
                     yield from self._main[len(sliders) :]
                 else:
+                    # The LED strip takes the rows that a simpler chip leaves free.
+                    self._main[-1].styles.height = max(CONTROL_ROWS + 1 - len(self._main), 3)
                     yield from (*self._main, *supply)
             if self._side:
                 rails = Group(*self._side, id="rails", classes="box")

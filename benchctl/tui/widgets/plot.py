@@ -1,5 +1,6 @@
 """A scatter plot in characters. Each series has its own mark as well as its own tone."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -19,6 +20,12 @@ def draw_plot(
     series: Sequence[Series], y_max: float, x_labels: tuple[str, str], width: int, height: int
 ) -> list[Line]:
     columns, rows = max(width - AXIS_WIDTH, 2), max(height - 2, 2)
+    # The top is raised a little, so that every row stands for a round value.
+    power = 10 ** math.floor(math.log10(y_max / (rows - 1)))
+    step = next(
+        s * power for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if s * power * (rows - 1) >= y_max
+    )
+    y_max = step * (rows - 1)
     grid = [[(" ", "plain")] * columns for _ in range(rows)]
     for mark, tone, points in series:
         for x, y in points:
@@ -26,11 +33,7 @@ def draw_plot(
             grid[rows - 1 - up][round(min(max(x, 0), 1) * (columns - 1))] = (mark, tone)
     lines = []
     for index, cells in enumerate(grid):
-        tick = (
-            f"{y_max * (rows - 1 - index) / (rows - 1):.3g}"
-            if index in (0, rows // 2, rows - 1)
-            else ""
-        )
+        tick = "" if (rows - 1 - index) % 2 else f"{step * (rows - 1 - index):.3g}"
         runs = [
             ("".join(text for text, _ in run), tone) for tone, run in groupby(cells, lambda c: c[1])
         ]

@@ -49,8 +49,8 @@ def packet_text(packet: bytes, max_chars: int) -> str:
 
 
 class PacketBytes(Lines):
-    def __init__(self, bus: Bus) -> None:
-        super().__init__("box -two-wires" if len(bus.wires) > 1 else "box")
+    def __init__(self) -> None:
+        super().__init__("box")
         self._event: Event | None = None
 
     def show(self, event: Event) -> None:

@@ -1,9 +1,7 @@
 """The registers in hex and binary, with their fields."""
 
-from textual import events
-
 from benchctl.chips.state import ChipState
-from benchctl.tui.widgets.lines import Line, RunFlow, fit, set_titles
+from benchctl.tui.widgets.lines import Line, fit, run_flow, set_titles
 from benchctl.tui.widgets.listing import Listing
 
 
@@ -47,7 +45,13 @@ class Registers(Listing):
         if self.screen.is_active and self.screen.focused is not None:
             self.move_to(None)
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key == "enter" and self._editable and self.cursor is not None:
-            event.stop()
-            self.post_message(RunFlow("values.type_register", self._registers[self.cursor]))
+    def press(self, key: str) -> bool:
+        if key == "enter" and self._editable:
+            run_flow(self, "values.type_register", self._registers[self.cursor or 0])
+            return True
+        # Past either end, the arrows move on to the next widget.
+        at_end = {"up": 0, "down": self.row_count - 1}.get(key, -1) == self.cursor
+        return not at_end and super().press(key)
+
+    def move_by(self, rows: int) -> None:
+        self.move_to((self.cursor or 0) + rows)

@@ -31,7 +31,8 @@ class Selector(ControlWidget):
 
     @property
     def _option_width(self) -> int:
-        return max(5, *(len(self._text(code)) for code in self.control.choices))
+        codes = [self.code or 0] if self.control.kind == "banks" else self.control.choices
+        return max(5, *(len(self._text(code)) for code in codes))
 
     def step(self, steps: int) -> None:
         self.choose(self.clamped(self.index_of(self.code) + steps))
@@ -110,7 +111,7 @@ class LdoSelector(Selector):
         code = None if code == self.code else code
         if code != self._cursor:
             self._cursor = code
-            self.post_message(self.Considered(self.control.name, code))
+            self.considered({} if code is None else {self.control.name: code})
             self.redraw()
 
     def step(self, steps: int) -> None:
@@ -120,7 +121,8 @@ class LdoSelector(Selector):
         if self._cursor is None:
             super().confirm(key)
         else:
-            code, self._cursor = self._cursor, None
+            code = self._cursor
+            self.cancel()
             self.choose(code)
 
     def cancel(self) -> None:
@@ -137,9 +139,10 @@ class LdoSelector(Selector):
             return "gated off", "warn"
         return ("" if limit_nv is None else f"max {format_value(control, limit_nv)}"), "dim"
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key in ("escape", "backspace"):
+    def press(self, key: str) -> bool:
+        if key not in ("left", "right", "home", "end", "pageup", "pagedown", "enter", "space"):
             self.cancel()
+        return super().press(key)
 
     def on_blur(self) -> None:
         self.cancel()

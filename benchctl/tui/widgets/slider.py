@@ -43,7 +43,7 @@ class Slider(ControlWidget):
         rest = "─" * (cells - knob - 1)
         if ceiling < len(control.choices) - 1:
             free = min(max(round(ceiling * (cells - 1) / last) - knob, 0), len(rest) - 1)
-            rest = ("─" * free + "┃").ljust(len(rest), "·")[: len(rest)]
+            rest = ("─" * free + "┤").ljust(len(rest), "·")[: len(rest)]
         tone = (
             bank_tone(chip.currents.index(control), len(chip.currents))
             if control.kind == "current"

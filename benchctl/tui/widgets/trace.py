@@ -21,11 +21,11 @@ def _padded(span: Span, scale: int, roomy: bool) -> Cells:
         level for level in span.cells for _ in range(1 if span.kind == "hold" else scale)
     ]
     if span.kind == "hold":
-        cells[3:5] = [None, None]
+        cells[1:3] = [None, None]
     if span.kind == "bits" or not roomy and span.kind != "train":
         return cells
     texts = (span.labels[0], *span.notes[:1]) if roomy else (span.labels[0], *span.notes[-1:])
-    extra = max(map(len, texts)) + 1 - len(cells)
+    extra = max(map(len, texts)) + (2 if span.notes else 1) - len(cells)
     return (
         cells + cells[-1:] * extra if span.kind in ("train", "stop") else cells[:1] * extra + cells
     )
@@ -71,7 +71,7 @@ def draw_trace(waveform: Waveform, width: int, ascii_only: bool) -> list[Line]:
         return [(lead.ljust(margin)[:margin], "dim"), *zip(texts, tones, strict=True)]
 
     def labels(choices: list[tuple[str, ...]]) -> Line:
-        centred = [span.kind.startswith("byte") or span.kind == "hold" for span in spans]
+        centred = [span.kind.startswith("byte") for span in spans]
         return row("", [*map(_label, choices, map(len, parts), centred)])
 
     rows = []

@@ -1,0 +1,56 @@
+"""The main screen's keys, each dealt with before the next is looked at.
+
+Textual hands a key to the focused widget at once but runs bindings later. Over a slow link keys
+arrive together, and Hold then Right would send the step that was meant to be held.
+"""
+
+import asyncio
+import time
+from typing import TYPE_CHECKING
+
+from textual import events
+
+from benchctl.tui.commands import BY_KEY
+from benchctl.tui.widgets.lines import Lines
+
+if TYPE_CHECKING:
+    from benchctl.tui.app import BenchApp
+
+URGENT = ("x", "q", "ctrl+x", "ctrl+c", "ctrl+q")
+DIALOG_WAIT_S = 1.0
+
+
+async def take_key(app: "BenchApp", event: events.Key) -> bool:
+    """Whether the key was used up here."""
+    key, character = event.key, event.character or ""
+    if app.touring:
+        app.action_flow("playing.stop")
+        if key not in URGENT:
+            return True
+    # Typing ahead of a dialog belongs in that dialog.
+    while app.asking and app.screen.focused in (None, app.screen_stack[0].focused):
+        if key.startswith("ctrl+") or time.monotonic() > event.time + DIALOG_WAIT_S:
+            break
+        await asyncio.sleep(0.002)
+    screen = app.screen
+    if screen is not app.screen_stack[0]:
+        return False
+    if app.asking and key not in URGENT:
+        return True
+    if isinstance(screen.focused, Lines) and screen.focused.press(key):
+        return True
+    names = app.sessions.names
+    if character in BY_KEY:
+        app.action_flow(BY_KEY[character].flow)
+    elif character in ("[", "]"):
+        step = 1 if character == "]" else -1
+        await app.show_tab(names[(names.index(app.tab.chip.name) + step) % len(names)])
+    elif character in tuple("123456789"[: len(names)]):
+        await app.show_tab(names[int(character) - 1])
+    elif key in ("down", "tab"):
+        screen.focus_next()
+    elif key in ("up", "shift+tab"):
+        screen.focus_previous()
+    else:
+        return False
+    return True

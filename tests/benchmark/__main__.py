@@ -1,0 +1,46 @@
+import argparse
+import contextlib
+import os
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from tests.benchmark import files, screen
+from tests.virtual import stalls, usb
+
+
+def stalled_writes(quick):
+    usb.install()
+    count = 200 if quick else 100_000
+    yield (
+        "stalls, adapter-timed",
+        f"{stalls.corrupted_with_adapter_timing(count)} of {count:,} corrupted",
+    )
+    yield (
+        "stalls, host-timed",
+        f"{stalls.corrupted_with_host_timing(count):,} of {count:,} corrupted",
+    )
+
+
+parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
+parser.add_argument(
+    "parts", nargs="*", help="only these: start keys held log profiles captures stalls"
+)
+parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
+parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
+parser.add_argument("--address", default="0x70", help="the address in --capture")
+arguments = parser.parse_args()
+PARTS = {
+    "start": screen.start,
+    "keys": screen.keys,
+    "held": screen.held_key,
+    "log": screen.long_log,
+    "profiles": files.profiles,
+    "captures": partial(files.captures, path=arguments.capture, address=arguments.address),
+    "stalls": stalled_writes,
+}
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    os.environ.update(XDG_STATE_HOME=folder, XDG_CONFIG_HOME=folder, BENCHCTL_DEVICE="sim")
+    for part in arguments.parts or PARTS:
+        for name, figure in PARTS[part](arguments.quick):
+            print(f"{name:<22} {figure}", flush=True)

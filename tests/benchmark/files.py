@@ -1,0 +1,116 @@
+"""Profiles and captures: how their cost grows, and decoding beside sigrok-cli."""
+
+import os
+import subprocess
+import sys
+import time
+import zipfile
+from pathlib import Path
+from shutil import which
+from statistics import median
+
+from benchctl.base.errors import InputError
+from benchctl.board.opening import open_board
+from benchctl.chips.catalog import load_chip
+from benchctl.profiles.player import Player
+from benchctl.profiles.reader import read_profile
+from tests.helpers import FakeClock, write_file
+
+# Reports its own peak, since the peak that wait4 gives starts from this process's.
+DECODE = """
+import re, sys
+from benchctl.cli.main import main
+assert main(["decode", "sc620", *sys.argv[1:]]) < 2
+print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr)
+"""
+
+
+def _profile_s(steps):
+    lines = (f"- set: {{main: {6 + n % 16} mA}}\n- wait: {n} ms\n" for n in range(steps // 2))
+    path = write_file("long.yaml", "chip: sc644\nsteps:\n" + "".join(lines))
+    start_s = time.perf_counter()
+    profile = read_profile(path)
+    with open_board(profile.chip, "sim", FakeClock()) as board:
+        Player(board, profile, print).play()
+    return time.perf_counter() - start_s
+
+
+def _refusal_s(text):
+    path, start_s = write_file("bad.yaml", text), time.perf_counter()
+    try:
+        read_profile(path)
+    except InputError:
+        return time.perf_counter() - start_s
+    raise AssertionError("it was not refused")
+
+
+def profiles(quick):
+    small = 100 if quick else 1000
+    ratio = median(_profile_s(10 * small) / _profile_s(small) for _ in range(1 if quick else 3))
+    yield f"{10 * small:,} steps", f"{ratio:.1f}x the time of {small:,}"
+    aliases = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(35))
+    slowest_s = max(map(_refusal_s, (aliases, "[" * 10**6, "#" * 10**7)))
+    yield "over a limit", f"refused in {slowest_s * 1e3:.0f} ms at most"
+
+
+def _made_up_capture():
+    bus, frames = load_chip("sc620").bus, []
+    for value in range(500):
+        steps = bus.write(1, value % 50).steps
+        frames.append(
+            b"".join(bytes([levels]) * (ns // 250) for levels, ns in steps) + b"\3" * 8000
+        )
+    metadata = "[global]\nsigrok version=0.5.0\n[device 1]\ncapturefile=logic-1\ntotal probes=2\n"
+    with zipfile.ZipFile("made.sr", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("version", "2")
+        archive.writestr(
+            "metadata", metadata + "samplerate=4 MHz\nprobe1=SCL\nprobe2=SDA\nunitsize=1\n"
+        )
+        archive.writestr("logic-1-1", b"".join(frames))
+    return Path("made.sr")
+
+
+def _ten_times(path):
+    with (
+        zipfile.ZipFile(path) as source,
+        zipfile.ZipFile("ten.sr", "w", zipfile.ZIP_DEFLATED) as out,
+    ):
+        chunks = sorted(
+            (n for n in source.namelist() if n.startswith("logic-1-")), key=lambda n: int(n[8:])
+        )
+        out.writestr("metadata", source.read("metadata"))
+        for number, name in enumerate(chunks * 10, 1):
+            out.writestr(f"logic-1-{number}", source.read(name))
+    return "ten.sr"
+
+
+def _run(*command):
+    start_s = time.perf_counter()
+    with open(os.devnull, "w") as nowhere:
+        done = subprocess.run(command, stdout=nowhere, stderr=subprocess.PIPE, check=True)
+    return time.perf_counter() - start_s, done.stderr
+
+
+def captures(quick, path, address):
+    name, path = (path.name, path) if path else ("a made-up capture", _made_up_capture())
+
+    def decode(capture):
+        took_s, errors = _run(sys.executable, "-c", DECODE, capture, "--address", address)
+        return took_s, int(errors.split()[-1]) / 1024
+
+    rounds = 1 if quick else 5
+    sigrok = (
+        "sigrok-cli",
+        "-i",
+        path,
+        "-P",
+        "i2c:scl=SCL:sda=SDA",
+        "-A",
+        "i2c=data-read:data-write",
+    )
+    pairs = [(*decode(path), _run(*sigrok)[0] if which("sigrok-cli") else 0) for _ in range(rounds)]
+    ours_s, memory_mb, theirs_s = map(median, zip(*pairs, strict=True))
+    if theirs_s:
+        yield "decode", f"{theirs_s / ours_s:.2f}x as fast as sigrok-cli ({ours_s:.2f} s) on {name}"
+    ten_s, ten_mb = decode(_ten_times(path))
+    yield "decode at 10x", f"{ten_s / ours_s:.1f}x the time, {ten_mb / memory_mb:.2f}x the memory"

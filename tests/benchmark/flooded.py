@@ -1,0 +1,26 @@
+"""The real app, whose first write is logged again N times: python flooded.py N [arguments]."""
+
+import sys
+from pathlib import Path
+
+from benchctl.cli.main import run
+from benchctl.tui.app import BenchApp
+
+COUNT = int(sys.argv.pop(1))
+
+
+def flood(session):
+    session.board.set(main="10 mA", leds="all")
+    wire, write = session.board.wire, session.history[-1]
+    for _ in range(COUNT):
+        wire.note("write", write.waveform, write.packet, **write.fields)
+        wire.events.deliver()
+    Path("flooded").touch()
+
+
+def on_ready(app):
+    app.tab.session.worker.submit(lambda: flood(app.tab.session))
+
+
+BenchApp.on_ready = on_ready
+run()

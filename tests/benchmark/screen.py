@@ -1,0 +1,146 @@
+"""The app in a real pty at 80x24, beside the floor app. Linux only, for /proc."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from tests.virtual.terminal import LEFT, RIGHT, Terminal, traced
+
+HERE = Path(__file__).parent
+FLOOR = (HERE / "floor.py",)
+APP = ("-m", "benchctl", "--chip", "sc644")
+ON_ADAPTER = ("-m", "tests.virtual.launch", "sc644", "--chip", "sc644", "--device", "ftdi")
+KEY_GAP_S = 0.33  # longer than any redraw is put off for
+
+
+def _start_s(arguments, marker):
+    with Terminal(*arguments) as terminal:
+        terminal.until(lambda: marker in terminal.output)
+        return time.monotonic() - terminal.started_s
+
+
+def _command_s(*arguments):
+    start_s = time.monotonic()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    return time.monotonic() - start_s
+
+
+def _key(terminal, index):
+    """When the key was sent, and how long the first byte took."""
+    sent_s = time.monotonic()
+    terminal.send(LEFT if index % 2 else RIGHT)
+    assert terminal.read(10)
+    took_s = time.monotonic() - sent_s
+    terminal.read_for(KEY_GAP_S)
+    return sent_s, took_s
+
+
+def _latencies_s(terminals, keys):
+    """In turn, so that a noisy moment falls on all of them."""
+    rounds = [[_key(terminal, index)[1] for terminal in terminals] for index in range(keys)]
+    return [median(column) for column in zip(*rounds, strict=True)]
+
+
+def _memory_mb(terminal):
+    status = Path(f"/proc/{terminal.process.pid}/status").read_text()
+    return int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
+
+
+def _cpu_s(terminal):
+    tasks = Path(f"/proc/{terminal.process.pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def _ready(terminal, text):
+    terminal.until(text)
+    terminal.read_for(1)
+    return terminal
+
+
+def _flooded(count, *arguments):
+    Path("flooded").unlink(missing_ok=True)
+    terminal = Terminal(HERE / "flooded.py", count, *APP[2:], *arguments)
+    while not Path("flooded").exists():
+        assert terminal.process.poll() is None, terminal.text
+        terminal.read(0.1)
+    return _ready(terminal, "leds = 1-6")
+
+
+def start(quick):
+    apply = ("-m", "benchctl", "apply", "sc644", "main=10mA", "leds=1-4")
+    rounds = [
+        (_start_s(FLOOR, b"value 0"), _start_s(APP, b"shut down and enabled"), _command_s(*apply))
+        for _ in range(1 if quick else 11)
+    ]
+    floor_s, app_s, apply_s = map(median, zip(*rounds, strict=True))
+    yield (
+        "start",
+        f"{app_s / floor_s:.2f}x the floor ({app_s * 1e3:.0f} ms, {floor_s * 1e3:.0f} ms)",
+    )
+    yield "apply", f"{apply_s / floor_s:.2f}x the floor's start ({apply_s * 1e3:.0f} ms)"
+
+
+def keys(quick):
+    count = 4 if quick else 40
+    with (
+        _ready(Terminal(*FLOOR), "value 0") as floor,
+        _ready(Terminal(*APP), "SIMULATED") as app,
+        _ready(Terminal(*ON_ADAPTER, VIRTUAL_TRACE="trace.jsonl"), "LIVE") as live,
+    ):
+        floor_s, app_s = _latencies_s([floor, app], count)
+        yield (
+            "key to screen",
+            f"{app_s / floor_s:.2f}x the floor ({app_s * 1e3:.1f} ms, {floor_s * 1e3:.1f} ms)",
+        )
+        usb_s = median(-_key(live, index)[0] + traced()[-1]["at_s"] for index in range(count))
+        yield (
+            "key to USB",
+            f"{usb_s / floor_s:.2f}x the floor's key to screen ({usb_s * 1e3:.1f} ms)",
+        )
+        for name, terminal in (("idle", app), ("idle on an adapter", live)):
+            idle_s, before, cpu_s = 1 if quick else 10, len(terminal.output), _cpu_s(terminal)
+            terminal.read_for(idle_s)
+            load = (_cpu_s(terminal) - cpu_s) / idle_s
+            yield name, f"{len(terminal.output) - before} bytes, {load:.2%} of a core"
+
+
+def held_key(quick):
+    # Up and down the slider, so that every key changes the value. It ends at 19 mA.
+    presses = ([RIGHT] * 10 + [LEFT] * 10) * (1 if quick else 15) + [RIGHT] * 9
+    with _flooded(5000, "--log", "held.jsonl") as terminal:
+        before, start_s = len(terminal.output), time.monotonic()
+        for index, key in enumerate(presses, 1):
+            terminal.send(key)
+            last_s = time.monotonic()
+            terminal.read_for(start_s + index / 30 - time.monotonic())
+        rate = (len(terminal.output) - before) / (time.monotonic() - start_s) / 1000
+        quiet_s = time.monotonic()
+        while terminal.read(1):
+            quiet_s = time.monotonic()
+        sent = "main = 19 mA" in Path("held.jsonl").read_text().splitlines()[-1]
+        shown = "1Bh   19 mA" in terminal.text and terminal.text.count("main = 19 mA") >= 2
+        tail = f"still {(quiet_s - last_s) * 1e3:.0f} ms after the last key"
+        yield "held key", f"{rate:.1f} kB/s, {tail}, last value sent {sent}, shown {shown}"
+
+
+def long_log(quick):
+    for count in (6000,) if quick else (100_000, 1_000_000):
+        with (
+            _ready(Terminal(*FLOOR), "value 0") as floor,
+            _flooded(0, "--log", "empty.jsonl") as empty,
+            _flooded(count, "--log", "long.jsonl") as full,
+        ):
+            empty_s, full_s = _latencies_s([empty, full], 4 if quick else 60)
+            memory_mb, floor_mb = _memory_mb(full), _memory_mb(floor)
+        with open("long.jsonl", "rb") as log:
+            kept = sum(1 for _ in log) > count
+        os.remove("long.jsonl")
+        memory = f"memory {memory_mb / floor_mb:.2f}x the floor ({memory_mb:.0f} MB)"
+        yield (
+            f"{count:,} events",
+            f"key {full_s / empty_s:.2f}x an empty log, {memory}, file whole {kept}",
+        )

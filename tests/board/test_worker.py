@@ -1,0 +1,85 @@
+import queue
+import threading
+
+import pytest
+
+from benchctl import InterruptError
+from benchctl.base.clock import Clock
+from benchctl.board.opening import open_board
+from benchctl.board.worker import BoardWorker
+from benchctl.chips.catalog import load_chip
+
+
+class HeldClock(Clock):
+    """Frames take no time, and a fade never ends until `time_ns` is moved."""
+
+    time_ns = 0
+
+    def __init__(self):
+        super().__init__()
+        self.waiting = threading.Event()
+
+    def now_ns(self):
+        return self.time_ns
+
+    def sleep_until(self, due_ns, cancel=None):
+        if cancel is None:
+            self.time_ns = max(self.time_ns, due_ns)
+        elif due_ns > self.time_ns:
+            self.waiting.set()
+            cancel.wait(10)
+
+
+@pytest.fixture
+def fading():
+    """An SC653 in the middle of a fade, and its later writes."""
+    board = open_board(load_chip("sc653"), "sim", HeldClock())
+    board.reset()
+    board.set(fade="8 ms", main="1 mA", leds="all", ldo1="1.8 V")
+    writes = queue.Queue()
+    board.subscribe(lambda event: writes.put((event["register"], event["value"])))
+    return board, lambda: writes.get(timeout=10)
+
+
+def test_slider_input_waits_as_its_newest_value_and_turning_off_goes_first(fading):
+    board, next_write = fading
+    worker = BoardWorker(board, lambda _: None)
+    for code in (6, 7, 8):
+        worker.change({"main": code}, sliding=True)
+    worker.change({"ldo1": 0})
+    assert next_write() == (2, 0)
+    board.clock.time_ns += 10**9
+    assert next_write() == (0, 8)
+    worker.stop()
+
+
+def test_nothing_else_is_dropped(fading):
+    board, next_write = fading
+    worker = BoardWorker(board, lambda _: None)
+    for mask in (7, 3, 1):
+        worker.change({"leds": mask})
+    assert [next_write() for _ in range(3)] == [(1, 7), (1, 3), (1, 1)]
+    worker.stop()
+
+
+def test_all_off_jumps_a_wait_and_the_queue(fading):
+    board, next_write = fading
+    done = queue.Queue()
+    worker = BoardWorker(board, done.put)
+    worker.change({"main": 31})
+    worker.change({"ldo2": 1})
+    assert board.clock.waiting.wait(10)
+    worker.off()
+    assert [next_write() for _ in range(3)] == [(1, 0), (2, 0), (3, 0)]
+    assert [done.get(timeout=10), done.get(timeout=10)] == [None, None]
+    assert worker.idle and board.state.settings["main"] == "1 mA"
+    worker.stop()
+
+
+def test_a_task_sends_nothing_more_after_all_off(fading):
+    board, _ = fading
+    with board.task():
+        board.off()
+        with pytest.raises(InterruptError):
+            board.set(leds="1")
+    assert board.state.leds_ma == [0, 0, 0, 0]

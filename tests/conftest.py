@@ -1,0 +1,82 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+from pyftdi.usbtools import UsbTools
+
+from benchctl.board.opening import at_speed, open_board
+from benchctl.board.shutdown import release_all
+from benchctl.chips.catalog import load_chip
+from benchctl.cli.main import main
+from benchctl.transports.ftdi import link
+from tests.helpers import FakeClock
+from tests.virtual import usb
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def sandbox(request, tmp_path, monkeypatch):
+    """No test sees the user's files or, unless marked `hardware`, a real adapter."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("CONFIG", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    if not request.node.get_closest_marker("hardware"):
+        monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
+        monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))
+        monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
+    yield
+    release_all()
+    usb.ADAPTERS.clear()
+
+
+@pytest.fixture
+def clock():
+    return FakeClock()
+
+
+@pytest.fixture
+def wired(clock):
+    """A reset Board on a virtual adapter, and that adapter."""
+
+    def connect(name, limits=None, reset=True, speed=None, **adapter_options):
+        chip = at_speed(load_chip(name), speed)
+        adapter = usb.Adapter(chip, clock=clock, **adapter_options)
+        board = open_board(chip, f"ftdi://::{adapter.bus:x}:{adapter.address:x}/1", clock, limits)
+        board.heard = []
+        board.subscribe(board.heard.append)
+        if reset:
+            board.reset()
+            adapter.engine.writes.clear()
+            board.heard.clear()
+        return board, adapter
+
+    return connect
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process. Later words may hold spaces."""
+
+    def run(line, *words):
+        capsys.readouterr()
+        status = main([*line.split(), *map(str, words)])
+        out, err = capsys.readouterr()
+        events = [json.loads(text) for text in out.splitlines()] if "--json" in line else []
+
+        def of(kind):
+            return [event for event in events if event["event"] == kind]
+
+        writes = [(event["register"], event["value"]) for event in of("write")]
+        return SimpleNamespace(status=status, out=out, err=err, events=events, of=of, writes=writes)
+
+    return run

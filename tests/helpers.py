@@ -1,0 +1,47 @@
+from pathlib import Path
+
+from benchctl.base.clock import Clock
+from benchctl.protocols.decoder import Remark, Transfer
+
+ROOT = Path(__file__).parent.parent
+CHIPS = ("sc620", "sc624", "sc644", "sc653", "sc662")
+US, MS = 1_000, 1_000_000
+
+
+class FakeClock(Clock):
+    def __init__(self):
+        self.started_unix_s, self.time_ns = 0.0, 0
+
+    def now_ns(self):
+        return self.time_ns
+
+    def sleep_until(self, due_ns, cancel=None):
+        self.time_ns = max(self.time_ns, due_ns)
+
+
+def edges_of(steps, lead_ns=20 * MS, idle=1):
+    """(level, duration) steps as edges after an idle lead, with the end time last."""
+    edges, time_ns = [(0, idle)], lead_ns
+    for level, duration_ns in steps:
+        edges.append((time_ns, level))
+        time_ns += duration_ns
+    return [*edges, (time_ns, edges[-1][1])]
+
+
+def hear(bus, steps, resolution_ns=0):
+    """The writes and the remarks that a decoder makes of these steps."""
+    decoder, edges = bus.decoder(resolution_ns), edges_of(steps, idle=2 ** len(bus.wires) - 1)
+    decoder.feed(edges)
+    decoder.advance(edges[-1][0])
+    found = decoder.take()
+    writes = [(f.register, f.value) for f in found if isinstance(f, Transfer)]
+    return writes, [f.message for f in found if isinstance(f, Remark)]
+
+
+def train(pulses, hold_ns=600 * US, low_ns=5 * US, high_ns=5 * US):
+    return [(0, low_ns), (1, high_ns)] * (pulses - 1) + [(0, low_ns), (1, hold_ns)]
+
+
+def write_file(name, text):
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return Path(name)

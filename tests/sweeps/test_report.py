@@ -1,0 +1,75 @@
+import csv
+import io
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import write_file
+
+SWEEP = "sweep sc624 main leds=1-2 --from 11mA --to 13mA --meter sim --vin 3.7V"
+
+
+def resaved(rows, delimiter=",", encoding="utf-8", **options):
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter, **options).writerows(rows)
+    return out.getvalue().encode(encoding)
+
+
+def decimal_commas(rows):
+    return [[re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell) for cell in row] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "spreadsheet",
+    [
+        lambda rows: resaved(decimal_commas(rows), ";", "cp1252"),
+        lambda rows: resaved(decimal_commas(rows), ",", "utf-8-sig"),
+        lambda rows: resaved(rows, "\t", "utf-16"),
+        lambda rows: resaved([["Board 7", "", ""], [], *rows[:3], [""] * 16, *rows[3:]]),
+        lambda rows: resaved([row[::-1] for row in (rows[0], *rows[:0:-1])], quoting=csv.QUOTE_ALL),
+        lambda rows: resaved([[name.title() for name in rows[0]], *rows[1:]]).rstrip(),
+    ],
+)
+def test_a_file_that_has_been_through_a_spreadsheet_reports_the_same(cli, spreadsheet):
+    cli(f"{SWEEP} --out a.csv --serial 0042 --note 25°C")
+    write_file(
+        "b.csv", spreadsheet(list(csv.reader(io.StringIO(Path("a.csv").read_text("utf-8")))))
+    )
+    assert cli("report a.csv").out.startswith("0042: PASS: 3 of 3")
+    assert cli("report b.csv").status == 0
+    assert Path("a.html").read_bytes() == Path("b.html").read_bytes()
+
+
+def test_notes_and_serials_stay_text(cli):
+    cli(f"{SWEEP} --out a.csv --serial =1+1 --note", "<script>alert(1)</script>")
+    cli("report a.csv")
+    page = Path("a.html").read_text("utf-8")
+    assert ",'=1+1," in Path("a.csv").read_text()
+    assert "<td>=1+1</td>" in page and "&lt;script&gt;" in page and "<script" not in page
+
+
+def test_boards_are_overlaid_on_one_self_contained_page(cli):
+    for seed in (1, 2):
+        cli(f"{SWEEP} --out {seed}.csv --seed {seed} --serial B{seed}")
+    assert cli("report 1.csv 2.csv --out both.html").status == 0
+    page = Path("both.html").read_text("utf-8")
+    assert page.count("<polyline") == 8 and "B2 BL2 (simulated)" in page and "±3.5%" in page
+    assert not re.search("src=|href=|url\\(|@import", page)
+    assert "exists" in cli("report 1.csv --out both.html").err
+
+
+@pytest.mark.parametrize(
+    ("damage", "status", "words"),
+    [
+        (lambda text: re.sub(r",23,12,[\d.]+,", ",23,12,14,", text, count=1), 1, "FAIL"),
+        (lambda text: text.replace(",23,12,", ",23,twelve,"), 2, "line 4: nominal is 'twelve'"),
+        (lambda text: text.replace("measured", "reading"), 2, "column(s) measured"),
+        (lambda text: text.split("\n")[0], 2, "no readings"),
+        (lambda text: text[:-60], 0, "in 7 readings"),
+    ],
+)
+def test_an_edited_file_is_judged_afresh_or_refused(cli, damage, status, words):
+    cli(f"{SWEEP} --out a.csv")
+    result = cli("report", write_file("b.csv", damage(Path("a.csv").read_text())))
+    assert result.status == status and words in result.out + result.err

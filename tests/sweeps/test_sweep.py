@@ -1,0 +1,194 @@
+import csv
+import io
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchctl.chips.catalog import load_chip
+from benchctl.sweeps.meters import scpi
+from tests import datasheets as ds
+from tests.helpers import write_file
+from tests.virtual.meter import ScpiServer
+from tests.virtual.usb import Adapter
+
+AROUND_12 = "sweep sc624 main --from 11.5mA --to 13mA --json"
+
+
+def rows(name="a.csv"):
+    return list(csv.DictReader(io.StringIO(Path(name).read_text())))
+
+
+@pytest.fixture
+def typed(monkeypatch):
+    return lambda text: monkeypatch.setattr(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode()))
+    )
+
+
+@pytest.fixture
+def rig(cli):
+    """An SC624 on a virtual adapter, with a SCPI meter in its LEDs' common lead."""
+    engine = Adapter(load_chip("sc624")).engine
+    meter = ScpiServer(
+        "Keysight Technologies,34461A,MY1,A.02", lambda: sum(engine.state.leds_na()) / 1e9
+    )
+
+    def sweep(more=""):
+        return cli(
+            f"{AROUND_12} --device ftdi --settle 0ms --out a.csv --meter {meter.resource} {more}"
+        )
+
+    yield sweep, meter, engine
+    meter.close()
+
+
+def test_a_sweep_takes_every_code_from_the_lowest_up_and_judges_only_12_ma(cli):
+    result = cli("sweep sc644 main --meter sim --json --out a.csv")
+    points = result.of("point")
+    assert [p["nominal"] for p in points] == [ma for ma in ds.SC644_MA if ma is not None]
+    assert [(p["nominal"], p["verdict"]) for p in points if p["verdict"]] == [(12, "pass")]
+    assert all("simulated" in each["meter"] for each in (*points, *rows()))
+    assert ",".join(rows()[0]).startswith(
+        "chip,control,output,code,nominal,measured,unit,error_percent,verdict,time,"
+    )
+    assert (result.status, result.writes[-5]) == (0, (0, 0))
+
+
+def test_the_simulated_part_depends_only_on_its_seed(cli):
+    a, b, c = (
+        [p["measured"] for p in cli(f"{AROUND_12} --meter sim --seed {n}").of("point")]
+        for n in (1, 1, 2)
+    )
+    assert a == b != c
+
+
+def test_an_ldo_goes_up_in_volts_and_stops_at_the_boards_limit(cli):
+    points = cli("sweep sc644 ldo1 --meter sim --json --profile sc644-phone").of("point")
+    assert [p["nominal"] for p in points] == [0, 1.5, 1.6, 1.7, 1.8, 2.2, 2.4, 2.5, 2.6, 2.7, 2.8]
+    assert {p["verdict"] for p in points[1:]} == {"pass"}
+
+
+@pytest.mark.parametrize(
+    ("line", "judged"),
+    [
+        ("sc620 led1 gain=500uA", [15]), ("sc620 led1 gain=375uA", []), ("sc662 main", []),
+        ("sc620 gain led1=code:30", [15]), ("sc624 main --vin 3.7V", [12]),
+        ("sc624 main --vin 3.0V", []), ("sc644 sub", [12]),
+    ],
+)  # fmt: skip
+def test_a_verdict_needs_the_datasheets_conditions(cli, line, judged):
+    points = cli(f"sweep {line} --meter sim --json").of("point")
+    assert points and [p["nominal"] for p in points if p["verdict"]] == judged
+
+
+@pytest.mark.parametrize(
+    ("reading", "status"), [("12.96", 0), ("12.97", 1), ("11.04", 0), ("11.03", 1)]
+)
+def test_accuracy_is_8_percent_to_the_digit(cli, typed, reading, status):
+    typed(f"{reading}\n")
+    assert cli("sweep sc624 main --from 12mA --to 12mA --meter manual").status == status
+
+
+@pytest.mark.parametrize(("second", "status"), [("12.42", 0), ("12.43", 1)])
+def test_matching_is_3_5_percent(cli, typed, second, status):
+    typed(f"11.58\n{second}\n")
+    result = cli("sweep sc662 main leds=1-2 --from 12mA --to 12mA --meter manual --json")
+    assert (result.status, len(result.of("matching"))) == (status, 1)
+
+
+def test_a_profile_adds_limits_of_its_own(cli, typed):
+    typed("11.5\n12\n13.3\n")
+    write_file("p.yaml", "chip: sc624\nboard: {current_tolerance: 2 %}")
+    result = cli(f"{AROUND_12} --meter manual --profile p.yaml")
+    assert [p["verdict"] for p in result.of("point")] == ["pass", "pass", "fail"]
+
+
+def test_a_manual_sweep_has_back_skip_typos_and_stop(cli, typed):
+    typed("99\nb\n11,4 mA\n1 2\n12..1\n950 uA\ns\n11.5\nq\n")
+    result = cli(f"{AROUND_12} leds=1-2 --meter manual --out a.csv")
+    found = [(row["output"], row["measured"], row["note"]) for row in rows()]
+    assert found == [
+        ("BL1", "11.4", ""),
+        ("BL1", "0.95", "not monotonic"),
+        ("BL1", "", "skipped"),
+        ("BL2", "11.5", ""),
+    ]
+    assert result.err.count("is not a reading") == 2 and "--resume" in result.err
+    assert "not monotonic" in result.of("warning")[0]["message"]
+
+
+def test_a_scpi_sweep_lights_one_led_at_a_time_and_ends_off(rig):
+    sweep, meter, engine = rig
+    result = sweep("leds=1-4")
+    assert [p["measured"] for p in result.of("point")] == [11.5, 12, 13] * 4
+    assert meter.commands[:3] == ["*IDN?", "CONF:CURR:DC 0.1", "READ?"]
+    assert result.status == 0 and engine.is_off
+
+
+@pytest.mark.parametrize(
+    ("identity", "commands"),
+    [
+        ("Siglent Technologies,SDM3055,1,1", ["CONF:CURR:DC 200mA", "READ?"]),
+        (
+            "KEITHLEY INSTRUMENTS,MODEL DMM6500,1,1",
+            [':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":READ?"],
+        ),
+        ("Rigol Technologies,DM3058,1,1", [":FUNC:CURR:DC", ":MEAS:CURR:DC 3", ":MEAS:CURR:DC?"]),
+        ("Other,X,1,1", ["CONF:CURR:DC 0.1", "READ?"]),
+    ],
+)
+def test_each_family_gets_a_fixed_range(rig, identity, commands):
+    sweep, meter, _ = rig
+    meter.identity = identity
+    assert sweep().status == 0
+    assert meter.commands[1 : len(commands) + 1] == commands
+
+
+def test_a_failure_an_overload_and_a_source_meters_answer(rig):
+    sweep, meter, _ = rig
+    meter.replies = {
+        1: "+9.90000000E+37",
+        2: "+1.0E-02",
+        3: "+3.2E+00,+1.3E-02,+9.9E+37,+1.0E+00,+0.0E+00",
+    }
+    result = sweep()
+    assert [(p["measured"], p["verdict"]) for p in result.of("point")] == [
+        (None, None),
+        (10, "fail"),
+        (13, None),
+    ]
+    assert (result.status, rows()[0]["note"]) == (1, "overload")
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"), [(None, "timed out"), ("#@!", "not a reading"), ("nan", "not a reading")]
+)
+def test_a_meter_fault_exits_3_keeps_the_points_and_resumes(rig, monkeypatch, reply, words):
+    monkeypatch.setattr(scpi, "TIMEOUT_MS", 1000)
+    sweep, meter, engine = rig
+    meter.replies = {3: reply}
+    result = sweep()
+    assert (result.status, len(rows()), engine.is_off) == (3, 2, True) and words in result.err
+    assert len(sweep("--resume").of("point")) == 1
+    assert [row["measured"] for row in rows()] == ["11.5", "12", "13"]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("sc624 main --meter sim --device ftdi", "cannot measure a real board"),
+        ("sc624 fade --meter sim", "cannot be swept"),
+        ("sc624 main fade=8ms --meter sim", "fade off"),
+        ("sc624 main --meter fluke", "not a meter"),
+        ("sc624 main --meter sim --out a.csv", "exists"),
+        ("sc624 ldo1 --meter sim --out a.csv --resume", "another sweep"),
+        ("sc624 main --meter sim --to 25mA --profile sc624-camera", "max_current"),
+        ("sc644 sub leds=1 --meter sim", "does not drive"),
+    ],
+)
+def test_a_bad_sweep_sends_nothing_and_loses_nothing(cli, line, words):
+    cli(f"{AROUND_12} --meter sim --out a.csv")
+    before, result = Path("a.csv").read_text(), cli(f"sweep {line} --json")
+    assert (result.status, result.out, Path("a.csv").read_text()) == (2, "", before)
+    assert words in result.err

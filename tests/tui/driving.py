@@ -1,0 +1,101 @@
+"""The real app under Textual's Pilot."""
+
+import asyncio
+import time
+from contextlib import asynccontextmanager
+
+from benchctl.chips.catalog import load_chip
+from benchctl.profiles.reader import find_profile, read_profile
+from benchctl.tui.app import BenchApp
+from benchctl.tui.options import Options
+
+PATIENCE_S = 30
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def session(self):
+        return self.app.tab.session
+
+    @property
+    def settings(self):
+        return self.session.board.state.settings
+
+    @property
+    def writes(self):
+        return [
+            (e["register"], e["value"]) for e in list(self.session.history) if e.kind == "write"
+        ]
+
+    @property
+    def text(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    def widget(self, name):
+        return next(widget for widget in self.app.tab.controls if widget.control.name == name)
+
+    async def until(self, condition):
+        """`condition` is a function, or text that must be on screen."""
+        end_s = time.monotonic() + PATIENCE_S
+        while not (condition() if callable(condition) else condition in self.text):
+            assert time.monotonic() < end_s, f"never saw {condition!r} in:\n{self.text}"
+            await asyncio.sleep(0.01)
+
+    async def settle(self):
+        """Until what was asked for has been sent."""
+        await self.pilot.pause()
+        await self.until(lambda: self.session.worker.idle)
+
+    async def drawn(self):
+        """Until the screen has caught up too."""
+        await self.settle()
+        await self.until(lambda: self.app.tab.is_current)
+        await self.pilot.pause()
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+        await self.settle()
+
+    async def focus(self, name):
+        self.widget(name).focus()
+        await self.pilot.pause()
+
+    async def answer(self, question, text=None):
+        """Wait for a question, then type over what is offered, or accept it."""
+        await self.until(question)
+        await self.until(lambda: hasattr(self.app.focused, "value"))
+        if text is not None:
+            self.app.focused.value = text
+        await self.press("enter")
+
+    async def pick(self, question, key):
+        await self.until(question)
+        await self.press(key)
+
+    async def command(self, name):
+        await self.press(":", *name.lower())
+        await self.until(
+            lambda: (
+                self.app.screen.query("CommandList")[0].highlighted is not None
+                and "Search" not in self.text
+            )
+        )
+        await self.press("enter")
+
+
+@asynccontextmanager
+async def running(chip=None, profile=None, size=(80, 24), **options):
+    profile = profile and read_profile(find_profile(profile))
+    chip = profile.chip if profile else chip and load_chip(chip)
+    app = BenchApp(Options(chip=chip, profile=profile, **options))
+    async with app.run_test(size=size, notifications=True) as pilot:
+        user = User(pilot)
+        await user.settle()
+        yield user
+        app.touring = False
+        for session in app.sessions.opened.values():
+            session.board.interrupt()
+            session.worker.stop()

@@ -1,0 +1,214 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from benchctl.chips.catalog import load_chip
+from tests.helpers import write_file
+from tests.tui.driving import running
+from tests.virtual.usb import Adapter
+
+
+async def test_an_adapter_with_no_chip_is_untouched_until_the_user_names_one():
+    adapter = Adapter(load_chip("sc653"))
+    async with running(device="ftdi") as user:
+        await user.until("Which chip is wired")
+        assert adapter.controls == []
+        await user.press("5")
+        await user.until(" LIVE ")
+        await user.press("right")
+        assert adapter.engine.writes == [(0, 4)]
+
+
+async def test_an_adapter_that_fails_never_becomes_the_simulator():
+    async with running(device="ftdi") as user:
+        await user.pick("Which chip is wired", "4")
+        await user.until("DISCONNECTED")
+        await user.press("right")
+        assert all(value == 0 for _, value in user.writes)
+
+
+async def test_two_adapters_drive_two_tabs_and_disconnecting_turns_off():
+    first, second = Adapter(load_chip("sc620"), serial="A"), Adapter(load_chip("sc624"), serial="B")
+    async with running() as user:
+        for key in "12":
+            await user.press(key, "c")
+            await user.pick("Choose its adapter", key)
+            await user.pick("benchctl cannot tell", "y")
+            await user.until(lambda: user.session.status == "LIVE" and user.session.known.known)
+            await user.press("a")
+        await user.until("SC620 LIVE")
+        assert (first.engine.writes, second.engine.writes) == ([(0, 0xFF)], [(1, 0x0F)])
+        await user.press("c")
+        await user.pick("Disconnect it?", "y")
+        await user.until("SIMULATED")
+        assert second.engine.is_off and not first.engine.is_off
+
+
+@pytest.mark.parametrize("restore", ["y", "n"])
+async def test_unplugging_is_noticed_and_reconnecting_only_offers_to_restore(restore):
+    adapter = Adapter(load_chip("sc644"))
+    async with running(profile="sc644-phone", device="ftdi") as user:
+        adapter.unplug()
+        await user.until("STATE UNKNOWN")
+        assert "DISCONNECTED" in user.text and "10 mA " not in user.text.split("SemPulse")[0]
+        adapter.replug()
+        await user.press("c")
+        await user.pick("Choose its adapter", "1")
+        await user.pick("benchctl cannot tell", "y")
+        await user.until("Restore the last settings?")
+        assert adapter.engine.is_off
+        await user.press(restore)
+        await user.drawn()
+        assert adapter.engine.state.leds_na()[0] == (10e6 if restore == "y" else 0)
+
+
+async def test_a_failed_write_is_shown_and_resend_recovers():
+    adapter = Adapter(load_chip("sc644"))
+    async with running(profile="sc644-phone", device="ftdi") as user:
+        adapter.engine.glitch = True
+        await user.press("right")
+        await user.until("read back differently")
+        await user.press("e")
+        assert adapter.engine.state.leds_na()[0] == 10e6 and user.settings["main"] == "10 mA"
+
+
+async def test_the_bus_can_be_slowed_from_the_palette():
+    async with running("sc644") as user:
+        await user.command("Bus speed")
+        await user.answer("pulse width", "20 us")
+        await user.until(
+            lambda: user.session.board.chip.bus.tick_ns == 20_000 and user.session.known.known
+        )
+        await user.press("right")
+        await user.until("5 edges, 180 us")
+
+
+async def test_bring_up_tries_each_output_and_saves_a_record():
+    engine = Adapter(load_chip("sc624")).engine
+    async with running("sc624", device="ftdi") as user:
+        await user.press("b")
+        await user.answer("one output at a time", "[b]7")
+        await user.answer("Which LEDs are fitted", "1,3")
+        for led, key in ((1, "y"), (3, "n")):
+            await user.until(f"LED {led} is set to 2 mA")
+            assert engine.state.leds_na()[led - 1] == sum(engine.state.leds_na()) == 2e6
+            await user.press(key)
+        await user.answer("Bring-up: LDO1", "2.8V")
+        await user.until("Put 2.8 V on LDO1?")
+        assert engine.is_off
+        await user.press("y")
+        await user.pick("read 2.8 V?", "y")
+        await user.answer("Bring-up: LDO2")
+        await user.answer("Bring-up: FAIL", "record.json")
+        await user.until("Saved")
+    record = json.loads(Path("record.json").read_text())
+    assert (record["board_serial"], record["verdict"], engine.is_off) == ("[b]7", "fail", True)
+    assert [check["verdict"] for check in record["checks"]] == ["pass", "fail", "pass", "skipped"]
+
+
+async def test_all_off_ends_a_bring_up():
+    async with running(profile="sc624-camera") as user:
+        await user.press("b")
+        await user.answer("one output at a time", "7")
+        await user.pick("LED 1 is set", "x")
+        await user.press("y")
+        await user.until("Bring-up was stopped")
+        assert user.settings["leds"] == "none"
+
+
+async def test_open_then_save_asks_before_overwriting_and_keeps_board_and_steps():
+    mine = write_file("mine.yaml", "mine")
+    async with running() as user:
+        await user.press("o")
+        await user.answer("Open a profile", "sc644-phone")
+        await user.until("[SC644]")
+        await user.press("right", "s")
+        await user.answer("Save the settings", "mine.yaml")
+        await user.until("Overwrite it?")
+        assert mine.read_text() == "mine"
+        await user.press("y")
+        await user.until("Saved")
+    assert all(
+        words in mine.read_text() for words in ("main: 11 mA", "max_ldo1: 2.8 V", "repeat: 2")
+    )
+
+
+async def test_a_profile_plays_with_the_controls_moving_and_pauses_and_stops():
+    steps = (
+        "[{set: {main: 5 mA}}, {prompt: '[/x] look'}, {set: {main: 9 mA}}, {wait: 1 h}, "
+        "{set: {leds: 1}}]"
+    )
+    write_file("p.yaml", f"chip: sc653\nsteps: {steps}")
+    async with running(profile="p.yaml") as user:
+        await user.press("p")
+        await user.until("PAUSED  [/x] look")
+        assert user.widget("main").code == 0x0D
+        await user.press("p")
+        await user.until("11h    9 mA")
+        await user.pick("PLAYING", "p")
+        await user.pick("PAUSED", "t")
+        await user.until(lambda: "PAUSED" not in user.text)
+        assert (user.settings["main"], user.settings["leds"]) == ("9 mA", "none")
+
+
+async def test_a_recording_of_the_app_replays_the_same_writes(cli):
+    async with running("sc644") as user:
+        for keys in (("down", "down", "down", "right"), ("a",), ("up", "up", "up", "pageup")):
+            await user.press(*keys)
+        done = user.writes
+        await user.command("Save recording")
+        await user.answer("Save the recording", "again.yaml")
+        await user.until("Saved")
+    assert len(done) > 5 and cli("run again.yaml --json --leave-on").writes == done
+
+
+async def test_any_key_takes_over_from_the_demo_and_does_nothing_else():
+    async with running("sc620", demo=True) as user:
+        await user.until("A chaser")
+        await user.until(lambda: user.settings["leds"] == "3")
+        await user.press("h")
+        await user.until("h Hold")
+        assert user.session.player is None and user.session.held is None
+
+
+async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
+    async with running("sc624") as user:
+        await user.press("m", "down", "1", "down", *"12mA", "down", *"13mA", "enter")
+        await user.answer("should be 12 mA", "1..2")
+        await user.answer("is not a reading", "15")
+        await user.until("FAIL")
+        await user.answer("should be 13 mA", "b")
+        await user.answer("should be 12 mA", "12,1")
+        await user.answer("should be 13 mA", "13 mA")
+        await user.pick("PASS: 1 of 1", "r")
+        await user.answer("Save the report")
+        await user.until("Open it in a browser")
+        assert user.settings["leds"] == "none"
+    assert "12.1" in Path("sc624-sweep.html").read_text("utf-8")
+    assert len(Path("sc624-sweep.csv").read_text().splitlines()) == 3
+
+
+async def test_all_off_stops_a_sweep_that_is_waiting_for_a_reading():
+    async with running("sc624") as user:
+        await user.press("m", "enter")
+        await user.pick("should be 0.5 mA", "ctrl+x")
+        await user.until("Stopped")
+        assert user.settings["leds"] == "none"
+
+
+async def test_a_capture_is_stepped_through_and_saved_with_nothing_sent(cli):
+    cli("apply sc644 ldo1=2.8V main=10mA leds=1-4 --vcd boot.vcd")
+    adapter = Adapter(load_chip("sc644"))
+    async with running("sc644", device="ftdi") as user:
+        await user.press("v")
+        await user.answer("Open a capture", "boot.vcd")
+        await user.until("CAPTURE")
+        await user.press("down", "down")
+        await user.until("19 edges")
+        assert "12h   10 mA" in user.text and "[ ]1" in user.text
+        await user.press("s")
+        await user.answer("Save the settings", "state.yaml")
+        await user.until("Saved")
+        assert adapter.engine.writes == []
+    assert cli("run state.yaml --json --leave-on").writes == [(5, 6), (1, 18)]
