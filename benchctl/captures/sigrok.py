@@ -16,7 +16,7 @@ from benchctl.protocols.waveform import Edge
 MAX_UNPACKED_BYTES = 4 * 2**30  # of logic samples; analog chunks are never unpacked
 MAX_METADATA_BYTES = 2**20
 MAX_UNIT_BYTES = 64
-BLOCK_SAMPLES = 2**18
+BLOCK_SAMPLES = 2**16
 _RUNS = re.compile(b"\x00+|\x01+|\x02+|\x03+")
 
 
@@ -74,7 +74,8 @@ class SigrokCapture(Capture):
                         data = rest + data
                         whole = len(data) - len(data) % self._unit_bytes
                         rest = data[whole:]
-                        yield data[:whole]
+                        if whole:
+                            yield data[:whole]
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         # For each byte of a sample, a table from its value to the wanted channels' levels.
@@ -85,14 +86,17 @@ class SigrokCapture(Capture):
             tables[offset] = bytes(table[n] | (n >> bit & 1) << wire for n in range(256))
         rate_hz, first, before = self.required_rate_hz(), 0, -1
         for block in self._blocks():
+            count = len(block) // self._unit_bytes
+            if block[self._unit_bytes :] == block[: -self._unit_bytes]:
+                block = block[: self._unit_bytes]  # nothing moves, so one sample tells all
             levels, *others = [block[o :: self._unit_bytes].translate(t) for o, t in tables.items()]
             for other in others:
                 levels = (int.from_bytes(levels) | int.from_bytes(other)).to_bytes(len(levels))
-            starts = [run.start() for run in _RUNS.finditer(levels)]
-            if starts and levels[0] == before:
+            starts = list(map(re.Match.start, _RUNS.finditer(levels)))
+            if levels[0] == before:
                 del starts[0]
             yield from [((first + start) * ONE // rate_hz, levels[start]) for start in starts]
-            first, before = first + len(levels), levels[-1] if levels else before
+            first, before = first + count, levels[-1]
         if first:
             yield first * ONE // rate_hz, before
 

@@ -3,7 +3,7 @@
 The method is in docs/characterisation.md.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.chips.ratings import Pump, Supply, Transition
@@ -18,8 +18,7 @@ MAX_JUNCTION_C = 150
 MAX_VOUT_NV = 5250 * MILLI
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     vin_v: float
     ratio: float | None  # None where there is no pump, or it sleeps
     input_ma: float

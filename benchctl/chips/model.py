@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from benchctl.base.errors import InputError, suggest
 from benchctl.base.text import quote
@@ -33,8 +33,7 @@ class Bits:
         return register_value & ~self.mask | code << self.shift
 
 
-@dataclass(frozen=True)
-class Register:
+class Register(NamedTuple):
     address: int
     name: str
     reset: int
@@ -85,8 +84,7 @@ class Control:
         return next((code for code in self.choices if self.values[code] == 0), None)
 
 
-@dataclass(frozen=True)
-class Fading:
+class Fading(NamedTuple):
     """How a chip fades.
 
     `locked`: a new level must wait until a fade has ended. `redirect`: a new level redirects

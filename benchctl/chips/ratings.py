@@ -1,13 +1,12 @@
 """A datasheet's electrical figures, and the chip file's `accuracy` and `supply` sections."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from benchctl.base.document import Document
 from benchctl.base.yamltree import Node
 
 
-@dataclass(frozen=True)
-class Accuracy:
+class Accuracy(NamedTuple):
     """Limits, in nano-percent, and the conditions at which they hold."""
 
     error: int | None
@@ -17,8 +16,7 @@ class Accuracy:
     vin_nv: tuple[int, int] | None
 
 
-@dataclass(frozen=True)
-class Transition:
+class Transition(NamedTuple):
     """An operating point at which the pump leaves a mode as VIN falls."""
 
     vin_nv: int
@@ -26,15 +24,13 @@ class Transition:
     load_na: int
 
 
-@dataclass(frozen=True)
-class Pump:
+class Pump(NamedTuple):
     quiescent_na: int  # more than in 1x mode
     leaves_1x: Transition
     leaves_1_5x: Transition
 
 
-@dataclass(frozen=True)
-class Supply:
+class Supply(NamedTuple):
     vin_nv: tuple[int, int]
     thermal_c_per_w: int
     max_output_na: int | None

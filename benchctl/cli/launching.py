@@ -1,5 +1,6 @@
 """Checking the app's options before it takes over the terminal."""
 
+import gc
 import os
 import sys
 
@@ -51,6 +52,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
             "the app needs a terminal (over SSH, use ssh -t). For scripts, see --help."
         )
 
+    gc.disable()  # until the first screen is up
     from benchctl.tui.options import Options
     from benchctl.tui.start import run_app
 

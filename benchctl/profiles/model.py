@@ -1,6 +1,7 @@
 """A profile: a chip, what its board can take, settings, and steps."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from benchctl.base.document import key_name
 from benchctl.base.quantities import format_quantity
@@ -12,28 +13,24 @@ FORMAT = 1
 Texts = tuple[tuple[str, str], ...]  # (control, value as typed)
 
 
-@dataclass(frozen=True)
-class Set:
+class Set(NamedTuple):
     line: int
     settings: Texts
     lines: tuple[int, ...] = ()  # of each setting
 
 
-@dataclass(frozen=True)
-class RawWrite:
+class RawWrite(NamedTuple):
     line: int
     writes: tuple[tuple[int, int], ...]
     force: bool
 
 
-@dataclass(frozen=True)
-class Wait:
+class Wait(NamedTuple):
     line: int
     duration_ns: int
 
 
-@dataclass(frozen=True)
-class Ramp:
+class Ramp(NamedTuple):
     line: int
     control: str
     start: str | None  # None: from wherever it stands
@@ -41,15 +38,13 @@ class Ramp:
     duration_ns: int
 
 
-@dataclass(frozen=True)
-class Say:
+class Say(NamedTuple):
     line: int
     message: str
     waits: bool  # a prompt does; a caption does not
 
 
-@dataclass(frozen=True)
-class Reset:
+class Reset(NamedTuple):
     line: int
 
 

@@ -59,8 +59,9 @@ class Decoder(ABC):
         return findings
 
     def _record(self, name: str, duration_ns: int) -> None:
-        shortest, longest = self.extremes_ns.get(name, (duration_ns, duration_ns))
-        self.extremes_ns[name] = min(shortest, duration_ns), max(longest, duration_ns)
+        shortest, longest = self.extremes_ns.setdefault(name, (duration_ns, duration_ns))
+        if not shortest <= duration_ns <= longest:
+            self.extremes_ns[name] = min(shortest, duration_ns), max(longest, duration_ns)
 
     def _check(self, name: str, time_ns: int, duration_ns: int, outcome: str) -> bool:
         """Record an interval, and report it with `outcome` if it is outside its limits."""

@@ -8,6 +8,7 @@ from benchctl.protocols.waveform import Edge
 
 SCL = 1
 SDA = 2
+MAX_REMEMBERED = 10_000
 _MISREAD = "the chip may misread this frame"
 _NEVER = -(2**62)
 
@@ -24,7 +25,7 @@ class I2cDecoder(Decoder):
         self._levels: int | None = None
         self._frame_ns = self._start_ns = self._stop_ns = _NEVER
         self._rise_ns = self._fall_ns = self._sda_ns = _NEVER
-        # Intervals of this frame that are already checked, which spares the loop a call an edge.
+        # Intervals that are already checked, which spares the loop a call an edge.
         self._clocks_seen: set[tuple[int, int]] = set()
         self._shortest_setup_ns = -_NEVER
 
@@ -51,7 +52,6 @@ class I2cDecoder(Decoder):
                 clock = (fall_ns - rise_ns, time_ns - fall_ns)
                 if clock not in seen:
                     self._check_clock(rise_ns, fall_ns, time_ns)
-                    seen.add(clock)
                 if time_ns - sda_ns < self._shortest_setup_ns:
                     self._shortest_setup_ns = time_ns - sda_ns
                     self._check("data_setup", sda_ns, time_ns - sda_ns, _MISREAD)
@@ -71,6 +71,7 @@ class I2cDecoder(Decoder):
         if last_rise_ns == _NEVER:
             self._check("start_hold", self._start_ns, fall_ns - self._start_ns, _MISREAD)
         else:
+            self._clocks_seen.add((fall_ns - last_rise_ns, rise_ns - fall_ns))
             self._check("scl_high", last_rise_ns, fall_ns - last_rise_ns, _MISREAD)
             self._check("scl_period", last_rise_ns, rise_ns - last_rise_ns, _MISREAD)
         self._check("scl_low", fall_ns, rise_ns - fall_ns, _MISREAD)
@@ -87,9 +88,10 @@ class I2cDecoder(Decoder):
             self.shift, self._stop_ns = 0, time_ns
             return
         if not repeated:
-            self._reported.clear()
-            self._clocks_seen.clear()
-            self._shortest_setup_ns = -_NEVER
+            if self._reported or len(self._clocks_seen) > MAX_REMEMBERED:
+                self._reported.clear()
+                self._clocks_seen.clear()
+                self._shortest_setup_ns = -_NEVER
             if self._stop_ns != _NEVER:
                 self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
         if not repeated or self._frame_ns == _NEVER:

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 from benchctl.base.clock import MS, US
 from benchctl.base.quantities import about
@@ -21,7 +20,6 @@ def level_span(name: str, step: Step) -> Span:
     return Span("hold", (name,), (step.levels,) * 8, notes=(about(step.duration_ns),))
 
 
-@dataclass(frozen=True, eq=False)
 class OneWireBus(Bus):
     max_register = 31
 

@@ -4,7 +4,6 @@ A write is an address train, a hold, a data train and a hold. The value N is N +
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from benchctl.base.clock import MS, US
 from benchctl.base.quantities import about
@@ -15,7 +14,6 @@ from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Span, Step, Waveform, round_up
 
 
-@dataclass(frozen=True, eq=False)
 class SemPulse(OneWireBus):
     name = "SemPulse"
     wires = ("SPIF",)

@@ -4,7 +4,6 @@ A write is 01 (oscillator on), 01 (rate sample), 0 (start), 5 address bits, 8 da
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from benchctl.base.clock import US
 from benchctl.base.quantities import about
@@ -24,7 +23,6 @@ def frame_bits(register: int, value: int) -> str:
     return f"01010{register:05b}{value:08b}".ljust(FRAME_BITS, "1")
 
 
-@dataclass(frozen=True, eq=False)
 class SemWire(OneWireBus):
     name = "SemWire"
     wires = ("SWIF",)

@@ -1,12 +1,11 @@
 """A datasheet's limits on one interval."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from benchctl.base.quantities import format_quantity
 
 
-@dataclass(frozen=True, slots=True)
-class Limit:
+class Limit(NamedTuple):
     min_ns: int
     max_ns: int | None = None
 

@@ -12,8 +12,7 @@ class Step(NamedTuple):
     duration_ns: int
 
 
-@dataclass(frozen=True, slots=True)
-class Span:
+class Span(NamedTuple):
     """One named part of a frame, such as the address train or an ACK."""
 
     kind: str

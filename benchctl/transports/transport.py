@@ -1,8 +1,7 @@
 """The thin interface between Board and a wire."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from benchctl.base.errors import DeviceError
 from benchctl.chips.model import Chip
@@ -12,8 +11,7 @@ from benchctl.protocols.waveform import Waveform
 Status = Literal["simulated", "sent", "verified", "failed", "captured"]
 
 
-@dataclass(frozen=True)
-class Receipt:
+class Receipt(NamedTuple):
     """Proof that something has left."""
 
     status: Status

@@ -1,5 +1,6 @@
 """The app. It joins tabs, keys and flows together, and does none of their work."""
 
+import gc
 from collections.abc import Iterable, Sequence
 from functools import partial
 from importlib import import_module
@@ -32,8 +33,8 @@ class MainScreen(Screen[None]):
 class BenchApp(App[None]):
     TITLE = "benchctl"
     CSS_PATH = "app.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (100, "-wide")]
-    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]
+    HORIZONTAL_BREAKPOINTS = [(100, "-wide")]
+    VERTICAL_BREAKPOINTS = [(36, "-tall")]
     BINDINGS = [
         Binding("ctrl+x", "flow('basics.all_off')", priority=True),
         Binding("ctrl+c,ctrl+q", "flow('basics.quit_app')", priority=True),
@@ -55,7 +56,12 @@ class BenchApp(App[None]):
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        self.theme = (LIGHT if options.light else DARK).name
+        # Assigning to `theme` would have the stylesheet parsed and applied twice at start.
+        self.set_reactive(App.theme, (LIGHT if options.light else DARK).name)
+        self.stylesheet.set_variables(self.get_css_variables())
+        self.update_classes(
+            {"-dark-mode": not options.light, "-light-mode": options.light}, update=False
+        )
 
     def get_default_screen(self) -> Screen[None]:
         return MainScreen(id="_default")
@@ -84,6 +90,11 @@ class BenchApp(App[None]):
             self.tell(problem, error=True)
         if self.options.demo or self.options.device != self.tab.session.device:
             self.action_flow("connecting.begin")
+
+    def on_ready(self) -> None:
+        if not gc.isenabled():  # it is off during start-up, whose objects all stay for good
+            gc.freeze()
+            gc.enable()
 
     def _redraw_all(self) -> None:
         for screen in self.screen_stack:

@@ -1,15 +1,14 @@
 """How the app was asked to start."""
 
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
 from benchctl.transports.simulator.transport import SIMULATOR
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     chip: Chip | None = None
     profile: Profile | None = None
     device: str = SIMULATOR

@@ -1,6 +1,5 @@
 """Running the app in a terminal, and leaving the boards and the terminal in good order."""
 
-import gc
 import sys
 
 from benchctl.base.errors import DeviceError
@@ -18,7 +17,6 @@ def run_app(options: Options) -> int:
         prepare_terminal()
         # A board's thread must not wait 5 ms for the interpreter while the screen is drawn.
         sys.setswitchinterval(0.0005)
-        gc.freeze()  # the modules just imported will never be garbage
         app.run()
     finally:
         failures += release_all()

@@ -14,8 +14,8 @@ from benchctl.tui.view import Frame
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.panel import Panel
 
-OUTPUTS_EVERY_S = 0.08
-TRAFFIC_EVERY_S = 0.25  # the log and the preview are most of the bytes drawn
+OUTPUTS_EVERY_S = 0.1
+TRAFFIC_EVERY_S = 0.3  # the log and the preview are most of the bytes drawn
 
 
 class ChipTab(Panel):

@@ -1,6 +1,7 @@
 """What a panel is given to show."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from benchctl.board.events import Event
 from benchctl.board.wording import meaning_text, transfer_text
@@ -20,8 +21,7 @@ class View:
     bench: BoardSection = field(default_factory=BoardSection)
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     """What the preview draws."""
 
     title: str

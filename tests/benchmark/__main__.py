@@ -1,10 +1,12 @@
 import argparse
+import compileall
 import contextlib
 import os
 import tempfile
 from functools import partial
 from pathlib import Path
 
+import benchctl
 from tests.benchmark import files, screen
 from tests.virtual import stalls, usb
 
@@ -39,6 +41,8 @@ PARTS = {
     "captures": partial(files.captures, path=arguments.capture, address=arguments.address),
     "stalls": stalled_writes,
 }
+# Installing compiles a package, and the floor app's Textual has had that too.
+compileall.compile_dir(Path(benchctl.__file__).parent, quiet=1)
 with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
     os.environ.update(XDG_STATE_HOME=folder, XDG_CONFIG_HOME=folder, BENCHCTL_DEVICE="sim")
     for part in arguments.parts or PARTS:

@@ -18,7 +18,8 @@ def flood(session):
     Path("flooded").touch()
 
 
-def on_ready(app):
+def on_ready(app, usual=BenchApp.on_ready):
+    usual(app)
     app.tab.session.worker.submit(lambda: flood(app.tab.session))
 
 

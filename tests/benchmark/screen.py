@@ -14,7 +14,7 @@ HERE = Path(__file__).parent
 FLOOR = (HERE / "floor.py",)
 APP = ("-m", "benchctl", "--chip", "sc644")
 ON_ADAPTER = ("-m", "tests.virtual.launch", "sc644", "--chip", "sc644", "--device", "ftdi")
-KEY_GAP_S = 0.33  # longer than any redraw is put off for
+KEY_GAP_S = 0.4  # longer than any redraw is put off for
 
 
 def _start_s(arguments, marker):

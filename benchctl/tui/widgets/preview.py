@@ -14,7 +14,8 @@ from benchctl.tui.widgets.trace import draw_trace
 class Preview(Lines):
     def __init__(self, bus: Bus) -> None:
         super().__init__("box -two-wires" if len(bus.wires) > 1 else "box")
-        self._bus_name = bus.name
+        # A read has no room for its wires' names beside it.
+        self._bus_name = f"{bus.name} ({', '.join(bus.wires)})" if bus.wires[1:] else bus.name
         self.frame: Frame | None = None
         set_titles(self, bus.name)
 
