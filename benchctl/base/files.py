@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.text import LENIENT, decode, sniff_encoding
+from benchctl.base.text import LENIENT, decode, foreign_code_page_line, sniff_encoding
 
 MAX_LINE_CHARS = 65_536
 
@@ -29,13 +29,16 @@ def user_path(text: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def read_text(path: Path, max_bytes: int, western_only: bool = False) -> str:
+    """`western_only` refuses a code page that would come out garbled as Windows-1252."""
     with explained(path, "read"), path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(
             f"{path}: larger than the limit of {max_bytes // 2**20} MiB. Is it the right file?"
         )
+    if western_only and (line := foreign_code_page_line(data)):
+        raise InputError(f"{path}, line {line}: its code page is not known. Save it as UTF-8.")
     return decode(data)
 
 

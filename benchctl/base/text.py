@@ -41,6 +41,13 @@ def decode(data: bytes) -> str:
     return re.sub("\r+\n|\r", "\n", text).rstrip("\x1a")
 
 
+def foreign_code_page_line(data: bytes) -> int | None:
+    """Where three bytes in a row are neither ASCII nor UTF-8, as Western text has not."""
+    text = data.decode("utf-8", "surrogateescape") if sniff_encoding(data) == "utf-8-sig" else ""
+    found = re.search("(?=.{0,2}[\udc80-\udcff])[^\x00-\x7f]{3}", text)
+    return text.count("\n", 0, found.start()) + 1 if found else None
+
+
 def fold(text: str) -> str:
     """Lower case, trimmed, with one kind of dash, space and micro sign."""
     if not text.isascii():

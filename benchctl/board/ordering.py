@@ -93,8 +93,20 @@ class _Plan:
         falling = [bank for bank in banks if self._falls(bank)]
         joined = [bank for bank in banks if self.final.lit(bank) & ~self.state.lit(bank)]
         # Nobody sees the fade of a dark bank, so it is cut short instead of waited for.
-        dark = [b for b in joined if not self.state.lit(b) and (b in falling or self._too_high(b))]
-        self._stop_fades([bank for bank in dark if self.state.fade_step_ns(bank)])
+        dark = [
+            bank
+            for bank in joined
+            if not self.state.lit(bank)
+            and (
+                bank in falling
+                or self._too_high(bank)
+                or bank not in skip_fade_of
+                and self._may_be_paused(bank)
+            )
+        ]
+        fading = [bank for bank in dark if self.state.fade_step_ns(bank)]
+        self._stop_fades(fading)
+        self.put({b.name: self.state.code(b) or 0 for b in fading if b not in falling}, always=True)
         self.finish([bank for bank in dark if bank in falling])
         self.finish(self._fades([bank for bank in banks if bank not in skip_fade_of]))
         self.finish(falling)
@@ -124,6 +136,10 @@ class _Plan:
         return old != new and (
             old in bank.reserved or (bank.values[new] or 0) < (bank.values[old] or 0)
         )
+
+    def _may_be_paused(self, bank: Control) -> bool:
+        """The SC644 fades only while an LED is enabled, so a dark bank's may never have ended."""
+        return self.chip.fading.rule == "locked" and bank.name in self.state.fades
 
     def _too_high(self, bank: Control) -> bool:
         """Whether a fade may still hold the bank above its final level."""

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -27,8 +28,11 @@ _UNIT_WORDS = {
     "(us)",
     "(mv)",
 }
-_DECODED = re.compile(r"packet|start_time|analyzer|decoded|\b(value|data|address|ack|mosi)\b")
+_DECODED = re.compile(r"packet id|start_time|analyzer name|decoded.*|\w+ error|ack/nak")
+_STATED_RATE = re.compile(r"sample( ?)rate:\s*([\d.]*\d ?[kMG]?(?:Hz)?)", re.IGNORECASE)
+_VOLTS = re.compile(r"volt|[(\[]m?v[)\]]")
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?")
+Row = defaultdict[int, str]  # cells by column
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ def time_ns(cell: str, unit_ns: float) -> int:
 
 
 def is_comment(line: str) -> bool:
-    return re.match(r'\s*"?(#|;(?![\d"-])|META |FRAME-)', line) is not None
+    return re.match(r'\s*"?(#(?!#|[A-Z]+[/!?])|;(?![\d"-])|META |FRAME-)', line) is not None
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -70,102 +74,97 @@ def split(line: str, delimiter: str) -> list[str]:
     return line.split(None if delimiter == " " else delimiter)
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_level(cell: str) -> bool:
+    return fold(cell) in (*LEVELS, *UNKNOWN_LEVELS)
+
+
+def _is_value(cell: str) -> bool:
     try:
-        return bool(
-            [time_ns(c, 1) for c in cells if fold(c) not in (*UNKNOWN_LEVELS, *LEVELS)]
-            or any(fold(c) in LEVELS for c in cells)
-        )
+        return _is_level(cell) or time_ns(cell, 1) is not None
     except (ValueError, OverflowError):
         return False
 
 
+def _split_head(head: Sequence[str]) -> tuple[str, dict[int, Row]]:
+    """The delimiter, and the rows that are neither blank nor comments, by line number."""
+    numbered = enumerate(head, 1)
+    lines = {n: text for n, text in numbered if text.strip(" \t\n,;|") and not is_comment(text)}
+    tail = [text.strip(" ") for text in list(lines.values())[-5:]]
+    delimiter = next((d for d in "\t;|, " if sum(d in t for t in tail) > len(tail) / 2), ",")
+    cells = {n: map(str.strip, split(text, delimiter)) for n, text in lines.items()}
+    return delimiter, {n: defaultdict(str, enumerate(row)) for n, row in cells.items()}
+
+
+def _value_columns(rows: list[Row]) -> list[int]:
+    """Judged by the last rows, which are past any header. A column of remarks is left out."""
+    tail = rows[-5:][1:] or rows
+    counts = Counter(i for row in tail for i, cell in row.items() if cell and _is_value(cell))
+    return sorted(column for column, count in counts.items() if count > len(tail) / 2)
+
+
 def find_layout(head: Sequence[str]) -> Layout:
-    comments = "\n".join(line for line in head if is_comment(line))
-    lines = {
-        n: line for n, line in enumerate(head, 1) if line.strip(" \t\n,;|") and not is_comment(line)
-    }
-    tail = list(lines.values())[-5:]
-    delimiter = next(
-        (d for d in "\t;|, " if sum(d in t.strip(" ") for t in tail) > len(tail) / 2), ","
-    )
-    rows = {n: [cell.strip() for cell in split(line, delimiter)] for n, line in lines.items()}
-    first = next((n for n, cells in rows.items() if _is_data(cells)), None)
-    headers = [cells for n, cells in rows.items() if first is None or n < first]
-    if first is None:
-        if any(_DECODED.search(fold(" ".join(cells))) for cells in headers[:5]):
-            raise InputError(
-                "this is decoded protocol data, with no levels. Export the raw channels."
-            )
-        raise InputError("this is no capture that benchctl reads. Give a .sr, VCD or CSV export.")
-    data = [cells for n, cells in rows.items() if n >= first]
-    columns = [i for i in range(len(data[0])) if any(i < len(c) and c[i] for c in data)]
-    names, units = _header(headers, columns)
-    time_column = next((i for i in columns if _TIME_NAME.match(fold(names.get(i, "")))), None)
-
-    def varies(column: int) -> bool:
-        return any(
-            fold(c[column]) not in (*LEVELS, *UNKNOWN_LEVELS) for c in data if column < len(c)
-        )
-
-    if time_column is None and len(columns) > 1 and varies(columns[0]):
-        time_column = columns[0]
-    columns = [i for i in columns if i != time_column and (names.get(i) or not names)]
-    if any(
-        re.fullmatch("packet id|value|duration", fold(names.get(i, ""))) for i in columns
-    ) and not any("." in c[i] or "," in c[i] for c in data for i in columns if i < len(c)):
+    delimiter, rows = _split_head(head)
+    columns = _value_columns(list(rows.values()))
+    data = {n: r for n, r in rows.items() if all(_is_value(r[i]) for i in columns)}
+    first = next((n for n, row in data.items() if any(row[i] for i in columns)), None)
+    headers = {n: row for n, row in rows.items() if first is None or n < first}
+    if any(_DECODED.fullmatch(fold(cell)) for row in headers.values() for cell in row.values()):
         raise InputError("this is decoded protocol data, with no levels. Export the raw channels.")
-    volts = {
-        i
-        for i in columns
-        if re.search(r"volt|[(\[]m?v[)\]]", fold(f"{names.get(i)} {units.get(i)}"))
+    if first is None:
+        raise InputError("it has no rows of times and levels. Give a .sr, VCD or CSV export.")
+    names, units = _header(headers, columns)
+    varying = {
+        i for n, row in data.items() for i in columns if n >= first and not _is_level(row[i])
     }
-    stated = re.search(r"(?i)sample( ?)rate:\s*([\d.,]*\d ?[kMG]?(?:Hz)?)", comments)
-    unit_ns = None
-    if time_column is not None:
-        label = fold(f"{names.get(time_column, '')} {units.get(time_column, '')}")
-        unit_ns = _time_unit_ns(label, headers)
-        # sigrok's own time column is truncated and not in seconds, so its rate is trusted.
-        if stated and not stated[1] and not re.search(r"[(\[]", label):
-            time_column = None
+    time_column = next((i for i in columns if _TIME_NAME.match(fold(names[i]))), None)
+    if time_column is None and len(columns) > 1 and columns[0] in varying:
+        time_column = columns[0]
+    if time_column is None and any(fold(name).startswith("time") for name in names.values()):
+        raise InputError(f"the time on line {first} is not a number. Leave units to the header.")
+    labels = {i: fold(f"{names[i]} {units[i]}") for i in columns}
+    channels = [i for i in columns if i != time_column and (names[i] or not any(names.values()))]
+    comments = "\n".join(filter(is_comment, head))
+    stated = _STATED_RATE.search(comments)
+    label = "" if time_column is None else labels[time_column]
+    # sigrok's own time column is truncated and not in seconds, so its rate is trusted.
+    by_rate = stated and not stated[1] and not re.search(r"[(\[]", label)
     return Layout(
         delimiter,
         first,
-        _channel_names(names, columns, comments),
-        frozenset(i for i in columns if i in volts or varies(i)),
-        time_column,
-        unit_ns,
+        _channel_names(names, channels, comments),
+        frozenset(i for i in channels if i in varying or _VOLTS.search(labels[i])),
+        None if by_rate else time_column,
+        _time_unit_ns(label, names, units),
         stated[2] if stated else "",
     )
 
 
-def _header(headers: list[list[str]], columns: list[int]) -> tuple[dict[int, str], dict[int, str]]:
-    """The rows of names and of units, by column. A scope may give both, or neither."""
-    wide = [
-        dict(enumerate(cells))
-        for cells in headers[-2:]
-        if sum(map(bool, cells)) >= min(len(columns), 2)
-    ]
-    if len(wide) == 2 and all(fold(wide[1].get(i, "")) in _UNIT_WORDS for i in columns):
-        return wide[0], wide[1]
-    return (wide[-1] if wide else {}), {}
+def _header(headers: dict[int, Row], columns: list[int]) -> tuple[Row, Row]:
+    """The rows of names and of units. A scope may give both, or neither."""
+    wide = {n: r for n, r in headers.items() if sum(map(bool, r.values())) >= min(len(columns), 2)}
+    rows = [defaultdict(str), *wide.values()]
+    if len(rows) > 2 and all(fold(rows[-1][i]) in _UNIT_WORDS for i in columns):
+        return rows[-2], rows[-1]
+    timed = [n for n, row in wide.items() if any(_TIME_NAME.match(fold(row[i])) for i in columns)]
+    if timed and timed[-1] != max(wide) and any(_is_value(rows[-1][i]) for i in columns):
+        line = next(n for n in wide if n > timed[-1])
+        raise InputError(f"line {line} is not a row of time and levels. Delete or correct it.")
+    return rows[-1], defaultdict(str)
 
 
-def _time_unit_ns(label: str, headers: list[list[str]]) -> float | None:
+def _time_unit_ns(label: str, names: Row, units: Row) -> float | None:
     if unit := re.search(r"[(\[ _]([mun]?s)\b", label):
         return _TIME_UNITS[unit[1]]
-    if "sequence" in label and len(headers) > 1 and "Increment" in headers[-2]:  # Rigol
-        try:
-            return number(headers[-1][headers[-2].index("Increment")]) * 1e9
-        except (ValueError, IndexError):
-            return None
+    for column, name in names.items():  # a Rigol counts samples, and gives their spacing
+        if name == "Increment" and _is_value(units[column]) and not _is_level(units[column]):
+            return time_ns(units[column], 1e18) / 1e9
     prefixes = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "sample": None, "sequence": None}
     return next((unit_ns for word, unit_ns in prefixes.items() if word in label), 1e9)
 
 
-def _channel_names(names: dict[int, str], columns: list[int], comments: str) -> dict[int, str]:
+def _channel_names(names: Row, columns: list[int], comments: str) -> dict[int, str]:
     """sigrok heads every column `logic`, and names the channels in a comment."""
-    given = [names.get(i, "") for i in columns]
+    given = [names[i] for i in columns]
     if len(set(given)) < len(given) or {"", "logic"} & set(map(fold, given)):
         listed = re.search(r"Channels \(\d+/\d+\):(.*)", comments)
         given = [

@@ -128,6 +128,10 @@ class SemPulseDecoder(OneWireDecoder):
             return
         if self._pulses and self._address is None:
             self._address, self._pulses = self._pulses - 1, 0
+            if self._address > SemPulse.max_register:
+                outcome = "the chip ignores it, and may need 10 ms high before the next"
+                self._remark(self._frame_ns, f"address {self._address} is above 31: {outcome}")
+                self._forget_frame()
         elif self._pulses and self._address is not None:
             self._latch(self._address, self._pulses - 1, start_ns + hold.min_ns)
         longest_ns = self.limits["address_hold"].max_ns or duration_ns
@@ -137,9 +141,7 @@ class SemPulseDecoder(OneWireDecoder):
             self._forget_frame()
 
     def _latch(self, address: int, value: int, end_ns: int) -> None:
-        if address > SemPulse.max_register:
-            self._remark(self._frame_ns, f"address {address} is above 31: the chip ignores it")
-        elif value >> SemPulse.data_bits:
+        if value >> SemPulse.data_bits:
             self._remark(self._frame_ns, f"data {value} is above 63: the chip ignores it")
         else:
             self._findings.append(Transfer("write", self._frame_ns, end_ns, address, value))

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -22,7 +23,7 @@ _NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d{0,20}|\.\d{1,20})(e[+-]?\d{1,2})?", r
 
 
 def read_results(path: Path) -> list[Point]:
-    text = read_text(path, MAX_BYTES)
+    text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
     points: dict[tuple[object, ...], Point] = {}
     for line, cells in _records(path, text):
         try:
@@ -99,6 +100,9 @@ def _point(cells: dict[str, str]) -> Point:
     nominal = _number(cells, "nominal", SCALES[unit], unit.lower())
     if code is None or nominal is None or not all(map(text, ("chip", "control", "output"))):
         raise InputError("chip, control, output, code and nominal must be filled in on every row.")
+    for name in ("chip", "control", "output"):
+        if not re.fullmatch(r"[\w ]+", text(name)):
+            raise InputError(f"{name} is {quote(text(name))}, which is no name. Correct the cell.")
     point = Point(
         chip=fold(text("chip")),
         control=fold(text("control")),

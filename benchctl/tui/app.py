@@ -15,7 +15,7 @@ from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
-from benchctl.tui.commands import BY_KEY, COMMANDS
+from benchctl.tui.commands import BY_KEY, COMMANDS, KEY_BAR_NAMES
 from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
 from benchctl.tui.sessions import Sessions
@@ -179,7 +179,7 @@ class BenchApp(App[None]):
             else "x?q:hcsorlamb"
         )
         shown = [command for command in BY_KEY.values() if command.key in keys]
-        entries = [(c.key, "Play/pause" if c.key == "p" else c.name, c.flow) for c in shown]
+        entries = [(c.key, KEY_BAR_NAMES.get(c.key, c.name), c.flow) for c in shown]
         self.key_bar.show(
             [("any key", "Take over", "playing.stop")] if self.touring else entries, keys
         )

@@ -48,3 +48,4 @@ COMMANDS = (
     ),
 )
 BY_KEY = {command.key: command for command in COMMANDS if command.key}
+KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs"}

@@ -37,7 +37,8 @@ controls:
   gain: {kind: gain, field: G, table: step}
 
 accuracy:
-  current: {at: 15 mA, gain: 500 uA, error: 7 %, matching: 5 %, vin: [2.7 V, 5.5 V]}
+  # The limit is given with 2 V on the sink, which may not exceed VIN - 1.5 V.
+  current: {at: 15 mA, gain: 500 uA, error: 7 %, matching: 5 %, vin: [3.5 V, 5.5 V]}
 
 supply:
   vin: [2.7 V, 5.5 V]

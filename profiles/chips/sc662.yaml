@@ -51,7 +51,7 @@ supply:
   thermal_c_per_w: 78
   max_output: 150 mA
   sleep: 60 uA
-  quiescent: {3 mA: 0.9 mA, 150 mA: 1.5 mA}
+  quiescent: {3 mA: 0.9 mA, 150 mA: 1.5 mA}  # our copy has lost the point of "1.5"
   pump:
     quiescent: 0.8 mA  # illegible in our copy, so the other three pumps' figure
     leaves_1x: {vin: 3.28 V, vout: 3.22 V, load: 72 mA}

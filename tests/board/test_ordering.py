@@ -69,6 +69,15 @@ def test_a_new_level_waits_out_the_fade_but_turning_off_does_not(wired, clock, n
     assert adapter.engine.warnings == []
 
 
+def test_a_fade_that_may_have_paused_in_the_dark_is_ended_before_the_leds_light(wired, clock):
+    board, adapter = wired("sc644")
+    board.set(main="25 mA")
+    board.set(fade="32 ms", main="1 mA")
+    clock.time_ns += 5000 * MS
+    board.set(leds="all")
+    assert adapter.engine.writes[-4:] == [(9, 0), (1, 0x05), (9, 1), (0, 0x3F)]
+
+
 def test_the_sc662_never_waits_for_a_new_level(wired, clock):
     board, _ = wired("sc662")
     board.set(fade="6 ms", main="25 mA", leds="1")

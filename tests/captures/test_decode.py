@@ -77,6 +77,7 @@ FORMATS = {
         + "".join(f"{n // 1000},{v}\n" for n, v in enumerate(samples()))
     ),
     "logic 2": saleae,
+    "with remarks": lambda: saleae().replace("\n", ",seen\n"),
     "logic 2 with dates": lambda: table(
         "Time [s],Channel 0\n", lambda s, v: f"2026-01-02T03:04:0{s:.9f}+00:00,{v}"
     ),
@@ -224,6 +225,7 @@ def test_a_capture_cut_anywhere_gives_its_whole_frames_and_no_others(cli, name, 
             "decoded",
         ),
         (lambda: table("Time [s],A\n", lambda s, v: f"{s:.2E},{v}"), "sc644", "", "rounded"),
+        (lambda: saleae().replace("-0.007000000", "(0.007)"), "sc644", "", "line 2 is not a row"),
         (lambda: "1," * 50_000, "sc644", "", "longer than the limit"),
         (lambda: vcd(EDGES)[:30], "sc644", "", "cut off"),
     ],

@@ -44,7 +44,7 @@ def test_timing_example_2_a_pause_writes_02h_to_02h_and_leaves_03h_waiting():
     ("steps", "writes", "remark"),
     [
         (train(2, 6 * MS) + train(3) + train(4), [(2, 3)], "bus resets"),
-        (train(33) + train(1), [], "above 31"),
+        (train(33) + train(2) + train(6), [(1, 5)], "above 31"),
         (train(1) + train(65), [], "above 63"),
         (train(2, high_ns=300 * US) + train(1), [(1, 0)], "pulse high of 300 us"),
         (train(2, low_ns=500) + train(1), [(1, 0)], "pulse low of 500 ns"),

@@ -66,6 +66,7 @@ def test_boards_are_overlaid_on_one_self_contained_page(cli):
         (lambda text: text.replace(",23,12,", ",23,twelve,"), 2, "line 4: nominal is 'twelve'"),
         (lambda text: text.replace("measured", "reading"), 2, "column(s) measured"),
         (lambda text: text.split("\n")[0], 2, "no readings"),
+        (lambda text: text.replace("seed", "плата").encode("cp1251"), 2, "line 2: its code page"),
         (lambda text: text[:-60], 0, "in 7 readings"),
     ],
 )

@@ -75,6 +75,7 @@ def test_an_ldo_goes_up_in_volts_and_stops_at_the_boards_limit(cli):
         ("sc620 led1 gain=500uA", [15]), ("sc620 led1 gain=375uA", []), ("sc662 main", []),
         ("sc620 gain led1=code:30", [15]), ("sc624 main --vin 3.7V", [12]),
         ("sc624 main --vin 3.0V", []), ("sc644 sub", [12]),
+        ("sc620 led1 gain=500uA --vin 3.0V", []),
     ],
 )  # fmt: skip
 def test_a_verdict_needs_the_datasheets_conditions(cli, line, judged):

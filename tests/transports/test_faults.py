@@ -1,3 +1,5 @@
+import errno
+
 import pytest
 
 from benchctl import DeviceError, DisconnectedError
@@ -64,6 +66,14 @@ def test_a_command_exits_3_wherever_the_adapter_vanishes(cli):
         assert (result.status, result.of("state")) == (3, [])
         assert "unplugged" in result.err
         adapter.replug()
+
+
+def test_an_unplug_that_shows_as_a_plain_io_error_is_still_an_unplug(wired):
+    board, adapter = wired("sc644")
+    adapter.gone_errno = errno.EIO
+    adapter.unplug()
+    with pytest.raises(DisconnectedError, match="unplugged"):
+        board.set(leds="1")
 
 
 def test_a_wire_stuck_high_is_found_by_the_reset_even_with_no_read_back(wired):

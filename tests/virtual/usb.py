@@ -34,7 +34,7 @@ class Adapter:
         self.engine = self.engines[0]
         self.packets, self.controls, self.faults = [], [], {}
         self.plugged, self.denied, self.mute, self.stall_ns = True, False, False, 0
-        self.claims = {}
+        self.claims, self.gone_errno = {}, errno.ENODEV
         self.mpsse = [False] * len(self.engines)
         self._now_ns = clock.now_ns if clock else time.perf_counter_ns
         self._last_ns = self._now_ns()
@@ -50,7 +50,7 @@ class Adapter:
 
     def require_present(self):
         if not self.plugged:
-            raise USBError("No such device (it may have been disconnected)", -4, errno.ENODEV)
+            raise USBError(os.strerror(self.gone_errno), -4, self.gone_errno)
 
     def catch_up(self):
         now_ns = self._now_ns()

@@ -7,7 +7,11 @@ import sys
 from benchctl.base.errors import DeviceError, DisconnectedError
 
 SUITABLE = "Use an FT232H, an FT2232H, or port 1 or 2 of an FT4232H."
-UDEV_RULE = 'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664", TAG+="uaccess"'
+# ModemManager would open the serial port, whose RTS pulls the read-back wire low.
+UDEV_RULE = (
+    'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664", TAG+="uaccess", '
+    'ENV{ID_MM_DEVICE_IGNORE}="1"'
+)
 
 
 def libusb_cure() -> str:
@@ -25,7 +29,8 @@ def permission_cure() -> str:
         "darwin": "Close programs that hold its serial port, allow the accessory, and replug it.",
     }
     return cures.get(
-        sys.platform, "Give it the libusbK or WinUSB driver with Zadig, and replug it."
+        sys.platform,
+        "It may be in use: close other programs. Else give it the libusbK driver with Zadig.",
     )
 
 
@@ -33,12 +38,16 @@ def in_use(name: str) -> DeviceError:
     return DeviceError(f"{name} is in use by another program or tab. Close that, or use another.")
 
 
+def unplugged(name: str) -> DeviceError:
+    return DisconnectedError(f"{name} was unplugged. Plug it in and connect again.")
+
+
 def explain(error: Exception, name: str) -> DeviceError:
     """pyftdi keeps only the text of a USB error, so the number is taken from there."""
     found = re.search(r"\[Errno (\d+)\]", str(error))
     number = int(found[1]) if found else None
     if number == errno.ENODEV:
-        return DisconnectedError(f"{name} was unplugged. Plug it in and connect again.")
+        return unplugged(name)
     if number == errno.EBUSY:
         return in_use(name)
     if number == errno.EACCES or "langid" in str(error) or isinstance(error, NotImplementedError):

@@ -44,6 +44,16 @@ class Port:
         return self.usb_device.bus or 0, self.usb_device.address or 0
 
     @property
+    def present(self) -> bool:
+        device = self.usb_device
+        with suppress(OSError):
+            return (
+                usb.core.find(backend=device.backend, bus=device.bus, address=device.address)
+                is not None
+            )
+        return False
+
+    @property
     def url(self) -> str:
         names = [name for name, pid in _PRODUCTS.items() if pid == self.usb_device.idProduct]
         product = self.kind[2:].lower() if self.kind[2:].lower() in names else names[0]

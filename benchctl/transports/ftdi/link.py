@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import usb.core
 import usb.util
 from filelock import FileLock, Timeout
 from pyftdi.ftdi import Ftdi
@@ -77,12 +78,18 @@ class Link:
         return lock
 
     def _claim(self) -> None:
-        """Claiming first finds programs that know nothing of the lock, and disturbs none."""
+        """Claiming before pyftdi resets the port finds libusb programs that take no lock."""
         device, interface = self.port.usb_device, self.port.number - 1
+        try:
+            device.get_active_configuration()
+        except usb.core.USBError:
+            device.set_configuration()
         with suppress(*_USB_ERRORS):
             if device.is_kernel_driver_active(interface):
                 device.detach_kernel_driver(interface)
         usb.util.claim_interface(device, interface)
+        # pyftdi configures the device again, which on macOS drops the claims on all its ports.
+        device.set_configuration = lambda: None
 
     def _synchronise(self) -> None:
         """Drop stale replies, and prove that an MPSSE engine is listening."""
@@ -105,7 +112,7 @@ class Link:
                 return reply
 
     def _close_usb(self) -> None:
-        with suppress(*_USB_ERRORS):
+        with suppress(Exception):  # a half-opened Ftdi raises TypeError here
             self._ftdi.close()
         with suppress(*_USB_ERRORS):
             usb.util.dispose_resources(self.port.usb_device)
@@ -115,4 +122,8 @@ class Link:
         try:
             yield
         except _USB_ERRORS as error:
-            raise cures.explain(error, self.port.name) from None
+            # Windows reports an unplugged adapter as any I/O error.
+            name = self.port.name
+            raise (
+                cures.explain(error, name) if self.port.present else cures.unplugged(name)
+            ) from None

@@ -1,5 +1,8 @@
 """Frames through an FTDI adapter, judged by what the adapter reads back."""
 
+import time
+
+from benchctl.base.clock import SECOND
 from benchctl.base.errors import DeviceError
 from benchctl.chips.model import Chip
 from benchctl.protocols.onewire import OneWireBus
@@ -30,6 +33,8 @@ class FtdiTransport(Transport):
         except DeviceError:
             self._link.close()
             raise
+        if chip.readable:  # EN may have risen only now
+            time.sleep(chip.bus.limits["start_up"].safe_min_ns / SECOND)
 
     def send(self, waveform: Waveform, packet: bytes) -> Receipt:
         bus = self.chip.bus

@@ -22,6 +22,7 @@ from benchctl.tui.screens.sweep import SweepScreen
 from benchctl.tui.threads import in_thread
 
 MAX_CAPTURE_EVENTS = 20_000
+SLOW_CAPTURE_BYTES = 500_000
 
 
 def sweep(app: BenchApp) -> None:
@@ -55,7 +56,8 @@ async def open_capture(app: BenchApp) -> None:
         )
         capture = await in_thread(None, lambda: opening.open_capture(path, rate_hz))
     channels = await _channels(app, heading, capture, chip)
-    app.tell(f"Reading {path.name}")
+    if path.stat().st_size > SLOW_CAPTURE_BYTES:
+        app.tell(f"Reading {path.name}")
     decoding = await in_thread(None, lambda: Decoding(chip, capture, channels, keep_waveforms=True))
     events = await in_thread(None, lambda: list(islice(decoding.events(), MAX_CAPTURE_EVENTS + 1)))
     if len(events) > MAX_CAPTURE_EVENTS:

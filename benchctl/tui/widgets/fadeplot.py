@@ -9,10 +9,10 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.tui.theme import bank_tone
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
-from benchctl.tui.widgets.plot import AXIS_WIDTH, Series, draw_plot
+from benchctl.tui.widgets.plot import AXIS_WIDTH, FILLED, Series, draw_plot
 
 WINDOW_NS = 2 * SECOND
-_MARKS = "•+x"
+_MARKS = f"{FILLED}+x"
 
 
 class FadePlot(Lines):
@@ -22,7 +22,8 @@ class FadePlot(Lines):
         self._states: list[tuple[int, ChipState]] = []  # newest first
         self._end_ns = 0
         legend = "  ".join(
-            f"{mark} {bank.name}" for mark, bank in zip(_MARKS, self._banks, strict=False)
+            f"{mark.replace(FILLED, '▄')} {bank.name}"
+            for mark, bank in zip(_MARKS, self._banks, strict=False)
         )
         set_titles(self, "LED current in mA, modelled", legend)
 
@@ -51,7 +52,7 @@ class FadePlot(Lines):
                 (x / last, self._current_ma(bank, self._end_ns - WINDOW_NS * (last - x) // last))
                 for x in range(last + 1)
             ]
-            points = [(x, ma) for x, ma in samples if ma is not None]
+            points = [(x, ma) for x, ma in samples if ma]
             series.append(Series(_MARKS[index], bank_tone(index, len(self._banks)), points))
         y_max = max(value or 0 for value in self._banks[0].values) / MILLI
-        return draw_plot(series[::-1], y_max or 1, ("-2 s", "last change"), width, height)
+        return draw_plot(series, y_max or 1, ("-2 s", "last change"), width, height)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from benchctl.tui.widgets.lines import Line
 
 AXIS_WIDTH = 6
+FILLED = "█"  # as a mark: fill the area under the points
 
 
 class Series(NamedTuple):
@@ -29,8 +30,17 @@ def draw_plot(
     grid = [[(" ", "plain")] * columns for _ in range(rows)]
     for mark, tone, points in series:
         for x, y in points:
-            up = round(min(max(y / y_max, 0), 1) * (rows - 1))
-            grid[rows - 1 - up][round(min(max(x, 0), 1) * (columns - 1))] = (mark, tone)
+            height_rows = min(max(y / y_max, 0), 1) * (rows - 1)
+            column = round(min(max(x, 0), 1) * (columns - 1))
+            if mark != FILLED:
+                cells = grid[rows - 1 - round(height_rows)]
+                under, under_tone = cells[column]
+                cells[column] = (mark, f"{under_tone} reverse" if under == FILLED else tone)
+                continue
+            # A row's tick is at its middle, so anything above zero fills half of the first.
+            halves = round(2 * height_rows) + (y > 0)
+            for up in range(0, halves, 2):
+                grid[rows - 1 - up // 2][column] = (FILLED if halves - up > 1 else "▄", tone)
     lines = []
     for index, cells in enumerate(grid):
         tick = "" if (rows - 1 - index) % 2 else f"{step * (rows - 1 - index):.3g}"
