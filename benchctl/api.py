@@ -30,7 +30,9 @@ def connect(
     defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only the board limits are taken.
     """
     found = at_speed(load_chip(os.fspath(chip)), speed)
-    bench = read_profile(find_profile(os.fspath(profile)), found).bench if profile else None
+    bench = (
+        read_profile(find_profile(os.fspath(profile)), found).bench if profile is not None else None
+    )
     clock = Clock()
     board = open_board(found, resolve_device(device), clock, bench.limits if bench else None)
     board.leave_on = True  # until the reset, so that a refusal sends nothing

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from benchctl.base.errors import InputError, LimitError, suggest
@@ -12,6 +12,7 @@ from benchctl.base.text import fold, quote
 from benchctl.base.yamltree import MAX_BYTES, Node, parse_tree
 
 MAX_PROBLEMS = 50
+_TAB_INDENT = re.compile(r" *\t\s*[^\s#]")
 _TYPED_QUOTES = "“”‘’"
 
 
@@ -35,8 +36,25 @@ class _PlacedError(InputError):
 class Document:
     def __init__(self, path: Path) -> None:
         self.name = str(path)
-        self.root = parse_tree(read_text(path, MAX_BYTES), self.name)
         self._problems: dict[tuple[int, str], bool] = {}  # the value: is it a board limit?
+        self.root = self._parse(read_text(path, MAX_BYTES))
+
+    def _parse(self, text: str) -> Node:
+        """Tab indents are noted and then read as spaces, so that other mistakes are found too."""
+        if text.startswith('{"event"'):
+            raise InputError(f"{self.name} is a log. `benchctl convert` makes a profile of it.")
+        try:
+            return parse_tree(text, self.name)
+        except InputError:
+            tabs = [n for n, line in enumerate(text.split("\n"), 1) if _TAB_INDENT.match(line)]
+            if not tabs:
+                raise
+        for line in tabs:
+            self.note(line, "indented with a tab. Use spaces.")
+        for width in (2, 4):
+            with suppress(InputError):
+                return parse_tree(text.expandtabs(width), self.name)
+        raise InputError(self._summary())
 
     def note(self, line: int, error: InputError | str) -> None:
         """Record a mistake and go on."""
@@ -133,9 +151,11 @@ class Document:
 
     def require_format(self, newest: int) -> None:
         """Refuse a newer format before anything else in it is judged."""
+        before = len(self._problems)
         with self.attempt(self.root.line):
             for key, value in self.pairs(self.root):
                 if key_name(key.text or "") == "format":
                     with self.attempt(value.line):
                         check_format(self.integer(value, 1, 10**9), newest)
-        self.finish()
+        if len(self._problems) > before:
+            self.finish()

@@ -39,6 +39,8 @@ def parse_quantity(text: str, unit: str) -> int:
     """`10,5 mA` or `2V8` in nano-units."""
     typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text))
     match = _QUANTITY.fullmatch(typed)
+    if match and (match[1] or match[3]) and not match[4]:
+        raise InputError(f"{quote(text)} has no unit. It must be {_KINDS[unit]}.")
     if not match or not (match[1] or match[3]) or match[4] not in _SCALES[unit]:
         raise InputError(f"{quote(text)} is not {_KINDS[unit]}.")
     whole, mark, fraction, suffix = match[1], match[2], match[3] or "", match[4]

@@ -104,10 +104,6 @@ def parse_tree(text: str, name: str) -> Node:
 
 
 def _explain(error: yaml.YAMLError, text: str, name: str) -> str:
-    lines = enumerate(text.split("\n"), 1)
-    tabs = [number for number, line in lines if re.match(r" *\t\s*[^\s#]", line)]
-    if tabs:
-        return "\n".join(f"{name}, line {n}: indented with a tab. Use spaces." for n in tabs[:50])
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
         if "nesting" in str(error.problem):  # libyaml's own limit can come before ours
             return f"{name}, line {error.problem_mark.line + 1}: {_TOO_DEEP}"

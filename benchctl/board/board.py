@@ -88,14 +88,14 @@ class Board:
     def off(self) -> None:
         """Turn every output off now, cutting short any change or wait in another thread."""
         try:
-            self._turn_off()
+            if not self.closed or self.leave_on or self.off_failure:
+                self._turn_off()
         finally:
             self.wire.events.deliver()
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         """Have `listener` called with every later event. Returns what undoes this."""
-        self.wire.events.listeners.append(listener)
-        return lambda: self.wire.events.listeners.remove(listener)
+        return self.wire.events.subscribe(listener)
 
     def close(self) -> None:
         """Turn off, unless `leave_on`, and let go of the adapter."""

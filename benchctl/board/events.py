@@ -70,9 +70,16 @@ class EventStream:
 
     def __init__(self) -> None:
         self.recorders: list[Listener] = []
-        self.listeners: list[Listener] = []
+        self._listeners: dict[object, Listener] = {}
         self._waiting: deque[Event] = deque()
         self._delivering = threading.Lock()
+
+    def subscribe(self, listener: Listener) -> Callable[[], None]:
+        def unsubscribe() -> None:
+            self._listeners.pop(unsubscribe, None)
+
+        self._listeners[unsubscribe] = listener
+        return unsubscribe
 
     def add(self, event: Event) -> None:
         for recorder in self.recorders:
@@ -85,7 +92,7 @@ class EventStream:
             try:
                 while self._waiting:
                     event = self._waiting.popleft()
-                    for listener in tuple(self.listeners):
+                    for listener in tuple(self._listeners.values()):
                         listener(event)
             finally:
                 self._delivering.release()

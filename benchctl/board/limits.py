@@ -32,6 +32,11 @@ class Limits:
                 self._check_ldo(after, control)
             if control.kind == "current":
                 self._check_current(control.name, after, [control])
+            for level in after.chip.currents if control.kind == "gain" else ():
+                if after.code(level) is not None and _worst_na(after, level) > _worst_na(
+                    before, level
+                ):
+                    self._check_current(f"with this {control.name}, {level.name}", after, [level])
             if control.kind in ("leds", "banks", "gain"):
                 self._check_lit(before, after, control)
 

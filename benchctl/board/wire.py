@@ -13,7 +13,7 @@ from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
 from benchctl.protocols.i2c import I2c
-from benchctl.protocols.onewire import OneWireBus
+from benchctl.protocols.onewire import RESET_MEANING, OneWireBus
 from benchctl.protocols.waveform import Waveform
 from benchctl.transports.mpsse import frame_packet, pin_packet
 from benchctl.transports.transport import Receipt, Transport
@@ -99,7 +99,7 @@ class Wire:
     def reset(self) -> None:
         bus = self.chip.bus
         if isinstance(bus, OneWireBus):
-            waveform, fields = bus.reset(), {"meaning": "shut down and enabled"}
+            waveform, fields = bus.reset(), {"meaning": RESET_MEANING}
             with self._attempt("reset", waveform, self._packet(waveform), fields) as done:
                 done["status"] = self._send(waveform).status
                 self.state = ChipState.after_reset(self.chip, self.state.low_pins)

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import ONE, parse_quantity, squeeze
+from benchctl.base.quantities import ONE, squeeze
 from benchctl.base.text import quote
+from benchctl.captures.samplegrid import grid_ns
 from benchctl.protocols.waveform import Edge
 
 Progress = Callable[[float], None]  # 0 to 1
 MAX_CHANNELS = 4096
+_RATE = re.compile(r"([0-9]{1,12}(?:[.,][0-9]{1,9})?(?:e\+?[0-9]{1,2})?)([kmg]?)(?:sa?/s|sps|hz)?")
 
 
 class NoRateError(InputError):
@@ -19,12 +21,10 @@ class NoRateError(InputError):
 
 
 def parse_rate_hz(text: str) -> int:
-    """`4 MHz`, `4M`, `4 MS/s` or `4000000`."""
-    typed = re.sub(r"(sa?/s|sps|hz)$", "", squeeze(text))
-    try:
-        rate_hz = parse_quantity(f"{typed}hz", "Hz") // ONE
-    except InputError:
-        rate_hz = 0
+    """`4 MHz`, `4M`, `4 MS/s` or `4e6`."""
+    match = _RATE.fullmatch(squeeze(text))
+    scale = 1000 ** ("kmg".index(match[2]) + 1) if match and match[2] else 1
+    rate_hz = round(float(match[1].replace(",", ".")) * scale) if match else 0
     if not rate_hz:
         raise InputError(f"{quote(text)} is not a sample rate. Write it as 4MHz or 200kHz.")
     return rate_hz
@@ -35,10 +35,9 @@ class Capture(ABC):
         self.path, self.rate_hz, self.progress = path, rate_hz, progress
         self.channels: list[str] = []
 
-    @property
-    def resolution_ns(self) -> int | None:
-        """How far an interval can be from the truth, if the file or the user says."""
-        return -(-ONE // self.rate_hz) if self.rate_hz else None
+    def resolution_ns(self, head: Sequence[Edge]) -> int:
+        """How far an interval can be from the truth. `head` is the first edges."""
+        return -(-ONE // self.rate_hz) if self.rate_hz else grid_ns(head)
 
     @abstractmethod
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -24,6 +25,7 @@ from benchctl.protocols.waveform import Edge
 
 HEAD_LINES = 300
 MIN_SWING_V = 0.8  # any less is noise on a wire that never moved
+OVERLOAD_V = 1e6
 _ROW_ERRORS = (ValueError, IndexError, OverflowError)
 
 
@@ -42,18 +44,15 @@ class CsvCapture(Capture):
             layout.time_unit_ns if timed and layout.time_unit_ns else ONE / self.required_rate_hz()
         )
 
-    @property
-    def resolution_ns(self) -> int | None:
+    def resolution_ns(self, head: Sequence[Edge]) -> int:
         column = self._layout.time_column
-        if super().resolution_ns or column is None or not self._layout.analog:
-            return super().resolution_ns
-        try:  # a scope gives one row a sample
-            times = [
-                time_ns(cells[column], self._unit_ns) for _, cells in islice(self._rows(), 101)
-            ]
-        except _ROW_ERRORS:
-            return None
-        return -((times[0] - times[-1]) // max(len(times) - 1, 1))
+        if not self.rate_hz and column is not None and self._layout.analog:
+            with suppress(*_ROW_ERRORS):  # a scope gives one row a sample
+                times = [
+                    time_ns(row[column], self._unit_ns) for _, row in islice(self._rows(), 101)
+                ]
+                return max(-((times[0] - times[-1]) // max(len(times) - 1, 1)), 1)
+        return super().resolution_ns(head)
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         """A row that repeats the one before it is the same list object."""
@@ -81,7 +80,8 @@ class CsvCapture(Capture):
         for line, cells in self._rows() if counts else ():
             try:
                 for column, counter in counts.items():
-                    counter[round(number(cells[column]) * 10) / 10] += 1
+                    if cells[column].strip():
+                        counter[round(number(cells[column]) * 10) / 10] += 1
             except _ROW_ERRORS:
                 raise self._bad_row(line, cells) from None
         return {column: _threshold(counter) for column, counter in counts.items()}
@@ -131,8 +131,10 @@ class CsvCapture(Capture):
 
 def _level(cell: str, threshold: tuple[float, float] | None) -> int | None:
     """None: as it was."""
-    if threshold:
+    if threshold and cell.strip():
         volts = number(cell)
+        if abs(volts) > OVERLOAD_V:
+            return None
         return 0 if volts < threshold[0] else 1 if volts > threshold[1] else None
     word = fold(cell)
     if word in LEVELS or word in UNKNOWN_LEVELS:
@@ -141,9 +143,10 @@ def _level(cell: str, threshold: tuple[float, float] | None) -> int | None:
 
 
 def _threshold(counter: Counter[float]) -> tuple[float, float]:
-    middle = (min(counter) + max(counter)) / 2
-    low = max((volts for volts in counter if volts <= middle), key=counter.__getitem__)
-    high = max((volts for volts in counter if volts >= middle), key=counter.__getitem__)
-    if high - low < MIN_SWING_V:
-        return -1e9, 1e9
+    """From the commonest voltage and the commonest far from it, which a spike does not move."""
+    usual = [volts for volts, _ in counter.most_common() if abs(volts) < OVERLOAD_V]
+    other = next((volts for volts in usual if abs(volts - usual[0]) >= MIN_SWING_V), None)
+    if other is None:
+        return -OVERLOAD_V, OVERLOAD_V
+    low, high = sorted((usual[0], other))
     return low + 0.3 * (high - low), low + 0.7 * (high - low)

@@ -6,9 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import pairwise
 
 from benchctl.base.errors import InputError
-from benchctl.base.text import fold, plain
+from benchctl.base.text import fold, plain, quote
 
 LEVELS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1}
 UNKNOWN_LEVELS = ("x", "z", "")
@@ -19,6 +20,7 @@ _UNIT_WORDS = {
     "seconds",
     "volt",
     "volts",
+    "value",
     "s",
     "v",
     "sequence",
@@ -29,7 +31,7 @@ _UNIT_WORDS = {
     "(mv)",
 }
 _DECODED = re.compile(r"packet id|start_time|analyzer name|decoded.*|\w+ error|ack/nak")
-_STATED_RATE = re.compile(r"sample( ?)rate:\s*([\d.]*\d ?[kMG]?(?:Hz)?)", re.IGNORECASE)
+_STATED_RATE = re.compile(r"sample( ?)rate:\s*(\d[\d.,e+]* ?[kmg]?(?:hz|sa?/s)|\d+$)", re.I | re.M)
 _VOLTS = re.compile(r"volt|[(\[]m?v[)\]]")
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?")
 Row = defaultdict[int, str]  # cells by column
@@ -102,6 +104,11 @@ def _value_columns(rows: list[Row]) -> list[int]:
     return sorted(column for column, count in counts.items() if count > len(tail) / 2)
 
 
+def _skips_samples(times: list[str]) -> bool:
+    steps = [b - a for a, b in pairwise(map(int, filter(str.isdecimal, times)))]
+    return bool(steps) and max(steps) > 2 * min(steps) + 1
+
+
 def find_layout(head: Sequence[str]) -> Layout:
     delimiter, rows = _split_head(head)
     columns = _value_columns(list(rows.values()))
@@ -122,12 +129,23 @@ def find_layout(head: Sequence[str]) -> Layout:
     if time_column is None and any(fold(name).startswith("time") for name in names.values()):
         raise InputError(f"the time on line {first} is not a number. Leave units to the header.")
     labels = {i: fold(f"{names[i]} {units[i]}") for i in columns}
+    columns = [i for i in columns if fold(names[i]) not in ("index", "#")]
     channels = [i for i in columns if i != time_column and (names[i] or not any(names.values()))]
     comments = "\n".join(filter(is_comment, head))
     stated = _STATED_RATE.search(comments)
     label = "" if time_column is None else labels[time_column]
     # sigrok's own time column is truncated and not in seconds, so its rate is trusted.
     by_rate = stated and not stated[1] and not re.search(r"[(\[]", label)
+    if (
+        by_rate
+        and time_column is not None
+        and _skips_samples([data[n][time_column] for n in data if n >= first])
+    ):
+        raise InputError(
+            "it leaves out repeated samples (dedup). Export it without, or as .sr or VCD."
+        )
+    spacing = re.search(r"tInc ?= ?(\d[\d.]{0,15}e-\d\d?)", "".join(head[:2]))  # a newer Rigol
+    spacing_s = number(spacing[1]) if spacing and spacing[1].count(".") < 2 else 0
     return Layout(
         delimiter,
         first,
@@ -135,7 +153,7 @@ def find_layout(head: Sequence[str]) -> Layout:
         frozenset(i for i in channels if i in varying or _VOLTS.search(labels[i])),
         None if by_rate else time_column,
         _time_unit_ns(label, names, units),
-        stated[2] if stated else "",
+        stated[2] if stated else f"{1 / spacing_s:.0f}" if spacing_s else "",
     )
 
 
@@ -153,11 +171,13 @@ def _header(headers: dict[int, Row], columns: list[int]) -> tuple[Row, Row]:
 
 
 def _time_unit_ns(label: str, names: Row, units: Row) -> float | None:
-    if unit := re.search(r"[(\[ _]([mun]?s)\b", label):
+    if unit := re.search(r"[(\[ _/]([mun]?s)(ec)?\b", label):
         return _TIME_UNITS[unit[1]]
     for column, name in names.items():  # a Rigol counts samples, and gives their spacing
         if name == "Increment" and _is_value(units[column]) and not _is_level(units[column]):
             return time_ns(units[column], 1e18) / 1e9
+    if re.search(r"[(\[/]", label) and not re.search("second|sample", label):
+        raise InputError(f"the unit of {quote(label)} is not known. Use s, ms, us or ns.")
     prefixes = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "sample": None, "sequence": None}
     return next((unit_ns for word, unit_ns in prefixes.items() if word in label), 1e9)
 

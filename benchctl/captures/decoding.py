@@ -1,17 +1,17 @@
 """A capture as events: what the chip heard, what was wrong, and the state that it is left in."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 from typing import Any
 
-from benchctl.base.clock import SECOND, US
+from benchctl.base.clock import SECOND
 from benchctl.base.errors import InputError
 from benchctl.board.events import Event, State
 from benchctl.captures.capture import Capture
 from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
+from benchctl.captures.samplegrid import is_sampled
 from benchctl.chips.model import Chip
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
@@ -19,12 +19,17 @@ from benchctl.chips.values import meaning
 from benchctl.protocols.decoder import Finding, Remark, Shutdown, Transfer
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.i2c_decoder import I2cDecoder
-from benchctl.protocols.onewire import OneWireBus
+from benchctl.protocols.onewire import RESET_MEANING, OneWireBus, level_span
 from benchctl.protocols.waveform import Edge, Step, Waveform
 
 DEVICE = "capture"
 BATCH_EDGES = 4096
-MAX_GUESSED_RESOLUTION_NS = 10 * US
+MAX_HEAD_EDGES = 2**17
+MAX_HELD_EVENTS = 100
+MAX_LONE_RESETS = 3
+_LATE_START = (
+    "the capture starts inside a frame, or too close to one to tell: that frame is skipped"
+)
 
 
 class Decoding:
@@ -50,38 +55,49 @@ class Decoding:
         if len({levels for _, levels in self._head}) < 2:
             names = " and ".join(capture.channels[channel] for channel in channels)
             raise capture.fail(f"there is no edge on {names}. Check the probes and the trigger.")
-        # A list of transitions states no rate, but all its times lie on the sample clock.
-        grid_ns = math.gcd(*(b[0] - a[0] for a, b in pairwise(self._head[1:-1])))
-        self.resolution_ns = capture.resolution_ns or min(grid_ns, MAX_GUESSED_RESOLUTION_NS) or 1
+        self.resolution_ns = capture.resolution_ns(self._head)
+        self._sampled = bool(capture.rate_hz) or is_sampled(self._head, self.resolution_ns)
         self.decoder = self.bus.decoder(self.resolution_ns)
         self._recent: list[Edge] | None = [] if keep_waveforms else None
         self._end_ns = 0
 
     def events(self) -> Iterator[Event]:
-        skip = 0
-        if isinstance(self.bus, OneWireBus):
-            skip = first_whole_frame(self.chip, self.bus, self._head, self.resolution_ns)
-            try:
-                refuse_other_bus(
-                    self.chip,
-                    self._head[skip if skip < len(self._head) - 2 else 0 :],
-                    self.resolution_ns,
-                )
-            except InputError as error:
-                raise self._capture.fail(str(error)) from None
         held: list[Event] | None = []  # until it is clear that the capture has our traffic
-        for finding in self._findings(skip):
+        for finding in self._findings():
+            events = self._events_of(finding)
             if held is None:
-                yield from self._events_of(finding)
-                continue
-            if len(held) < 100 or not isinstance(finding, Remark):
-                held += self._events_of(finding)
-            if not isinstance(finding, Remark):
-                yield from held
+                yield from events
+            elif isinstance(finding, Transfer):
+                yield from (*held, *events)
                 held = None
+            elif len(held) < MAX_HELD_EVENTS:
+                held += events
         if held is not None:
-            self._refuse_if_not_ours()
+            self._refuse_if_not_ours(resets=sum(event.kind == "reset" for event in held))
             yield from held
+
+    def _align(self, bus: OneWireBus) -> Iterator[Remark]:
+        """Drop the edges before the first whole frame."""
+        head, rest_ns = self._head, bus.limits["bus_reset"].min_ns // 2
+        batch = head  # a rest on the bus shows where frames begin, so read on to the first
+        while len(head) < MAX_HEAD_EDGES and all(
+            b[0] - a[0] <= rest_ns for a, b in pairwise(batch)
+        ):
+            if not (batch := list(islice(self._edges, BATCH_EDGES))):
+                break
+            head += batch
+        skip, sure = first_whole_frame(self.chip, bus, head, self.resolution_ns)
+        try:
+            first = skip if skip < len(head) - 2 else 0
+            refuse_other_bus(self.chip, head[first : first + BATCH_EDGES], self.resolution_ns)
+        except InputError as error:
+            raise self._capture.fail(str(error)) from None
+        if skip > 1:
+            yield Remark(head[0][0], _LATE_START, False)
+        if not sure:
+            message = "address and data may be swapped from here: record 10 ms before the traffic"
+            yield Remark(head[skip + 1][0], message, False)
+        del head[:skip]
 
     def state_event(self) -> Event:
         fields = State.of(self.state, self.state).as_fields()
@@ -91,31 +107,38 @@ class Decoding:
 
     @property
     def assumed(self) -> list[str]:
-        if self.foreign:
-            return []
-        start = "the capture holds no reset, so the chip is assumed to have begun at its defaults"
-        pins = " and ".join(name.upper() for name in self.chip.gpio)
-        return [start] * (not self._was_reset) + [f"{pins} assumed high throughout"] * bool(pins)
+        notes = []
+        if not self.foreign and not self._was_reset:
+            notes.append(
+                "the capture holds no reset, so the chip is assumed to have begun at its defaults"
+            )
+        if not self.foreign and self.chip.gpio:
+            notes.append(f"{' and '.join(self.chip.gpio).upper()} assumed high throughout")
+        needed = {"pulse_low": 2, "pulse_high": 2, "scl_low": 2, "scl_high": 2, "bit": 5}  # samples
+        extremes_ns = self.decoder.extremes_ns if self._sampled else {}
+        if any(
+            extremes_ns[n][0] < needed[n] * self.resolution_ns for n in needed.keys() & extremes_ns
+        ):
+            notes.append(
+                "THE SAMPLE RATE IS LOW for these pulses: the writes are right only if it missed "
+                "none"
+            )
+        return notes
 
-    def _findings(self, skip: int) -> Iterator[Finding]:
-        decoder, batch = self.decoder, self._head[skip:]
-        late_start = Remark(
-            self._head[0][0],
-            "the capture starts inside a frame, or too close to one to tell: that frame is skipped",
-            False,
-        )
-        if skip > 1:
-            yield late_start
+    def _findings(self) -> Iterator[Finding]:
+        if isinstance(self.bus, OneWireBus):
+            yield from self._align(self.bus)
+        decoder, batch = self.decoder, self._head
         while batch:
             if self._recent is not None:
                 self._recent = self._recent[-BATCH_EDGES:] + batch
             decoder.feed(batch)
             if (
-                batch[0] is self._head[0]
+                batch is self._head
                 and isinstance(decoder, I2cDecoder)
                 and decoder.began_inside_frame
             ):
-                yield late_start
+                yield Remark(batch[0][0], _LATE_START, False)
             self._end_ns = batch[-1][0]
             yield from decoder.take()
             batch = list(islice(self._edges, BATCH_EDGES))
@@ -126,7 +149,7 @@ class Decoding:
                 self._end_ns, "the capture ends inside a frame: that frame is not decoded", False
             )
 
-    def _refuse_if_not_ours(self) -> None:
+    def _refuse_if_not_ours(self, resets: int) -> None:
         decoder = self.decoder
         if isinstance(decoder, I2cDecoder) and decoder.address not in decoder.addresses_seen:
             seen = ", ".join(f"0x{address:02X}" for address in sorted(decoder.addresses_seen)[:8])
@@ -138,7 +161,11 @@ class Decoding:
             raise self._capture.fail(
                 "it holds no I2C frame. Check the bus, and which channel is SCL."
             )
-        if not self.violations and not isinstance(decoder, I2cDecoder):
+        if resets > MAX_LONE_RESETS:
+            raise self._capture.fail(
+                "every pulse in it is long enough to be a shutdown. Check its time unit and rate."
+            )
+        if not (self.violations or resets or isinstance(decoder, I2cDecoder)):
             raise self._capture.fail(
                 f"it holds no whole {self.bus.name} frame. Check the channel and the chip, and "
                 "record 10 ms before and after the traffic."
@@ -149,7 +176,13 @@ class Decoding:
             return [self._warning(finding)]
         if isinstance(finding, Shutdown):
             self.state, self._was_reset = ChipState.after_reset(self.chip), True
-            return [self._event("reset", finding.time_ns, meaning="shut down", status="captured")]
+            low = Step(0, finding.end_ns - finding.time_ns)
+            waveform = Waveform(self.bus.wires, (low,), (level_span("shutdown", low),))
+            fields = {"meaning": RESET_MEANING, "status": "captured"}
+            return [self._event("reset", finding.time_ns, waveform, **fields)]
+        return self._transfer_events(finding)
+
+    def _transfer_events(self, finding: Transfer) -> list[Event]:
         kind, time_ns, end_ns, register, value, offset = finding
         fields: dict[str, Any] = {"register": register, "value": value, "meaning": ""}
         mistakes: list[str] = []

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from benchctl.base.errors import InputError
 from benchctl.chips.model import Chip
+from benchctl.chips.reception import reserved_parts
 from benchctl.protocols.bus import Bus
 from benchctl.protocols.decoder import Remark, Transfer
 from benchctl.protocols.onewire import OneWireBus
@@ -22,24 +23,37 @@ def _trial(bus: Bus, edges: Sequence[Edge], resolution_ns: int) -> tuple[list[Tr
     return [f for f in found if isinstance(f, Transfer)], sum(isinstance(f, Remark) for f in found)
 
 
-def first_whole_frame(chip: Chip, bus: OneWireBus, head: Sequence[Edge], resolution_ns: int) -> int:
-    """How many edges to skip. Of the possible starts, the one that makes most sense wins."""
+def first_whole_frame(
+    chip: Chip, bus: OneWireBus, head: Sequence[Edge], resolution_ns: int
+) -> tuple[int, bool]:
+    """How many edges to skip, and whether that is sure: the start that makes most sense wins."""
     steps = [Step(levels, end_ns - time_ns) for (time_ns, levels), (end_ns, _) in pairwise(head)]
-    if (
-        not steps[0].levels
-        and steps[0].duration_ns + resolution_ns >= bus.limits["shutdown"].min_ns
-    ):
-        return 0
-
-    def nonsense(start: int) -> int:
-        writes, violations = _trial(bus, head[start - 1 :], resolution_ns)
-        return violations + sum(
-            w.register not in chip.registers or w.value & ~chip.registers[w.register].used_mask != 0
-            for w in writes
-        )
-
+    lead = steps[0]
+    if not lead.levels and lead.duration_ns + resolution_ns >= bus.limits["shutdown"].min_ns:
+        return 0, True
     starts = [start for start in bus.frame_starts(steps) if start < len(head)]
-    return min(starts, key=nonsense, default=len(head) - 1) - 1
+    if len(starts) == 1:
+        return starts[0] - 1, True
+    edges = list(head)
+    # A last high that outlasts every other is the bus at rest, so no frame may be left open.
+    if steps[-1].levels and steps[-1].duration_ns > max(
+        (s.duration_ns for s in steps[1:-1]), default=0
+    ):
+        edges[-1] = (head[-1][0] + bus.limits["bus_reset"].min_ns, 1)
+    ranked = []
+    for start in starts:
+        writes, violations = _trial(bus, edges[start - 1 :], resolution_ns)
+        odd = [
+            w
+            for w in writes
+            if w.register not in chip.registers or reserved_parts(chip, w.register, w.value)
+        ]
+        if writes:
+            ranked.append((violations + len(odd), start, {write[3:] for write in writes}))
+    if not ranked:
+        return len(head) - 2, True
+    nonsense, start, best = min(ranked, key=lambda entry: entry[:2])
+    return start - 1, all(other <= best for score, _, other in ranked if score == nonsense)
 
 
 def refuse_other_bus(chip: Chip, head: Sequence[Edge], resolution_ns: int) -> None:
@@ -56,7 +70,7 @@ def refuse_other_bus(chip: Chip, head: Sequence[Edge], resolution_ns: int) -> No
     if fits_other:
         raise InputError(
             f"this looks like {other.name}, and the {chip.label} uses {chip.bus.name}. "
-            "Name the chip that was recorded."
+            "Choose the chip that was recorded."
         )
     runs_ns = sorted(end_ns - time_ns for (time_ns, _), (end_ns, _) in pairwise(head))
     shortest_ns = min(limit.min_ns for limit in chip.bus.limits.values())

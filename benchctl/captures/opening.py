@@ -56,7 +56,10 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
     if None in picks:
         moving = capture.toggling()
         if not moving:
-            raise capture.fail("no channel has an edge. Check the probes and the trigger.")
+            raise capture.fail(
+                "no channel has an edge (or, on a scope, 0.8 V of swing). Check the probes and "
+                "the trigger."
+            )
         for bus in BUSES.values():
             if (
                 bus.wires != wires
@@ -65,7 +68,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
             ):
                 raise capture.fail(
                     f"it carries {' and '.join(bus.wires)}, so {bus.name}, and the {chip.label} "
-                    f"uses {chip.bus.name}. Name the chip that was recorded, or its channel."
+                    f"uses {chip.bus.name}. Choose the chip that was recorded, or its channel."
                 )
         spare = [channel for channel in moving if channel not in picks]
         if len(spare) < picks.count(None):

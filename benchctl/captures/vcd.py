@@ -7,6 +7,7 @@ from pathlib import Path
 from benchctl.base.files import text_lines
 from benchctl.base.text import plain, quote
 from benchctl.captures.capture import MAX_CHANNELS, Capture, Progress
+from benchctl.captures.samplegrid import is_sampled
 from benchctl.protocols.waveform import Edge
 
 _FEMTOSECONDS = {"s": 10**15, "ms": 10**12, "us": 10**9, "ns": 10**6, "ps": 10**3, "fs": 1}
@@ -37,9 +38,9 @@ class VcdCapture(Capture):
         if not self.channels:
             raise self.fail("it holds no one-bit wire. Export the bus as single wires.")
 
-    @property
-    def resolution_ns(self) -> int:
-        return max(super().resolution_ns or 0, -(-self._tick_fs // _FEMTOSECONDS["ns"]))
+    def resolution_ns(self, head: Sequence[Edge]) -> int:
+        period_ns, tick_ns = super().resolution_ns(head), -(-self._tick_fs // _FEMTOSECONDS["ns"])
+        return max(period_ns, tick_ns) if self.rate_hz or is_sampled(head, period_ns) else tick_ns
 
     def _tokens(self) -> Tokens:
         for number, line in enumerate(text_lines(self.path, self.progress), 1):

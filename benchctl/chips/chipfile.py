@@ -78,7 +78,11 @@ def _read_bus(doc: Document, node: Node) -> Bus:
     fastest_ns, slowest_ns = bus.tick_range_ns()
     bus = replace(bus, tick_ns=min(max(bus.tick_ns, fastest_ns), slowest_ns))
     if fastest_ns > slowest_ns or not bus.sendable:
-        raise doc.fail(node, "no frame with this timing fits one USB packet. Check `timing`.")
+        raise doc.fail(
+            node,
+            "no frame can be sent with this `timing`: pulses must be shorter than holds, and no "
+            "time much longer than usual.",
+        )
     return bus
 
 

@@ -3,9 +3,11 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
 from types import ModuleType
 from typing import NoReturn
 
@@ -53,6 +55,10 @@ def _dispatch(words: Sequence[str]) -> int:
     name = words[0] if words and not words[0].startswith("-") else None
     if name is not None and name not in COMMANDS:
         raise InputError(f"{quote(name)} is not a command. {suggest(name, COMMANDS)}")
+    for before, word in pairwise(("benchctl", *words)):
+        # As from an unset shell variable. `--profile ""` must not mean no limits.
+        if (not word.strip() or re.fullmatch("--[a-z-]+=", word)) and "--note" not in before + word:
+            raise InputError(f"the value of {quote(word.strip() or before)} is empty. Give one.")
     parser = _parser(name)
     arguments, extra = parser.parse_known_intermixed_args(words[1:] if name else words)
     if late := next((word for word in extra if name is None and word in COMMANDS), None):
@@ -75,16 +81,20 @@ def run() -> NoReturn:
         from benchctl.cli.completing import complete
 
         complete({name: command_module(name) for name in COMMANDS}, command_module(None))
-    for stream in (sys.stdout, sys.stderr):
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        stream = getattr(sys, name) or open(os.devnull, mode)  # noqa: SIM115 - it was closed
+        setattr(sys, name, stream)
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     guard_process()
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`
+    except OSError as error:  # the output's pipe has closed, or its disk is full
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141
+        status = 141 if isinstance(error, BrokenPipeError) else 3
+        if status == 3:
+            print(f"benchctl: stopped by the system: {plain_lines(str(error))}", file=sys.stderr)
     finally:
         leave_exit_to_guard()
     sys.exit(status)

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from benchctl.base.clock import SECOND, Clock
-from benchctl.base.errors import DeviceError
+from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import check_new, save_text
 from benchctl.board.board import Board
 from benchctl.board.events import Event
@@ -41,6 +41,11 @@ class Session:
         self.printer = Printer(arguments.json, self.clock.started_unix_s)
         self.shows_traffic = True
         self._arguments = arguments
+        outputs = [
+            path.resolve() for name in ("log", "vcd", "out") if (path := vars(arguments).get(name))
+        ]
+        if len(set(outputs)) < len(outputs):
+            raise InputError(f"{arguments.log} is named for two outputs. Give each its own file.")
         if arguments.vcd:
             check_new(arguments.vcd, arguments.overwrite)
 

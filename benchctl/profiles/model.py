@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from benchctl.base.document import key_name
-from benchctl.base.quantities import format_quantity
 from benchctl.base.yamltree import Node
 from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip
@@ -84,11 +83,9 @@ def step_count(steps: tuple[Step, ...]) -> int:
     return sum(s.times * step_count(s.steps) if isinstance(s, Repeat) else 1 for s in steps)
 
 
-def with_supply(profile: Profile, vin_nv: int, led_vf_nv: int) -> Profile:
-    """The profile with these in its `board`, also for when it is saved."""
-    new = {"vin": vin_nv, "led_vf": led_vf_nv}
+def with_board(profile: Profile, bench: BoardSection, **texts: str) -> Profile:
+    """The profile with another `board`. `texts` are the keys that changed, for when it is saved."""
     old = profile.kept.get("board", Node(0)).pairs or []
-    pairs = [(key, value) for key, value in old if key_name(key.text or "") not in new]
-    pairs += [(Node(0, key), Node(0, format_quantity(nv, "V"))) for key, nv in new.items()]
-    bench = replace(profile.bench, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
+    pairs = [(key, value) for key, value in old if key_name(key.text or "") not in texts]
+    pairs += [(Node(0, key), Node(0, text)) for key, text in texts.items()]
     return replace(profile, bench=bench, kept=profile.kept | {"board": Node(0, pairs=pairs)})

@@ -167,6 +167,8 @@ class _Reader:
                 steps = self._steps(keys["steps"])
                 return Repeat(line, doc.integer(entry, 0, MAX_REPEAT), steps)
             case "reset":
+                if entry.text != "":
+                    doc.choice(entry, ("true", "yes"))
                 return Reset(line)
             case _:
                 return Say(line, plain(" ".join(doc.text(entry).split())), waits=kind == "prompt")

@@ -47,9 +47,11 @@ def _section(name: str, lines: list[str]) -> list[str]:
     return [f"{name}:", *(f"  {line}" for line in lines)] if lines else []
 
 
-def settings_lines(state: ChipState) -> list[str]:
-    lines = []
-    for name, code in state.codes().items():
+def _settings_lines(profile: Profile, state: ChipState) -> list[str]:
+    """In the order of the opened profile, which is the order in which LDOs come up."""
+    lines, codes = [], state.codes()
+    for name in dict(profile.settings.settings) | dict.fromkeys(codes, ""):
+        code = codes[name]
         control = state.chip.controls[name]
         if code in control.reserved:
             raise InputError(
@@ -76,6 +78,6 @@ def profile_text(
     kept = {name: list(_lines(node)) for name, node in profile.kept.items()}
     lines = [f"format: {FORMAT}", f"chip: {scalar(source)}"]
     lines += _section("board", kept.get("board", []))
-    lines += _section("settings", settings_lines(state) if state else [])
+    lines += _section("settings", _settings_lines(profile, state) if state else [])
     lines += _section("steps", kept.get("steps", []) if steps is None else steps)
     return "\n".join(lines) + "\n"

@@ -50,7 +50,7 @@ class Bus(ABC):
     @property
     @abstractmethod
     def sendable(self) -> bool:
-        """Whether the longest frame keeps its limits and fits one USB packet."""
+        """Whether the longest frame can be sent within its limits."""
 
     @lru_cache(maxsize=512)  # noqa: B019 - a process has a few buses, and the log shares frames
     def write(self, register: int, value: int) -> Waveform:

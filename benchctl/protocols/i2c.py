@@ -51,7 +51,8 @@ class I2c(Bus):
 
     @property
     def sendable(self) -> bool:
-        return self.needed_hold_ns <= MAX_HOLD_NS
+        # A slower part's frame may take several packets: I²C has no time-outs for a stall to break.
+        return self.needed_hold_ns <= 10 * MAX_HOLD_NS
 
     @property
     def hold_ns(self) -> int:

@@ -11,6 +11,7 @@ from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Edge, Span, Step, Waveform, round_up
 
 POWER_LIMITS = {"start_up": Limit(1 * MS), "shutdown": Limit(10 * MS), "bus_reset": Limit(10 * MS)}
+RESET_MEANING = "shut down and enabled"
 SLOW_TICK_NS = 100 * US  # so that a reset fits one USB packet
 MAX_FRAME_TICKS = 464 * 8  # a packet of 512 bytes, less the commands around the frame
 

@@ -66,6 +66,11 @@ class SemPulse(OneWireBus):
     def decoder(self, resolution_ns: int = 0) -> Decoder:
         return SemPulseDecoder(self.limits, resolution_ns)
 
+    @property
+    def sendable(self) -> bool:
+        holds_ns = min(self.limits[name].min_ns for name in ("address_hold", "data_hold"))
+        return super().sendable and (self.limits["pulse_high"].max_ns or holds_ns) < holds_ns
+
     def tick_range_ns(self) -> tuple[int, int]:
         return self._tick_range_ns(self.limits["pulse_low"], self.limits["pulse_high"])
 
@@ -114,7 +119,10 @@ class SemPulseDecoder(OneWireDecoder):
             return
         self._still_high(start_ns, duration_ns)
         if self._pulses:
-            outcome = "it is neither a pulse nor a hold, so the chip may miscount"
+            hold = about(
+                self.limits["address_hold" if self._address is None else "data_hold"].min_ns
+            )
+            outcome = f"it is neither a pulse nor a hold ({hold} or more), so the chip may miscount"
             self._check("pulse_high", start_ns, duration_ns, outcome)
         elif self._address is not None:
             self._record("address_hold", duration_ns)

@@ -80,12 +80,16 @@ class SemWireDecoder(OneWireDecoder):
         self._bits: list[int] = []
         self._frame_ns = 0
         self._start_bit_ns = 0
-        self._bit_ns = 1
+        self._bit_ns = limits["bit"].min_ns
         self._last_end_ns: int | None = None
 
     @property
     def inside_frame(self) -> bool:
         return bool(self._preamble_ns) or not (self._level or self._asleep)
+
+    def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
+        """With so few samples a bit, a fault in the framing may be only the sampling's."""
+        super()._remark(time_ns, message, violation and self._bit_ns >= 4 * self.resolution_ns)
 
     def _forget_frame(self) -> None:
         self._preamble_ns, self._bits = [], []
@@ -117,14 +121,19 @@ class SemWireDecoder(OneWireDecoder):
         if any(abs(run_ns - self._bit_ns) > slack_ns for run_ns in self._preamble_ns):
             self._remark(self._frame_ns, "uneven preamble: the chip may sample a wrong bit rate")
 
+    def _bit_so_far_ns(self, edge_ns: int) -> int:
+        """The whole frame so far gives a finer bit time than a coarsely sampled preamble."""
+        return max((edge_ns - self._frame_ns) // (4 + len(self._bits)), 1)
+
     def _payload_run(self, level: int, start_ns: int, duration_ns: int) -> None:
-        bits = max(round(duration_ns / self._bit_ns), 1)
+        bit_ns = self._bit_so_far_ns(start_ns)
+        bits = max(round(duration_ns / bit_ns), 1)
         needed = PAYLOAD_BITS - len(self._bits)
         self._bits += [level] * min(bits, needed)
         if bits < needed:
             self._check_drift(start_ns + duration_ns)
             return
-        end_ns = start_ns + needed * self._bit_ns
+        end_ns = start_ns + needed * bit_ns
         self._latch(end_ns)
         if level == 0 and bits > needed:  # the next frame began straight after a low D0
             self._preamble_run(end_ns, start_ns + duration_ns - end_ns)
@@ -139,7 +148,7 @@ class SemWireDecoder(OneWireDecoder):
 
     def _still_high(self, start_ns: int, duration_ns: int) -> None:
         if len(self._preamble_ns) == 4:
-            if duration_ns >= (PAYLOAD_BITS - len(self._bits) - 0.5) * self._bit_ns:
+            if round(duration_ns / self._bit_so_far_ns(start_ns)) >= PAYLOAD_BITS - len(self._bits):
                 self._payload_run(1, start_ns, duration_ns)
         elif self._preamble_ns and duration_ns > 4 * self._preamble_ns[0] + 2 * self.resolution_ns:
             self._remark(self._frame_ns, "a pulse with no frame after it: nothing is written")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from benchctl.base.quantities import ONE, number
 from benchctl.base.text import count
+from benchctl.chips.catalog import load_chip, shipped_names
 from benchctl.chips.ratings import Accuracy
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import BoardSection
@@ -26,6 +27,28 @@ def tolerances(
         errors.append(accuracy.error)
         matchings.append(accuracy.matching)
     return _tightest(errors), _tightest(matchings)
+
+
+def datasheet_limits(point: Point) -> tuple[int | None, int | None]:
+    """For a point from a file that has lost its limit columns."""
+    if point.chip not in shipped_names():
+        return None, None
+    chip = load_chip(point.chip)
+    state, control = ChipState.after_reset(chip), chip.controls.get(point.control)
+    for gain in chip.of_kind("gain"):
+        step_na = point.nominal // max(point.code, 1)
+        code = (
+            point.code
+            if control is gain
+            else next((c for c in gain.choices if gain.values[c] == step_na), 0)
+        )
+        state = state.with_codes({gain.name: code % gain.code_count})
+    return tolerances(
+        state,
+        1 if point.unit == "mA" else None,
+        point.nominal,
+        BoardSection(vin_nv=point.supply_nv),
+    )
 
 
 def _tightest(limits: list[int | None]) -> int | None:
@@ -112,17 +135,19 @@ def verdicts(points: Sequence[Point]) -> list[str]:
     return [each.verdict for each in judged if each.verdict]
 
 
-def summary(points: Sequence[Point]) -> str:
+def summary(points: Sequence[Point], whole: bool = True) -> str:
+    """`whole` is false for a sweep that was stopped."""
+    unread = sum(bool(p.measured is None and (p.limit or p.matching_limit)) for p in points)
     given = verdicts(points)
     read = sum(point.measured is not None for point in points)
     text = f"NO VERDICT: no limit applies to the {count(read, 'reading')}"
     if given:
-        word = "FAIL" if "fail" in given else "PASS"
+        word = "FAIL" if "fail" in given else "PASS" if whole and not unread else "INCOMPLETE"
         text = (
             f"{word}: {given.count('pass')} of {count(len(given), 'check')} passed, in "
             f"{count(read, 'reading')}"
         )
-    if unread := sum(bool(p.measured is None and (p.limit or p.matching_limit)) for p in points):
+    if unread:
         text += f"; {count(unread, 'point')} with a limit had no reading"
     if flagged := not_monotonic(points):
         text += f"; {count(len(flagged), 'step')} not monotonic"

@@ -71,9 +71,9 @@ class Point:
         }
 
     def line(self) -> str:
-        measured = (
-            "no reading" if self.measured is None else f"{self.text(self.measured)} {self.unit}"
-        )
+        measured = f"{self.text(self.measured)} {self.unit}"
+        if self.measured is None:
+            measured = "overload" if self.note.endswith("overload") else "skipped"
         nominal = f"{self.text(self.nominal)} {self.unit}"
         verdict = "FAIL" if self.verdict == "fail" else self.verdict or ""
         return (

@@ -1,6 +1,6 @@
 """Result files as one self-contained HTML page."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -23,7 +23,7 @@ METHOD = (
 
 @dataclass(frozen=True)
 class Run:
-    """One board's readings in one file, at one supply."""
+    """One board's readings of currents, or of voltages, at one supply."""
 
     name: str
     points: list[Point]
@@ -31,17 +31,28 @@ class Run:
 
 def load_runs(paths: Sequence[Path]) -> list[Run]:
     runs: list[Run] = []
+    latest: dict[tuple[object, ...], Run] = {}
+    names: Counter[str] = Counter()
     for path in paths:
         groups: dict[tuple[object, ...], list[Point]] = defaultdict(list)
         for point in read_results(path):
-            groups[point.chip, point.serial, point.supply_nv, point.unit].append(point)
+            groups[point.chip, point.serial, point.supply_nv, point.unit, point.simulated].append(
+                point
+            )
         if not groups:
             raise InputError(f"{path} has a header but no readings. Run the sweep first.")
-        for points in groups.values():
+        for conditions, points in groups.items():
+            # One board's sweep may be split over files, and matching needs all of it.
+            earlier = latest.get(conditions) if points[0].serial else None
+            if earlier and not {p.key for p in earlier.points} & {p.key for p in points}:
+                earlier.points.extend(points)
+                continue
             name = points[0].serial or plain(path.stem)
-            taken = sum(run.name.split(" #")[0] == name for run in runs)
-            points.sort(key=lambda point: (point.output, point.nominal))
-            runs.append(Run(f"{name} #{taken + 1}" if taken else name, points))
+            names[name] += 1
+            latest[conditions] = Run(f"{name} #{names[name]}" if names[name] > 1 else name, points)
+            runs.append(latest[conditions])
+    for run in runs:
+        run.points.sort(key=lambda point: (point.output, point.nominal))
     return runs
 
 
@@ -53,7 +64,7 @@ def render(runs: Sequence[Run]) -> str:
             '<p class="simulated">SIMULATED: runs marked so below measured no real part.</p>'
         )
     heads = "Board", "Chip", "Outputs", "Supply", "Meter", "Date", "Result"
-    body += ["<h2>Conditions</h2>", _table(heads, map(_conditions, runs))]
+    body += ['<h2 id="conditions">Conditions</h2>', _table(heads, map(_conditions, runs))]
     sections: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for run in runs:
         sections[run.points[0].chip, run.points[0].unit].append(run)

@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import read_text
 from benchctl.base.quantities import ONE, parse_code, squeeze
 from benchctl.base.text import fold, plain, quote
+from benchctl.sweeps.judge import datasheet_limits
 from benchctl.sweeps.points import SCALES, Point
 
 MAX_BYTES = 16 * 2**20
@@ -119,6 +121,10 @@ def _point(cells: dict[str, str]) -> Point:
         limit=_number(cells, "limit_percent", ONE, "%"),
         matching_limit=_number(cells, "matching_limit_percent", ONE, "%"),
     )
-    if fold(text("verdict")) in ("pass", "fail") and point.limit is None:
-        raise InputError("this row has a verdict but no limit_percent. Put that column back.")
+    if "limit_percent" not in cells:
+        point = replace(point, limit=datasheet_limits(point)[0])
+    if "matching_limit_percent" not in cells:
+        point = replace(point, matching_limit=datasheet_limits(point)[1])
+    if fold(text("verdict")) == "fail" and point.limit is None:
+        raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     return point

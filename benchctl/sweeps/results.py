@@ -5,7 +5,6 @@ import io
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from benchctl.base.errors import InputError
@@ -53,6 +52,15 @@ def _rows(points: Iterable[Point]) -> str:
     return out.getvalue()
 
 
+def _difference(stored: Point, planned: Point | None, other_device: bool) -> str:
+    if planned is None:
+        return "is not in this control, range or set of LEDs"
+    fields = {"chip": "chip", "serial": "serial", "supply_nv": "VIN", "nominal": "nominal value"}
+    fields |= {"limit": "limit", "matching_limit": "matching limit", "unit": "unit"}
+    names = [name for key, name in fields.items() if getattr(stored, key) != getattr(planned, key)]
+    return f"has another {names[0]}" if names else "is from another device" * other_device
+
+
 class Results:
     """The file is first touched by the first point, so a sweep that never starts loses nothing."""
 
@@ -75,11 +83,10 @@ class Results:
                 )
         planned = {target.point.key: target.point for target in plan.targets}
         for point in points:
-            unread = replace(point, measured=None, time="", meter="", note="")
-            if planned.get(point.key) != unread or point.simulated != simulated:
+            if differs := _difference(point, planned.get(point.key), point.simulated != simulated):
                 raise InputError(
-                    f"{path} is from another sweep: its {point.output} at code {point.code} has "
-                    "other settings. Give the same chip, control, range, board and device."
+                    f"{path} is from another sweep: its {point.output} at code {point.code:02X}h "
+                    f"{differs}. Give the settings that it was begun with."
                 )
         results = cls(path, overwrite=True)
         results.by_key = {point.key: point for point in points}

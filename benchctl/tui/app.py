@@ -51,6 +51,7 @@ class BenchApp(App[None]):
         self.tabs = {self.sessions.first: ChipTab(self.sessions.session(self.sessions.first))}
         self.tab = self.tabs[self.sessions.first]
         self.touring = False
+        self._told = False
         self.asking = 0  # flows that are showing a dialog, or are about to
         self.off_failures: list[str] = []
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
@@ -86,10 +87,10 @@ class BenchApp(App[None]):
         self.tab.focus_first()
         self.update_bars()
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
-        for problem in self.sessions.problems:
-            self.tell(problem, error=True)
         if self.options.demo or self.options.device != self.tab.session.device:
             self.action_flow("connecting.begin")
+        if self.sessions.problems:
+            self.tell("\n".join(self.sessions.problems), error=True)
 
     def on_ready(self) -> None:
         if not gc.isenabled():  # it is off during start-up, whose objects all stay for good
@@ -114,6 +115,9 @@ class BenchApp(App[None]):
     def action_flow(self, name: str, *arguments: object) -> None:
         """Run a flow. A plain function runs at once, which is what makes all off immediate."""
         module, function = name.split(".")
+        if self._told and name != "basics.all_off":  # the user has moved on
+            self._told = False
+            self.clear_notifications()
         try:
             work = getattr(import_module(f"benchctl.tui.flows.{module}"), function)(
                 self, *arguments
@@ -181,12 +185,16 @@ class BenchApp(App[None]):
         shown = [command for command in BY_KEY.values() if command.key in keys]
         entries = [(c.key, KEY_BAR_NAMES.get(c.key, c.name), c.flow) for c in shown]
         self.key_bar.show(
-            [("any key", "Take over", "playing.stop")] if self.touring else entries, keys
+            [("any key", "Take over", "playing.stop"), *(e for e in entries if e[0] in "xq")]
+            if self.touring
+            else entries,
+            keys,
         )
 
     def tell(self, message: str, error: bool = False) -> None:
         """A passing message. It is plain text, whatever it holds."""
         self.clear_notifications()
+        self._told = True
         timeout_s = 4 + len(message) / 15 if error else 4
         severity: Any = "error" if error else "information"
         self.notify(

@@ -41,7 +41,7 @@ COMMANDS = (
     Command("", "Bus speed", "Slow the bus for long leads", "connecting.set_speed"),
     Command("", "Demo", "Play the looping tour", "playing.demo"),
     Command("", "Light or dark", "Switch the theme", "basics.toggle_theme"),
-    Command(":", "More", "Find any command by name; also Ctrl-P", "basics.palette"),
+    Command(":", "Palette", "Find any command by name; also Ctrl-P", "basics.palette"),
     Command("?", "Help", "Keys, wiring and this chip's controls", "basics.show_help"),
     Command(
         "q", "Quit", "Turn off, unless started with --leave-on; also Ctrl-C", "basics.quit_app"

@@ -47,6 +47,8 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
         await app.show_tab(names[(names.index(app.tab.chip.name) + step) % len(names)])
     elif character in tuple("123456789"[: len(names)]):
         await app.show_tab(names[int(character) - 1])
+    elif key == "escape" and screen.focused in (app.tab.registers, app.tab.event_log):
+        app.tab.focus_first()
     elif key in ("down", "tab"):
         screen.focus_next()
     elif key in ("up", "shift+tab"):

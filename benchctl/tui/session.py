@@ -37,6 +37,7 @@ class Session:
         self.held: dict[str, int] | None = None  # None when Hold is off
         self.player: Player | None = None
         self.caption = ""
+        self.last_sweep: dict[str, str] = {}  # the form, for the next sweep or a resume
         self.on_change: Callable[[], None] = lambda: None
         self.on_error: Callable[[Exception], None] = lambda _: None
         self._log, self._leave_on = log, leave_on
@@ -86,7 +87,7 @@ class Session:
                     self.on_error(error)
 
     def adopt(self, profile: Profile) -> None:
-        self.profile = profile
+        self.profile, self.last_sweep = profile, {}
         self.board.limits = profile.bench.limits
 
     def record(self, event: Event) -> None:
@@ -107,6 +108,15 @@ class Session:
         known = self.known
         return known.with_codes(self._sending | (self.held or {})) if known.known else known
 
+    @property
+    def unsent(self) -> frozenset[str]:
+        """The controls that show a value which is held, or is waiting for a fade to end."""
+        names, known = set(self.held or ()), self.known
+        if known.fades and self.board.ready_ns(self._sending) > self.clock.now_ns():
+            codes = known.codes()
+            names |= {name for name, code in self._sending.items() if code != codes.get(name)}
+        return frozenset(names)
+
     def view(self) -> View:
         wanted, known, simulated = self.wanted, self.known, self.status == "SIMULATED"
         origin = "nominal, not measured" if known.known else "STATE UNKNOWN"
@@ -116,15 +126,15 @@ class Session:
             self.board.outputs if simulated else known,
             "simulated" if simulated else origin,
             self.clock.now_ns(),
-            frozenset(self.held or ()),
+            self.unsent,
             self.profile.bench,
         )
 
     def require_known(self) -> None:
         if self.status == "DISCONNECTED":
-            raise DeviceError("this tab is disconnected. Press c to connect.")
+            raise DeviceError("This tab is disconnected. Press c to connect.")
         if not self.known.known:
-            raise DeviceError("the chip's state is not known after a fault. Press e to resend.")
+            raise DeviceError("The chip's state is not known after a fault. Press e to resend.")
 
     def request(self, codes: Codes, sliding: bool = False) -> None:
         """Send a change, or add it to those held."""

@@ -63,6 +63,9 @@ class ChipTab(Panel):
     def _fail(self, error: Exception) -> None:
         self.post_message(self.Failed(error))
 
+    def on_resize(self) -> None:
+        self.update()  # the plot may have come into sight
+
     def on_chip_tab_stale(self) -> None:
         self._stale = False
         self._outputs.ask()
@@ -81,9 +84,11 @@ class ChipTab(Panel):
 
     def show_controls(self) -> None:
         """At once, since the next key steps from what the controls show. The rest follows."""
-        wanted, held = self.session.wanted, frozenset(self.session.held or ())
+        wanted, unsent = self.session.wanted, self.session.unsent
         for widget in self.controls:
-            view = replace(widget.view, wanted=wanted, held=held, bench=self.session.profile.bench)
+            view = replace(
+                widget.view, wanted=wanted, unsent=unsent, bench=self.session.profile.bench
+            )
             widget.show(view, redraw=wanted.code(widget.control) != widget.code)
         self.update()
 

@@ -17,7 +17,7 @@ class View:
     outputs: ChipState
     origin: str  # what the outputs are: simulated, nominal or unknown
     now_ns: int | None = None  # None: show fades as settled
-    held: frozenset[str] = frozenset()
+    unsent: frozenset[str] = frozenset()
     bench: BoardSection = field(default_factory=BoardSection)
 
 

@@ -61,3 +61,10 @@ def test_no_forced_writes_pass_a_limit(name, writes):
             state = board.state
             assert max(state.leds_ma) <= 10 and not any(state.leds_ma[3:])
             assert state.ldos_v[:1] <= [2.8]
+
+
+def test_a_gain_cannot_take_a_dark_led_past_the_limit_either(wired):
+    board, _ = wired("sc620", LIMITS)
+    board.set(gain="125 uA", led1="6.25 mA")
+    with pytest.raises(LimitError, match="led1 = 25 mA"):
+        board.set(gain="500 uA")

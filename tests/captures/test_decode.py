@@ -77,6 +77,12 @@ FORMATS = {
         + "".join(f"{n // 1000},{v}\n" for n, v in enumerate(samples()))
     ),
     "logic 2": saleae,
+    "rate with an exponent": lambda: "#Sample rate: 1e+06Hz\n" + saleae(),
+    "microseconds": lambda: table("Time/us,D0\n", lambda s, v: f"{s * 1e6:.3f},{v}"),
+    "scope with glitches": lambda: scope(
+        "Source,CH1\nSecond,Value\n",
+        lambda n, v: f"{n * 1e-6:e}," + {400: "7.2", 500: "9.9E+37", 600: ""}.get(n, f"{v:.2f}"),
+    ),
     "with remarks": lambda: saleae().replace("\n", ",seen\n"),
     "logic 2 with dates": lambda: table(
         "Time [s],Channel 0\n", lambda s, v: f"2026-01-02T03:04:0{s:.9f}+00:00,{v}"
@@ -226,6 +232,7 @@ def test_a_capture_cut_anywhere_gives_its_whole_frames_and_no_others(cli, name, 
         ),
         (lambda: table("Time [s],A\n", lambda s, v: f"{s:.2E},{v}"), "sc644", "", "rounded"),
         (lambda: saleae().replace("-0.007000000", "(0.007)"), "sc644", "", "line 2 is not a row"),
+        (lambda: table("Time,D0\n", lambda s, v: f"{s * 1e6:.3f},{v}"), "sc644", "", "time unit"),
         (lambda: "1," * 50_000, "sc644", "", "longer than the limit"),
         (lambda: vcd(EDGES)[:30], "sc644", "", "cut off"),
     ],
@@ -259,3 +266,39 @@ def test_a_damaged_file_never_gives_a_traceback(cli, name, random):
         )
     result = decode(cli, bytes(data))
     assert (result.status == 2 and "capture" in result.err) or result.events[-1]["event"] == "state"
+
+
+def sampled(edges, rate_hz):
+    return [(round(-(-time_ns * rate_hz // 10**9) * 1e9 / rate_hz), v) for time_ns, v in edges]
+
+
+@pytest.mark.parametrize("repeats", [1, 200])
+def test_a_capture_triggered_on_its_first_edge_does_not_swap_address_and_data(cli, repeats):
+    writes = [(5, 6), (0, 7), (1, 8)] * repeats
+    result = decode(cli, vcd(edges_of([*frames(writes), (1, 2 * MS)], lead_ns=20 * US)))
+    assert (result.status, result.writes) == (0, writes[1:])
+    assert len(result.of("warning")) == 1
+
+
+def test_if_address_and_data_cannot_be_told_apart_it_says_so(cli):
+    result = decode(cli, vcd(edges_of(frames([(5, 6), (0, 7), (1, 8)]), lead_ns=20 * US)))
+    assert "may be swapped" in result.of("warning")[1]["message"]
+
+
+@pytest.mark.parametrize(
+    ("form", "rate_hz"), [(saleae, 3_000_000), (saleae, 24_000_000), (vcd, 2_000_000)]
+)
+def test_sampling_that_the_file_does_not_state_makes_no_violation(cli, form, rate_hz):
+    steps = [s for value in (1, 18, 0, 15) for s in train(value + 1, low_ns=752, high_ns=777)]
+    result = decode(cli, form(sampled(edges_of(steps), rate_hz)))
+    assert (result.status, result.writes) == (0, [(1, 18), (0, 15)])
+
+
+def test_round_times_in_a_vcd_are_taken_as_exact(cli):
+    assert decode(cli, vcd(edges_of(train(9, low_ns=500) + train(1)))).status == 1
+
+
+def test_a_low_sample_rate_is_pointed_out(cli):
+    assert (
+        "SAMPLE RATE IS LOW" in decode(cli, vcd(EDGES), "--rate 200kHz").events[-1]["assumed"][-1]
+    )

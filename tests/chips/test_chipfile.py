@@ -59,3 +59,13 @@ def test_a_damaged_chip_file_is_refused_or_works(name, random):
     else:
         board.close()
         assert not any(board.state.leds_ma)
+
+
+def test_a_standard_mode_part_gets_its_longer_times_on_the_wire(wired):
+    slow = (
+        "0x2A, timing: {scl_low: {min: 4.7 us}, bus_free: {min: 4.7 us}, start_hold: {min: 4 us}}"
+    )
+    write_file("slow.yaml", MADE_UP.read_text().replace("0x2A", slow))
+    board, adapter = wired("slow.yaml")
+    board.set(leds="1")
+    assert (adapter.engine.writes, adapter.engine.violations) == ([(0x10, 0x01)], [])

@@ -75,6 +75,8 @@ def test_the_simulator_says_so_and_the_environment_sets_the_default(cli, monkeyp
         ("write sc644 1=0x20", "reserved bits"),
         ("write sc644 1=64 --force", "0 to 63"),
         ("write sc644 5=1 --force --profile sc644-phone", "max_ldo1"),
+        ("apply sc644 --profile=", "is empty"),
+        ("apply sc644 --log same --vcd same", "two outputs"),
         ("read sc644", "write-only"),
         ("aply sc644", "Did you mean apply"),
         ("--ascii apply sc644", "options follow the command"),

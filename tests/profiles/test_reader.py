@@ -53,12 +53,20 @@ def test_a_profile_as_people_save_it_gives_the_clean_result(saved):
 
 def test_every_mistake_is_listed_at_once_with_its_line_and_cure():
     found = problems(
-        CLEAN.replace("500 uA", "25 mA").replace("sub:", "sbu:")
+        CLEAN.replace("500 uA", "25 mA").replace("sub:", "sbu:").replace("  leds", "\tleds")
         + "  ldo1: 3 V\nsteps:\n  - wiat: 1 s\n  - wait: 5\n  - set: {main: 10.3 mA}\n"
         + "  - write: {0x03: 1}\n"
     )
-    expected = {5: "max_current", 6: "Did you mean sub", 10: "twice", 12: "Did you mean wait",
-                13: "such as 16 ms", 14: "nearest", 15: "no register 0x03"}  # fmt: skip
+    expected = {
+        5: "max_current",
+        6: "Did you mean sub",
+        9: "tab",
+        10: "twice",
+        12: "Did you mean wait",
+        13: "such as 16 ms",
+        14: "nearest",
+        15: "no register 0x03",
+    }
     assert len(found) == len(expected)
     for text, (line, words) in zip(found, expected.items(), strict=True):
         assert text.startswith(f"p.yaml, line {line}: ") and words in text
@@ -76,6 +84,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(
         ("# only a comment\n", "empty"),
         (CLEAN.replace("  sub", "\tsub"), "line 6: indented with a tab"),
         (CLEAN.replace("sc644", "sc645"), "line 1: there is no chip 'sc645'. Did you mean sc6"),
+        ("chip: sc644\nsteps: [{reset: false}]", "line 2: 'false' is not known"),
         ("settings: {}", "chip must be given"),
         ("format: 2\nnews: 1", "line 1: this is format 2"),
         ("chip: !!python/object/apply:os.getcwd []", "tags"),

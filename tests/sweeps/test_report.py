@@ -74,3 +74,13 @@ def test_an_edited_file_is_judged_afresh_or_refused(cli, damage, status, words):
     cli(f"{SWEEP} --out a.csv")
     result = cli("report", write_file("b.csv", damage(Path("a.csv").read_text())))
     assert result.status == status and words in result.out + result.err
+
+
+PLAIN_HEADER = "chip,control,output,code,nominal,measured,unit,board_serial\n"
+
+
+def test_one_board_in_two_files_is_matched_by_the_datasheet_when_no_limit_is_stored(cli):
+    write_file("a.csv", PLAIN_HEADER + "sc624,main,BL1,23,12,11.2,mA,B7\n")
+    write_file("b.csv", PLAIN_HEADER + "sc624,main,BL2,23,12,12.8,mA,B7\n")
+    result = cli("report a.csv b.csv")
+    assert result.status == 1 and result.out.startswith("B7: FAIL: 2 of 3")

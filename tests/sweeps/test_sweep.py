@@ -193,3 +193,9 @@ def test_a_bad_sweep_sends_nothing_and_loses_nothing(cli, line, words):
     before, result = Path("a.csv").read_text(), cli(f"sweep {line} --json")
     assert (result.status, result.out, Path("a.csv").read_text()) == (2, "", before)
     assert words in result.err
+
+
+@pytest.mark.parametrize("readings", ["12\ns\n", "12\nq\n"])
+def test_a_sweep_with_judged_points_unread_is_no_pass(cli, typed, readings):
+    typed(readings)
+    assert "INCOMPLETE" in cli("sweep sc624 main leds=1-2 --from 12mA --to 12mA --meter manual").out

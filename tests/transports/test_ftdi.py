@@ -50,6 +50,7 @@ def test_i2c_keeps_its_timing_on_the_wire(wired, speed):
     board, adapter = wired("sc620", speed=speed)
     board.set(leds="1-3")
     assert adapter.engine.writes == [(0x00, 0x07)]
+    assert all(packet.endswith(b"\x81\x87") for packet in adapter.packets[-2:])  # each is whole
     assert adapter.engine.violations == []
 
 

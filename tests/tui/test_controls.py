@@ -153,3 +153,13 @@ async def test_a_users_own_chip_gets_a_panel():
         await user.press("right", "a")
         await user.until("[XL100]")
         assert user.session.board.state.leds_ma == [8, 8, 8] and "RAIL" in user.text
+
+
+async def test_a_value_that_waits_for_a_fade_is_marked():
+    async with running("sc624") as user:
+        user.session.send({"fade": 1, "main": 31})
+        await user.settle()
+        user.app.tab.request({"main": 0}, sliding=True)
+        assert user.widget("main").view.unsent == {"main"}
+        await user.drawn()
+        assert user.writes[-1] == (0, 0x20) and "*" not in user.text

@@ -100,8 +100,11 @@ async def test_bring_up_tries_each_output_and_saves_a_record():
         await user.press("y")
         await user.pick("read 2.8 V?", "y")
         await user.answer("Bring-up: LDO2")
-        await user.answer("Bring-up: FAIL", "record.json")
+        await user.answer("Bring-up: FAIL at BL3", "record.json")
         await user.until("Saved")
+        await user.press("a")
+        assert engine.writes[-1] == (0x01, 0b0101)  # only those fitted
+        await user.press("x")
     record = json.loads(Path("record.json").read_text())
     assert (record["board_serial"], record["verdict"], engine.is_off) == ("[b]7", "fail", True)
     assert [check["verdict"] for check in record["checks"]] == ["pass", "fail", "pass", "skipped"]
@@ -112,7 +115,6 @@ async def test_all_off_ends_a_bring_up():
         await user.press("b")
         await user.answer("one output at a time", "7")
         await user.pick("LED 1 is set", "x")
-        await user.press("y")
         await user.until("Bring-up was stopped")
         assert user.settings["leds"] == "none"
 

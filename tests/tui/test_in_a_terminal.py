@@ -125,8 +125,10 @@ def test_keys_that_arrive_together_keep_their_order():
     ) as terminal:
         terminal.until("LIVE")
         held, other_tab = b"h" + RIGHT + b"d", b"4" + RIGHT + b"3"
-        terminal.send(held + other_tab + DOWN + RIGHT + UP + b"\r12 mA\r")
+        terminal.send(held + other_tab + DOWN + RIGHT + UP + b"\r12 mA\r\r\r")
         terminal.until("main = 12 mA")
+        terminal.read_for(0.5)
+        assert terminal.process.poll() is None
     seen = {
         (line["codes"]["main"], line["codes"]["sub"], line["codes"]["leds"]) for line in traced()
     }

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import save_text, user_path
+from benchctl.base.text import quote
 from benchctl.board.logreader import read_log
-from benchctl.chips.catalog import load_chip
+from benchctl.chips.catalog import chip_names, load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.profiles.model import Profile
 from benchctl.profiles.recording import recorded_profile
@@ -30,6 +31,10 @@ def execute(arguments: Arguments) -> int:
         raise InputError(f"{arguments.log} holds no write. Give a log of some work.")
     if len(used) > 1 and not arguments.chip:
         raise InputError(f"{arguments.log} has {' and '.join(sorted(used))}. Choose with --chip.")
+    if not arguments.chip and min(used) not in chip_names():
+        raise InputError(
+            f"{arguments.log} is of {quote(min(used))}. Give its chip file with --chip."
+        )
     chip = load_chip(arguments.chip or min(used))
     if chip.name not in dict(writes):
         raise InputError(f"{arguments.log} holds no write to the {chip.label}. Check --chip.")

@@ -56,6 +56,8 @@ def _plan(arguments: Arguments) -> tuple[SweepPlan, Session]:
 def _results(arguments: Arguments, plan: SweepPlan, simulated: bool) -> Results:
     if arguments.resume and (arguments.overwrite or not arguments.out):
         raise InputError("--resume goes with --out FILE, and not with --overwrite.")
+    if arguments.resume and not arguments.out.is_file():
+        raise InputError(f"there is no {arguments.out} to resume. Check it, or leave --resume out.")
     if arguments.out and arguments.out.is_file() and not arguments.overwrite:
         if not arguments.resume:
             raise InputError(f"{arguments.out} exists. Give --resume, --overwrite or another name.")
@@ -67,7 +69,7 @@ def _ask(plan: SweepPlan, target: Target, problem: str) -> str | None:
     point = target.point
     place = f"[{plan.targets.index(target) + 1}/{len(plan.targets)}]"
     question = (
-        f"{place} {point.output} should be {point.text(point.nominal)}. Reading in {point.unit}: "
+        f"{place} {point.output} should be {point.text(point.nominal)} {point.unit}. Reading: "
     )
     print(f"{problem}\n{question}" if problem else question, end="", file=sys.stderr, flush=True)
     answer = sys.stdin.buffer.readline(1000)
@@ -108,9 +110,12 @@ def execute(arguments: Arguments) -> int:
             else ""
         )
         raise DeviceError(f"{error}{kept}") from None
+    if not results.points:
+        printer.text("Stopped before the first reading.")
+        return 0
     if not sweep.complete:
         printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
-    printer.text(summary(results.points))
-    if results.path and results.points:
+    printer.text(summary(results.points, sweep.complete))
+    if results.path:
         printer.text(f"Saved. For plots: benchctl report {plain(str(results.path))}")
     return int("fail" in verdicts(results.points))

@@ -42,12 +42,19 @@ class ManualMeter(Meter):
 
     def __init__(self, ask: Callable[[Target, str], str | None]) -> None:
         self._ask = ask
+        self._doubt = ""  # about the last reading, told with the next question
 
     def read(self, target: Target, outputs: ChipState) -> int | Move:
-        problem = ""
+        problem, self._doubt, nominal = self._doubt, "", target.point.nominal
         while (answer := self._ask(target, problem)) is not None:
             try:
-                return parse_reading(answer, target.point.unit)
+                reading = parse_reading(answer, target.point.unit)
             except InputError as error:
                 problem = str(error)
+                continue
+            if isinstance(reading, int) and nominal and not nominal / 2 < reading < nominal * 2:
+                self._doubt = (
+                    f"The last reading, {quote(answer)}, is far off. If it was a typo, type b."
+                )
+            return reading
         return Move.STOP

@@ -16,6 +16,8 @@ from benchctl.sweeps.plan import Target
 TIMEOUT_MS = 5000
 MAX_REPLY_BYTES = 4096
 OVERLOAD = 9e37
+MAX_READING = 1000
+_SOURCE_METER = re.compile(r"MODEL 24\d\d|B29\d\d", re.IGNORECASE)
 _RESOURCE = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PRLGX)[!-~]*", re.IGNORECASE)
 _NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,3})?)\s*", re.IGNORECASE)
 
@@ -92,14 +94,18 @@ class ScpiMeter(Meter):
         reply = self._ask(self._family.query[self._unit])
         fields = reply.split(",")
         several = len(fields) > 1
-        if not all(_NUMBER.fullmatch(f) and (not several or "E" in f.upper()) for f in fields):
-            raise DeviceError(
-                f"the meter answered {quote(reply)}, which is not a reading. Check that it is "
-                "set to SCPI, and its baud rate."
-            )
-        # A source meter gives volts, then amps, then more.
-        value = float(fields[several and self._unit == "mA"])
-        return Move.OVERLOAD if abs(value) >= OVERLOAD else round(value * 1e9)
+        if all(_NUMBER.fullmatch(f) and (not several or "E" in f.upper()) for f in fields):
+            # A source meter gives volts, then amps. A multimeter gives its reading first.
+            sources = several and (len(fields) >= 5 or _SOURCE_METER.search(self.name))
+            value = float(fields[1 if sources and self._unit == "mA" else 0])
+            if abs(value) >= OVERLOAD:
+                return Move.OVERLOAD
+            if abs(value) < MAX_READING:
+                return round(value * 1e9)
+        raise DeviceError(
+            f"the meter answered {quote(reply)}, which is not a reading. Check that it is "
+            "set to SCPI, and its baud rate."
+        )
 
     def close(self) -> None:
         with suppress(Exception):  # it may be gone already

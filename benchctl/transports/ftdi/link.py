@@ -14,7 +14,7 @@ from pyftdi.ftdi import Ftdi
 from benchctl.base.errors import DeviceError
 from benchctl.transports.ftdi import cures
 from benchctl.transports.ftdi.discovery import Port
-from benchctl.transports.mpsse import CONFIRM, PACKET_BYTES, REPLY_NOW
+from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
 
 REPLY_TIMEOUT_S = 1.0
 _BAD_COMMAND, _BAD_COMMAND_REPLY = b"\xaa", b"\xfa\xaa"
@@ -41,8 +41,6 @@ class Link:
             self._closing = stack.pop_all()
 
     def exchange(self, packet: bytes, reply_size: int) -> bytes:
-        if len(packet) > PACKET_BYTES:
-            raise DeviceError("this frame does not fit one USB packet. Use another --speed.")
         with self._explained():
             if not self._in_step:
                 self._synchronise()

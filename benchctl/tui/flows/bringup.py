@@ -2,6 +2,7 @@
 
 import re
 import threading
+from dataclasses import replace
 
 from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import save_text
@@ -11,9 +12,10 @@ from benchctl.chips.leds import format_leds, numbers, parse_leds
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_value
+from benchctl.profiles.model import with_board
 from benchctl.sweeps.bringup import BringUpRecord, low_current_codes
 from benchctl.tui.app import BenchApp
-from benchctl.tui.screens.dialogs import ask, ask_where_to_save, choose, confirm
+from benchctl.tui.screens.dialogs import Dialog, ask, ask_where_to_save, choose, confirm
 from benchctl.tui.threads import in_thread
 
 _LED_ANSWERS = (
@@ -48,10 +50,13 @@ async def bring_up(app: BenchApp) -> None:
             lambda t: parse_leds(t, chip.led_count),
             format_leds(2**chip.led_count - 1),
         )
+        bench = replace(bench, limits=replace(bench.limits, leds=leds))
+        session.adopt(with_board(session.profile, bench, leds=format_leds(leds)))
     session.stop_playing()
     session.held = None
     record = BringUpRecord(chip.name, serial, board.wire.transport.description, board.simulated)
     guide = _Guide(app, record, board.token)
+    watch = app.set_interval(0.1, guide.withdraw_stale_question)
     try:
         await in_thread(board, board.reset, guide.token)
         for led in numbers(leds):
@@ -63,8 +68,12 @@ async def bring_up(app: BenchApp) -> None:
         app.tell("Bring-up was stopped, and no record was saved.")
         return
     finally:
+        watch.stop()
         session.all_off()
-    result = record.verdict.upper() + " (simulated)" * board.simulated
+    failed = ", ".join(check["output"] for check in record.checks if check["verdict"] == "fail")
+    result = (
+        record.verdict.upper() + f" at {failed}" * bool(failed) + " (simulated)" * board.simulated
+    )
     name = re.sub(r"[^\w.-]+", "_", serial)[:40]
     path = await ask_where_to_save(app, f"Bring-up: {result}", f"bringup-{chip.name}-{name}.json")
     save_text(path, record.text(), overwrite=True)
@@ -76,13 +85,18 @@ class _Guide:
         self.app, self.record, self.token = app, record, token
         self.board = app.tab.session.board
 
+    def withdraw_stale_question(self) -> None:
+        """After all off or an unplug, the output is no longer as the question says."""
+        if (self.token.is_set() or self.board.wire.gone) and isinstance(self.app.screen, Dialog):
+            self.app.screen.action_cancel()
+
     async def change(self, codes: Codes) -> None:
         await in_thread(self.board, lambda: self.board.change(codes), self.token)
 
     async def _observe(
         self, output: str, setting: str, question: str, answers: tuple[str, ...]
     ) -> None:
-        index = await choose(self.app, f"Bring-up: {output}", question, answers)
+        index = await choose(self.app, f"Bring-up: pin {output}", question, answers)
         await in_thread(self.board, self.board.check, self.token)  # it was still on when seen
         self.record.add(output, setting, answers[index], "fail" if index else "pass")
 

@@ -41,9 +41,12 @@ async def connect(app: BenchApp) -> None:
         return
     while True:
         ports = await in_thread(None, find_ports)
+        live = [other for other in app.sessions.opened.values() if other.status == "LIVE"]
+        taken = {other.device: f"the {other.chip.label} tab is using it" for other in live}
+        problems = [port.unsuitable or port.denied or taken.get(port.url) for port in ports]
         lines = [
-            f"{port.name}  {'(cannot be used)' if port.unsuitable or port.denied else port.url}"
-            for port in ports
+            f"{port.name}  {taken.get(port.url, 'cannot be used') if problem else port.url}"
+            for port, problem in zip(ports, problems, strict=True)
         ]
         text = (
             "Choose its adapter."
@@ -58,8 +61,8 @@ async def connect(app: BenchApp) -> None:
                 await _attach(app, SIMULATOR)
             return
     port = ports[index]
-    if problem := port.unsuitable or port.denied:
-        raise DeviceError(problem)
+    if problems[index]:
+        raise DeviceError(f"{port.name}: {problems[index]}")
     effect = "reads its registers" if chip.readable else "resets it"
     text = (
         f"Is an {chip.label} wired to {port.name}? benchctl cannot tell, and the same write means "
@@ -80,8 +83,8 @@ async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> No
         listed = ", ".join(
             f"{n} = {describe(last, last.chip.controls[n], settings[n])}" for n in changed
         )
-        text = f"Connected. Restore the last settings?\n\n{listed}"
-        if await confirm(app, "Restore", text, "send them", "leave the chip as it is"):
+        text = f"Connected. Restore the last settings? What you turned off stays off.\n\n{listed}"
+        if await confirm(app, "Restore", text, "send them", "send nothing more"):
             session.request(settings)
 
 

@@ -1,5 +1,7 @@
 """Opening and saving profiles."""
 
+from dataclasses import replace
+
 from benchctl.base.errors import InputError
 from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity, parse_quantity
@@ -8,7 +10,7 @@ from benchctl.board.export import c_source
 from benchctl.board.limits import Limits
 from benchctl.chips.estimate import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
 from benchctl.chips.state import ChipState
-from benchctl.profiles.model import Profile, step_count, with_supply
+from benchctl.profiles.model import Profile, step_count, with_board
 from benchctl.profiles.player import whole_settings
 from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
@@ -94,4 +96,6 @@ async def set_supply(app: BenchApp) -> None:
         "VIN. Only the estimate and sweeps use it.", bench.vin_nv or TYPICAL_VIN_NV
     )
     led_vf_nv = await volts("The LEDs' forward voltage.", bench.led_vf_nv or TYPICAL_LED_VF_NV)
-    session.adopt(with_supply(session.profile, vin_nv, led_vf_nv))
+    texts = {"vin": format_quantity(vin_nv, "V"), "led_vf": format_quantity(led_vf_nv, "V")}
+    bench = replace(bench, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
+    session.adopt(with_board(session.profile, bench, **texts))

@@ -23,6 +23,10 @@ async def type_value(app: BenchApp, control: Control) -> None:
     offered = next(values for name, _, values in control_rows(tab.chip) if name == control.name)
     present = describe(session.wanted, control, session.wanted.code(control) or 0)
     text = f"{offered}; or a code, such as 0x04"
+    ceiling = session.board.limits.ceiling(session.wanted, control)
+    if ceiling < len(control.choices) - 1:
+        highest = describe(session.wanted, control, control.choices[ceiling])
+        text += f". This board takes up to {highest}."
     tab.request({control.name: await ask(app, control.name, text, parse, present)})
 
 

@@ -9,6 +9,7 @@ from textual.screen import Screen
 from benchctl.board.events import Event
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
+from benchctl.tui.screens.leaving import leave
 from benchctl.tui.view import View
 from benchctl.tui.widgets.bars import KeyBar, TabBar
 from benchctl.tui.widgets.eventlog import EventLog
@@ -26,7 +27,8 @@ _KEYS = [
 class CaptureScreen(Screen[None]):
     AUTO_FOCUS = "EventLog"
     BINDINGS = [
-        Binding("q,escape", "dismiss"),
+        Binding("q,escape", "back"),
+        Binding("question_mark", "app.flow('basics.show_help')"),
         Binding("r", "registers"),
         *(Binding(key, f"app.flow('{flow}')") for key, _, flow in _KEYS if flow),
     ]
@@ -58,6 +60,9 @@ class CaptureScreen(Screen[None]):
         if message.event and message.event.after:
             self.state = message.event.after
             self.panel.show(self._view())
+
+    def action_back(self) -> None:
+        leave(self)
 
     def action_registers(self) -> None:
         self.panel.toggle_class("-registers")

@@ -15,6 +15,7 @@ from textual.widgets import Input, OptionList, Static
 from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import check_new, user_path
 from benchctl.base.text import plain, plain_lines
+from benchctl.tui.screens.leaving import leave
 from benchctl.tui.widgets.lines import set_titles
 
 T = TypeVar("T")
@@ -52,7 +53,7 @@ class Dialog(ModalScreen[T | None], Generic[T]):
             yield from self.body()
 
     def action_cancel(self) -> None:
-        self.dismiss(None)
+        leave(self, None)
 
 
 class Prompt(Dialog[tuple[T]]):
@@ -69,7 +70,7 @@ class Prompt(Dialog[tuple[T]]):
 
     def on_input_submitted(self, message: Input.Submitted) -> None:
         try:
-            self.dismiss((self._parse(message.value.strip()),))
+            leave(self, (self._parse(message.value.strip()),))
         except InputError as error:
             self._problem.update(Content(plain_lines(str(error))))
             self._input.select_all()
@@ -85,14 +86,14 @@ class Choice(Dialog[int]):
         yield OptionList(*lines, compact=True)
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
-        self.dismiss(message.option_index)
+        leave(self, message.option_index)
 
     def on_key(self, event: events.Key) -> None:
         answers = {"y": "Yes", "n": "No"}
         for index, option in enumerate(self._options):
             if event.key == str(index + 1) or option.split(",")[0] == answers.get(event.key):
                 event.stop()
-                self.dismiss(index)
+                leave(self, index)
                 return
 
 
@@ -123,8 +124,9 @@ async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Pat
     """A path that is new, or that the user agrees to overwrite."""
 
     def parse(text: str) -> Path:
-        check_new(user_path(text), overwrite=True)
-        return user_path(text)
+        path = user_path(text)
+        check_new(path, overwrite=True)
+        return path if path.suffix else path.with_name(path.name + Path(suggestion).suffix)
 
     while True:
         path = await ask(app, heading, f"File name, in {Path.cwd()}", parse, suggestion)

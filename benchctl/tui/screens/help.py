@@ -16,6 +16,7 @@ _MOVING = """\
 ↑ ↓ Tab     move between controls
 ← →         one step; also PgUp, PgDn, Home, End, click, drag and wheel
 Enter       type a value (10 mA, 2V8, 0x12), or send an LDO's option
+Backspace   drop an LDO option that is not yet sent
 Space       switch the LED or pin under the cursor"""
 _STATUSES = """\
 simulated   only the simulator heard it

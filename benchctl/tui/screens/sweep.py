@@ -11,7 +11,7 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.widgets import Input, Static
 
-from benchctl.base.errors import BenchctlError, InterruptError
+from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
 from benchctl.base.text import plain_lines
 from benchctl.sweeps.judge import matchings, summary
 from benchctl.sweeps.meters.choosing import open_meter
@@ -20,6 +20,7 @@ from benchctl.sweeps.plan import Target
 from benchctl.sweeps.results import Results
 from benchctl.sweeps.runner import Sweep
 from benchctl.tui.screens.dialogs import choose, confirm, text_input
+from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.sweepform import SweepForm, SweepRequest
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
@@ -34,7 +35,7 @@ _KEYS = {
     "running": [("Ctrl-G", "Stop", ""), _OFF],
     "done": [
         ("r", "Save report", ""),
-        ("n", "New sweep", ""),
+        ("n", "New sweep, or resume", ""),
         ("↑↓", "Scroll", ""),
         ("q", "Back", ""),
     ],
@@ -178,9 +179,12 @@ class SweepScreen(Screen[None]):
         self.post_message(self.Measured())
 
     def _ask(self, target: Target, problem: str) -> str:
+        board = self._session.board
         self.post_message(self.Asked(target, problem))
         while True:
-            self._session.board.wait_until(0)  # raises after all off
+            board.wait_until(0)  # raises after all off
+            if board.wire.gone:
+                raise DisconnectedError(board.wire.gone)
             try:
                 return self._answers.get(timeout=0.1)
             except queue.Empty:
@@ -209,10 +213,14 @@ class SweepScreen(Screen[None]):
 
     def _finish(self, request: SweepRequest, problem: str) -> None:
         points = self._results.points
-        self._enter("done")
-        lines = [problem, summary(points), *[m.line() for m in matchings(points) if m.verdict][:1]]
-        lines.append(f"Saved in {request.path}." if request.path and points else "")
         whole = len(points) == len(request.plan.targets)
+        self._enter("done")
+        lines = [
+            problem,
+            summary(points, whole),
+            *[m.line() for m in matchings(points) if m.verdict][:1],
+        ]
+        lines.append(f"Saved in {request.path}." if request.path and points else "")
         self._say(
             "Done" if whole else "Stopped",
             "\n".join(filter(None, lines)),
@@ -223,7 +231,7 @@ class SweepScreen(Screen[None]):
         if self.stage == "running":
             self._session.board.interrupt()
         elif self.stage != "starting":
-            self.dismiss()
+            leave(self)
 
     def action_new(self) -> None:
         if self.stage == "done":

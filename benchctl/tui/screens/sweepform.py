@@ -48,10 +48,10 @@ class SweepForm(Group):
                 "manual, sim, or a VISA resource such as TCPIP::HOST::5025::SOCKET",
             ),
             "Settle": ("100 ms", "", "The wait before a SCPI meter is read."),
-            "Supply": (
+            "VIN": (
                 format_quantity(bench.vin_nv, "V") if bench.vin_nv else "",
                 "not stated",
-                "VIN. Some limits hold only at 3.7 V.",
+                "The supply. Some limits hold only at 3.7 V.",
             ),
             "Serial": (bench.serial, "none", "The board's serial."),
             "Note": ("", "none", "Kept with every point."),
@@ -62,7 +62,8 @@ class SweepForm(Group):
             ),
         }
         self.inputs = {
-            name: text_input(value, empty, name) for name, (value, empty, _) in fields.items()
+            name: text_input(session.last_sweep.get(name, value), empty, name)
+            for name, (value, empty, _) in fields.items()
         }
         self.helps = {name: text for name, (_, _, text) in fields.items()}
         set_titles(self, "Sweep", "↑↓ move · Enter starts")
@@ -75,12 +76,13 @@ class SweepForm(Group):
     def request(self) -> SweepRequest:
         chip, bench = self._session.chip, self._session.profile.bench
         texts = {name: " ".join(field.value.split()) for name, field in self.inputs.items()}
+        self._session.last_sweep = {name: field.value for name, field in self.inputs.items()}
         settings = name_value_pairs(texts["Settings"].split(), "gain=500uA")
         if texts["LEDs"] and not any(
             ldo.name == texts["Control"].lower() for ldo in chip.of_kind("ldo")
         ):
             settings.append((chip.enable.name, texts["LEDs"]))
-        vin_nv = parse_quantity(texts["Supply"], "V") if texts["Supply"] else None
+        vin_nv = parse_quantity(texts["VIN"], "V") if texts["VIN"] else None
         bench = replace(bench, serial=texts["Serial"], vin_nv=vin_nv)
         plan = plan_sweep(chip, texts["Control"], settings, bench, texts["From"], texts["To"])
         path = user_path(self.inputs["File"].value.strip()) if texts["File"] else None

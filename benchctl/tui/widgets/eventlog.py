@@ -110,9 +110,13 @@ class EventLog(Listing):
         wire = (
             wire.removeprefix("edges ").ljust(5)
             if "edges" in wire and width < 90
-            else wire.ljust(11 * bool(wire))
+            else wire.ljust(11 * bool(wire or width >= 90))
         )
-        lead = f"{transfer_text(event):<10} {wire} " if wire else f"{transfer_text(event):<10} "
+        lead = (
+            f"{transfer_text(event):<10} {wire} "
+            if wire or width >= 90
+            else f"{transfer_text(event):<10} "
+        )
         room -= len(lead) + 10
         usb_width = (12 if width < 90 else min(room - 30, 48) // 3 * 3) * bool(event.packet)
         usb_width -= 3 * (len(wire) > 11 and width < 90)

@@ -46,18 +46,20 @@ class LedStrip(ControlWidget):
         outputs, cell = self.view.outputs, self._cell_width(width)
         chip, fitted = outputs.chip, self.view.bench.limits.leds
         currents_na = outputs.leds_na(self.view.now_ns)
-        held = self.control.name in self.view.held
-        heads, lamps = self.label("LEDs *" if held else "LEDs"), self._left_of_lamps(currents_na)
+        unsent = self.control.name in self.view.unsent
+        heads, lamps = self.label("LEDs *" if unsent else "LEDs"), self._left_of_lamps(currents_na)
         values: Line = [(" mA".ljust(self.label_width + 1), "dim")]
         for led, current_na in enumerate(currents_na, 1):
             bank = outputs.bank_of(led)
             tone = bank_tone(chip.currents.index(bank), len(chip.currents)) if bank else "dim"
             box = "?" if self.code is None else "x" if self.code >> led - 1 & 1 else " "
-            letter = " " * (cell > 6) + bank.label[0] if bank and chip.banks else ""
+            letter = (
+                " " * (cell > 6) + bank.label[0] if bank and chip.banks and outputs.known else ""
+            )
             chosen = self.has_focus and led == self._cursor + 1
             head = f"[{box}]{led}{letter}"
             heads += [
-                (head, "accent bold reverse" if chosen else "warn" if held else "plain"),
+                (head, "accent bold reverse" if chosen else "warn" if unsent else "plain"),
                 (" " * (cell - len(head)), "plain"),
             ]
             if current_na is None:

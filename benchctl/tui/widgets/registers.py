@@ -10,7 +10,7 @@ class Registers(Listing):
         super().__init__()
         self._state, self._editable = state, editable
         self._registers = list(state.chip.registers.values())
-        set_titles(self, "Registers", "Enter types a raw value · r" if editable else "")
+        set_titles(self, "Registers", "Enter types a raw value · r leaves" if editable else "")
 
     def show(self, state: ChipState) -> None:
         if state.registers != self._state.registers:

@@ -46,8 +46,8 @@ class Selector(ControlWidget):
     def remark(self) -> tuple[str, str]:
         """What follows the option."""
         control, view = self.control, self.view
-        if control.name in view.held:
-            return "* held", "warn"
+        if control.name in view.unsent:
+            return "not sent", "warn"
         if control.kind != "fade" or not self.code:
             return "", "dim"
         bank = next(bank for bank in view.wanted.chip.currents if bank.fade == control.name)
@@ -63,7 +63,7 @@ class Selector(ControlWidget):
     def draw(self, width: int, height: int) -> list[Line]:
         code, index = self.shown_code, self.index_of(self.shown_code)
         text = "?" if code is None else self._text(code)
-        unsent = code != self.code or self.control.name in self.view.held
+        unsent = code != self.code or self.control.name in self.view.unsent
         tone = (
             "error"
             if code is None
@@ -133,7 +133,7 @@ class LdoSelector(Selector):
         limit_nv = view.bench.limits.max_ldo_nv.get(control.name)
         if self._cursor is not None:
             return "not sent", "warn"
-        if control.name in view.held:
+        if control.name in view.unsent:
             return super().remark()
         if control.gate in view.wanted.low_pins and self.code != control.off_code:
             return "gated off", "warn"

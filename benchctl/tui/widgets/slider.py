@@ -49,15 +49,15 @@ class Slider(ControlWidget):
             if control.kind == "current"
             else "accent"
         )
-        held = control.name in self.view.held
+        unsent = control.name in self.view.unsent
         value = describe(self.view.wanted, control, self.code)
         return [
             [
                 *self.label(),
                 ("━" * knob + "●", tone),
                 (rest, "faint"),
-                (f" {'*' if held else ' '}{self.code:02X}h", "warn" if held else "dim"),
-                (value.rjust(self._value_width), "warn bold" if held else "plain bold"),
+                (f" {'*' if unsent else ' '}{self.code:02X}h", "warn" if unsent else "dim"),
+                (value.rjust(self._value_width), "warn bold" if unsent else "plain bold"),
             ]
         ]
 

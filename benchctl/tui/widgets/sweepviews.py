@@ -59,15 +59,22 @@ class SweepPlot(Lines):
             return []
         unit = self._plan.targets[0].point.unit
         nominals = {target.point.nominal for target in self._plan.targets}
-        top, scale = max(*nominals, 1), SCALES[unit]
-        series = [Series("·", "faint", [(nominal / top, nominal / scale) for nominal in nominals])]
+        low, top, scale = min(nominals), max(*nominals, 1), SCALES[unit]
+        span = max(top - low, 1)
+        series = [
+            Series(
+                "·", "faint", [((nominal - low) / span, nominal / scale) for nominal in nominals]
+            )
+        ]
         series += [
             Series(
                 "X" if p.verdict == "fail" else p.output[-1],
                 _TONES.get(p.verdict or "", "accent"),
-                [(p.nominal / top, p.measured / scale)],
+                [((p.nominal - low) / span, p.measured / scale)],
             )
             for p in sorted(self._points, key=lambda point: point.verdict == "fail")
             if p.measured is not None
         ]
-        return draw_plot(series, top / scale, ("0", f"{top / scale:g} {unit}"), width, height)
+        return draw_plot(
+            series, top / scale, (f"{low / scale:g}", f"{top / scale:g} {unit}"), width, height
+        )
