@@ -10,7 +10,7 @@ from typing import Any
 from textual import events
 from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding
-from textual.filter import LineFilter
+from textual.filter import LineFilter, NoColor
 from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
@@ -43,8 +43,10 @@ class BenchApp(App[None]):
     def __init__(self, options: Options) -> None:
         """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
         self.ascii_only = options.ascii_only
-        self._ascii_filter = AsciiFilter()
+        self._own_filters: list[LineFilter] = [AsciiFilter()] if options.ascii_only else []
         super().__init__()
+        if self.no_color:  # Textual itself only turns colours into greys
+            self._own_filters.append(NoColor())
         self.animation_level = "none"
         self.options = options
         self.sessions = Sessions(options)
@@ -68,7 +70,7 @@ class BenchApp(App[None]):
         return MainScreen(id="_default")
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *[self._ascii_filter] * self.ascii_only]
+        return [*super().get_line_filters(), *self._own_filters]
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for command in COMMANDS if isinstance(screen, MainScreen) else (BY_KEY["x"], BY_KEY["q"]):

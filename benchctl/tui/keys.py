@@ -9,6 +9,7 @@ import time
 from typing import TYPE_CHECKING
 
 from textual import events
+from textual.command import CommandPalette
 
 from benchctl.tui.commands import BY_KEY
 from benchctl.tui.widgets.lines import Lines
@@ -33,6 +34,9 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
             break
         await asyncio.sleep(0.002)
     screen = app.screen
+    if key == "ctrl+g" and isinstance(screen, CommandPalette):  # it knows only Escape
+        screen.dismiss()
+        return True
     if screen is not app.screen_stack[0]:
         return False
     if app.asking and key not in URGENT:

@@ -99,7 +99,6 @@ class ChipTab(Panel):
         self.banner.show(*self._banner())
         if any(view.outputs.fade_of(bank, view.now_ns) for bank in self.chip.currents):
             self._outputs.ask()
-            self._traffic.ask()
         status = session.status, session.device, session.held is None, session.player is None
         if status != self._status:
             self._status = status
@@ -117,6 +116,8 @@ class ChipTab(Panel):
         self.show_frame(unsent_frame(session.known, unsent, now_ns) if unsent else self._latest)
         if self.fade_plot and self.fade_plot.is_on_screen:
             self.fade_plot.show(list(islice(reversed(session.history.copy()), 300)), now_ns)
+            if self.fade_plot.is_moving:
+                self._traffic.ask()
 
     def _banner(self) -> tuple[str, str, str]:
         session = self.session

@@ -163,3 +163,11 @@ async def test_a_value_that_waits_for_a_fade_is_marked():
         assert user.widget("main").view.unsent == {"main"}
         await user.drawn()
         assert user.writes[-1] == (0, 0x20) and "*" not in user.text
+
+
+async def test_the_palette_closes_without_escape():
+    async with running("sc644") as user:
+        await user.press(":")
+        await user.pick("Search", "ctrl+g")
+        await user.press("right")
+        assert user.writes == [(0x01, 0x04)]

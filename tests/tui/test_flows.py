@@ -51,7 +51,8 @@ async def test_unplugging_is_noticed_and_reconnecting_only_offers_to_restore(res
     async with running(profile="sc644-phone", device="ftdi") as user:
         adapter.unplug()
         await user.until("STATE UNKNOWN")
-        assert "DISCONNECTED" in user.text and "10 mA " not in user.text.split("SemPulse")[0]
+        await user.until(lambda: "DISCONNECTED" in user.text.split("\n")[0])
+        assert "10 mA " not in user.text.split("SemPulse")[0]
         adapter.replug()
         await user.press("c")
         await user.pick("Choose its adapter", "1")

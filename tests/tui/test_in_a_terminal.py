@@ -188,4 +188,4 @@ def test_with_few_colours_or_none_nothing_is_drawn_in_its_background(mode):
         cells = [cell for row in terminal.screen.buffer.values() for cell in row.values()]
         assert [c for c in cells if c.data.strip() and c.fg == c.bg != "default"] == []
         assert "►Main" in terminal.text
-        assert (b"38;2;" in terminal.output) <= ("NO_COLOR" in mode)
+        assert b"38;2;" not in terminal.output

@@ -82,8 +82,17 @@ class Choice(Dialog[int]):
         self._options = options
 
     def body(self) -> ComposeResult:
-        lines = (Content(f" {n} {plain(text)}") for n, text in enumerate(self._options, 1))
-        yield OptionList(*lines, compact=True)
+        yield OptionList(*(self._line(n, 0) for n in range(len(self._options))), compact=True)
+
+    def _line(self, index: int, chosen: int) -> Content:
+        return Content(
+            f"{'►' if index == chosen else ' '}{index + 1} {plain(self._options[index])}"
+        )
+
+    def on_option_list_option_highlighted(self, message: OptionList.OptionHighlighted) -> None:
+        for index in range(len(self._options)):
+            line = self._line(index, message.option_index)
+            message.option_list.replace_option_prompt_at_index(index, line)
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
         leave(self, message.option_index)

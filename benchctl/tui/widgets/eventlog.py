@@ -110,7 +110,7 @@ class EventLog(Listing):
         wire = (
             wire.removeprefix("edges ").ljust(5)
             if "edges" in wire and width < 90
-            else wire.ljust(11 * bool(wire or width >= 90))
+            else wire.ljust(14 if width >= 90 else 11 * bool(wire))
         )
         lead = (
             f"{transfer_text(event):<10} {wire} "

@@ -12,6 +12,7 @@ from benchctl.tui.widgets.lines import Line, Lines, set_titles
 from benchctl.tui.widgets.plot import AXIS_WIDTH, FILLED, Series, draw_plot
 
 WINDOW_NS = 2 * SECOND
+TAIL_NS = SECOND // 10  # so that the level it settled at can be seen
 _MARKS = f"{FILLED}+x"
 
 
@@ -21,6 +22,7 @@ class FadePlot(Lines):
         self._banks = chip.currents[: len(_MARKS)]
         self._states: list[tuple[int, ChipState]] = []  # newest first
         self._end_ns = 0
+        self.is_moving = False
         legend = "  ".join(
             f"{mark.replace(FILLED, '▄')} {bank.name}"
             for mark, bank in zip(_MARKS, self._banks, strict=False)
@@ -32,9 +34,9 @@ class FadePlot(Lines):
         self._states = [(round(e.time_s * SECOND), e.after) for e in newest_first if e.after]
         if self._states:
             time_ns, state = self._states[0]
-            self._end_ns = min(
-                max([time_ns, *(fade.end_ns for fade in state.fades.values())]), now_ns
-            )
+            settled_ns = max([time_ns, *(fade.end_ns for fade in state.fades.values())])
+            self.is_moving = now_ns < settled_ns
+            self._end_ns = now_ns if self.is_moving else settled_ns + TAIL_NS
         self.redraw()
 
     def _current_ma(self, bank: Control, at_ns: int) -> float | None:

@@ -35,7 +35,8 @@ def draw_plot(
             if mark != FILLED:
                 cells = grid[rows - 1 - round(height_rows)]
                 under, under_tone = cells[column]
-                cells[column] = (mark, f"{under_tone} reverse" if under == FILLED else tone)
+                inside = under == FILLED or under_tone.endswith("reverse")
+                cells[column] = (mark, f"{under_tone.split()[0]} reverse" if inside else tone)
                 continue
             # A row's tick is at its middle, so anything above zero fills half of the first.
             halves = round(2 * height_rows) + (y > 0)

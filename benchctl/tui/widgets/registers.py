@@ -4,6 +4,8 @@ from benchctl.chips.state import ChipState
 from benchctl.tui.widgets.lines import Line, fit, run_flow, set_titles
 from benchctl.tui.widgets.listing import Listing
 
+MAX_ROW_WIDTH = 76
+
 
 class Registers(Listing):
     def __init__(self, state: ChipState, editable: bool) -> None:
@@ -29,7 +31,7 @@ class Registers(Listing):
             for name, bits in register.fields.items()
         )
         raw = f"??h {'?' * bit_count}" if value is None else f"{value:02X}h {value:0{bit_count}b}"
-        room = width - len(raw) - 7
+        room = min(width, MAX_ROW_WIDTH) - len(raw) - 7
         name = register.name if len(fields) + len(register.name) < room else ""
         return [
             (f"{register.address:02X}h  ", "dim"),
