@@ -16,7 +16,7 @@ from benchctl.protocols.waveform import Edge
 MAX_UNPACKED_BYTES = 4 * 2**30  # of logic samples; analog chunks are never unpacked
 MAX_METADATA_BYTES = 2**20
 MAX_UNIT_BYTES = 64
-BLOCK_SAMPLES = 2**16
+BLOCK_SAMPLES = 2**17
 _RUNS = re.compile(b"\x00+|\x01+|\x02+|\x03+")
 
 
@@ -95,7 +95,12 @@ class SigrokCapture(Capture):
             starts = list(map(re.Match.start, _RUNS.finditer(levels)))
             if levels[0] == before:
                 del starts[0]
-            yield from [((first + start) * ONE // rate_hz, levels[start]) for start in starts]
+            if ONE % rate_hz:
+                times_ns = [(first + start) * ONE // rate_hz for start in starts]
+            else:  # the usual case, which needs no division
+                period_ns = ONE // rate_hz
+                times_ns = [(first + start) * period_ns for start in starts]
+            yield from zip(times_ns, map(levels.__getitem__, starts), strict=True)
             first, before = first + count, levels[-1]
         if first:
             yield first * ONE // rate_hz, before

@@ -100,7 +100,7 @@ class ChipState:
 
     def with_register(self, address: int, value: int) -> Self:
         """The register changed, and nothing else: for a value that was read."""
-        return replace(self, registers={**self.registers, address: value})
+        return type(self)(self.chip, {**self.registers, address: value}, self.low_pins, self.fades)
 
     def with_codes(self, codes: Codes) -> Self:
         """As if these controls were set. Other bits of an unknown register take their default."""

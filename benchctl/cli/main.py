@@ -1,6 +1,7 @@
 # PYTHON_ARGCOMPLETE_OK
 """The entry point: picks a command, imports only that, and turns errors into exit statuses."""
 
+import gc
 import io
 import os
 import re
@@ -17,6 +18,8 @@ from benchctl.base.text import plain_lines, quote
 from benchctl.board.shutdown import guard_process, leave_exit_to_guard
 from benchctl.cli.options import Parser
 
+# Imports and captures make many objects and no cycles, which the default of 700 keeps scanning.
+YOUNG_OBJECTS = 20_000
 COMMANDS = {
     "apply": "reset a chip, then bring it to some settings",
     "write": "raw register writes, with no reset",
@@ -86,6 +89,7 @@ def run() -> NoReturn:
         setattr(sys, name, stream)
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(YOUNG_OBJECTS)
     guard_process()
     try:
         status = main(sys.argv[1:])

@@ -33,7 +33,7 @@ class Printer:
         if self._json:
             sys.stdout.write(self._json.line(event))
         elif text != "":
-            print(event_line(event) if text is None else text)
+            sys.stdout.write(f"{event_line(event) if text is None else text}\n")
 
     def text(self, text: str) -> None:
         """For people only. Under --json it goes to standard error."""

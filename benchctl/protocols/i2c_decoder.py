@@ -40,26 +40,25 @@ class I2cDecoder(Decoder):
             if before is None:
                 before = levels
             changed, before = levels ^ before, levels
-            if changed & SDA:
+            if changed > SCL:  # SDA moved
                 sda_ns = time_ns
             if not changed & SCL:
                 if changed and levels & SCL:
                     self._condition(time_ns, bool(levels & SDA), rise_ns)
                     rise_ns = _NEVER
-            elif not self.shift:
+            elif not (shift := self.shift):
                 self.began_inside_frame |= self._start_ns == _NEVER
             elif levels & SCL:
-                clock = (fall_ns - rise_ns, time_ns - fall_ns)
-                if clock not in seen:
+                if (fall_ns - rise_ns, time_ns - fall_ns) not in seen:
                     self._check_clock(rise_ns, fall_ns, time_ns)
                 if time_ns - sda_ns < self._shortest_setup_ns:
                     self._shortest_setup_ns = time_ns - sda_ns
                     self._check("data_setup", sda_ns, time_ns - sda_ns, _MISREAD)
-                rise_ns = time_ns
-                self.shift = self.shift << 1 | levels >> 1
-                if self.shift >= 0x200:
-                    self.words.append(self.shift & 0x1FF)
-                    self.shift = 1
+                rise_ns, shift = time_ns, shift + shift + (levels > SCL)
+                if shift >= 0x200:
+                    self.words.append(shift & 0x1FF)
+                    shift = 1
+                self.shift = shift
             else:
                 fall_ns = time_ns
         self._levels, self._rise_ns, self._fall_ns, self._sda_ns = before, rise_ns, fall_ns, sda_ns

@@ -7,6 +7,7 @@ from benchctl.cli.main import run
 from benchctl.tui.app import BenchApp
 
 COUNT = int(sys.argv.pop(1))
+USUAL_ON_READY = BenchApp.on_ready
 
 
 def flood(session):
@@ -18,8 +19,8 @@ def flood(session):
     Path("flooded").touch()
 
 
-def on_ready(app, usual=BenchApp.on_ready):
-    usual(app)
+def on_ready(app):
+    USUAL_ON_READY(app)
     app.tab.session.worker.submit(lambda: flood(app.tab.session))
 
 
