@@ -18,10 +18,11 @@ from tests.helpers import FakeClock, write_file
 
 # Reports its own peak, since the peak that wait4 gives starts from this process's.
 DECODE = """
-import re, sys
-from benchctl.cli.main import main
-assert main(["decode", "sc620", *sys.argv[1:]]) < 2
-print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr)
+import atexit, re, sys
+from benchctl.cli.main import run
+peak_kb = lambda: re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak_kb(), file=sys.stderr))
+run()
 """
 
 
@@ -95,10 +96,12 @@ def captures(quick, path, address):
     name, path = (path.name, path) if path else ("a made-up capture", _made_up_capture())
 
     def decode(capture):
-        took_s, errors = _run(sys.executable, "-c", DECODE, capture, "--address", address)
+        took_s, errors = _run(
+            sys.executable, "-c", DECODE, "decode", "sc620", capture, "--address", address
+        )
         return took_s, int(errors.split()[-1]) / 1024
 
-    rounds = 1 if quick else 5
+    rounds = 1 if quick else 11
     sigrok = (
         "sigrok-cli",
         "-i",
