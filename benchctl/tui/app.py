@@ -15,7 +15,7 @@ from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
-from benchctl.tui.commands import BY_KEY, COMMANDS, KEY_BAR_NAMES
+from benchctl.tui.commands import BY_KEY, COMMANDS, KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
 from benchctl.tui.sessions import Sessions
@@ -120,10 +120,9 @@ class BenchApp(App[None]):
         if self._told and name != "basics.all_off":  # the user has moved on
             self._told = False
             self.clear_notifications()
+        flow = getattr(import_module(f"benchctl.tui.flows.{module}"), function)
         try:
-            work = getattr(import_module(f"benchctl.tui.flows.{module}"), function)(
-                self, *arguments
-            )
+            work = flow(self, *arguments)
         except BenchctlError as error:
             self.tell(str(error), error=True)
             return
@@ -177,21 +176,9 @@ class BenchApp(App[None]):
             statuses,
             session.board.wire.transport.description if session.status == "LIVE" else "",
         )
-        keys = (
-            "xpt:?q"
-            if session.player
-            else "xgd:?q"
-            if session.held is not None
-            else "x?q:hcsorlamb"
-        )
-        shown = [command for command in BY_KEY.values() if command.key in keys]
-        entries = [(c.key, KEY_BAR_NAMES.get(c.key, c.name), c.flow) for c in shown]
-        self.key_bar.show(
-            [("any key", "Take over", "playing.stop"), *(e for e in entries if e[0] in "xq")]
-            if self.touring
-            else entries,
-            keys,
-        )
+        mode = "holding" if session.held is not None else "usual"
+        mode = "touring" if self.touring else "playing" if session.player else mode
+        self.key_bar.show(key_bar_entries(mode), KEYS_BY_MODE[mode])
 
     def tell(self, message: str, error: bool = False) -> None:
         """A passing message. It is plain text, whatever it holds."""

@@ -48,4 +48,13 @@ COMMANDS = (
     ),
 )
 BY_KEY = {command.key: command for command in COMMANDS if command.key}
-KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs"}
+
+# What the key bar offers. Where it is short of room, the last keys go first.
+KEYS_BY_MODE = {"usual": "x?q:hcsorlamb", "holding": "xgd:?q", "playing": "xpt:?q", "touring": "xq"}
+_KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs"}
+
+
+def key_bar_entries(mode: str) -> list[tuple[str, str, str]]:
+    shown = [command for command in BY_KEY.values() if command.key in KEYS_BY_MODE[mode]]
+    entries = [(c.key, _KEY_BAR_NAMES.get(c.key, c.name), c.flow) for c in shown]
+    return [("any key", "Take over", "playing.stop"), *entries] if mode == "touring" else entries
