@@ -1,5 +1,6 @@
 """Profiles and captures: how their cost grows, and decoding beside sigrok-cli."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from statistics import median
 from benchctl.base.errors import InputError
 from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
+from benchctl.cli.main import YOUNG_OBJECTS
 from benchctl.profiles.player import Player
 from benchctl.profiles.reader import read_profile
 from tests.helpers import FakeClock, write_file
@@ -46,8 +48,9 @@ def _refusal_s(text):
 
 
 def profiles(quick):
+    gc.set_threshold(YOUNG_OBJECTS)  # as the command does
     small = 100 if quick else 1000
-    ratio = median(_profile_s(10 * small) / _profile_s(small) for _ in range(1 if quick else 3))
+    ratio = median(_profile_s(10 * small) / _profile_s(small) for _ in range(1 if quick else 7))
     yield f"{10 * small:,} steps", f"{ratio:.1f}x the time of {small:,}"
     aliases = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(35))
     slowest_s = max(map(_refusal_s, (aliases, "[" * 10**6, "#" * 10**7)))
