@@ -1,21 +1,20 @@
 """The app. It joins tabs, keys and flows together, and does none of their work."""
 
 import gc
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from importlib import import_module
 from inspect import isawaitable
 from typing import Any
 
 from textual import events
-from textual.app import App, ComposeResult, SystemCommand
+from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.filter import LineFilter, NoColor
 from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
-from benchctl.tui.commands import BY_KEY, COMMANDS, KEYS_BY_MODE, key_bar_entries
+from benchctl.tui.commands import KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
 from benchctl.tui.sessions import Sessions
@@ -32,6 +31,8 @@ class MainScreen(Screen[None]):
 
 class BenchApp(App[None]):
     TITLE = "benchctl"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
     CSS_PATH = "app.tcss"
     HORIZONTAL_BREAKPOINTS = [(100, "-wide")]
     VERTICAL_BREAKPOINTS = [(36, "-tall")]
@@ -71,14 +72,6 @@ class BenchApp(App[None]):
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._own_filters]
-
-    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        for command in COMMANDS if isinstance(screen, MainScreen) else (BY_KEY["x"], BY_KEY["q"]):
-            key = f" ({command.key})" if command.key else ""
-            if command.key != ":":
-                yield SystemCommand(
-                    command.name + key, command.help, partial(self.action_flow, command.flow)
-                )
 
     def compose(self) -> ComposeResult:
         yield self.tab_bar

@@ -9,7 +9,6 @@ import time
 from typing import TYPE_CHECKING
 
 from textual import events
-from textual.command import CommandPalette
 
 from benchctl.tui.commands import BY_KEY
 from benchctl.tui.widgets.lines import Lines
@@ -34,9 +33,6 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
             break
         await asyncio.sleep(0.002)
     screen = app.screen
-    if key == "ctrl+g" and isinstance(screen, CommandPalette):  # it knows only Escape
-        screen.dismiss()
-        return True
     if screen is not app.screen_stack[0]:
         return False
     if app.asking and key not in URGENT:
@@ -44,6 +40,7 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
     if isinstance(screen.focused, Lines) and screen.focused.press(key):
         return True
     names = app.sessions.names
+    character = ":" if key == "ctrl+p" else character
     if character in BY_KEY:
         app.action_flow(BY_KEY[character].flow)
     elif character in ("[", "]"):

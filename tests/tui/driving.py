@@ -76,14 +76,8 @@ class User:
         await self.press(key)
 
     async def command(self, name):
-        await self.press(":", *name.lower())
-        await self.until(
-            lambda: (
-                self.app.screen.query("CommandList")[0].highlighted is not None
-                and "Search" not in self.text
-            )
-        )
-        await self.press("enter")
+        await self.press(":")
+        await self.answer("Search", name)
 
 
 @asynccontextmanager

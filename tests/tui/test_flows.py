@@ -14,7 +14,7 @@ async def test_an_adapter_with_no_chip_is_untouched_until_the_user_names_one():
     async with running(device="ftdi") as user:
         await user.until("Which chip is wired")
         assert adapter.controls == []
-        await user.press("5")
+        await user.press("4")
         await user.until(" LIVE ")
         await user.press("right")
         assert adapter.engine.writes == [(0, 4)]

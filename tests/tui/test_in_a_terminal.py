@@ -127,7 +127,8 @@ def test_keys_that_arrive_together_keep_their_order():
         held, other_tab = b"h" + RIGHT + b"d", b"4" + RIGHT + b"3"
         terminal.send(held + other_tab + DOWN + RIGHT + UP + b"\r12 mA\r\r\r")
         terminal.until("main = 12 mA")
-        terminal.read_for(0.5)
+        terminal.send(b":hold\x1b[5~\r\r")
+        terminal.until("HOLD")
         assert terminal.process.poll() is None
     seen = {
         (line["codes"]["main"], line["codes"]["sub"], line["codes"]["leds"]) for line in traced()
@@ -153,7 +154,7 @@ def test_in_ascii_mode_every_byte_is_ascii(flags, locale):
     with Terminal("-m", "benchctl", "--chip", "sc644", *flags, LC_ALL=locale) as terminal:
         for keys, text in [
             (b"", "SIMULATED"), (b"a" + RIGHT, "\\_/"), (b"?", "Wiring"), (b"q:", "Search"),
-            (b"supp", "Set VIN"), (b"\r", "VIN."), ("µ測\r".encode(), "is not a voltage"),
+            (b"supp", ">  Supply"), (b"\r", "VIN."), ("µ測\r".encode(), "is not a voltage"),
             (b"\x07m", "Settle"), (b"\x07p", "no steps"), (b"1", "E1h read"),
         ]:  # fmt: skip
             for key in [keys] if keys.startswith(b"a") else [bytes([byte]) for byte in keys]:

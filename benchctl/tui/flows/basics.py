@@ -1,4 +1,4 @@
-"""Commands that need no dialog."""
+"""The everyday commands."""
 
 from benchctl.base.errors import InputError
 from benchctl.board.shutdown import release_all
@@ -72,8 +72,11 @@ def toggle_theme(app: BenchApp) -> None:
     app.theme = (LIGHT if app.current_theme.dark else DARK).name
 
 
-def palette(app: BenchApp) -> None:
-    app.action_command_palette()
+async def palette(app: BenchApp) -> None:
+    from benchctl.tui.screens.dialogs import answer_of
+    from benchctl.tui.screens.palette import Palette
+
+    app.action_flow((await answer_of(app, Palette())).flow)
 
 
 def show_help(app: BenchApp) -> None:

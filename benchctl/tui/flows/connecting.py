@@ -19,9 +19,11 @@ async def begin(app: BenchApp) -> None:
             f"Which chip is wired to {options.device}? Nothing has been sent. A wrong choice can "
             "put a wrong voltage on the board."
         )
-        index = await choose(app, "Connect", text, ["None: stay simulated", *map(str.upper, names)])
-        if index:
-            await app.show_tab(names[index - 1])
+        # Numbered as the tabs are, and with the cursor on the answer that sends nothing.
+        choices = [*map(str.upper, names), "None: stay simulated"]
+        index = await choose(app, "Connect", text, choices, first=len(names))
+        if index < len(names):
+            await app.show_tab(names[index])
             await _attach(app, options.device)
     if options.demo:
         one = options.chip or app.tab.session.status == "LIVE"

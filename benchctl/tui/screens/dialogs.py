@@ -10,14 +10,16 @@ from textual.binding import Binding
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
-from textual.widgets import Input, OptionList, Static
+from textual.widgets import Input, Static
 
 from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import check_new, user_path
 from benchctl.base.text import plain, plain_lines
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.widgets.lines import set_titles
+from benchctl.tui.widgets.menu import Menu
 
+MAX_MENU_ROWS = 12
 T = TypeVar("T")
 
 
@@ -77,25 +79,16 @@ class Prompt(Dialog[tuple[T]]):
 
 
 class Choice(Dialog[int]):
-    def __init__(self, heading: str, text: str, options: Sequence[str]) -> None:
+    def __init__(self, heading: str, text: str, options: Sequence[str], first: int) -> None:
         super().__init__(heading, "↑↓ Enter, or its number · q cancels · x all off", text)
-        self._options = options
+        self._options, self._first = options, first
 
     def body(self) -> ComposeResult:
-        yield OptionList(*(self._line(n, 0) for n in range(len(self._options))), compact=True)
-
-    def _line(self, index: int, chosen: int) -> Content:
-        return Content(
-            f"{'►' if index == chosen else ' '}{index + 1} {plain(self._options[index])}"
-        )
-
-    def on_option_list_option_highlighted(self, message: OptionList.OptionHighlighted) -> None:
-        for index in range(len(self._options)):
-            line = self._line(index, message.option_index)
-            message.option_list.replace_option_prompt_at_index(index, line)
-
-    def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
-        leave(self, message.option_index)
+        lines = [f"{number} {text}" for number, text in enumerate(self._options, 1)]
+        menu = Menu(lines, lambda index: leave(self, index))
+        menu.styles.height = min(len(lines), MAX_MENU_ROWS)
+        menu.move_to(self._first)
+        yield menu
 
     def on_key(self, event: events.Key) -> None:
         answers = {"y": "Yes", "n": "No"}
@@ -106,7 +99,7 @@ class Choice(Dialog[int]):
                 return
 
 
-async def _answer(app: App[Any], dialog: Dialog[T]) -> T:
+async def answer_of(app: App[Any], dialog: Dialog[T]) -> T:
     """Cancelling a dialog ends the flow that asked."""
     answer = await app.push_screen_wait(dialog)
     if answer is None:
@@ -117,11 +110,13 @@ async def _answer(app: App[Any], dialog: Dialog[T]) -> T:
 async def ask(
     app: App[Any], heading: str, text: str, parse: Callable[[str], T], value: str = ""
 ) -> T:
-    return (await _answer(app, Prompt(heading, text, value, parse)))[0]
+    return (await answer_of(app, Prompt(heading, text, value, parse)))[0]
 
 
-async def choose(app: App[Any], heading: str, text: str, options: Sequence[str]) -> int:
-    return await _answer(app, Choice(heading, text, options))
+async def choose(
+    app: App[Any], heading: str, text: str, options: Sequence[str], first: int = 0
+) -> int:
+    return await answer_of(app, Choice(heading, text, options, first))
 
 
 async def confirm(app: App[Any], heading: str, text: str, yes: str, no: str) -> bool:

@@ -43,8 +43,6 @@ def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = 
 
 
 class Lines(Widget):
-    ALLOW_SELECT = False
-
     def __init__(self, classes: str = "") -> None:
         super().__init__(classes=classes)
         self._drawn: Sequence[Line] = ()

@@ -12,8 +12,8 @@ class Listing(Lines, can_focus=True):
 
     follows = False
 
-    def __init__(self) -> None:
-        super().__init__("box")
+    def __init__(self, classes: str = "box") -> None:
+        super().__init__(classes)
         self.cursor: int | None = None
         self.top = 0
 

@@ -30,7 +30,6 @@ _WIDGETS: dict[str, type[ControlWidget]] = {
 class Group(Widget):
     """A container that draws nothing of its own."""
 
-    ALLOW_SELECT = False
     DEFAULT_CSS = "Group { layout: vertical; }"
 
 
