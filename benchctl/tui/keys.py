@@ -37,6 +37,8 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
         return False
     if app.asking and key not in URGENT:
         return True
+    if screen.focused is None or app.tab not in screen.focused.ancestors:
+        app.tab.focus_first()  # a click just after a change of tab can land on the hidden one
     if isinstance(screen.focused, Lines) and screen.focused.press(key):
         return True
     names = app.sessions.names

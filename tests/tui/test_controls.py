@@ -171,3 +171,12 @@ async def test_the_palette_closes_without_escape():
         await user.pick("Search", "ctrl+g")
         await user.press("right")
         assert user.writes == [(0x01, 0x04)]
+
+
+async def test_keys_never_reach_a_hidden_tab():
+    async with running("sc644") as user:
+        hidden, slider = user.session, user.widget("main")
+        await user.press("4")
+        user.app.screen.set_focus(slider)
+        await user.press("right")
+        assert (hidden.board.state.settings["main"], user.settings["main"]) == ("0 mA", "0.5 mA")
