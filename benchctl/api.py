@@ -30,11 +30,11 @@ def connect(
     defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only the board limits are taken.
     """
     found = at_speed(load_chip(os.fspath(chip)), speed)
-    bench = (
-        read_profile(find_profile(os.fspath(profile)), found).bench if profile is not None else None
-    )
+    limits = None
+    if profile is not None:
+        limits = read_profile(find_profile(os.fspath(profile)), found).bench.limits
     clock = Clock()
-    board = open_board(found, resolve_device(device), clock, bench.limits if bench else None)
+    board = open_board(found, resolve_device(device), clock, limits)
     board.leave_on = True  # until the reset, so that a refusal sends nothing
     try:
         if log:

@@ -32,11 +32,8 @@ class Limits:
                 self._check_ldo(after, control)
             if control.kind == "current":
                 self._check_current(control.name, after, [control])
-            for level in after.chip.currents if control.kind == "gain" else ():
-                if after.code(level) is not None and _worst_na(after, level) > _worst_na(
-                    before, level
-                ):
-                    self._check_current(f"with this {control.name}, {level.name}", after, [level])
+            if control.kind == "gain":
+                self._check_levels(before, after, control)
             if control.kind in ("leds", "banks", "gain"):
                 self._check_lit(before, after, control)
 
@@ -89,6 +86,13 @@ class Limits:
         if state.value(banks[0]) is None:
             raise LimitError(f"{subject} = a reserved code, which could be {above}")
         raise LimitError(f"{subject} = {format_quantity(worst_na, 'A')} is {above}")
+
+    def _check_levels(self, before: ChipState, after: ChipState, gain: Control) -> None:
+        """A gain raises the levels of dark LEDs too."""
+        for level in after.chip.currents:
+            known = after.code(level) is not None
+            if known and _worst_na(after, level) > _worst_na(before, level):
+                self._check_current(f"with this {gain.name}, {level.name}", after, [level])
 
     def _check_lit(self, before: ChipState, after: ChipState, changed: Control) -> None:
         for led in after.chip.leds:

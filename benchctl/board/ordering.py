@@ -96,13 +96,7 @@ class _Plan:
         dark = [
             bank
             for bank in joined
-            if not self.state.lit(bank)
-            and (
-                bank in falling
-                or self._too_high(bank)
-                or bank not in skip_fade_of
-                and self._may_be_paused(bank)
-            )
+            if not self.state.lit(bank) and self._needs_ending(bank, bank in skip_fade_of)
         ]
         fading = [bank for bank in dark if self.state.fade_step_ns(bank)]
         self._stop_fades(fading)
@@ -137,9 +131,13 @@ class _Plan:
             old in bank.reserved or (bank.values[new] or 0) < (bank.values[old] or 0)
         )
 
-    def _may_be_paused(self, bank: Control) -> bool:
-        """The SC644 fades only while an LED is enabled, so a dark bank's may never have ended."""
-        return self.chip.fading.rule == "locked" and bank.name in self.state.fades
+    def _needs_ending(self, bank: Control, fades_in: bool) -> bool:
+        """Whether a dark bank could light above its final level, or in mid-fade."""
+        if self._falls(bank) or self._too_high(bank):
+            return True
+        # The SC644 fades only while an LED is enabled, so a dark bank's may never have ended.
+        may_be_paused = self.chip.fading.rule == "locked" and bank.name in self.state.fades
+        return may_be_paused and not fades_in  # the fade-in order ends it anyway
 
     def _too_high(self, bank: Control) -> bool:
         """Whether a fade may still hold the bank above its final level."""

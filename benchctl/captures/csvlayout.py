@@ -109,6 +109,13 @@ def _skips_samples(times: list[str]) -> bool:
     return bool(steps) and max(steps) > 2 * min(steps) + 1
 
 
+def _rate_from_spacing(head: Sequence[str]) -> str:
+    """A newer Rigol gives the time between samples in its first line."""
+    spacing = re.search(r"tInc ?= ?(\d[\d.]{0,15}e-\d\d?)", "".join(head[:2]))
+    spacing_s = number(spacing[1]) if spacing and spacing[1].count(".") < 2 else 0
+    return f"{1 / spacing_s:.0f}" if spacing_s else ""
+
+
 def find_layout(head: Sequence[str]) -> Layout:
     delimiter, rows = _split_head(head)
     columns = _value_columns(list(rows.values()))
@@ -144,8 +151,6 @@ def find_layout(head: Sequence[str]) -> Layout:
         raise InputError(
             "it leaves out repeated samples (dedup). Export it without, or as .sr or VCD."
         )
-    spacing = re.search(r"tInc ?= ?(\d[\d.]{0,15}e-\d\d?)", "".join(head[:2]))  # a newer Rigol
-    spacing_s = number(spacing[1]) if spacing and spacing[1].count(".") < 2 else 0
     return Layout(
         delimiter,
         first,
@@ -153,7 +158,7 @@ def find_layout(head: Sequence[str]) -> Layout:
         frozenset(i for i in channels if i in varying or _VOLTS.search(labels[i])),
         None if by_rate else time_column,
         _time_unit_ns(label, names, units),
-        stated[2] if stated else f"{1 / spacing_s:.0f}" if spacing_s else "",
+        stated[2] if stated else _rate_from_spacing(head),
     )
 
 

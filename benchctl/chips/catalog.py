@@ -17,12 +17,17 @@ def _files(folder: Path) -> dict[str, Path]:
     return {path.stem.lower(): path for path in paths if path.suffix.lower() in SUFFIXES}
 
 
+@cache
+def _shipped_files() -> dict[str, Path]:
+    return _files(shipped_dir() / "chips")
+
+
 def own_chips_dir() -> Path:
     return config_dir() / "chips"
 
 
 def shipped_names() -> list[str]:
-    return list(_files(shipped_dir() / "chips"))
+    return list(_shipped_files())
 
 
 def chip_names() -> list[str]:
@@ -31,7 +36,7 @@ def chip_names() -> list[str]:
 
 @cache
 def _shipped(name: str) -> Chip | None:
-    path = _files(shipped_dir() / "chips").get(name)
+    path = _shipped_files().get(name)
     return read_chip(path, name) if path else None
 
 

@@ -63,17 +63,14 @@ class Decoder(ABC):
         if not shortest <= duration_ns <= longest:
             self.extremes_ns[name] = min(shortest, duration_ns), max(longest, duration_ns)
 
-    def _check(self, name: str, time_ns: int, duration_ns: int, outcome: str) -> bool:
+    def _check(self, name: str, time_ns: int, duration_ns: int, outcome: str) -> None:
         """Record an interval, and report it with `outcome` if it is outside its limits."""
         self._record(name, duration_ns)
         limit = self.limits[name]
-        if not limit.broken_by(duration_ns, self.resolution_ns):
-            return True
-        if name not in self._reported:
+        if limit.broken_by(duration_ns, self.resolution_ns) and name not in self._reported:
             self._reported.add(name)
             label = name.replace("_", " ").replace("scl", "SCL")
             self._remark(time_ns, f"{label} of {about(duration_ns)} should be {limit}: {outcome}")
-        return False
 
     def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
         self._findings.append(Remark(time_ns, message, violation))

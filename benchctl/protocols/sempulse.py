@@ -41,9 +41,12 @@ class SemPulse(OneWireBus):
         hold_ns = round_up(self.limits[hold].safe_min_ns, self.tick_ns)
         return [*[low, high] * value, low, Step(1, hold_ns)]
 
+    @property
+    def _shortest_hold_ns(self) -> int:
+        return min(self.limits[name].min_ns for name in ("address_hold", "data_hold"))
+
     def _holds(self, steps: Sequence[Step]) -> list[int]:
-        # A little short, since a capture's samples can shave a hold.
-        shortest_ns = min(self.limits[name].min_ns for name in ("address_hold", "data_hold")) * 0.97
+        shortest_ns = self._shortest_hold_ns * 0.97  # a capture's samples can shave a hold
         return [
             i for i, step in enumerate(steps) if step.levels and step.duration_ns >= shortest_ns
         ]
@@ -68,7 +71,7 @@ class SemPulse(OneWireBus):
 
     @property
     def sendable(self) -> bool:
-        holds_ns = min(self.limits[name].min_ns for name in ("address_hold", "data_hold"))
+        holds_ns = self._shortest_hold_ns
         return super().sendable and (self.limits["pulse_high"].max_ns or holds_ns) < holds_ns
 
     def tick_range_ns(self) -> tuple[int, int]:
@@ -101,6 +104,15 @@ class SemPulseDecoder(OneWireDecoder):
         self._address: int | None = None
         self._frame_ns = 0
         self._after_data = False
+        self._neither = {
+            name: f"it is neither a pulse nor a hold ({about(limits[name].min_ns)} or more), "
+            "so the chip may miscount"
+            for name in ("address_hold", "data_hold")
+        }
+
+    @property
+    def _next_hold(self) -> str:
+        return "address_hold" if self._address is None else "data_hold"
 
     @property
     def inside_frame(self) -> bool:
@@ -119,11 +131,7 @@ class SemPulseDecoder(OneWireDecoder):
             return
         self._still_high(start_ns, duration_ns)
         if self._pulses:
-            hold = about(
-                self.limits["address_hold" if self._address is None else "data_hold"].min_ns
-            )
-            outcome = f"it is neither a pulse nor a hold ({hold} or more), so the chip may miscount"
-            self._check("pulse_high", start_ns, duration_ns, outcome)
+            self._check("pulse_high", start_ns, duration_ns, self._neither[self._next_hold])
         elif self._address is not None:
             self._record("address_hold", duration_ns)
         elif self._after_data:
@@ -131,7 +139,7 @@ class SemPulseDecoder(OneWireDecoder):
         self._after_data = False
 
     def _still_high(self, start_ns: int, duration_ns: int) -> None:
-        hold = self.limits["address_hold" if self._address is None else "data_hold"]
+        hold = self.limits[self._next_hold]
         if duration_ns + self.resolution_ns < hold.min_ns:
             return
         if self._pulses and self._address is None:

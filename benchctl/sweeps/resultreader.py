@@ -121,10 +121,12 @@ def _point(cells: dict[str, str]) -> Point:
         limit=_number(cells, "limit_percent", ONE, "%"),
         matching_limit=_number(cells, "matching_limit_percent", ONE, "%"),
     )
-    if "limit_percent" not in cells:
-        point = replace(point, limit=datasheet_limits(point)[0])
-    if "matching_limit_percent" not in cells:
-        point = replace(point, matching_limit=datasheet_limits(point)[1])
+    if "limit_percent" not in cells or "matching_limit_percent" not in cells:
+        limit, matching_limit = datasheet_limits(point)
+        if "limit_percent" not in cells:
+            point = replace(point, limit=limit)
+        if "matching_limit_percent" not in cells:
+            point = replace(point, matching_limit=matching_limit)
     if fold(text("verdict")) == "fail" and point.limit is None:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     return point

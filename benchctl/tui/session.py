@@ -130,9 +130,12 @@ class Session:
             self.profile.bench,
         )
 
-    def require_known(self) -> None:
+    def require_connected(self) -> None:
         if self.status == "DISCONNECTED":
             raise DeviceError("This tab is disconnected. Press c to connect.")
+
+    def require_known(self) -> None:
+        self.require_connected()
         if not self.known.known:
             raise DeviceError("The chip's state is not known after a fault. Press e to resend.")
 

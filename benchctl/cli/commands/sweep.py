@@ -54,14 +54,16 @@ def _plan(arguments: Arguments) -> tuple[SweepPlan, Session]:
 
 
 def _results(arguments: Arguments, plan: SweepPlan, simulated: bool) -> Results:
-    if arguments.resume and (arguments.overwrite or not arguments.out):
-        raise InputError("--resume goes with --out FILE, and not with --overwrite.")
-    if arguments.resume and not arguments.out.is_file():
-        raise InputError(f"there is no {arguments.out} to resume. Check it, or leave --resume out.")
-    if arguments.out and arguments.out.is_file() and not arguments.overwrite:
-        if not arguments.resume:
-            raise InputError(f"{arguments.out} exists. Give --resume, --overwrite or another name.")
+    if arguments.resume:
+        if arguments.overwrite or not arguments.out:
+            raise InputError("--resume goes with --out FILE, and not with --overwrite.")
+        if not arguments.out.is_file():
+            raise InputError(
+                f"there is no {arguments.out} to resume. Check it, or leave --resume out."
+            )
         return Results.resumed(arguments.out, plan, simulated)
+    if arguments.out and arguments.out.is_file() and not arguments.overwrite:
+        raise InputError(f"{arguments.out} exists. Give --resume, --overwrite or another name.")
     return Results(arguments.out, arguments.overwrite)
 
 

@@ -35,8 +35,7 @@ def _serial(text: str) -> str:
 
 async def bring_up(app: BenchApp) -> None:
     session = app.tab.session
-    if session.status == "DISCONNECTED":
-        session.require_known()
+    session.require_connected()
     chip, board, bench = session.chip, session.board, session.profile.bench
     text = "This resets the chip, then tries one output at a time. The board's serial:"
     serial = await ask(app, "Bring-up", text, _serial, bench.serial)

@@ -92,8 +92,7 @@ async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> No
 
 def resend(app: BenchApp) -> None:
     session = app.tab.session
-    if session.status == "DISCONNECTED":
-        session.require_known()
+    session.require_connected()
     session.stop_playing()
     session.worker.submit(session.board.resend)
 

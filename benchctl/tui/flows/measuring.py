@@ -27,8 +27,7 @@ SLOW_CAPTURE_BYTES = 500_000
 
 def sweep(app: BenchApp) -> None:
     session = app.tab.session
-    if session.status == "DISCONNECTED":
-        session.require_known()
+    session.require_connected()
     app.push_screen(SweepScreen(session))
 
 

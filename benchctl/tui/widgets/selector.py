@@ -140,9 +140,10 @@ class LdoSelector(Selector):
         return ("" if limit_nv is None else f"max {format_value(control, limit_nv)}"), "dim"
 
     def press(self, key: str) -> bool:
-        if key not in ("left", "right", "home", "end", "pageup", "pagedown", "enter", "space"):
+        used = super().press(key)
+        if not used:
             self.cancel()
-        return super().press(key)
+        return used
 
     def on_blur(self) -> None:
         self.cancel()
