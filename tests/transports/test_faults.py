@@ -1,9 +1,12 @@
 import errno
+import time
 
 import pytest
+from pyftdi.ftdi import Ftdi
 
 from benchctl import DeviceError, DisconnectedError
 from benchctl.chips.catalog import load_chip
+from benchctl.transports.ftdi import link
 from tests.virtual.usb import Adapter
 
 CHANGES = {  # the settings, and the packets that they take
@@ -53,6 +56,26 @@ def test_a_stall_at_any_packet_is_harmless(wired, name, packet):
     board.set(**CHANGES[name][0])
     assert adapter.engine.state.registers == board.state.registers
     assert adapter.engine.violations == []
+
+
+@pytest.mark.parametrize("arrived", [0, 1])
+def test_a_host_that_stalls_while_opening_does_not_blame_the_adapter(wired, monkeypatch, arrived):
+    read = Ftdi.read_data_bytes
+
+    def read_part_then_stall(ftdi, size):
+        monkeypatch.setattr(Ftdi, "read_data_bytes", read)
+        part = read(ftdi, arrived) if arrived else b""
+        time.sleep(3 * link.REPLY_TIMEOUT_S)
+        return part
+
+    def stall_once_open(ftdi, *arguments, open_mpsse=Ftdi.open_mpsse_from_device, **options):
+        open_mpsse(ftdi, *arguments, **options)
+        monkeypatch.setattr(Ftdi, "read_data_bytes", read_part_then_stall)
+
+    monkeypatch.setattr(Ftdi, "open_mpsse_from_device", stall_once_open)
+    board, adapter = wired("sc644")
+    board.set(ldo1="1.8V")
+    assert adapter.engine.writes == [(0x05, 0x0C)]
 
 
 def test_a_command_exits_3_wherever_the_adapter_vanishes(cli):

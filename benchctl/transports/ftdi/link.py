@@ -18,6 +18,7 @@ from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
 
 REPLY_TIMEOUT_S = 1.0
 _BAD_COMMAND, _BAD_COMMAND_REPLY = b"\xaa", b"\xfa\xaa"
+_LARGEST_BUFFER_BYTES = 4096  # the FT2232H's, so that one read takes all that is waiting
 _USB_ERRORS = (OSError, ValueError, NotImplementedError)  # FtdiError and USBError are OSErrors
 
 
@@ -94,10 +95,12 @@ class Link:
         self._ftdi.purge_buffers()
         self._ftdi.write_data(_BAD_COMMAND + bytes((REPLY_NOW,)))
         reply, deadline_s = b"", time.monotonic() + REPLY_TIMEOUT_S
+        late = False
         while not reply.endswith(_BAD_COMMAND_REPLY):
-            if time.monotonic() > deadline_s:
+            if late:
                 raise DeviceError(f"the MPSSE of {self.port.name} does not answer. Replug it.")
-            reply = reply[-1:] + self._read(1)
+            late = time.monotonic() > deadline_s  # before the read: the host itself may stall
+            reply = reply[-1:] + bytes(self._ftdi.read_data_bytes(_LARGEST_BUFFER_BYTES))
         self._in_step = True
 
     def _read(self, size: int) -> bytes:
