@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from benchctl.base.clock import MS
+from benchctl.base.clock import MS, SECOND
 from benchctl.board.board import Board
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
@@ -22,6 +22,7 @@ from benchctl.profiles.model import (
 )
 
 POLL_NS = 50 * MS  # how soon a pause is noticed
+HELD_UP_NS = 250 * MS  # a delay up to this is made up; a longer one moves the schedule
 
 
 def settings_codes(profile: Profile) -> dict[str, int]:
@@ -40,6 +41,7 @@ class Player:
 
     Waits are kept on one schedule, so the time that writes take does not add up. A pause, a
     prompt or a wait for a fade moves the schedule, so that the wait after it stays whole.
+    So does being held up, as by Ctrl-Z, or the missed steps would go out in a burst.
     """
 
     def __init__(self, board: Board, profile: Profile, on_say: Callable[[Say], None]) -> None:
@@ -50,13 +52,15 @@ class Player:
         self.on_step: Callable[[], None] = lambda: None
         self._on_say = on_say
         self._due_ns = 0
+        self._expected_ns = 0  # when `_wait` should next read the clock, fade waits aside
+        self._seen_fade_waits_ns = 0
 
     def play(self) -> None:
         with self.board.task():
             self.done = 0
             self.board.reset()
             self.change(settings_codes(self.profile))
-            self._due_ns = self.board.clock.now_ns()
+            self._restart_schedule()
             self._block(self.profile.steps)
             self._wait(0)
 
@@ -90,10 +94,10 @@ class Player:
             case Say():
                 board.note("prompt" if step.waits else "caption", message=step.message)
                 self._on_say(step)
+                if step.waits:
+                    self._restart_schedule()
                 self._wait(0)
         self._due_ns += board.fade_waits_ns - waited_ns
-        if isinstance(step, Say) and step.waits:
-            self._due_ns = board.clock.now_ns()
 
     def _ramp(self, ramp: Ramp) -> None:
         first, *rest = ramp_codes(self.board.known, ramp)
@@ -108,10 +112,32 @@ class Player:
         self._due_ns += duration_ns
         while True:
             now_ns = clock.now_ns()
+            self._allow_for_hold_up(now_ns)
             if self.paused.is_set():
                 board.wait_until(now_ns + POLL_NS)
-                self._due_ns += clock.now_ns() - now_ns
+                self._expect(clock.now_ns())
+                self._due_ns += self._expected_ns - now_ns
             elif now_ns < self._due_ns:
-                board.wait_until(min(self._due_ns, now_ns + POLL_NS))
+                self._expect(min(self._due_ns, now_ns + POLL_NS))
+                board.wait_until(self._expected_ns)
             else:
+                self._expect(now_ns)
                 return board.wait_until(0)
+
+    def _restart_schedule(self) -> None:
+        self._due_ns = self.board.clock.now_ns()
+        self._expect(self._due_ns)
+
+    def _expect(self, time_ns: int) -> None:
+        self._expected_ns, self._seen_fade_waits_ns = time_ns, self.board.fade_waits_ns
+
+    def _allow_for_hold_up(self, now_ns: int) -> None:
+        fade_waits_ns = self.board.fade_waits_ns - self._seen_fade_waits_ns
+        lost_ns = now_ns - self._expected_ns - fade_waits_ns
+        late_ns = min(lost_ns, now_ns - self._due_ns)  # time lost within a wait delays nothing
+        if late_ns > HELD_UP_NS:
+            self._due_ns += late_ns
+            message = (
+                f"playing was held up, so the steps from here run {late_ns / SECOND:.1f} s late"
+            )
+            self.board.note("warning", message=message)
