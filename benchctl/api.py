@@ -11,7 +11,7 @@ from benchctl.board.opening import at_speed, keep_log, open_board
 from benchctl.board.shutdown import unwind_on_signals
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.reader import find_profile, read_profile
-from benchctl.transports.opening import resolve_device
+from benchctl.transports.devices import resolve_device
 
 
 def connect(

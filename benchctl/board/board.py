@@ -11,19 +11,19 @@ from benchctl.board.events import Listener, State
 from benchctl.board.limits import Limits
 from benchctl.board.ordering import (
     Action,
-    SetPin,
     Settle,
-    Write,
+    default_writes,
     off_codes,
     off_writes,
     plan_change,
 )
-from benchctl.board.requests import check_change, check_writes
+from benchctl.board.requests import check_change, check_readable, check_writes
 from benchctl.board.shutdown import OPEN_BOARDS
-from benchctl.board.wire import Wire, default_writes, readable_bus
+from benchctl.board.wire import Wire
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
-from benchctl.transports.transport import Transport
+from benchctl.transports.operations import Read, Reset, SetPin, Write
+from benchctl.transports.transport import Encoding, Transport
 
 
 class Board:
@@ -67,15 +67,21 @@ class Board:
 
     def read(self) -> dict[int, int]:
         """Every register of a readable chip. Changes nothing."""
-        readable_bus(self.chip)
+        check_readable(self.chip)
         with self._operation(), self._on_wire():
             # The gain comes early, so that the levels can be given in mA.
-            values = {address: self.wire.read(address) for address, _ in default_writes(self.chip)}
+            values = {
+                address: self.wire.send(Read(address)) for address, _ in default_writes(self.chip)
+            }
         return dict(sorted(values.items()))
 
     def reset(self) -> None:
         with self._operation(), self._on_wire():
-            self.wire.reset()
+            self.wire.send(Reset())
+            for write in default_writes(self.chip) if self.chip.readable else []:
+                self.wire.send(write)
+            for name in sorted(self.known.low_pins):
+                self.wire.send(SetPin(name, True))
 
     def resend(self) -> None:
         """Reset, and write the last settings again: after a power cycle or a fault."""
@@ -120,6 +126,9 @@ class Board:
     def outputs(self) -> ChipState:
         """The best account of the outputs: the simulated chip itself, if there is one."""
         return self.wire.transport.simulated_state or self.known
+
+    def preview(self, operation: Write) -> Encoding:
+        return self.wire.transport.preview(operation)
 
     def change(self, codes: Codes) -> None:
         with self._operation():
@@ -214,7 +223,7 @@ class Board:
         errors = []
         for write in writes:
             try:
-                self.wire.write(*write)
+                self.wire.send(write)
             except DeviceError as error:
                 errors.append(error)
         if errors:
@@ -259,10 +268,8 @@ class Board:
             self.fade_waits_ns += max(due_ns - self.clock.now_ns(), 0)
             self.wait_until(due_ns)
             with self._on_wire():
-                if isinstance(action, Write):
-                    self.wire.write(*action)
-                elif isinstance(action, SetPin):
-                    self.wire.set_pin(*action)
+                if not isinstance(action, Settle):
+                    self.wire.send(action)
 
     def _due_ns(self, action: Action) -> int:
         state = self.known

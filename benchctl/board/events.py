@@ -22,6 +22,7 @@ class Event:
     waveform: Waveform | None = field(default=None, repr=False)
     packet: bytes = field(default=b"", repr=False)
     after: ChipState | None = field(default=None, repr=False)
+    read_back: Waveform | None = field(default=None, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON object."""

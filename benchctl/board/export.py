@@ -1,9 +1,10 @@
 """Settings as the ordered register writes that firmware would make, in C."""
 
-from benchctl.board.ordering import SetPin, Write, plan_change
+from benchctl.board.ordering import plan_change
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import meaning
+from benchctl.transports.operations import SetPin, Write
 
 
 def c_source(chip: Chip, codes: Codes) -> str:

@@ -8,7 +8,7 @@ from benchctl.board.board import Board
 from benchctl.board.limits import Limits
 from benchctl.board.logfile import LogFile, RunLog
 from benchctl.chips.model import Chip
-from benchctl.transports.opening import open_transport
+from benchctl.transports.devices import open_transport
 
 
 def at_speed(chip: Chip, speed: str | None) -> Chip:

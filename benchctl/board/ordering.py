@@ -7,16 +7,7 @@ from typing import NamedTuple
 
 from benchctl.chips.model import Chip, Control, Kind
 from benchctl.chips.state import ChipState, Codes
-
-
-class Write(NamedTuple):
-    register: int
-    value: int
-
-
-class SetPin(NamedTuple):
-    name: str
-    high: bool
+from benchctl.transports.operations import SetPin, Write
 
 
 class Settle(NamedTuple):
@@ -37,6 +28,13 @@ def off_writes(state: ChipState) -> list[Write]:
     plan = _Plan(state, state, 0)
     plan.put(off_codes(state.chip), always=True)
     return [action for action in plan.actions if isinstance(action, Write)]
+
+
+def default_writes(chip: Chip) -> list[Write]:
+    """Every register's default: the enables first, so that no LED flashes, and then the gain."""
+    first = [control.bits.register for control in chip.of_kind("leds", "gain") if control.bits]
+    first.sort(key=lambda address: chip.enable not in chip.controls_in(address))
+    return [Write(a, chip.registers[a].reset) for a in dict.fromkeys((*first, *chip.registers))]
 
 
 def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:

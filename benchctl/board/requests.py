@@ -4,8 +4,17 @@ from collections.abc import Iterable
 
 from benchctl.base.errors import InputError
 from benchctl.board.limits import Limits
+from benchctl.chips.model import Chip
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.state import ChipState, Codes
+
+
+def check_readable(chip: Chip) -> None:
+    if not chip.readable:
+        raise InputError(
+            f"the {chip.label} is write-only ({chip.bus.name}) and cannot be read. "
+            "`benchctl apply` brings it to a known state."
+        )
 
 
 def check_change(state: ChipState, limits: Limits, codes: Codes) -> ChipState:

@@ -34,7 +34,7 @@ def terminal_is_utf8() -> bool:
 def launch(arguments: Arguments, demo: bool) -> int:
     from benchctl.board.opening import at_speed
     from benchctl.chips.catalog import load_chip
-    from benchctl.transports.opening import resolve_device
+    from benchctl.transports.devices import resolve_device
 
     chip = load_chip(arguments.chip) if arguments.chip else None
     profile = None

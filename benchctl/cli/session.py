@@ -19,7 +19,7 @@ from benchctl.cli.options import Arguments
 from benchctl.cli.output import Printer, state_lines
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.vcd import VcdRecording
-from benchctl.transports.opening import resolve_device
+from benchctl.transports.devices import resolve_device
 
 
 def bench_of(arguments: Arguments, chip: Chip) -> BoardSection:
@@ -99,7 +99,13 @@ class Session:
     def _record_vcd(self, board: Board, path: Path, stack: ExitStack) -> None:
         origin = "simulated" if board.simulated else "as given to the adapter, not measured"
         recording = VcdRecording(self.chip.bus.wires, f"benchctl {self.chip.label}, {origin}")
-        board.wire.taps.append(recording.add)
+
+        def record(event: Event) -> None:
+            if event.waveform and event.fields["status"] != "failed":
+                waveforms = [event.waveform, *filter(None, [event.read_back])]
+                recording.add(round(event.time_s * SECOND), waveforms)
+
+        board.subscribe(record)
 
         def save() -> None:
             # Long enough that a decoder can tell that the first frame is whole.

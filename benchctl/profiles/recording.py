@@ -9,14 +9,14 @@ from benchctl.base.quantities import format_quantity
 from benchctl.base.yamltree import MAX_BYTES
 from benchctl.board.events import Event
 from benchctl.board.limits import Limits
-from benchctl.board.ordering import Write, off_writes, plan_change
+from benchctl.board.ordering import default_writes, off_writes, plan_change
 from benchctl.board.requests import check_writes
-from benchctl.board.wire import default_writes
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, meaning
 from benchctl.profiles.model import Profile
 from benchctl.profiles.writer import profile_text, scalar
+from benchctl.transports.operations import Write
 
 SHORTEST_WAIT_MS = 5  # any less is only the time that a frame takes
 _PLAYED = ("write", "pin", "reset", "prompt")
@@ -53,7 +53,7 @@ class _Steps:
         self.state = state
         self._steps: list[tuple[Write | None, list[str]]] = []
         self._time_ms: int | None = None
-        self._implied: list[tuple[int, int]] = []  # writes that a reset makes by itself
+        self._implied: list[Write] = []  # writes that a reset makes by itself
 
     def add(self, event: Event) -> None:
         fields, chip = event.fields, self.state.chip

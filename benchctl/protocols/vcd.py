@@ -14,8 +14,10 @@ class VcdRecording:
         self._comment = comment
         self._sent: list[tuple[int, Waveform]] = []
 
-    def add(self, end_ns: int, waveform: Waveform) -> None:
-        self._sent.append((end_ns - waveform.duration_ns, waveform))
+    def add(self, end_ns: int, waveforms: list[Waveform]) -> None:
+        """Waveforms sent one after another, of which the last ended at `end_ns`."""
+        start_ns = end_ns - sum(waveform.duration_ns for waveform in waveforms)
+        self._sent += [(start_ns, waveform) for waveform in waveforms]
 
     def text(self, idle_ns: int) -> str:
         """The file, with the wires idle for `idle_ns` before the first waveform."""

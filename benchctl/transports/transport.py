@@ -1,4 +1,4 @@
-"""The thin interface between Board and a wire."""
+"""The thin interface between the gate and a wire."""
 
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
@@ -7,16 +7,26 @@ from benchctl.base.errors import DeviceError
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.protocols.waveform import Waveform
+from benchctl.transports.operations import Operation
 
 Status = Literal["simulated", "sent", "verified", "failed", "captured"]
 
 
+class Encoding(NamedTuple):
+    """How one transport carries an operation."""
+
+    waveform: Waveform | None  # None where only a pin beside the bus moves
+    packet: bytes  # what the adapter is given
+
+
 class Receipt(NamedTuple):
-    """Proof that something has left."""
+    """Proof that an operation has left."""
 
     status: Status
+    encoding: Encoding
     value: int = 0  # what the chip answered, in a read
     warnings: tuple[str, ...] = ()  # from the simulator
+    read_back: Waveform | None = None  # the read that verified a write
 
 
 class Transport(ABC):
@@ -25,13 +35,14 @@ class Transport(ABC):
     chip: Chip
     device: str  # as given to --device
     description: str
+    low_pins: frozenset[str] = frozenset()  # the chip's pins that every operation leaves low
 
     @abstractmethod
-    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
-        """Put a waveform on the bus. `packet` is the same as adapter commands."""
+    def preview(self, operation: Operation) -> Encoding:
+        """What `send` would use. Nothing is sent, and any thread may ask."""
 
     @abstractmethod
-    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt: ...
+    def send(self, operation: Operation) -> Receipt: ...
 
     @abstractmethod
     def check(self) -> None:

@@ -113,7 +113,10 @@ class ChipTab(Panel):
         unsent = {n: c for n, c in (session.held or {}).items() if n not in self._considered}
         unsent |= self._considered
         now_ns = session.clock.now_ns()
-        self.show_frame(unsent_frame(session.known, unsent, now_ns) if unsent else self._latest)
+        if unsent:
+            self.show_frame(unsent_frame(session.known, unsent, now_ns, session.board.preview))
+        else:
+            self.show_frame(self._latest)
         if self.fade_plot and self.fade_plot.is_on_screen:
             self.fade_plot.show(list(islice(reversed(session.history.copy()), 300)), now_ns)
             if self.fade_plot.is_moving:

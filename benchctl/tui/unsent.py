@@ -1,9 +1,13 @@
 """The frame that a change would send, for the preview."""
 
+from collections.abc import Callable
+
 from benchctl.base.text import count
-from benchctl.board.ordering import Write, plan_change
+from benchctl.board.ordering import plan_change
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import meaning
+from benchctl.transports.operations import Write
+from benchctl.transports.transport import Encoding
 from benchctl.tui.view import Frame
 
 
@@ -12,7 +16,9 @@ def unsent_writes(state: ChipState, codes: Codes, now_ns: int) -> list[Write]:
     return [action for action in actions if isinstance(action, Write)]
 
 
-def unsent_frame(state: ChipState, codes: Codes, now_ns: int) -> Frame:
+def unsent_frame(
+    state: ChipState, codes: Codes, now_ns: int, preview: Callable[[Write], Encoding]
+) -> Frame:
     """The last write to the register of the last control in `codes`."""
     writes = unsent_writes(state, codes, now_ns)
     if not writes:
@@ -25,4 +31,4 @@ def unsent_frame(state: ChipState, codes: Codes, now_ns: int) -> Frame:
         f"{write.register:02X}h <- {write.value:02X}h  {meaning(state.with_codes(codes), *write)}"
     )
     place = f", {index + 1} of {count(len(writes), 'write')}" if len(writes) > 1 else ""
-    return Frame(title, f"NOT SENT{place}", state.chip.bus.write(*write))
+    return Frame(title, f"NOT SENT{place}", preview(write).waveform)

@@ -4,7 +4,6 @@ from contextlib import closing
 from random import Random
 
 from benchctl.chips.catalog import load_chip
-from benchctl.transports import mpsse
 from benchctl.transports.ftdi.discovery import choose_port
 from benchctl.transports.ftdi.link import Link
 from benchctl.transports.ftdi.transport import FtdiTransport
@@ -36,8 +35,8 @@ def _corrupted(count, open_sender):
 
 def corrupted_with_adapter_timing(count):
     def open_sender(chip, url):
-        transport = FtdiTransport(chip, url)
-        return transport, lambda w: transport.send(w, mpsse.frame_packet(chip, w, frozenset()))
+        transport = FtdiTransport(chip, url, FakeClock())
+        return transport, transport.send_frame
 
     return _corrupted(count, open_sender)
 

@@ -8,7 +8,7 @@ import textwrap
 
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
-from benchctl.transports.opening import resolve_device
+from benchctl.transports.devices import resolve_device
 from benchctl.transports.simulator.transport import SIMULATOR
 
 

@@ -2,7 +2,7 @@
 
 example: benchctl read sc620"""
 
-from benchctl.board.wire import readable_bus
+from benchctl.board.requests import check_readable
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session
@@ -15,7 +15,7 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
-    readable_bus(chip)
+    check_readable(chip)
     session = Session(arguments, chip)
     with session.board(leave_on=True) as board:
         board.read()

@@ -5,16 +5,16 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal
 
+from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError
 from benchctl.chips.model import Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
-from benchctl.protocols.waveform import Waveform
 from benchctl.transports import mpsse
 from benchctl.transports.ftdi.discovery import Port, backend, choose_port, find_ports
 from benchctl.transports.ftdi.link import Link
 from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
-from benchctl.transports.transport import Receipt
+from benchctl.transports.operations import Read
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,10 @@ def _idle_level(pins: int, chip: Chip | None) -> str:
 
 
 def _probe(port: Port, chip: Chip) -> Iterator[Check]:
-    with closing(FtdiTransport(chip, port.url)) as transport:
-
-        def send(waveform: Waveform) -> Receipt:
-            return transport.send(waveform, mpsse.frame_packet(chip, waveform, frozenset()))
-
+    with closing(FtdiTransport(chip, port.url, Clock())) as transport:
         if isinstance(chip.bus, I2c):
             address = next(iter(chip.registers))
-            value = send(chip.bus.read(address)).value
+            value = transport.send(Read(address)).value
             yield Check("read-back", "ok", "ADBUS2 follows SDA")
             answer = (
                 f"0x{chip.bus.address:02X} answers, and register {address:02X}h is {value:02X}h"
@@ -85,7 +81,7 @@ def _probe(port: Port, chip: Chip) -> Iterator[Check]:
             unused = next((a for a in range(32) if a not in chip.registers), None)
             if unused is None:
                 yield Check("read-back", "note", "not tested: this chip has no spare address")
-            elif send(chip.bus.probe(unused)).status == "verified":
+            elif transport.send_frame(chip.bus.probe(unused)).status == "verified":
                 yield Check("read-back", "ok", "ADBUS2 follows the wire, so writes are `verified`")
             else:
                 cure = f"To fit it, join ADBUS2 to {chip.bus.wires[0]} through 1 kOhm"

@@ -1,8 +1,6 @@
 """Frames through an FTDI adapter, judged by what the adapter reads back."""
 
-import time
-
-from benchctl.base.clock import SECOND
+from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError
 from benchctl.chips.model import Chip
 from benchctl.protocols.onewire import OneWireBus
@@ -10,7 +8,8 @@ from benchctl.protocols.waveform import Waveform
 from benchctl.transports import mpsse
 from benchctl.transports.ftdi.discovery import choose_port
 from benchctl.transports.ftdi.link import Link
-from benchctl.transports.transport import Receipt, Transport, no_ack_error
+from benchctl.transports.mpsse_transport import MpsseTransport
+from benchctl.transports.transport import Receipt, Status, no_ack_error
 
 
 def stuck_low(wire: str) -> DeviceError:
@@ -19,13 +18,12 @@ def stuck_low(wire: str) -> DeviceError:
     )
 
 
-class FtdiTransport(Transport):
-    def __init__(self, chip: Chip, device: str) -> None:
-        self.chip = chip
+class FtdiTransport(MpsseTransport):
+    def __init__(self, chip: Chip, device: str, clock: Clock) -> None:
+        super().__init__(chip, clock)
         port = choose_port(device)
         self.device, self.description = port.url, port.name
         self.reads_back = False  # ADBUS2 has been seen to follow the wire
-        self._low_pins: frozenset[str] = frozenset()
         self._bus_at_rest = False
         self._link = Link(port)
         try:
@@ -34,22 +32,22 @@ class FtdiTransport(Transport):
             self._link.close()
             raise
         if chip.readable:  # EN may have risen only now
-            time.sleep(chip.bus.limits["start_up"].safe_min_ns / SECOND)
+            self._wait(chip.bus.limits["start_up"].safe_min_ns)
 
-    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
-        bus = self.chip.bus
+    def send_frame(self, waveform: Waveform) -> Receipt:
+        bus, encoding = self.chip.bus, self._encode(waveform)
         if not isinstance(bus, OneWireBus):
-            return self._send_i2c(waveform, packet)
+            status, value = self._send_i2c(waveform, encoding.packet)
+            return Receipt(status, encoding, value)
         if not self._bus_at_rest:  # opening, or a fault, may have left the chip in mid-frame
             idle = bus.idle()
-            idle_packet = mpsse.frame_packet(self.chip, idle, self._low_pins)
-            self._link.exchange(idle_packet, len(mpsse.shifted_bytes(idle)) + 1)
+            self._link.exchange(self._encode(idle).packet, len(mpsse.shifted_bytes(idle)) + 1)
         self._bus_at_rest = False
-        receipt = self._send_one_wire(waveform, packet)
+        status = self._send_one_wire(waveform, encoding.packet)
         self._bus_at_rest = True
-        return receipt
+        return Receipt(status, encoding)
 
-    def _send_one_wire(self, waveform: Waveform, packet: bytes) -> Receipt:
+    def _send_one_wire(self, waveform: Waveform, packet: bytes) -> Status:
         wire, sent = waveform.wires[0], mpsse.shifted_bytes(waveform)
         samples = mpsse.samples_while_low(waveform)
         reply = self._link.exchange(packet, samples + len(sent) + 1)
@@ -59,7 +57,7 @@ class FtdiTransport(Transport):
             raise stuck_low(wire)
         if echo == sent:
             self.reads_back = True
-            return Receipt("verified")
+            return "verified"
         if set(echo) != {0xFF}:
             raise DeviceError(
                 f"{wire} read back differently from what was sent. Look for noise or a second "
@@ -69,9 +67,9 @@ class FtdiTransport(Transport):
             raise DeviceError(
                 f"{wire} is stuck high. Look for a short to the supply, or a lead that came off."
             )
-        return Receipt("sent")  # an unconnected ADBUS2 floats high
+        return "sent"  # an unconnected ADBUS2 floats high
 
-    def _send_i2c(self, waveform: Waveform, packet: bytes) -> Receipt:
+    def _send_i2c(self, waveform: Waveform, packet: bytes) -> tuple[Status, int]:
         answers = [span.kind for span in waveform.spans if span.kind.endswith("_in")]
         *reply, pins = self._link.exchange(packet, len(answers) + 1)
         for wire, pin in (("SCL", mpsse.CLOCK), ("SDA", mpsse.DATA_IN)):
@@ -80,12 +78,11 @@ class FtdiTransport(Transport):
         for index, (kind, byte) in enumerate(zip(answers, reply, strict=True)):
             if kind == "ack_in" and byte & 1:
                 raise no_ack_error(self.chip, index)
-        return Receipt("verified", reply[-1]) if answers[-1] == "byte_in" else Receipt("sent")
+        return ("verified", reply[-1]) if answers[-1] == "byte_in" else ("sent", 0)
 
-    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt:
-        self._low_pins = low_pins
-        self._link.exchange(packet, 1)
-        return Receipt("sent")
+    def _drive_pins(self, low_pins: frozenset[str]) -> Status:
+        self._link.exchange(mpsse.pin_packet(self.chip, low_pins), 1)
+        return "sent"
 
     def check(self) -> None:
         self._link.read_pins()

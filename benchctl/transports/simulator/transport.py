@@ -5,26 +5,26 @@ from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.protocols.i2c_decoder import SCL, SDA
 from benchctl.protocols.waveform import Waveform
+from benchctl.transports.mpsse_transport import MpsseTransport
 from benchctl.transports.simulator.chip import SimulatedChip
-from benchctl.transports.transport import Receipt, Transport, no_ack_error
+from benchctl.transports.transport import Receipt, Status, no_ack_error
 
 SIMULATOR = "sim"
 
 
-class SimulatedTransport(Transport):
+class SimulatedTransport(MpsseTransport):
     device = SIMULATOR
     description = "no adapter"
 
     def __init__(self, chip: Chip, clock: Clock) -> None:
-        self.chip = chip
-        self._clock = clock
+        super().__init__(chip, clock)
         self._target = SimulatedChip(chip)
 
     @property
     def simulated_state(self) -> ChipState:
         return self._target.state
 
-    def send(self, waveform: Waveform, packet: bytes) -> Receipt:
+    def send_frame(self, waveform: Waveform) -> Receipt:
         start_ns = self._clock.now_ns()
         end_ns = start_ns + waveform.duration_ns
         value = 0
@@ -33,7 +33,7 @@ class SimulatedTransport(Transport):
         else:
             self._target.hear(waveform.edges(start_ns), end_ns)
         self._clock.sleep_until(end_ns)
-        return Receipt("simulated", value, self._target.take_warnings())
+        return Receipt("simulated", self._encode(waveform), value, self._target.take_warnings())
 
     def _play_i2c(self, waveform: Waveform, start_ns: int) -> int:
         """Play the master's side only, and take the ACKs and data from the chip."""
@@ -56,10 +56,10 @@ class SimulatedTransport(Transport):
             self._target.hear_i2c(time_ns, levels & ~SDA if self._target.pulls_sda else levels)
         return value
 
-    def set_pins(self, low_pins: frozenset[str], packet: bytes) -> Receipt:
+    def _drive_pins(self, low_pins: frozenset[str]) -> Status:
         for name in self.chip.gpio:
             self._target.set_pin(name, name not in low_pins, self._clock.now_ns())
-        return Receipt("simulated")
+        return "simulated"
 
     def check(self) -> None:
         """A simulator cannot be unplugged."""

@@ -1,0 +1,26 @@
+"""All that can be asked of a transport."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Write(NamedTuple):
+    register: int
+    value: int
+
+
+class Read(NamedTuple):
+    register: int
+
+
+class SetPin(NamedTuple):
+    name: str
+    high: bool
+
+
+@dataclass(frozen=True)
+class Reset:
+    """Hold the wire low, or on I²C pulse EN."""
+
+
+Operation = Write | Read | SetPin | Reset
