@@ -14,7 +14,9 @@ from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
+from benchctl.board.shutdown import release_all
 from benchctl.tui.commands import KEYS_BY_MODE, key_bar_entries
+from benchctl.tui.internals import StallProofApp
 from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
 from benchctl.tui.sessions import Sessions
@@ -29,7 +31,7 @@ class MainScreen(Screen[None]):
     AUTO_FOCUS = ""
 
 
-class BenchApp(App[None]):
+class BenchApp(StallProofApp):
     TITLE = "benchctl"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
@@ -91,6 +93,10 @@ class BenchApp(App[None]):
         if not gc.isenabled():  # it is off during start-up, whose objects all stay for good
             gc.freeze()
             gc.enable()
+
+    def on_unmount(self) -> None:
+        if self.return_code:  # a crash: Textual next waits for the terminal, which may be stalled
+            self.off_failures += release_all()
 
     def _redraw_all(self) -> None:
         for screen in self.screen_stack:

@@ -12,6 +12,7 @@ from textual.filter import LineFilter
 
 from benchctl.base.text import LENIENT, plain
 from benchctl.board.shutdown import BEFORE_EXIT
+from benchctl.tui.internals import replace_input_decoder
 
 # Mouse, focus and paste reports off, plain keys, line wrap, the cursor, and the main screen.
 _RESTORE = (
@@ -93,9 +94,7 @@ def prepare_terminal() -> None:
         return
     import termios
 
-    from textual.drivers import linux_driver
-
-    vars(linux_driver)["getincrementaldecoder"] = lambda _: InputDecoder
+    replace_input_decoder(InputDecoder)
     modes = termios.tcgetattr(0)
 
     def restore_modes() -> None:

@@ -68,7 +68,7 @@ def test_a_closed_terminal_turns_off_even_after_a_stall(controlling, stalled):
         if stalled:
             termios.tcflow(terminal.tty, termios.TCOOFF)
             for _ in range(60):
-                terminal.send(b"r")  # each redraws the screen, until the event loop blocks
+                terminal.send(b"r")  # each redraws the screen, until frames are dropped
                 terminal.read_for(0.03)
         terminal.hang_up()
         terminal.process.wait(30)
