@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from textual import events
 
 from benchctl.tui.commands import BY_KEY
+from benchctl.tui.layouts import rename_urgent_key
 from benchctl.tui.widgets.lines import Lines
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ DIALOG_WAIT_S = 1.0
 
 async def take_key(app: "BenchApp", event: events.Key) -> bool:
     """Whether the key was used up here."""
-    key, character = event.key, event.character or ""
+    rename_urgent_key(event)
+    key = event.key
+    character = key if key in URGENT else event.character or ""
     if app.touring:
         app.action_flow("playing.stop")
         if key not in URGENT:
