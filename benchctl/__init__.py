@@ -12,8 +12,7 @@ from benchctl.base.errors import (
 )
 
 if TYPE_CHECKING:
-    from benchctl.api import connect
-    from benchctl.board.board import Board
+    from benchctl.api import Board, connect
     from benchctl.board.events import Event, State
 
 __version__ = "1.0.0"
@@ -33,7 +32,7 @@ __all__ = [
 # Imported on first use, so that each command loads only what it needs.
 _HOMES = {
     "connect": "api",
-    "Board": "board.board",
+    "Board": "api",
     "Event": "board.events",
     "State": "board.events",
 }

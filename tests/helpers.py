@@ -15,7 +15,7 @@ class FakeClock(Clock):
     def now_ns(self):
         return self.time_ns
 
-    def sleep_until(self, due_ns, cancel=None):
+    def sleep_until(self, due_ns):
         self.time_ns = max(self.time_ns, due_ns)
 
 

@@ -1,7 +1,6 @@
 """Time is passed in, so that tests of fades and waits do not sleep."""
 
 import time
-from threading import Event
 
 US = 1_000
 MS = 1_000_000
@@ -18,11 +17,6 @@ class Clock:
     def now_ns(self) -> int:
         return time.perf_counter_ns() - self._origin_ns
 
-    def sleep_until(self, due_ns: int, cancel: Event | None = None) -> None:
-        """Return at `due_ns`, or as soon as `cancel` is set."""
+    def sleep_until(self, due_ns: int) -> None:
         while (left_ns := due_ns - self.now_ns()) > 0:
-            left_s = min(left_ns / SECOND, 3600)
-            if cancel is None:
-                time.sleep(left_s)
-            elif cancel.wait(left_s):
-                return
+            time.sleep(min(left_ns / SECOND, 3600))

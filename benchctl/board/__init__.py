@@ -1,1 +1,1 @@
-"""Board, the one way to a chip, with its ordering rules, limits and events."""
+"""The one way to a chip: the gate, with its ordering rules, limits and events."""

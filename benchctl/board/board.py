@@ -1,114 +1,192 @@
-"""Board: the one way in. It checks limits, orders writes, waits out fades and turns off."""
+"""A chip on a device, for any thread to call.
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from typing import Any, Self
+Requests go to the gate, in its own thread. Fades are waited for and listeners are called here,
+in the caller's, where they hold nobody else up.
+"""
 
-from benchctl.base.clock import Clock
-from benchctl.base.errors import DeviceError, DisconnectedError, InputError, InterruptError
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from copy import copy
+from functools import partial
+from typing import Any, Self, TypeVar
+
+from benchctl.base.clock import MS, Clock
+from benchctl.base.errors import DeviceError
 from benchctl.board.events import Listener, State
+from benchctl.board.gate import Gate, Unfinished
+from benchctl.board.jobs import Job, JobThread
 from benchctl.board.limits import Limits
-from benchctl.board.ordering import (
-    Action,
-    Settle,
-    default_writes,
-    off_codes,
-    off_writes,
-    plan_change,
-)
-from benchctl.board.requests import check_change, check_readable, check_writes
+from benchctl.board.ordering import due_ns, plan_change
+from benchctl.board.requests import check_readable, check_writes
 from benchctl.board.shutdown import OPEN_BOARDS
-from benchctl.board.wire import Wire
 from benchctl.chips.state import ChipState, Codes
-from benchctl.chips.values import parse_settings
-from benchctl.transports.operations import Read, Reset, SetPin, Write
-from benchctl.transports.transport import Encoding, Transport
+from benchctl.transports.operations import Write
+from benchctl.transports.transport import Transport
+
+T = TypeVar("T")
+POLL_NS = 20 * MS  # how soon a wait notices that it is cancelled. Off does not wait for that
 
 
-class Board:
-    """One chip on one device. Any thread may call it; `off` never waits its turn."""
+class OpenBoard:
+    """Each call is a task of its own, unless it is made through `task()`."""
 
     def __init__(self, transport: Transport, clock: Clock, limits: Limits) -> None:
-        self.chip, self.clock, self.limits = transport.chip, clock, limits
-        self.wire = Wire(transport, clock)
-        self.leave_on = False
-        self.last_settings: dict[str, int] = {}  # outlives a fault, for `resend`
-        self.fade_waits_ns = 0  # in all, so that a player can keep its later waits whole
-        self.closed = False
-        self.off_failure: str | None = None
+        self.chip, self.clock = transport.chip, clock
+        self.device, self.description = transport.device, transport.description
+        self.simulated = transport.simulated_state is not None
+        self.preview = transport.preview
+        self.fade_waits_ns = 0  # by this task, so that a player can keep its later waits whole
         self.on_close = ExitStack()
-        self._turn = threading.RLock()
-        self._cancel = threading.Event()
-        self._tasks = threading.local()
+        self._gate = Gate(transport, clock, limits)
+        self._thread = JobThread(f"{self.chip.name} gate")
+        self._process_id = os.getpid()
+        self._ticket: int | None = None
+        self._whole = self  # a task is a copy
         OPEN_BOARDS.add(self)
 
-    # The public interface, listed in docs/interface.md.
+    @property
+    def known(self) -> ChipState:
+        return self._gate.wire.state
+
+    @property
+    def outputs(self) -> ChipState:
+        """The best account of the outputs: the simulated chip itself, if there is one."""
+        return self._gate.wire.transport.simulated_state or self.known
 
     @property
     def state(self) -> State:
         return State.of(self.known, self.outputs)
 
     @property
-    def simulated(self) -> bool:
-        return self.wire.transport.simulated_state is not None
+    def gone(self) -> str | None:
+        """Why nothing more can be sent."""
+        return self._gate.wire.gone
+
+    @property
+    def closed(self) -> bool:
+        return self._gate.closed
+
+    @property
+    def off_failure(self) -> str | None:
+        return self._gate.off_failure
+
+    @property
+    def last_settings(self) -> dict[str, int]:
+        return self._gate.last_settings.codes
+
+    @property
+    def limits(self) -> Limits:
+        return self._gate.limits
+
+    @limits.setter
+    def limits(self, limits: Limits) -> None:
+        self._gate.limits = limits
+
+    @property
+    def leave_on(self) -> bool:
+        return self._gate.leave_on
+
+    @leave_on.setter
+    def leave_on(self, leave_on: bool) -> None:
+        self._gate.leave_on = leave_on
+
+    def ready_ns(self, codes: Codes) -> int:
+        """When this change could begin without waiting for a fade."""
+        state = self.known
+        actions = plan_change(state, codes, self.clock.now_ns()) if state.known else []
+        return due_ns(state, actions[0]) if actions else 0
+
+    # Requests.
 
     def set(self, /, **settings: str) -> None:
-        """Go to these settings, such as `main="10 mA"`, in an order that flashes no LED."""
-        with self._operation():
-            self._require_known()
-            self.change(parse_settings(self.known, [(n, str(v)) for n, v in settings.items()]))
+        texts = [(name, str(value)) for name, value in settings.items()]
+        self._carry_out(partial(self._gate.set, settings=texts))
 
-    def write(self, register: int, value: int, *, force: bool = False) -> None:
-        """One raw write. `force` allows reserved codes, but never passes a board limit."""
-        if not isinstance(register, int) or not isinstance(value, int):
-            raise InputError("a register and its value are whole numbers, as in write(0x01, 0x12).")
-        self.write_all([(register, value)], force)
-
-    def read(self) -> dict[int, int]:
-        """Every register of a readable chip. Changes nothing."""
-        check_readable(self.chip)
-        with self._operation(), self._on_wire():
-            # The gain comes early, so that the levels can be given in mA.
-            values = {
-                address: self.wire.send(Read(address)) for address, _ in default_writes(self.chip)
-            }
-        return dict(sorted(values.items()))
-
-    def reset(self) -> None:
-        with self._operation(), self._on_wire():
-            self.wire.send(Reset())
-            for write in default_writes(self.chip) if self.chip.readable else []:
-                self.wire.send(write)
-            for name in sorted(self.known.low_pins):
-                self.wire.send(SetPin(name, True))
+    def change(self, codes: Codes) -> None:
+        self._carry_out(partial(self._gate.change, codes=codes))
 
     def resend(self) -> None:
-        """Reset, and write the last settings again: after a power cycle or a fault."""
-        with self._operation():
-            settings = self.last_settings
-            check_change(ChipState.after_reset(self.chip), self.limits, settings)
-            self.reset()
-            self.change(settings)
+        self._carry_out(self._gate.resend)
 
-    def off(self) -> None:
-        """Turn every output off now, cutting short any change or wait in another thread."""
-        try:
-            if not self.closed or self.leave_on or self.off_failure:
-                self._turn_off()
-        finally:
-            self.wire.events.deliver()
+    def write(self, register: int, value: int, *, force: bool = False) -> None:
+        self.write_all([(register, value)], force)
+
+    def write_all(self, writes: Sequence[tuple[int, int]], force: bool = False) -> None:
+        ticket = self._take_ticket()
+        check_writes(self.known, self.limits, writes, force)
+        for write in writes:
+            while ready_ns := self._call(partial(self._gate.write, ticket, Write(*write), force)):
+                self._wait_for_fade(ticket, ready_ns)
+
+    def read(self) -> dict[int, int]:
+        check_readable(self.chip)
+        return self._call(partial(self._gate.read, self._take_ticket()))
+
+    def reset(self) -> None:
+        self._call(partial(self._gate.reset, self._take_ticket()))
+
+    def check(self) -> None:
+        """Raise if the adapter has gone, or this task was cancelled."""
+        self._call(partial(self._gate.check, self._take_ticket()))
+
+    def note(self, kind: str, /, **fields: Any) -> None:
+        self._call(partial(self._gate.wire.note, kind, **fields))
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        """Have `listener` called with every later event. Returns what undoes this."""
-        return self.wire.events.subscribe(listener)
+        return self._gate.wire.events.subscribe(listener)
+
+    # Tasks.
+
+    def task(self) -> Self:
+        """This board, for calls that are one task: once it is cancelled, none of them sends."""
+        task = copy(self)
+        task._ticket = self._take_ticket()
+        return task
+
+    def interrupt(self) -> None:
+        """Cancel every task, at its next write or wait."""
+        self._gate.cancel()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._take_ticket() != self._gate.ticket
+
+    def raise_if_cancelled(self) -> None:
+        self._gate.check_ticket(self._take_ticket())
+
+    def wait_until(self, due_ns: int) -> None:
+        self._wait(self._take_ticket(), due_ns)
+
+    # Ways out.
+
+    def off(self) -> None:
+        self._finish_off(self._off_job())
+
+    def begin_off(self) -> Callable[[], None]:
+        """Returns at once, with what waits for the end and raises any failure."""
+        job = self._off_job()
+        self._thread.submit(job)
+        return partial(self._finish_off, job)
+
+    def prepare_to_leave_on(self) -> None:
+        self._call(self._gate.prepare_to_leave_on)
+
+    def release(self) -> None:
+        """Turn off, unless `leave_on`, and let go of the adapter. No listener is called."""
+        self._thread.finish(self._close_job())
 
     def close(self) -> None:
-        """Turn off, unless `leave_on`, and let go of the adapter."""
+        """`release`, then tell the listeners and close the logs."""
+        if os.getpid() != self._process_id:
+            return
         try:
-            self.release()
+            self._finish_off(self._close_job())
         finally:
-            self.wire.events.deliver()
+            if self.closed:  # else an interrupt came first, and exiting will close it
+                self.on_close.close()
+                OPEN_BOARDS.discard(self._whole)
 
     def __enter__(self) -> Self:
         return self
@@ -116,165 +194,59 @@ class Board:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    # For the layers above.
+    def _off_job(self) -> Job[None]:
+        self.interrupt()
+        return Job(self._gate.turn_off)
 
-    @property
-    def known(self) -> ChipState:
-        return self.wire.state
+    def _close_job(self) -> Job[None]:
+        def close() -> None:
+            try:
+                self._gate.close()
+            finally:
+                self._thread.stop()
 
-    @property
-    def outputs(self) -> ChipState:
-        """The best account of the outputs: the simulated chip itself, if there is one."""
-        return self.wire.transport.simulated_state or self.known
+        self.interrupt()
+        return Job(close)
 
-    def preview(self, operation: Write) -> Encoding:
-        return self.wire.transport.preview(operation)
-
-    def change(self, codes: Codes) -> None:
-        with self._operation():
-            self._require_known()
-            check_change(self.known, self.limits, codes)
-            self._perform(plan_change(self.known, codes, self.clock.now_ns()))
-
-    def write_all(self, writes: Sequence[tuple[int, int]], force: bool = False) -> None:
-        with self._operation():
-            check_writes(self.known, self.limits, writes, force)
-            self._perform([Write(*write) for write in writes])
-
-    def ready_ns(self, codes: Codes) -> int:
-        """When this change could begin without waiting for a fade."""
-        state = self.known
-        actions = plan_change(state, codes, self.clock.now_ns()) if state.known else []
-        return self._due_ns(actions[0]) if actions else 0
-
-    def note(self, kind: str, **fields: Any) -> None:
-        with self.wire.lock:
-            self.wire.note(kind, **fields)
-        self.wire.events.deliver()
-
-    def check(self) -> None:
-        with self._on_wire():
-            self.wire.check()
-
-    @property
-    def token(self) -> threading.Event:
-        """Set by the next `interrupt`."""
-        return getattr(self._tasks, "token", None) or self._cancel
-
-    @contextmanager
-    def task(self, token: threading.Event | None = None) -> Iterator[None]:
-        """Make the calls of this thread one task: once interrupted, none of them sends."""
-        outer = getattr(self._tasks, "token", None)
-        self._tasks.token = token or self.token
+    def _finish_off(self, job: Job[None]) -> None:
         try:
-            yield
-        finally:
-            self._tasks.token = outer
+            self._finish(job)
+        except (KeyboardInterrupt, SystemExit):
+            if self.off_failure:  # the interrupt is raised in its place
+                print(f"benchctl: {self.off_failure}", file=sys.stderr)
+            raise
 
-    def interrupt(self) -> None:
-        """End every running task at its next write or wait."""
-        stale, self._cancel = self._cancel, threading.Event()
-        stale.set()
+    def _take_ticket(self) -> int:
+        return self._gate.ticket if self._ticket is None else self._ticket
 
-    def wait_until(self, due_ns: int) -> None:
-        token = self.token
-        self.clock.sleep_until(due_ns, token)
-        if token.is_set():
-            raise InterruptError("stopped by all off.")
+    def _carry_out(self, begin: Callable[[int], Unfinished | None]) -> None:
+        """After each wait the rest is planned anew, since others may have written meanwhile."""
+        ticket = self._take_ticket()
+        rest = self._call(partial(begin, ticket))
+        while rest:
+            self._wait_for_fade(ticket, rest.due_ns)
+            rest = self._call(partial(self._gate.change, ticket, rest.codes))
 
-    def release(self) -> None:
-        """`close`, without calling a listener, which could block."""
-        self.interrupt()
-        with self.wire.lock, self.on_close:
-            if self.closed:
-                return
-            try:
-                self.prepare_to_leave_on() if self.leave_on else self._turn_off()
-            except DeviceError as error:
-                self.off_failure = str(error)
-                raise
-            finally:
-                self.wire.gone = "this board is closed. Connect again."
-                self.wire.transport.close()
-                self.closed = True
-                OPEN_BOARDS.discard(self)
+    def _wait_for_fade(self, ticket: int, due_ns: int) -> None:
+        self.fade_waits_ns += max(due_ns - self.clock.now_ns(), 0)
+        self._wait(ticket, due_ns)
 
-    def prepare_to_leave_on(self) -> None:
-        """A released pin floats high, which would switch its LDO on."""
-        with self.wire.lock:
-            for ldo in self.chip.of_kind("ldo"):
-                if ldo.bits and ldo.gate in self.known.low_pins and self.known.value(ldo) != 0:
-                    message = f"{ldo.gate} floats high once released, so {ldo.name} is written off"
-                    self.wire.note("warning", message=message)
-                    off = self.known.with_codes({ldo.name: ldo.off_code or 0})
-                    self._write_each([Write(ldo.bits.register, off.registers[ldo.bits.register])])
+    def _wait(self, ticket: int, due_ns: int) -> None:
+        self._gate.check_ticket(ticket)
+        while (now_ns := self.clock.now_ns()) < due_ns:
+            self.clock.sleep_until(min(due_ns, now_ns + POLL_NS))
+            self._gate.check_ticket(ticket)
 
-    def _turn_off(self) -> None:
-        self.interrupt()
-        with self.wire.lock:
-            self.last_settings = self.last_settings | off_codes(self.chip)
-            try:
-                self._write_each(off_writes(self.known))
-            finally:
-                self.interrupt()  # a change begun meanwhile was planned from the old state
+    def _call(self, work: Callable[[], T]) -> T:
+        return self._finish(Job(work))
 
-    def _write_each(self, writes: list[Write]) -> None:
-        """Writes that turn things off: one failing is no reason to skip the next."""
-        errors = []
-        for write in writes:
-            try:
-                self.wire.send(write)
-            except DeviceError as error:
-                errors.append(error)
-        if errors:
-            raise type(errors[-1])(
-                f"THE {self.chip.label}'S OUTPUTS MAY STILL BE ON. Switch the board's supply off. "
-                f"Turning off failed: {errors[0]}"
+    def _finish(self, job: Job[T]) -> T:
+        if os.getpid() != self._process_id:
+            raise DeviceError(
+                f"this board belongs to process {self._process_id}, which opened it, and not to "
+                "a forked child. Call it from there, or close it there and connect here."
             )
-
-    def _require_known(self) -> None:
-        if self.wire.gone:
-            raise DisconnectedError(self.wire.gone)
-        if not self.known.known:
-            raise DeviceError("the chip's state is not known after a fault. Resend or reset first.")
-
-    @contextmanager
-    def _operation(self) -> Iterator[None]:
-        with self.task(), self._turn:
-            settings = self.last_settings
-            try:
-                yield
-            except DeviceError:
-                self.last_settings = settings
-                raise
-            if self.known.known:
-                codes, controls = self.known.codes(), self.chip.controls
-                self.last_settings = {
-                    n: c for n, c in codes.items() if c not in controls[n].reserved
-                }
-
-    @contextmanager
-    def _on_wire(self) -> Iterator[None]:
         try:
-            with self.wire.lock:
-                self.wait_until(0)
-                yield
+            return self._thread.finish(job)
         finally:
-            self.wire.events.deliver()
-
-    def _perform(self, actions: Sequence[Action]) -> None:
-        for action in actions:
-            due_ns = self._due_ns(action)
-            self.fade_waits_ns += max(due_ns - self.clock.now_ns(), 0)
-            self.wait_until(due_ns)
-            with self._on_wire():
-                if not isinstance(action, Settle):
-                    self.wire.send(action)
-
-    def _due_ns(self, action: Action) -> int:
-        state = self.known
-        if isinstance(action, Settle) and action.bank in state.fades:
-            return state.fades[action.bank].safe_ns
-        if isinstance(action, Write):
-            return max((fade.safe_ns for _, fade in state.locked_by(*action)), default=0)
-        return 0
+            self._gate.wire.events.deliver()

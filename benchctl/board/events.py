@@ -1,7 +1,5 @@
 """What happened, in the one form that `--json`, log files and the app's log all show."""
 
-import threading
-from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,40 +58,3 @@ class State:
     def as_fields(self) -> dict[str, Any]:
         registers = {f"0x{address:02X}": value for address, value in self.registers.items()}
         return {**vars(self), "registers": registers}
-
-
-class EventStream:
-    """Hands events on in order, without letting a slow listener hold up the wire.
-
-    Recorders (files) hear an event at once. Listeners, which may block on a stalled terminal,
-    hear it in `deliver`, after the wire is free again.
-    """
-
-    def __init__(self) -> None:
-        self.recorders: list[Listener] = []
-        self._listeners: dict[object, Listener] = {}
-        self._waiting: deque[Event] = deque()
-        self._delivering = threading.Lock()
-
-    def subscribe(self, listener: Listener) -> Callable[[], None]:
-        def unsubscribe() -> None:
-            self._listeners.pop(unsubscribe, None)
-
-        self._listeners[unsubscribe] = listener
-        return unsubscribe
-
-    def add(self, event: Event) -> None:
-        for recorder in self.recorders:
-            recorder(event)
-        self._waiting.append(event)
-
-    def deliver(self) -> None:
-        # If another thread is delivering, it takes ours too.
-        while self._waiting and self._delivering.acquire(blocking=False):
-            try:
-                while self._waiting:
-                    event = self._waiting.popleft()
-                    for listener in tuple(self._listeners.values()):
-                        listener(event)
-            finally:
-                self._delivering.release()

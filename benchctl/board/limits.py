@@ -1,4 +1,4 @@
-"""What a board can take. Checked in Board, so that it binds every way in."""
+"""What a board can take. The gate checks each write, so that it binds every way in."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
@@ -10,6 +10,7 @@ from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import format_value
+from benchctl.transports.operations import Operation, SetPin, Write
 
 _UNKNOWN = (
     "depends on registers that are not known, and could pass this board's max_current of {}. "
@@ -36,6 +37,27 @@ class Limits:
                 self._check_levels(before, after, control)
             if control.kind in ("leds", "banks", "gain"):
                 self._check_lit(before, after, control)
+
+    def check_operation(self, before: ChipState, operation: Operation, now_ns: int) -> None:
+        """Raise if one operation could raise an output past a limit.
+
+        Unlike `check`, it lets what was found above a limit stay there on its way down.
+        """
+        if isinstance(operation, SetPin) and operation.high:
+            for ldo in before.chip.of_kind("ldo"):
+                if ldo.gate == operation.name:
+                    self._check_ldo(before, ldo)
+        if not isinstance(operation, Write):
+            return
+        after = before.with_register(*operation)
+        for control in before.chip.controls_in(operation.register):
+            if control.kind == "leds":
+                self._check_fitted(
+                    control, (after.code(control) or 0) & ~(before.code(control) or 0)
+                )
+                self._check_lit(before, after, control)
+            elif _may_rise(before, after, control):
+                self.check(before, after, [control])
 
     def ceiling(self, state: ChipState, control: Control) -> int:
         """The index of the highest of a control's choices that is allowed."""
@@ -110,6 +132,17 @@ class Limits:
                 continue
             subject = f"with this {changed.name}, LED {led}"
             self._check_current(subject, after, [bank] if bank else after.chip.currents)
+
+
+def _may_rise(before: ChipState, after: ChipState, control: Control) -> bool:
+    if before.code(control) == after.code(control):
+        return False
+    if control.kind not in ("ldo", "current"):
+        return True
+    if control.gain and before.code(control) is not None:
+        return _worst_na(after, control) > _worst_na(before, control)
+    old, new = before.value(control), after.value(control)
+    return old is None or new is None or new > old
 
 
 def _worst_na(state: ChipState, bank: Control) -> int:

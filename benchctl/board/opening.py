@@ -1,10 +1,14 @@
-"""Making a Board. Nothing is sent to the chip here."""
+"""The one way to open a board, for the app, the commands and Python alike."""
 
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import InputError
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
+from benchctl.board.events import Event, Listener
 from benchctl.board.limits import Limits
 from benchctl.board.logfile import LogFile, RunLog
 from benchctl.chips.model import Chip
@@ -18,26 +22,69 @@ def at_speed(chip: Chip, speed: str | None) -> Chip:
         raise InputError(f"speed: {error}") from None
 
 
-def open_board(chip: Chip, device: str, clock: Clock, limits: Limits | None = None) -> Board:
-    board = Board(open_transport(chip, device, clock), clock, limits or Limits())
-    if not board.simulated:
-        try:
-            log = RunLog(chip.name, clock.started_unix_s)
-        except InputError as error:
-            board.wire.note("warning", message=f"this run has no automatic log: {error}")
-        else:
-            keep_log(board, log)
-            board.on_close.callback(log.close)
+def open_board(
+    chip: Chip,
+    device: str,
+    clock: Clock,
+    limits: Limits | None = None,
+    *,
+    log: Path | LogFile | None = None,
+    listeners: Iterable[Listener] = (),
+    begin: Callable[[OpenBoard], object] | None = None,
+    leave_on: bool = False,
+) -> OpenBoard:
+    """`begin` makes the state known, such as `OpenBoard.reset`. Without it nothing is sent.
+
+    A `log` that is open already stays open when the board closes.
+    """
+    with ExitStack() as files:
+        if isinstance(log, Path):
+            log = LogFile(log, clock.started_unix_s)
+            files.callback(log.close)
+        board = OpenBoard(open_transport(chip, device, clock), clock, limits or Limits())
+        owned_files = files.pop_all()
+    board.leave_on = True  # so that a chip that does not answer is sent nothing more
+    try:
+        if log:
+            _keep_log(board, log)
+        board.on_close.enter_context(owned_files)
+        problem = None if board.simulated else _keep_run_log(board)
+        for listener in listeners:  # after the logs, which a stalled listener must not hold up
+            board.subscribe(listener)
+        if problem:
+            board.note("warning", message=f"this run has no automatic log: {problem}")
+        if begin:
+            begin(board)
+    except BaseException:
+        board.close()
+        raise
+    board.leave_on = leave_on
     return board
 
 
-def keep_log(board: Board, log: LogFile) -> None:
-    """Record the board's events in `log`, and warn once if that stops working."""
+def _keep_run_log(board: OpenBoard) -> InputError | None:
+    try:
+        log = RunLog(board.chip.name, board.clock.started_unix_s)
+    except InputError as error:
+        return error
+    _keep_log(board, log)
+    board.on_close.callback(log.close)
+    return None
 
-    def warn_if_stopped(_: object) -> None:
-        if log.failure:
-            unsubscribe()
+
+def _keep_log(board: OpenBoard, log: LogFile) -> None:
+    """Record the board's events in `log`, and warn once if that stops working."""
+    warned = False
+
+    def warn_if_stopped() -> None:
+        nonlocal warned
+        if log.failure and not warned:
+            warned = True
             board.note("warning", message=log.failure)
 
-    board.wire.events.recorders.append(log)
-    unsubscribe = board.subscribe(warn_if_stopped)
+    def record(event: Event) -> None:
+        log(event)
+        warn_if_stopped()
+
+    board.subscribe(record)
+    board.on_close.callback(warn_if_stopped)  # closing it may fail too

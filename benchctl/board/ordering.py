@@ -37,6 +37,15 @@ def default_writes(chip: Chip) -> list[Write]:
     return [Write(a, chip.registers[a].reset) for a in dict.fromkeys((*first, *chip.registers))]
 
 
+def due_ns(state: ChipState, action: Action) -> int:
+    """When the fades that an action must wait for will surely have ended."""
+    if isinstance(action, Settle) and action.bank in state.fades:
+        return state.fades[action.bank].safe_ns
+    if isinstance(action, Write):
+        return max((fade.safe_ns for _, fade in state.locked_by(*action)), default=0)
+    return 0
+
+
 def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
     """`state` must be wholly known."""
     chip, final = state.chip, state.with_codes(codes)

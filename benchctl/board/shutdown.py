@@ -21,7 +21,8 @@ TERMINAL_TIMEOUT_S = 0.5
 
 
 class Releasable(Protocol):
-    off_failure: str | None
+    @property
+    def off_failure(self) -> str | None: ...
 
     def release(self) -> None: ...
 
@@ -116,7 +117,7 @@ def _guard_windows() -> None:
         ctypes.windll.kernel32.SetConsoleCtrlHandler(_windows_handlers[-1], True)
 
 
-def unwind_on_signals() -> None:
+def guard_script() -> None:
     """For a user's script: let SIGTERM and SIGHUP raise SystemExit, unless it handles them."""
     if threading.current_thread() is not threading.main_thread():
         return
@@ -132,6 +133,9 @@ def release_all() -> list[str]:
     for board in boards:
         with suppress(DeviceError):
             board.release()
+    for board in boards:  # only now, since a listener may block
+        with suppress(Exception):  # nor may its error hide a failure to turn off
+            board.close()
     return [board.off_failure for board in boards if board.off_failure]
 
 

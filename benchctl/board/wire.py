@@ -1,12 +1,12 @@
 """Sending one operation and recording it. The known state changes only once it has left."""
 
-import threading
 from dataclasses import replace
 from typing import Any
 
 from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DisconnectedError
-from benchctl.board.events import Event, EventStream
+from benchctl.board.delivery import EventStream
+from benchctl.board.events import Event
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
@@ -24,7 +24,6 @@ class Wire:
 
     def __init__(self, transport: Transport, clock: Clock) -> None:
         self.transport, self.clock, self.chip = transport, clock, transport.chip
-        self.lock = threading.RLock()
         self.events = EventStream()
         self.state = ChipState(self.chip)
         self.gone: str | None = None  # why nothing more can be sent
@@ -53,8 +52,6 @@ class Wire:
 
     def check(self) -> None:
         """Raise if the adapter has gone."""
-        if self.gone:
-            raise DisconnectedError(self.gone)
         try:
             self.transport.check()
         except BaseException as error:

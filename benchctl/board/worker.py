@@ -1,4 +1,4 @@
-"""A thread for one Board, so that the screen never waits for USB or for a fade."""
+"""A thread for one board, so that the screen never waits for USB or for a fade."""
 
 import threading
 from collections import deque
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from benchctl.base.clock import SECOND
 from benchctl.base.errors import InterruptError
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
 from benchctl.chips.state import Codes
 
 CHECK_EVERY_S = 1.0  # for an unplugged adapter
@@ -15,14 +15,14 @@ CHECK_EVERY_S = 1.0  # for an unplugged adapter
 
 @dataclass
 class _Job:
-    run: Callable[[], object]
+    run: Callable[[OpenBoard], object]  # given the board as a task
     slide: Codes | None = None  # slider input, which a newer value may replace
 
 
 class BoardWorker:
     """Runs jobs in order. `report` is called from its thread after each, with any error."""
 
-    def __init__(self, board: Board, report: Callable[[Exception | None], None]) -> None:
+    def __init__(self, board: OpenBoard, report: Callable[[Exception | None], None]) -> None:
         self.board = board
         self._report = report
         self._jobs: deque[_Job] = deque()
@@ -36,13 +36,13 @@ class BoardWorker:
         with self._wake:
             return not self._jobs and not self._working
 
-    def submit(self, run: Callable[[], object]) -> None:
+    def submit(self, run: Callable[[OpenBoard], object]) -> None:
         with self._wake:
             self._jobs.append(_Job(run))
             self._wake.notify()
 
     def change(self, codes: Codes, sliding: bool = False) -> None:
-        job = _Job(lambda: self.board.change(codes), codes if sliding else None)
+        job = _Job(lambda task: task.change(codes), codes if sliding else None)
         with self._wake:
             last = self._jobs[-1].slide if self._jobs else None
             if sliding and last is not None and last.keys() == codes.keys():
@@ -56,8 +56,8 @@ class BoardWorker:
     def off(self) -> None:
         with self._wake:
             self._jobs.clear()
-            self.board.interrupt()
-            self.submit(self.board.off)
+            finish = self.board.begin_off()
+            self.submit(lambda _: finish())
 
     def stop(self) -> None:
         with self._wake:
@@ -88,27 +88,26 @@ class BoardWorker:
                 if (hold_s := self._hold_s()) <= 0:
                     return self._jobs.popleft()
                 self._wake.wait(hold_s)
-            elif self.board.simulated or self.board.wire.gone:
+            elif self.board.simulated or self.board.gone:
                 self._wake.wait()
             elif not self._wake.wait(CHECK_EVERY_S) and not self._jobs:
-                return _Job(self.board.check)
+                return _Job(OpenBoard.check)
         return None
 
     def _serve(self) -> None:
         while True:
             with self._wake:
-                job, token = self._next_job(), self.board.token
+                job, task = self._next_job(), self.board.task()
                 self._working = job is not None
             if job is None:
                 return
             failure = None
             try:
-                with self.board.task(token):
-                    job.run()
+                job.run(task)
             except InterruptError:
                 pass
             except Exception as error:  # the owner decides what a bug should end
                 failure = error
             self._working = False
-            if failure or job.run != self.board.check:
+            if failure or job.run != OpenBoard.check:
                 self._report(failure)

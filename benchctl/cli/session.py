@@ -3,16 +3,15 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from functools import partial
 
 from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import check_new, save_text
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
 from benchctl.board.events import Event
 from benchctl.board.limits import Limits
-from benchctl.board.logfile import LogFile
-from benchctl.board.opening import at_speed, keep_log, open_board
+from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import BEFORE_EXIT
 from benchctl.chips.model import Chip
 from benchctl.cli.options import Arguments
@@ -50,34 +49,36 @@ class Session:
             check_new(arguments.vcd, arguments.overwrite)
 
     @contextmanager
-    def board(self, leave_on: bool = False) -> Iterator[Board]:
-        """Turns off on leaving, unless `leave_on` is set here or on the Board by then."""
+    def board(self, leave_on: bool = False) -> Iterator[OpenBoard]:
+        """Turns off on leaving, unless `leave_on` is set here or on the board by then."""
         with ExitStack() as stack:
-            log = None
-            if self._arguments.log:
-                log = LogFile(self._arguments.log, self.clock.started_unix_s)
-                stack.callback(log.close)
-            board = open_board(self.chip, self.device, self.clock, self.limits)
-            board.leave_on = leave_on
+            recording = VcdRecording(self.chip.bus.wires)
+            recorders = [partial(_record, recording)] if self._arguments.vcd else []
+            board = open_board(
+                self.chip,
+                self.device,
+                self.clock,
+                self.limits,
+                log=self._arguments.log,
+                listeners=[*recorders, self._show],
+                leave_on=leave_on,
+            )
             if self._arguments.vcd:
-                self._record_vcd(board, self._arguments.vcd, stack)
+                self._save_vcd_on_leaving(recording, board.simulated, stack)
             stack.callback(self.printer.clear_progress)
             stack.enter_context(_closing(board))
-            if log:
-                keep_log(board, log)
-            board.subscribe(self._show)
             if not self._arguments.json:
                 where = "SIMULATED" if board.simulated else "LIVE"
-                self.printer.text(f"{self.chip.label}  {where}  {board.wire.transport.description}")
+                self.printer.text(f"{self.chip.label}  {where}  {board.description}")
             yield board
 
-    def finish_on(self, board: Board) -> None:
+    def finish_on(self, board: OpenBoard) -> None:
         """The work is done and the outputs are to stay on. Report the state as it is left."""
         board.leave_on = True
         board.prepare_to_leave_on()
         self.report_state(board)
 
-    def report_state(self, board: Board) -> None:
+    def report_state(self, board: OpenBoard) -> None:
         board.note("state", **board.state.as_fields(), simulated=board.simulated)
 
     def _show(self, event: Event) -> None:
@@ -96,29 +97,30 @@ class Session:
         self.printer.event(event, text)
         sys.stdout.flush()
 
-    def _record_vcd(self, board: Board, path: Path, stack: ExitStack) -> None:
-        origin = "simulated" if board.simulated else "as given to the adapter, not measured"
-        recording = VcdRecording(self.chip.bus.wires, f"benchctl {self.chip.label}, {origin}")
-
-        def record(event: Event) -> None:
-            if event.waveform and event.fields["status"] != "failed":
-                waveforms = [event.waveform, *filter(None, [event.read_back])]
-                recording.add(round(event.time_s * SECOND), waveforms)
-
-        board.subscribe(record)
+    def _save_vcd_on_leaving(
+        self, recording: VcdRecording, simulated: bool, stack: ExitStack
+    ) -> None:
+        origin = "simulated" if simulated else "as given to the adapter, not measured"
 
         def save() -> None:
             # Long enough that a decoder can tell that the first frame is whole.
             idle_ns = SECOND // (10_000 if self.chip.readable else 160)
-            save_text(path, recording.text(idle_ns), overwrite=self._arguments.overwrite)
+            text = recording.text(f"benchctl {self.chip.label}, {origin}", idle_ns)
+            save_text(self._arguments.vcd, text, overwrite=self._arguments.overwrite)
 
         BEFORE_EXIT.append(save)
         stack.callback(save)
         stack.callback(BEFORE_EXIT.remove, save)
 
 
+def _record(recording: VcdRecording, event: Event) -> None:
+    if event.waveform and event.fields["status"] != "failed":
+        waveforms = [event.waveform, event.read_back] if event.read_back else [event.waveform]
+        recording.add(round(event.time_s * SECOND), waveforms)
+
+
 @contextmanager
-def _closing(board: Board) -> Iterator[None]:
+def _closing(board: OpenBoard) -> Iterator[None]:
     """If the work fails and turning off fails too, the user hears of both."""
     try:
         yield

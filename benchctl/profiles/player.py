@@ -1,10 +1,10 @@
-"""Playing a profile on a Board."""
+"""Playing a profile on a board."""
 
 import threading
 from collections.abc import Callable
 
 from benchctl.base.clock import MS, SECOND
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
 from benchctl.profiles.checker import ramp_codes
@@ -37,15 +37,15 @@ def whole_settings(profile: Profile) -> dict[str, int]:
 
 
 class Player:
-    """`play` blocks. `Board.interrupt` or `Board.off` ends it with InterruptError.
+    """`play` blocks. It is one task, so an interrupt or off ends it with InterruptError.
 
     Waits are kept on one schedule, so the time that writes take does not add up. A pause, a
     prompt or a wait for a fade moves the schedule, so that the wait after it stays whole.
     So does being held up, as by Ctrl-Z, or the missed steps would go out in a burst.
     """
 
-    def __init__(self, board: Board, profile: Profile, on_say: Callable[[Say], None]) -> None:
-        self.board, self.profile = board, profile
+    def __init__(self, board: OpenBoard, profile: Profile, on_say: Callable[[Say], None]) -> None:
+        self.board, self.profile = board.task(), profile
         self.total = step_count(profile.steps)
         self.done = 0
         self.paused = threading.Event()
@@ -56,13 +56,12 @@ class Player:
         self._seen_fade_waits_ns = 0
 
     def play(self) -> None:
-        with self.board.task():
-            self.done = 0
-            self.board.reset()
-            self.change(settings_codes(self.profile))
-            self._restart_schedule()
-            self._block(self.profile.steps)
-            self._wait(0)
+        self.done = 0
+        self.board.reset()
+        self.change(settings_codes(self.profile))
+        self._restart_schedule()
+        self._block(self.profile.steps)
+        self._wait(0)
 
     def change(self, codes: Codes) -> None:
         self.board.change(codes)
@@ -122,7 +121,7 @@ class Player:
                 board.wait_until(self._expected_ns)
             else:
                 self._expect(now_ns)
-                return board.wait_until(0)
+                return board.raise_if_cancelled()
 
     def _restart_schedule(self) -> None:
         self._due_ns = self.board.clock.now_ns()

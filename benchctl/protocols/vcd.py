@@ -9,9 +9,8 @@ LEAD_NS = 10 * US
 class VcdRecording:
     """Collects waveforms at the times when they were sent."""
 
-    def __init__(self, wires: tuple[str, ...], comment: str) -> None:
+    def __init__(self, wires: tuple[str, ...]) -> None:
         self._wires = wires
-        self._comment = comment
         self._sent: list[tuple[int, Waveform]] = []
 
     def add(self, end_ns: int, waveforms: list[Waveform]) -> None:
@@ -19,10 +18,10 @@ class VcdRecording:
         start_ns = end_ns - sum(waveform.duration_ns for waveform in waveforms)
         self._sent += [(start_ns, waveform) for waveform in waveforms]
 
-    def text(self, idle_ns: int) -> str:
+    def text(self, comment: str, idle_ns: int) -> str:
         """The file, with the wires idle for `idle_ns` before the first waveform."""
         ids = '!"'
-        lines = [f"$comment {self._comment} $end", "$timescale 10 ns $end"]
+        lines = [f"$comment {comment} $end", "$timescale 10 ns $end"]
         lines.append("$scope module benchctl $end")
         lines += [f"$var wire 1 {ids[n]} {wire} $end" for n, wire in enumerate(self._wires)]
         lines += ["$upscope $end", "$enddefinitions $end"]

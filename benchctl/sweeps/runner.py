@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from benchctl.base.clock import MS
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
 from benchctl.sweeps.judge import matchings, not_monotonic
 from benchctl.sweeps.meters.meter import Meter, Move
 from benchctl.sweeps.plan import SweepPlan, Target
@@ -16,8 +16,8 @@ DEFAULT_SETTLE_NS = 100 * MS
 
 
 class Sweep:
-    def __init__(self, board: Board, plan: SweepPlan, meter: Meter, results: Results) -> None:
-        self.board, self.plan, self.meter, self.results = board, plan, meter, results
+    def __init__(self, board: OpenBoard, plan: SweepPlan, meter: Meter, results: Results) -> None:
+        self.board, self.plan, self.meter, self.results = board.task(), plan, meter, results
         self.settle_ns = DEFAULT_SETTLE_NS
         self.note = ""
         self.on_point: Callable[[Point], None] = lambda _: None
@@ -28,21 +28,20 @@ class Sweep:
 
     def run(self) -> None:
         """Blocks. The caller turns the outputs off afterwards, however this ends."""
-        with self.board.task():
-            self.board.reset()
-            self.board.change(self.plan.base)
-            targets = self.plan.targets
-            index = self._next_unread(0)
-            while index < len(targets):
-                reading = self._measure(targets[index])
-                if reading is Move.STOP:
-                    break
-                if reading is Move.BACK:
-                    index = max(index - 1, 0)
-                    continue
-                self._record(targets[index], reading)
-                index = self._next_unread(index + 1)
-            self._judge()
+        self.board.reset()
+        self.board.change(self.plan.base)
+        targets = self.plan.targets
+        index = self._next_unread(0)
+        while index < len(targets):
+            reading = self._measure(targets[index])
+            if reading is Move.STOP:
+                break
+            if reading is Move.BACK:
+                index = max(index - 1, 0)
+                continue
+            self._record(targets[index], reading)
+            index = self._next_unread(index + 1)
+        self._judge()
 
     def _next_unread(self, index: int) -> int:
         targets = self.plan.targets

@@ -173,7 +173,7 @@ class BenchApp(StallProofApp):
             self.sessions.names,
             session.chip.name,
             statuses,
-            session.board.wire.transport.description if session.status == "LIVE" else "",
+            session.board.description if session.status == "LIVE" else "",
         )
         mode = "holding" if session.held is not None else "usual"
         mode = "touring" if self.touring else "playing" if session.player else mode

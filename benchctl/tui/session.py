@@ -1,4 +1,4 @@
-"""One tab's chip: its Board and that Board's thread, and what is held or on its way."""
+"""One tab's chip: its board and that board's thread, and what is held or on its way."""
 
 import threading
 from collections import deque
@@ -7,10 +7,10 @@ from concurrent.futures import Future
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError, InterruptError
-from benchctl.board.board import Board
+from benchctl.board.board import OpenBoard
 from benchctl.board.events import Event
 from benchctl.board.logfile import LogFile
-from benchctl.board.opening import keep_log, open_board
+from benchctl.board.opening import open_board
 from benchctl.board.ordering import off_codes
 from benchctl.board.requests import check_change
 from benchctl.board.worker import BoardWorker
@@ -50,12 +50,12 @@ class Session:
         return self._worker
 
     @property
-    def board(self) -> Board:
+    def board(self) -> OpenBoard:
         return self.worker.board
 
     @property
     def status(self) -> str:
-        if self.board.wire.gone:
+        if self.board.gone:
             return "DISCONNECTED"
         return "SIMULATED" if self.board.simulated else "LIVE"
 
@@ -64,22 +64,31 @@ class Session:
         try:
             self._let_go()
             self.device = device
-            board = open_board(self.chip, device, self.clock, self.profile.bench.limits)
-            self.device = board.wire.transport.device
-            board.wire.events.recorders.append(self.record)
-            if self._log:
-                keep_log(board, self._log)
-            self._worker = BoardWorker(board, self._job_done)
-            board.read() if self.chip.readable else board.reset()
-            board.leave_on = self._leave_on
+            open_board(
+                self.chip,
+                device,
+                self.clock,
+                self.profile.bench.limits,
+                log=self._log,
+                listeners=[self.record],
+                begin=self._begin,
+                leave_on=self._leave_on,
+            )
         finally:
             self.on_change()
+
+    def _begin(self, board: OpenBoard) -> None:
+        self.device, self._worker = board.device, BoardWorker(board, self._job_done)
+        if self.chip.readable:  # which changes nothing on a board that is running
+            board.read()
+        else:
+            board.reset()
 
     def _let_go(self) -> None:
         if self._worker:
             self._worker.stop()
             self._sending, self.held = {}, None
-            unplugged = self.board.wire.gone  # the user has been told, and nothing can be sent
+            unplugged = self.board.gone  # the user has been told, and nothing can be sent
             try:
                 self.board.close()
             except DeviceError as error:
@@ -99,7 +108,7 @@ class Session:
 
     @property
     def known(self) -> ChipState:
-        return ChipState(self.chip) if self.board.wire.gone else self.board.known
+        return ChipState(self.chip) if self.board.gone else self.board.known
 
     @property
     def wanted(self) -> ChipState:
@@ -161,8 +170,7 @@ class Session:
 
     def play(self, player: Player) -> "Future[bool]":
         """Play in a thread. The result is whether the last step was reached."""
-        self.stop_playing()
-        self.player, self.caption, token = player, "", player.board.token
+        self.player, self.caption = player, ""
         player.on_step = self.on_change
         ended: Future[bool] = Future()
         ended.set_running_or_notify_cancel()
@@ -170,8 +178,7 @@ class Session:
         def run() -> None:
             whole = False
             try:
-                with player.board.task(token):
-                    player.play()
+                player.play()
                 whole = True
             except InterruptError:
                 pass

@@ -1,6 +1,7 @@
 """The real app, whose first write is logged again N times: python flooded.py N [arguments]."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from benchctl.cli.main import run
@@ -12,16 +13,15 @@ USUAL_ON_READY = BenchApp.on_ready
 
 def flood(session):
     session.board.set(main="10 mA", leds="all")
-    wire, write = session.board.wire, session.history[-1]
+    write = session.history[-1]
     for _ in range(COUNT):
-        wire.note("write", write.waveform, write.packet, **write.fields)
-        wire.events.deliver()
+        session.record(replace(write, fields=dict(write.fields)))
     Path("flooded").touch()
 
 
 def on_ready(app):
     USUAL_ON_READY(app)
-    app.tab.session.worker.submit(lambda: flood(app.tab.session))
+    app.tab.session.worker.submit(lambda _: flood(app.tab.session))
 
 
 BenchApp.on_ready = on_ready

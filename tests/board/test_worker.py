@@ -1,5 +1,6 @@
 import queue
 import threading
+import time
 
 import pytest
 
@@ -22,12 +23,12 @@ class HeldClock(Clock):
     def now_ns(self):
         return self.time_ns
 
-    def sleep_until(self, due_ns, cancel=None):
-        if cancel is None:
+    def sleep_until(self, due_ns):
+        if threading.current_thread().name.endswith("gate"):
             self.time_ns = max(self.time_ns, due_ns)
-        elif due_ns > self.time_ns:
+        else:
             self.waiting.set()
-            cancel.wait(10)
+            time.sleep(0.001)
 
 
 @pytest.fixture
@@ -78,8 +79,8 @@ def test_all_off_jumps_a_wait_and_the_queue(fading):
 
 def test_a_task_sends_nothing_more_after_all_off(fading):
     board, _ = fading
-    with board.task():
-        board.off()
-        with pytest.raises(InterruptError):
-            board.set(leds="1")
+    task = board.task()
+    board.off()
+    with pytest.raises(InterruptError):
+        task.set(leds="1")
     assert board.state.leds_ma == [0, 0, 0, 0]

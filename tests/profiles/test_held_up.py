@@ -30,7 +30,7 @@ class SuspendedClock(FakeClock):
         super().__init__()
         self.at_ns, self.for_ns = at_ms * MS, for_ms * MS
 
-    def sleep_until(self, due_ns, cancel=None):
+    def sleep_until(self, due_ns):
         if due_ns > self.at_ns and self.for_ns:
             self.time_ns, self.for_ns = self.at_ns + self.for_ns, 0
         super().sleep_until(due_ns)

@@ -4,8 +4,10 @@ import os
 
 import pytest
 
-import benchctl
+from benchctl.base.clock import Clock
 from benchctl.board.limits import Limits
+from benchctl.board.opening import open_board
+from benchctl.chips.catalog import load_chip
 from benchctl.sweeps.bringup import low_current_codes
 
 DEVICE, CHIP = os.environ.get("BENCHCTL_DEVICE", ""), os.environ.get("BENCHCTL_CHIP", "")
@@ -23,7 +25,8 @@ def test_doctor_passes(cli):
 
 def test_led_1_lights_and_every_frame_is_confirmed():
     events = []
-    with benchctl.connect(CHIP, DEVICE, on_event=events.append) as board:
+    with open_board(load_chip(CHIP), DEVICE, Clock(), listeners=[events.append]) as board:
+        board.reset()
         board.change(low_current_codes(board.chip, Limits(), 1))
         board.wait_until(board.clock.now_ns() + 10**9)
     statuses = {event["status"] for event in events if event.kind == "write"}

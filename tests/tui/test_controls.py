@@ -143,7 +143,7 @@ async def test_the_screen_keeps_only_the_latest_events():
 
 async def test_the_longest_frame_is_readable_at_80_columns():
     async with running("sc644") as user:
-        user.session.worker.submit(lambda: user.session.board.write(0x0A, 63, force=True))
+        user.session.worker.submit(lambda board: board.write(0x0A, 63, force=True))
         await user.until("64 edges")
         assert "11 edges" in user.text and user.text.count("hold") == 2
 

@@ -1,7 +1,6 @@
 """Guided bring-up: each fitted LED, then each LDO, asking what was seen."""
 
 import re
-import threading
 from dataclasses import replace
 
 from benchctl.base.errors import InputError, InterruptError
@@ -53,11 +52,11 @@ async def bring_up(app: BenchApp) -> None:
         session.adopt(with_board(session.profile, bench, leds=format_leds(leds)))
     session.stop_playing()
     session.held = None
-    record = BringUpRecord(chip.name, serial, board.wire.transport.description, board.simulated)
-    guide = _Guide(app, record, board.token)
+    record = BringUpRecord(chip.name, serial, board.description, board.simulated)
+    guide = _Guide(app, record)
     watch = app.set_interval(0.1, guide.withdraw_stale_question)
     try:
-        await in_thread(board, board.reset, guide.token)
+        await in_thread(guide.board.reset)
         for led in numbers(leds):
             await guide.check_led(led)
         await guide.change({chip.enable.name: 0})
@@ -80,23 +79,23 @@ async def bring_up(app: BenchApp) -> None:
 
 
 class _Guide:
-    def __init__(self, app: BenchApp, record: BringUpRecord, token: threading.Event) -> None:
-        self.app, self.record, self.token = app, record, token
-        self.board = app.tab.session.board
+    def __init__(self, app: BenchApp, record: BringUpRecord) -> None:
+        self.app, self.record = app, record
+        self.board = app.tab.session.board.task()
 
     def withdraw_stale_question(self) -> None:
         """After all off or an unplug, the output is no longer as the question says."""
-        if (self.token.is_set() or self.board.wire.gone) and isinstance(self.app.screen, Dialog):
+        if (self.board.cancelled or self.board.gone) and isinstance(self.app.screen, Dialog):
             self.app.screen.action_cancel()
 
     async def change(self, codes: Codes) -> None:
-        await in_thread(self.board, lambda: self.board.change(codes), self.token)
+        await in_thread(lambda: self.board.change(codes))
 
     async def _observe(
         self, output: str, setting: str, question: str, answers: tuple[str, ...]
     ) -> None:
         index = await choose(self.app, f"Bring-up: pin {output}", question, answers)
-        await in_thread(self.board, self.board.check, self.token)  # it was still on when seen
+        await in_thread(self.board.check)  # it was still on when seen
         self.record.add(output, setting, answers[index], "fail" if index else "pass")
 
     async def check_led(self, led: int) -> None:

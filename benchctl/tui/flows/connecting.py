@@ -1,6 +1,7 @@
 """Choosing an adapter for a tab, and recovering from faults."""
 
 from benchctl.base.errors import DeviceError
+from benchctl.board.board import OpenBoard
 from benchctl.board.opening import at_speed
 from benchctl.chips.values import describe
 from benchctl.transports.simulator.transport import SIMULATOR
@@ -36,13 +37,13 @@ async def connect(app: BenchApp) -> None:
     session = app.tab.session
     chip, heading = session.chip, f"Connect the {session.chip.label}"
     if session.status == "LIVE":
-        text = f"The {chip.label} is on {session.board.wire.transport.description}. Disconnect it?"
+        text = f"The {chip.label} is on {session.board.description}. Disconnect it?"
         if await confirm(app, "Disconnect", text, "turn off and go back to the simulator", "stay"):
             session.board.leave_on = False
             await _attach(app, SIMULATOR)
         return
     while True:
-        ports = await in_thread(None, find_ports)
+        ports = await in_thread(find_ports)
         live = [other for other in app.sessions.opened.values() if other.status == "LIVE"]
         taken = {other.device: f"the {other.chip.label} tab is using it" for other in live}
         problems = [port.unsuitable or port.denied or taken.get(port.url) for port in ports]
@@ -79,7 +80,7 @@ async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> No
     # What was set on the simulator is never offered to a real board.
     same_kind = session.board.simulated == (device == SIMULATOR)
     settings = session.board.last_settings if offer_restore and same_kind else {}
-    await in_thread(None, lambda: session.connect(device))
+    await in_thread(lambda: session.connect(device))
     if changed := [name for name, code in settings.items() if code != session.known.codes()[name]]:
         last = session.known.with_codes(settings)
         listed = ", ".join(
@@ -94,7 +95,7 @@ def resend(app: BenchApp) -> None:
     session = app.tab.session
     session.require_connected()
     session.stop_playing()
-    session.worker.submit(session.board.resend)
+    session.worker.submit(OpenBoard.resend)
 
 
 async def set_speed(app: BenchApp) -> None:

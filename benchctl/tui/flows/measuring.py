@@ -48,17 +48,17 @@ async def open_capture(app: BenchApp) -> None:
 
     path = await ask(app, heading, "A sigrok .sr, VCD or CSV file. Nothing is sent.", existing)
     try:
-        capture = await in_thread(None, lambda: opening.open_capture(path))
+        capture = await in_thread(lambda: opening.open_capture(path))
     except NoRateError:
         rate_hz = await ask(
             app, heading, "The file states no sample rate. What was it?", parse_rate_hz
         )
-        capture = await in_thread(None, lambda: opening.open_capture(path, rate_hz))
+        capture = await in_thread(lambda: opening.open_capture(path, rate_hz))
     channels = await _channels(app, heading, capture, chip)
     if path.stat().st_size > SLOW_CAPTURE_BYTES:
         app.tell(f"Reading {path.name}")
-    decoding = await in_thread(None, lambda: Decoding(chip, capture, channels, keep_waveforms=True))
-    events = await in_thread(None, lambda: list(islice(decoding.events(), MAX_CAPTURE_EVENTS + 1)))
+    decoding = await in_thread(lambda: Decoding(chip, capture, channels, keep_waveforms=True))
+    events = await in_thread(lambda: list(islice(decoding.events(), MAX_CAPTURE_EVENTS + 1)))
     if len(events) > MAX_CAPTURE_EVENTS:
         raise InputError(f"{path} holds over {MAX_CAPTURE_EVENTS:,} events. Use `benchctl decode`.")
     origin = "from the capture" if events[0].kind == "reset" else "captured; defaults assumed"
@@ -70,7 +70,7 @@ async def open_capture(app: BenchApp) -> None:
 async def _channels(app: BenchApp, heading: str, capture: Capture, chip: Chip) -> list[int]:
     asked: list[str | None] = [None] * len(chip.bus.wires)
     try:
-        return await in_thread(None, lambda: opening.pick_channels(capture, chip, asked))
+        return await in_thread(lambda: opening.pick_channels(capture, chip, asked))
     except opening.ChannelError as error:
         names = error.candidates
     asked = [

@@ -18,6 +18,7 @@ def _start(session: Session, kind: type[Player], profile: Profile) -> "asyncio.F
             player.paused.set()
         session.on_change()
 
+    session.stop_playing()
     player = kind(session.board, profile, say)
     session.held = None
     return asyncio.wrap_future(session.play(player))

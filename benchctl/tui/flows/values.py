@@ -49,5 +49,4 @@ async def type_register(app: BenchApp, register: Register) -> None:
     if not reserved or await confirm(
         app, heading, f"{reserved}. Send it anyway?", "force it", "send nothing"
     ):
-        board = session.board
-        session.worker.submit(lambda: board.write(address, value, force=True))
+        session.worker.submit(lambda board: board.write(address, value, force=True))

@@ -2,6 +2,7 @@
 
 import queue
 from contextlib import closing
+from functools import partial
 
 from textual import events
 from textual.app import ComposeResult
@@ -13,6 +14,7 @@ from textual.widgets import Input, Static
 
 from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
 from benchctl.base.text import plain_lines
+from benchctl.board.board import OpenBoard
 from benchctl.sweeps.judge import matchings, summary
 from benchctl.sweeps.meters.choosing import open_meter
 from benchctl.sweeps.meters.manual import HELP
@@ -126,7 +128,7 @@ class SweepScreen(Screen[None]):
         self.on_sweep_screen_measured()
         self._session.stop_playing()
         try:
-            await in_thread(self._session.board, lambda: self._measure(request))
+            await in_thread(partial(self._measure, self._session.board.task(), request))
         except InterruptError:
             pass
         except BenchctlError as error:
@@ -162,10 +164,10 @@ class SweepScreen(Screen[None]):
             else Results(path, True)
         )
 
-    def _measure(self, request: SweepRequest) -> None:
+    def _measure(self, board: OpenBoard, request: SweepRequest) -> None:
         """In its own thread."""
-        board = self._session.board
-        with closing(open_meter(request.meter, request.plan, board.simulated, self._ask)) as meter:
+        ask = partial(self._ask, board)
+        with closing(open_meter(request.meter, request.plan, board.simulated, ask)) as meter:
             sweep = Sweep(board, request.plan, meter, self._results)
             sweep.settle_ns, sweep.note = request.settle_ns, request.note
             sweep.on_point = self._measured
@@ -178,13 +180,12 @@ class SweepScreen(Screen[None]):
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
 
-    def _ask(self, target: Target, problem: str) -> str:
-        board = self._session.board
+    def _ask(self, board: OpenBoard, target: Target, problem: str) -> str:
         self.post_message(self.Asked(target, problem))
         while True:
-            board.wait_until(0)  # raises after all off
-            if board.wire.gone:
-                raise DisconnectedError(board.wire.gone)
+            board.raise_if_cancelled()
+            if board.gone:
+                raise DisconnectedError(board.gone)
             try:
                 return self._answers.get(timeout=0.1)
             except queue.Empty:

@@ -1,0 +1,30 @@
+"""What `resend` sends. It outlives a fault, which the known state does not."""
+
+from benchctl.board.ordering import off_codes
+from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
+
+
+class LastSettings:
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
+        self._codes: dict[str, int] = {}
+        self._rails = chip.of_kind("ldo")  # in the order in which they last rose
+
+    @property
+    def codes(self) -> dict[str, int]:
+        last = [name for ldo in self._rails for name in (ldo.name, ldo.gate)]
+        first = {name: code for name, code in self._codes.items() if name not in last}
+        return first | {name: self._codes[name] for name in last if name and name in self._codes}
+
+    def keep(self, state: ChipState) -> None:
+        """Call when a request has been carried out whole. A reserved code is never sent again."""
+        controls, codes = self._chip.controls, self._codes | state.codes()
+        self._codes = {n: code for n, code in codes.items() if code not in controls[n].reserved}
+
+    def turn_off(self) -> None:
+        self._codes = self._codes | off_codes(self._chip)
+
+    def note_rails(self, before: ChipState, after: ChipState) -> None:
+        risen = [ldo for ldo in self._rails if after.ldo_nv(ldo) and not before.ldo_nv(ldo)]
+        self._rails = [ldo for ldo in self._rails if ldo not in risen] + risen
