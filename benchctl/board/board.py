@@ -115,7 +115,7 @@ class OpenBoard:
 
     def write_all(self, writes: Sequence[tuple[int, int]], force: bool = False) -> None:
         ticket = self._take_ticket()
-        check_writes(self.known, self.limits, writes, force)
+        check_writes(self.known, self.limits, writes, force, self.clock.now_ns())
         for write in writes:
             while ready_ns := self._call(partial(self._gate.write, ticket, Write(*write), force)):
                 self._wait_for_fade(ticket, ready_ns)

@@ -69,7 +69,7 @@ class Gate:
     def write(self, ticket: int, write: Write, force: bool) -> int | None:
         """If a fade must end first, sends nothing and returns when to ask again."""
         self._admit(ticket)
-        check_writes(self.wire.state, self.limits, [write], force)
+        check_writes(self.wire.state, self.limits, [write], force, self.clock.now_ns())
         if (ready_ns := due_ns(self.wire.state, write)) > self.clock.now_ns():
             return ready_ns
         self._send(ticket, write)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from benchctl.base.errors import LimitError
 from benchctl.base.quantities import format_quantity
+from benchctl.board.ordering import fade_ending_writes
+from benchctl.chips.fade import current_at_na
 from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
@@ -14,7 +16,7 @@ from benchctl.transports.operations import Operation, SetPin, Write
 
 _UNKNOWN = (
     "depends on registers that are not known, and could pass this board's max_current of {}. "
-    "Turn the LEDs off and write the gain and currents first, or use apply."
+    "Turn the LEDs off, write any fade as off and then the gain and currents, or use apply."
 )
 
 
@@ -58,6 +60,34 @@ class Limits:
                 self._check_lit(before, after, control)
             elif _may_rise(before, after, control):
                 self.check(before, after, [control])
+        self.check_fades(before, operation, now_ns)
+
+    def check_fades(self, before: ChipState, write: Write, now_ns: int) -> None:
+        """Raise if a write gives an LED to a bank that a fade could hold above the limit."""
+        chip = before.chip
+        moves_leds = any(c.kind in ("leds", "banks") for c in chip.controls_in(write.register))
+        if self.max_current_na is None or not moves_leds:
+            return
+        after = before.after_write(*write, now_ns)
+        worst_na = {
+            bank: current_at_na(bank, chip.fading, after.highest_position(bank, now_ns))
+            for bank in chip.currents
+            if bank.fade
+        }
+        for led in chip.leds:
+            bank = after.bank_of(led)
+            stays = bank and before.lit(bank) >> led - 1 & 1
+            too_high = [
+                b for b, na in worst_na.items() if na > self.max_current_na and bank in (b, None)
+            ]
+            if too_high and not stays and after.led_na(led) != 0:
+                most = format_quantity(max(worst_na[b] for b in too_high), "A")
+                limit = format_quantity(self.max_current_na, "A")
+                raise LimitError(
+                    f"LED {led} could light at up to {most}, where a fade may have left it. That "
+                    f"is above this board's max_current of {limit}. To end the fade, write "
+                    f"{_words(fade_ending_writes(before, too_high))} just before {_words([write])}."
+                )
 
     def ceiling(self, state: ChipState, control: Control) -> int:
         """The index of the highest of a control's choices that is allowed."""
@@ -132,6 +162,10 @@ class Limits:
                 continue
             subject = f"with this {changed.name}, LED {led}"
             self._check_current(subject, after, [bank] if bank else after.chip.currents)
+
+
+def _words(writes: list[Write]) -> str:
+    return " ".join(f"0x{register:02X}=0x{value:02X}" for register, value in writes)
 
 
 def _may_rise(before: ChipState, after: ChipState, control: Control) -> bool:

@@ -30,6 +30,15 @@ def off_writes(state: ChipState) -> list[Write]:
     return [action for action in plan.actions if isinstance(action, Write)]
 
 
+def fade_ending_writes(state: ChipState, banks: list[Control]) -> list[Write]:
+    """The writes after which these banks are surely at their registers' levels."""
+    plan = _Plan(state, state, 0)
+    fades = [state.chip.controls[bank.fade] for bank in banks if bank.fade]
+    plan.put({fade.name: fade.off_code or 0 for fade in fades})
+    plan.finish([bank for bank in banks if bank.name in plan.state.unsure], always=True)
+    return [action for action in plan.actions if isinstance(action, Write)]
+
+
 def default_writes(chip: Chip) -> list[Write]:
     """Every register's default: the enables first, so that no LED flashes, and then the gain."""
     first = [control.bits.register for control in chip.of_kind("leds", "gain") if control.bits]
@@ -55,10 +64,11 @@ def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
         return {name: code for name, code in codes.items() if chip.controls[name].kind in kinds}
 
     plan.put({name: code for name, code in asked("pin").items() if not code})
-    plan.put({chip.enable.name: (state.code(chip.enable) or 0) & (final.code(chip.enable) or 0)})
+    plan.darken(~(final.code(chip.enable) or 0))
     plan.put(asked("ldo"))
     plan.put(asked("pin"))
     fading_in = [bank for bank in chip.currents if plan.needs_fade_in_order(bank)]
+    plan.prepare_fades()
     plan.lower(skip_fade_of=fading_in)
     plan.put(asked("banks", "gain", "frequency"))
     plan.begin_fade_in(fading_in)
@@ -94,6 +104,21 @@ class _Plan:
     def finish(self, controls: list[Control], always: bool = False) -> None:
         self.put({control.name: self.final.code(control) or 0 for control in controls}, always)
 
+    def darken(self, leds: int) -> None:
+        enable = self.chip.enable
+        self.put({enable.name: (self.state.code(enable) or 0) & ~leds})
+
+    def prepare_fades(self) -> None:
+        """Stopping a fade jumps to its target. LEDs that this would flash go dark meanwhile."""
+        for bank in self.chip.currents:
+            lit = self.state.lit(bank)
+            if self._rises_until_stopped(bank):
+                self._stop_rising_fade(bank)
+            if bank.name in self.state.unsure and self._changes(bank):
+                self.darken(lit)
+            elif self.state.running_fade(bank, self.now_ns) and not lit & self.final.lit(bank):
+                self.darken(lit if self.final.lit(bank) else 0)  # it would pause between the two
+
     def lower(self, skip_fade_of: list[Control]) -> None:
         """Afterwards no bank is above its final level if an LED is about to join it."""
         banks = self.chip.currents
@@ -107,7 +132,10 @@ class _Plan:
         ]
         fading = [bank for bank in dark if self.state.fade_step_ns(bank)]
         self._stop_fades(fading)
-        self.put({b.name: self.state.code(b) or 0 for b in fading if b not in falling}, always=True)
+        stale = [
+            b for b in dark if b not in falling and (b in fading or b.name in self.state.unsure)
+        ]
+        self.put({bank.name: self.state.code(bank) or 0 for bank in stale}, always=True)
         self.finish([bank for bank in dark if bank in falling])
         self.finish(self._fades([bank for bank in banks if bank not in skip_fade_of]))
         self.finish(falling)
@@ -138,16 +166,37 @@ class _Plan:
             old in bank.reserved or (bank.values[new] or 0) < (bank.values[old] or 0)
         )
 
+    def _changes(self, bank: Control) -> bool:
+        """Whether its level or fade is to change, or an LED is to join it."""
+        controls = [bank, *self._fades([bank])]
+        joined = self.final.lit(bank) & ~self.state.lit(bank)
+        return bool(joined) or any(self.state.code(c) != self.final.code(c) for c in controls)
+
+    def _rises_until_stopped(self, bank: Control) -> bool:
+        fade = self.state.running_fade(bank, self.now_ns)
+        if fade is None or self.final.fade_step_ns(bank) or bank.name in self.state.unsure:
+            return False
+        # A slow chip may be below the target of a redirected fade that we take to be falling.
+        return fade.highest == fade.target or self.chip.fading.rule == "redirect"
+
+    def _stop_rising_fade(self, bank: Control) -> None:
+        (fade,) = self._fades([bank])
+        one_write = bank.bits and fade.bits and bank.bits.register == fade.bits.register
+        lowers_first = self._falls(bank) and (one_write or self.chip.fading.rule == "redirect")
+        jump_na = (self.final if lowers_first else self.state).value(bank)
+        lit = [led for led in self.chip.leds if self.state.lit(bank) >> led - 1 & 1]
+        flashed = [led for led in lit if jump_na is None or (self.final.led_na(led) or 0) < jump_na]
+        self.darken(sum(1 << led - 1 for led in flashed))
+        if lowers_first:
+            self.finish([bank, fade])
+
     def _needs_ending(self, bank: Control, fades_in: bool) -> bool:
         """Whether a dark bank could light above its final level, or in mid-fade."""
-        if self._falls(bank) or self._too_high(bank):
-            return True
-        # The SC644 fades only while an LED is enabled, so a dark bank's may never have ended.
-        may_be_paused = self.chip.fading.rule == "locked" and bank.name in self.state.fades
-        return may_be_paused and not fades_in  # the fade-in order ends it anyway
+        if fades_in:  # the fade-in order ends it anyway
+            return self._too_high(bank)
+        return self._falls(bank) or self._too_high(bank) or bank.name in self.state.unsure
 
     def _too_high(self, bank: Control) -> bool:
         """Whether a fade may still hold the bank above its final level."""
-        fade = self.state.fades.get(bank.name)
         final = self.chip.fading.position(self.final.code(bank) or 0)
-        return fade is not None and self.now_ns < fade.safe_ns and fade.highest > final
+        return self.state.highest_position(bank, self.now_ns) > final

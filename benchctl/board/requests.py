@@ -7,6 +7,7 @@ from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.state import ChipState, Codes
+from benchctl.transports.operations import Write
 
 
 def check_readable(chip: Chip) -> None:
@@ -25,7 +26,11 @@ def check_change(state: ChipState, limits: Limits, codes: Codes) -> ChipState:
 
 
 def check_writes(
-    state: ChipState, limits: Limits, writes: Iterable[tuple[int, int]], force: bool
+    state: ChipState,
+    limits: Limits,
+    writes: Iterable[tuple[int, int]],
+    force: bool,
+    now_ns: int = 0,
 ) -> ChipState:
     """The state that these raw writes would give. Each must be safe as it lands."""
     chip = state.chip
@@ -40,5 +45,6 @@ def check_writes(
             raise InputError(f"{'; '.join(parts)}. It can be sent with force (--force).")
         after = state.with_register(address, value)
         limits.check(state, after, chip.controls_in(address))
-        state = after
+        limits.check_fades(state, Write(address, value), now_ns)
+        state = state.after_write(address, value, now_ns)
     return state

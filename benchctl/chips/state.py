@@ -20,6 +20,9 @@ class ChipState:
     registers: Mapping[int, int] = field(default_factory=dict)  # only the known ones
     low_pins: frozenset[str] = frozenset()
     fades: Mapping[str, Fade] = field(default_factory=dict)  # each bank's latest
+    # Banks that a fade may have left at another level than their register's, with the highest
+    # position possible. Time does not cure that; writing the level with fade off does.
+    unsure: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def after_reset(cls, chip: Chip, low_pins: frozenset[str] = frozenset()) -> Self:
@@ -77,6 +80,16 @@ class ChipState:
         fade = self.fades.get(bank.name)
         return fade if fade and now_ns is not None and now_ns < fade.end_ns else None
 
+    def running_fade(self, bank: Control, now_ns: int) -> Fade | None:
+        """A fade that may not have ended yet, on a chip whose oscillator is slow."""
+        fade = self.fades.get(bank.name)
+        return fade if fade and now_ns < fade.safe_ns else None
+
+    def highest_position(self, bank: Control, now_ns: int) -> int:
+        """The highest at which a fade, running or unfinished, could hold a bank. Else 0."""
+        fade = self.running_fade(bank, now_ns)
+        return max(fade.highest if fade else 0, self.unsure.get(bank.name, 0))
+
     def led_na(self, led: int, now_ns: int | None = None) -> int | None:
         """An LED's current at a moment, or with no moment once fades have settled."""
         enabled, bank = self.code(self.chip.enable), self.bank_of(led)
@@ -100,7 +113,8 @@ class ChipState:
 
     def with_register(self, address: int, value: int) -> Self:
         """The register changed, and nothing else: for a value that was read."""
-        return type(self)(self.chip, {**self.registers, address: value}, self.low_pins, self.fades)
+        registers = {**self.registers, address: value}
+        return type(self)(self.chip, registers, self.low_pins, self.fades, self.unsure)
 
     def with_codes(self, codes: Codes) -> Self:
         """As if these controls were set. Other bits of an unknown register take their default."""
@@ -132,8 +146,25 @@ class ChipState:
     def after_write(self, address: int, value: int, now_ns: int) -> Self:
         """The state once the chip has taken a write."""
         after = self.with_register(address, value)
-        fades = {b.name: self._next_fade(after, b, now_ns) for b in self.chip.currents if b.fade}
-        return replace(after, fades={name: fade for name, fade in fades.items() if fade})
+        banks = [bank for bank in self.chip.currents if bank.fade]
+        fades = {bank.name: self._next_fade(after, bank, now_ns) for bank in banks}
+        after = replace(after, fades={name: fade for name, fade in fades.items() if fade})
+        unsure = {bank.name: self._next_unsure(after, bank, address, now_ns) for bank in banks}
+        return replace(after, unsure={name: top for name, top in unsure.items() if top is not None})
+
+    def _next_unsure(
+        self, after: "ChipState", bank: Control, address: int, now_ns: int
+    ) -> int | None:
+        fading, step_ns = self.chip.fading, after.value(self.chip.controls[bank.fade or ""])
+        level_written = bank.bits is not None and bank.bits.register == address
+        if step_ns == 0 and (level_written or fading.rule == "redirect"):
+            return None
+        if level_written and None in (self.code(bank), step_ns):
+            return max(map(fading.position, range(bank.code_count)))
+        # The SC644 fades only while an LED is enabled, and the others may do the same.
+        if fading.rule == "locked" and after.running_fade(bank, now_ns) and not after.lit(bank):
+            return after.highest_position(bank, now_ns)
+        return self.unsure.get(bank.name)
 
     def _next_fade(self, after: "ChipState", bank: Control, now_ns: int) -> Fade | None:
         fading, step_ns = self.chip.fading, after.fade_step_ns(bank)
