@@ -65,8 +65,7 @@ def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
 
     plan.put({name: code for name, code in asked("pin").items() if not code})
     plan.darken(~(final.code(chip.enable) or 0))
-    plan.put(asked("ldo"))
-    plan.put(asked("pin"))
+    plan.set_rails(asked("ldo", "pin"))
     fading_in = [bank for bank in chip.currents if plan.needs_fade_in_order(bank)]
     plan.prepare_fades()
     plan.lower(skip_fade_of=fading_in)
@@ -103,6 +102,17 @@ class _Plan:
 
     def finish(self, controls: list[Control], always: bool = False) -> None:
         self.put({control.name: self.final.code(control) or 0 for control in controls}, always)
+
+    def set_rails(self, codes: Codes) -> None:
+        """One at a time, in the order given. A pin waits until its LDOs have their voltages."""
+        ldos, pins = self.chip.of_kind("ldo"), []
+        for name, code in codes.items():
+            if self.chip.controls[name].kind == "pin":
+                pins.append(name)
+            else:
+                self.put({name: code})
+            held = {ldo.gate for ldo in ldos if self.state.code(ldo) != self.final.code(ldo)}
+            self.put({pin: codes[pin] for pin in pins if pin not in held})
 
     def darken(self, leds: int) -> None:
         enable = self.chip.enable

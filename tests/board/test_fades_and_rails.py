@@ -108,3 +108,35 @@ def test_a_fade_that_ended_in_the_light_needs_no_ending(wired, clock):
     adapter.engine.writes.clear()
     board.set(leds="1")
     assert adapter.engine.writes == [(1, 1)]
+
+
+def rails(board):
+    texts = [event["meaning"] for event in board.heard if event.kind in ("write", "pin")]
+    board.heard.clear()
+    return texts
+
+
+def test_resend_raises_the_rails_in_the_order_in_which_they_rose(wired):
+    board, adapter = wired("sc644")
+    board.set(ldo2="1.8 V", ldo1="2.8 V")
+    board.set(ldo4="1.5 V", ldo2="1.2 V")
+    adapter.engine.writes.clear()
+    board.resend()
+    assert adapter.engine.writes == [(0x06, 0x07), (0x05, 0x06), (0x08, 0x0F)]
+
+
+def test_a_pin_takes_its_place_in_the_order_of_the_rails(wired):
+    board, _ = wired("sc653")
+    board.set(enl2="off", ldo2="1.8 V")
+    rails(board)
+    board.set(enl2="on", ldo1="2.8 V")
+    assert rails(board) == ["enl2 = on", "ldo1 = 2.8 V"]
+    board.resend()
+    assert rails(board) == ["ldo2 = 1.8 V", "ldo1 = 2.8 V"]
+
+
+def test_two_ldos_in_one_register_rise_one_after_the_other(wired):
+    board, adapter = wired("sc624")
+    board.set(ldo2="1.8 V", ldo1="2.8 V")
+    board.resend()
+    assert adapter.engine.writes == [(0x03, 0x10), (0x03, 0x16)] * 2
