@@ -11,6 +11,7 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.files import explained, state_dir
 from benchctl.board.events import Event
+from benchctl.board.pipe import PipeWriter
 
 FORMAT = 1
 MAX_RUN_FILE_BYTES = 10 * 2**20
@@ -30,7 +31,7 @@ class JsonLines:
 
 
 class LogFile:
-    """Appends, so that an earlier log is kept. A full disk never stops a write to the chip."""
+    """Appends, so that an earlier log is kept. No full disk or pipe stops a write to the chip."""
 
     def __init__(self, path: Path, started_unix_s: float) -> None:
         self.path = path
@@ -44,7 +45,8 @@ class LogFile:
         self._size_bytes = 0
         with explained(self.path, "write"):
             joint = _joint(self.path)
-            self._file = self.path.open("ab", buffering=0)
+            file = self.path.open("ab", buffering=0)
+            self._file = file if file.seekable() and not file.isatty() else PipeWriter(file)
             if joint:
                 self._file.write(joint)
 
@@ -55,14 +57,21 @@ class LogFile:
             try:
                 self._write(event)
             except (OSError, InputError) as error:
-                self.failure = f"the log {self.path} stopped early ({error}). Check the disk."
+                self._stop(error)
 
     def _write(self, event: Event) -> None:
         self._size_bytes += self._file.write(self._lines.line(event).encode())
 
     def close(self) -> None:
         with self._lock:
-            self._file.close()
+            try:
+                self._file.close()
+            except OSError as error:
+                self._stop(error)
+
+    def _stop(self, error: Exception) -> None:
+        culprit = "the program that reads it" if isinstance(self._file, PipeWriter) else "the disk"
+        self.failure = f"the log {self.path} stopped early ({error}). Check {culprit}."
 
 
 def _joint(path: Path) -> bytes:
