@@ -118,7 +118,16 @@ def _guard_windows() -> None:
 
 
 def guard_script() -> None:
-    """For a user's script: let SIGTERM and SIGHUP raise SystemExit, unless it handles them."""
+    """For a user's program: have every way of ending it close the boards."""
+    _unwind_on_signals()
+    if "multiprocessing" in sys.modules:  # whose workers end without running `atexit`
+        from multiprocessing.util import Finalize
+
+        Finalize(None, _release_forgotten, exitpriority=0)
+
+
+def _unwind_on_signals() -> None:
+    """Let SIGTERM and SIGHUP raise SystemExit, unless the program handles them."""
     if threading.current_thread() is not threading.main_thread():
         return
     for name in ("SIGTERM", "SIGHUP"):
@@ -143,3 +152,7 @@ def release_all() -> list[str]:
 def _release_forgotten() -> None:
     for failure in release_all():
         print(f"benchctl: {failure}", file=sys.stderr)
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=OPEN_BOARDS.clear)  # they are the parent's to close

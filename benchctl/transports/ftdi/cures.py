@@ -35,7 +35,14 @@ def permission_cure() -> str:
 
 
 def in_use(name: str) -> DeviceError:
-    return DeviceError(f"{name} is in use by another program or tab. Close that, or use another.")
+    return DeviceError(f"{name} is in use by another program. Close that, or use another.")
+
+
+def in_use_here(name: str) -> DeviceError:
+    return DeviceError(
+        f"{name} is in use by this program, which has connected to it already. Call close() on "
+        "that Board first, or in a notebook restart the kernel."
+    )
 
 
 def unplugged(name: str) -> DeviceError:

@@ -1,5 +1,7 @@
 """One locked, open MPSSE port: a packet goes out and its reply comes back."""
 
+import os
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -20,17 +22,19 @@ REPLY_TIMEOUT_S = 1.0
 _BAD_COMMAND, _BAD_COMMAND_REPLY = b"\xaa", b"\xfa\xaa"
 _LARGEST_BUFFER_BYTES = 4096  # the FT2232H's, so that one read takes all that is waiting
 _USB_ERRORS = (OSError, ValueError, NotImplementedError)  # FtdiError and USBError are OSErrors
+_OPEN_LINKS: set["Link"] = set()
 
 
 class Link:
-    """Opens with every pin an input. Not thread-safe: Board's lock guards it."""
+    """Opens with every pin an input. Not thread-safe: only the gate's thread uses it."""
 
     def __init__(self, port: Port) -> None:
         self.port = port
         self._ftdi = Ftdi()
         self._in_step = False  # no reply to an earlier packet can still arrive
         with ExitStack() as stack:
-            stack.callback(self._lock().release)
+            self._lock = self._take_lock()
+            stack.callback(self._lock.release)
             stack.callback(self._close_usb)
             with self._explained():
                 self._claim()
@@ -39,6 +43,8 @@ class Link:
                     port.usb_device, port.number, direction=0, initial=0xFF, latency=1
                 )
                 self._synchronise()
+            _OPEN_LINKS.add(self)
+            stack.callback(_OPEN_LINKS.discard, self)
             self._closing = stack.pop_all()
 
     def exchange(self, packet: bytes, reply_size: int) -> bytes:
@@ -62,13 +68,21 @@ class Link:
     def close(self) -> None:
         self._closing.close()
 
-    def _lock(self) -> FileLock:
+    def abandon(self) -> None:
+        """In a forked child, whose tidying at exit would release its parent's claim and lock."""
+        self._lock.release = lambda force=False: None  # type: ignore[method-assign]
+        resources = self.port.usb_device._ctx  # pyusb has no public way to forget a handle
+        resources.handle, resources._claimed_intf = None, set()
+
+    def _take_lock(self) -> FileLock:
         """pyftdi resets a port before it finds it busy, so benchctl takes a lock first."""
         name = "benchctl-usb-{}-{}-{}.lock".format(*self.port.place, self.port.number)
         lock = FileLock(Path(tempfile.gettempdir(), name), mode=0o666, thread_local=False)
         try:
             lock.acquire(blocking=False)
         except Timeout:
+            if any(link._lock.lock_file == lock.lock_file for link in _OPEN_LINKS.copy()):
+                raise cures.in_use_here(self.port.name) from None
             raise cures.in_use(self.port.name) from None
         except OSError as error:
             raise DeviceError(
@@ -128,3 +142,12 @@ class Link:
             raise (
                 cures.explain(error, name) if self.port.present else cures.unplugged(name)
             ) from None
+
+
+def _abandon_parents_links() -> None:
+    while _OPEN_LINKS:
+        _OPEN_LINKS.pop().abandon()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_abandon_parents_links)
