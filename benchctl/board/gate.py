@@ -152,9 +152,9 @@ class Gate:
     def _reset(self, ticket: int) -> None:
         self._send(ticket, Reset())
         if not self.wire.state.known:
-            # EN may not be wired, so the defaults are written too. No limit refuses a reset.
+            # EN may not be wired, so the defaults are written too. The first turns the LEDs off,
+            # so neither a limit nor all off has a reason to leave the rest unknown.
             for write in default_writes(self.chip):
-                self._admit(ticket)
                 self.wire.send(write)
         for name in sorted(self.wire.state.low_pins):
             self._send(ticket, SetPin(name, True))

@@ -33,6 +33,8 @@ class Limits:
                 self._check_fitted(control, after.code(control) or 0)
             if control.kind == "ldo":
                 self._check_ldo(after, control)
+            if control.kind == "pin" and control.name in before.low_pins - after.low_pins:
+                self._check_gated(after, control)
             if control.kind == "current":
                 self._check_current(control.name, after, [control])
             if control.kind == "gain":
@@ -45,10 +47,8 @@ class Limits:
 
         Unlike `check`, it lets what was found above a limit stay there on its way down.
         """
-        if isinstance(operation, SetPin) and operation.high:
-            for ldo in before.chip.of_kind("ldo"):
-                if ldo.gate == operation.name:
-                    self._check_ldo(before, ldo)
+        if isinstance(operation, SetPin):
+            self.check(before, before.with_pin(*operation), [before.chip.controls[operation.name]])
         if not isinstance(operation, Write):
             return
         after = before.with_register(*operation)
@@ -126,6 +126,11 @@ class Limits:
                 f"{ldo.name} = {value} above this board's max_{ldo.name} of "
                 f"{format_value(ldo, limit_nv)}."
             )
+
+    def _check_gated(self, state: ChipState, pin: Control) -> None:
+        for ldo in state.chip.of_kind("ldo"):
+            if ldo.gate == pin.name:
+                self._check_ldo(state, ldo)
 
     def _check_current(self, subject: str, state: ChipState, banks: list[Control]) -> None:
         worst_na = max(_worst_na(state, bank) for bank in banks)

@@ -96,7 +96,7 @@ def test_a_pin_cannot_switch_on_an_ldo_that_is_above_a_later_limit(wired):
     board.set(enl1="off", ldo1="3.3 V")
     board.limits = Limits(max_ldo_nv={"ldo1": 2_800_000_000})
     with pytest.raises(LimitError, match="max_ldo1"):
-        board.set(enl1="on")
+        board.set(ldo2="1.8 V", enl1="on")
     assert adapter.engine.is_off
 
 
