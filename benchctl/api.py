@@ -89,7 +89,7 @@ def connect(
     found = at_speed(load_chip(os.fspath(chip)), speed)
     limits = None
     if profile is not None:
-        limits = read_profile(find_profile(os.fspath(profile)), found).bench.limits
+        limits = read_profile(find_profile(os.fspath(profile)), found).board.limits
     board = open_board(
         found,
         resolve_device(device),

@@ -21,13 +21,13 @@ from benchctl.protocols.vcd import VcdRecording
 from benchctl.transports.devices import resolve_device
 
 
-def bench_of(arguments: Arguments, chip: Chip) -> BoardSection:
+def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
     """The `board` section of --profile."""
     if not arguments.profile:
         return BoardSection()
     from benchctl.profiles.reader import find_profile, read_profile
 
-    return read_profile(find_profile(arguments.profile), chip).bench
+    return read_profile(find_profile(arguments.profile), chip).board
 
 
 class Session:

@@ -25,7 +25,7 @@ def ramp_codes(state: ChipState, ramp: Ramp) -> list[int]:
 
 
 def check_profile(doc: Document, profile: Profile) -> None:
-    checker = _Checker(doc, profile.bench.limits)
+    checker = _Checker(doc, profile.board.limits)
     checker.block(ChipState.after_reset(profile.chip), (profile.settings, *profile.steps))
 
 

@@ -72,7 +72,7 @@ class BoardSection:
 @dataclass(frozen=True)
 class Profile:
     chip: Chip
-    bench: BoardSection = field(default_factory=BoardSection)
+    board: BoardSection = field(default_factory=BoardSection)
     settings: Set = field(default_factory=lambda: Set(1, ()))
     steps: tuple[Step, ...] = ()
     kept: dict[str, Node] = field(default_factory=dict)  # `board` and `steps`, for saving again
@@ -83,9 +83,9 @@ def step_count(steps: tuple[Step, ...]) -> int:
     return sum(s.times * step_count(s.steps) if isinstance(s, Repeat) else 1 for s in steps)
 
 
-def with_board(profile: Profile, bench: BoardSection, **texts: str) -> Profile:
+def with_board(profile: Profile, section: BoardSection, **texts: str) -> Profile:
     """The profile with another `board`. `texts` are the keys that changed, for when it is saved."""
     old = profile.kept.get("board", Node(0)).pairs or []
     pairs = [(key, value) for key, value in old if key_name(key.text or "") not in texts]
     pairs += [(Node(0, key), Node(0, text)) for key, text in texts.items()]
-    return replace(profile, bench=bench, kept=profile.kept | {"board": Node(0, pairs=pairs)})
+    return replace(profile, board=section, kept=profile.kept | {"board": Node(0, pairs=pairs)})

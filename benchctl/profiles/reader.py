@@ -74,13 +74,13 @@ class _Reader:
         self._blocks: dict[Node | None, tuple[Step, ...]] = {}  # an alias is read once
 
     def profile(self, keys: dict[str, Node]) -> Profile:
-        bench, settings = BoardSection(), Set(1, ())
+        section, settings = BoardSection(), Set(1, ())
         with self.doc.attempt(1):
-            bench = self._bench(keys.get("board"))
+            section = self._board_section(keys.get("board"))
         with self.doc.attempt(1):
             settings = self._set(keys.get("settings"))
         kept = {name: node for name, node in keys.items() if name in ("board", "steps")}
-        return Profile(self.chip, bench, settings, self._steps(keys.get("steps")), kept)
+        return Profile(self.chip, section, settings, self._steps(keys.get("steps")), kept)
 
     def _value_text(self, node: Node) -> str:
         """`leds` may be a list of LEDs, and `banks` a list of banks."""
@@ -88,7 +88,7 @@ class _Reader:
             return self.doc.text(node)
         return ",".join(self.doc.text(item) for item in node.items) or "none"
 
-    def _bench(self, node: Node | None) -> BoardSection:
+    def _board_section(self, node: Node | None) -> BoardSection:
         ldos = {f"max_{ldo.name}": ldo.name for ldo in self.chip.of_kind("ldo")}
         units = {"max_current": "A", "vin": "V", "led_vf": "V"}
         units |= dict.fromkeys(ldos, "V") | dict.fromkeys(TOLERANCES, "%")

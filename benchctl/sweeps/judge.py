@@ -14,16 +14,16 @@ from benchctl.sweeps.points import Point
 
 
 def tolerances(
-    state: ChipState, led: int | None, nominal: int, bench: BoardSection
+    state: ChipState, led: int | None, nominal: int, section: BoardSection
 ) -> tuple[int | None, int | None]:
     """The accuracy and matching limits here: the tighter of the datasheet's and the board's."""
     if not nominal:
         return None, None
     kind = "current" if led else "ldo"
-    errors = [bench.tolerances.get(f"{kind}_tolerance")]
-    matchings = [bench.tolerances.get("matching_tolerance") if led else None]
+    errors = [section.tolerances.get(f"{kind}_tolerance")]
+    matchings = [section.tolerances.get("matching_tolerance") if led else None]
     accuracy = state.chip.accuracy.get(kind)
-    if accuracy and _holds(accuracy, state, led, nominal, bench.vin_nv):
+    if accuracy and _holds(accuracy, state, led, nominal, section.vin_nv):
         errors.append(accuracy.error)
         matchings.append(accuracy.matching)
     return _tightest(errors), _tightest(matchings)

@@ -39,7 +39,7 @@ def plan_sweep(
     chip: Chip,
     name: str,
     settings: Sequence[tuple[str, str]],
-    bench: BoardSection,
+    section: BoardSection,
     lowest: str | None = None,
     highest: str | None = None,
 ) -> SweepPlan:
@@ -52,14 +52,14 @@ def plan_sweep(
     _refuse_conflicts(control, state.with_codes(base), base)
     leds: Sequence[int | None] = [None]
     if control.kind != "ldo":
-        leds = _choose_leds(state, control, base, bench)
-    state = check_change(state, bench.limits, base)
+        leds = _choose_leds(state, control, base, section)
+    state = check_change(state, section.limits, base)
     codes = _code_range(state, control, lowest, highest)
     targets, held_back = [], False
     for led in leds:
         for code in codes:
             try:
-                targets.append(_target(state, control, code, led, bench))
+                targets.append(_target(state, control, code, led, section))
             except LimitError:
                 if highest or code == codes[0]:
                     raise
@@ -80,13 +80,13 @@ def _refuse_conflicts(control: Control, state: ChipState, base: Codes) -> None:
 
 
 def _choose_leds(
-    state: ChipState, control: Control, base: dict[str, int], bench: BoardSection
+    state: ChipState, control: Control, base: dict[str, int], section: BoardSection
 ) -> list[int]:
     """The LEDs to light in turn. Takes `leds` out of `base`, and puts a grouping in if needed."""
     chip, named = state.chip, base.pop(state.chip.enable.name, None)
     if named == 0:
         raise InputError("leds = none leaves nothing to measure. Name at least one LED.")
-    fitted = 2**chip.led_count - 1 if bench.limits.leds is None else bench.limits.leds
+    fitted = 2**chip.led_count - 1 if section.limits.leds is None else section.limits.leds
     if control.kind == "gain" or control.led:
         return (
             numbers(named) if named else [control.led] if control.led else numbers(fitted or 1)[:1]
@@ -114,15 +114,15 @@ def _code_range(
 
 
 def _target(
-    state: ChipState, control: Control, code: int, led: int | None, bench: BoardSection
+    state: ChipState, control: Control, code: int, led: int | None, section: BoardSection
 ) -> Target:
     chip = state.chip
     if led and control.led:  # each LED has a level of its own
         control = state.bank_of(led) or control
     codes = {control.name: code} | ({chip.enable.name: 1 << led - 1} if led else {})
-    after = check_change(state, bench.limits, codes)
+    after = check_change(state, section.limits, codes)
     nominal = (after.led_na(led) if led else after.ldo_nv(control)) or 0
-    limit, matching_limit = tolerances(after, led, nominal, bench)
+    limit, matching_limit = tolerances(after, led, nominal, section)
     point = Point(
         chip=chip.name,
         control=control.name,
@@ -130,8 +130,8 @@ def _target(
         code=code,
         nominal=nominal,
         unit="mA" if led else "V",
-        serial=bench.serial,
-        supply_nv=bench.vin_nv,
+        serial=section.serial,
+        supply_nv=section.vin_nv,
         limit=limit,
         matching_limit=matching_limit,
     )

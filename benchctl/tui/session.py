@@ -68,7 +68,7 @@ class Session:
                 self.chip,
                 device,
                 self.clock,
-                self.profile.bench.limits,
+                self.profile.board.limits,
                 log=self._log,
                 listeners=[self.record],
                 begin=self._begin,
@@ -97,7 +97,7 @@ class Session:
 
     def adopt(self, profile: Profile) -> None:
         self.profile, self.last_sweep = profile, {}
-        self.board.limits = profile.bench.limits
+        self.board.limits = profile.board.limits
 
     def record(self, event: Event) -> None:
         if len(self.history) == KEPT_EVENTS:
@@ -136,7 +136,7 @@ class Session:
             "simulated" if simulated else origin,
             self.clock.now_ns(),
             self.unsent,
-            self.profile.bench,
+            self.profile.board,
         )
 
     def require_connected(self) -> None:

@@ -87,7 +87,7 @@ class ChipTab(Panel):
         wanted, unsent = self.session.wanted, self.session.unsent
         for widget in self.controls:
             view = replace(
-                widget.view, wanted=wanted, unsent=unsent, bench=self.session.profile.bench
+                widget.view, wanted=wanted, unsent=unsent, board=self.session.profile.board
             )
             widget.show(view, redraw=wanted.code(widget.control) != widget.code)
         self.update()

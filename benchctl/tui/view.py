@@ -18,7 +18,7 @@ class View:
     origin: str  # what the outputs are: simulated, nominal or unknown
     now_ns: int | None = None  # None: show fades as settled
     unsent: frozenset[str] = frozenset()
-    bench: BoardSection = field(default_factory=BoardSection)
+    board: BoardSection = field(default_factory=BoardSection)
 
 
 class Frame(NamedTuple):

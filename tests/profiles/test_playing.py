@@ -105,7 +105,7 @@ def test_saving_keeps_the_board_and_the_steps():
             ChipState.after_reset(opened.chip).with_codes(whole_settings(opened)),
         )
     )
-    assert saved.bench == opened.bench and saved.steps[2].message == "µ: [a], #b"
+    assert saved.board == opened.board and saved.steps[2].message == "µ: [a], #b"
     assert traffic(play(saved)) == traffic(play(opened))
 
 

@@ -48,7 +48,7 @@ def problems(text):
 def test_a_profile_as_people_save_it_gives_the_clean_result(saved):
     profile = read_profile(write_file("p.yaml", saved))
     assert settings_codes(profile) == CODES
-    assert profile.bench.limits.max_current_na == 20_000_000
+    assert profile.board.limits.max_current_na == 20_000_000
 
 
 def test_every_mistake_is_listed_at_once_with_its_line_and_cure():

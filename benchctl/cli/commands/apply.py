@@ -8,7 +8,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, bench_of
+from benchctl.cli.session import Session, board_section
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
-    defaults, limits = ChipState.after_reset(chip), bench_of(arguments, chip).limits
+    defaults, limits = ChipState.after_reset(chip), board_section(arguments, chip).limits
     codes = parse_settings(defaults, name_value_pairs(arguments.settings, "leds=1-4"))
     check_change(defaults, limits, codes)
     session = Session(arguments, chip, limits)

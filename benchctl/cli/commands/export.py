@@ -32,7 +32,7 @@ def execute(arguments: Arguments) -> int:
     codes |= parse_settings(
         defaults.with_codes(codes), name_value_pairs(arguments.settings, "leds=1-4")
     )
-    check_change(defaults, profile.bench.limits, codes)
+    check_change(defaults, profile.board.limits, codes)
     if arguments.out:
         save_text(arguments.out, c_source(chip, codes), overwrite=arguments.overwrite)
     else:

@@ -22,7 +22,7 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     profile = read_profile(find_profile(arguments.profile))
-    session = Session(arguments, profile.chip, profile.bench.limits)
+    session = Session(arguments, profile.chip, profile.board.limits)
 
     def prompt(step: Say) -> None:
         if not step.waits:

@@ -11,7 +11,7 @@ from benchctl.base.quantities import parse_quantity
 from benchctl.base.text import decode, name_value_pairs, plain
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, bench_of
+from benchctl.cli.session import Session, board_section
 from benchctl.sweeps.judge import summary, verdicts
 from benchctl.sweeps.meters.choosing import open_meter
 from benchctl.sweeps.meters.manual import HELP, ManualMeter
@@ -43,14 +43,16 @@ def add_arguments(parser: Parser) -> None:
 
 def _plan(arguments: Arguments) -> tuple[SweepPlan, Session]:
     chip = load_chip(arguments.chip)
-    bench = bench_of(arguments, chip)
-    vin_nv = parse_quantity(arguments.vin, "V") if arguments.vin else bench.vin_nv
-    bench = replace(
-        bench, vin_nv=vin_nv, serial=" ".join(plain(arguments.serial or bench.serial).split())
+    section = board_section(arguments, chip)
+    vin_nv = parse_quantity(arguments.vin, "V") if arguments.vin else section.vin_nv
+    section = replace(
+        section, vin_nv=vin_nv, serial=" ".join(plain(arguments.serial or section.serial).split())
     )
     settings = name_value_pairs(arguments.settings, "leds=1-4")
-    plan = plan_sweep(chip, arguments.control, settings, bench, arguments.lowest, arguments.highest)
-    return plan, Session(arguments, chip, bench.limits)
+    plan = plan_sweep(
+        chip, arguments.control, settings, section, arguments.lowest, arguments.highest
+    )
+    return plan, Session(arguments, chip, section.limits)
 
 
 def _results(arguments: Arguments, plan: SweepPlan, simulated: bool) -> Results:

@@ -8,7 +8,7 @@ from benchctl.board.requests import check_writes
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, bench_of
+from benchctl.cli.session import Session, board_section
 
 
 def add_arguments(parser: Parser) -> None:
@@ -22,7 +22,7 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
-    limits = bench_of(arguments, chip).limits
+    limits = board_section(arguments, chip).limits
     writes = [
         (parse_integer(r), parse_integer(v))
         for r, v in name_value_pairs(arguments.writes, "0x01=0x12")

@@ -25,7 +25,7 @@ def quit_app(app: BenchApp) -> None:
 
 def toggle_leds(app: BenchApp) -> None:
     session = app.tab.session
-    chip, fitted = session.chip, session.profile.bench.limits.leds
+    chip, fitted = session.chip, session.profile.board.limits.leds
     everything = 2**chip.led_count - 1 if fitted is None else fitted
     app.tab.request({chip.enable.name: 0 if session.wanted.code(chip.enable) else everything})
 

@@ -35,10 +35,10 @@ def _serial(text: str) -> str:
 async def bring_up(app: BenchApp) -> None:
     session = app.tab.session
     session.require_connected()
-    chip, board, bench = session.chip, session.board, session.profile.bench
+    chip, board, section = session.chip, session.board, session.profile.board
     text = "This resets the chip, then tries one output at a time. The board's serial:"
-    serial = await ask(app, "Bring-up", text, _serial, bench.serial)
-    leds = bench.limits.leds
+    serial = await ask(app, "Bring-up", text, _serial, section.serial)
+    leds = section.limits.leds
     if leds is None:
         text = "Which LEDs are fitted? An output with no LED must stay off."
         leds = await ask(
@@ -48,8 +48,8 @@ async def bring_up(app: BenchApp) -> None:
             lambda t: parse_leds(t, chip.led_count),
             format_leds(2**chip.led_count - 1),
         )
-        bench = replace(bench, limits=replace(bench.limits, leds=leds))
-        session.adopt(with_board(session.profile, bench, leds=format_leds(leds)))
+        section = replace(section, limits=replace(section.limits, leds=leds))
+        session.adopt(with_board(session.profile, section, leds=format_leds(leds)))
     session.stop_playing()
     session.held = None
     record = BringUpRecord(chip.name, serial, board.description, board.simulated)

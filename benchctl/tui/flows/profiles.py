@@ -35,8 +35,8 @@ async def open_profile(app: BenchApp) -> None:
         app.sessions.add(profile.chip)
     await app.show_tab(profile.chip.name)
     session = app.tab.session
-    if session.status == "LIVE" and session.profile.bench.limits not in (
-        profile.bench.limits,
+    if session.status == "LIVE" and session.profile.board.limits not in (
+        profile.board.limits,
         Limits(),
     ):
         question = "This profile has other board limits than those in force. Replace them?"
@@ -85,7 +85,7 @@ async def export_c(app: BenchApp) -> None:
 
 
 async def set_supply(app: BenchApp) -> None:
-    session, bench = app.tab.session, app.tab.session.profile.bench
+    session, section = app.tab.session, app.tab.session.profile.board
 
     async def volts(text: str, present_nv: int) -> int:
         return await ask(
@@ -93,9 +93,9 @@ async def set_supply(app: BenchApp) -> None:
         )
 
     vin_nv = await volts(
-        "VIN. Only the estimate and sweeps use it.", bench.vin_nv or TYPICAL_VIN_NV
+        "VIN. Only the estimate and sweeps use it.", section.vin_nv or TYPICAL_VIN_NV
     )
-    led_vf_nv = await volts("The LEDs' forward voltage.", bench.led_vf_nv or TYPICAL_LED_VF_NV)
+    led_vf_nv = await volts("The LEDs' forward voltage.", section.led_vf_nv or TYPICAL_LED_VF_NV)
     texts = {"vin": format_quantity(vin_nv, "V"), "led_vf": format_quantity(led_vf_nv, "V")}
-    bench = replace(bench, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
-    session.adopt(with_board(session.profile, bench, **texts))
+    section = replace(section, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
+    session.adopt(with_board(session.profile, section, **texts))

@@ -30,12 +30,12 @@ class SweepForm(Group):
     def __init__(self, session: Session) -> None:
         super().__init__(id="form", classes="box")
         self._session = session
-        chip, bench = session.chip, session.profile.bench
+        chip, section = session.chip, session.profile.board
         names = [control.name for control in sweepable(chip)]
         fields = {  # name: first value, what is shown while it is empty, and help
             "Control": (names[0], "", f"One of: {', '.join(names)}"),
             "LEDs": (
-                format_leds(bench.limits.leds) if bench.limits.leds else "",
+                format_leds(section.limits.leds) if section.limits.leds else "",
                 "the first",
                 "Such as 1-4. They are lit one at a time, for a meter in the common lead.",
             ),
@@ -49,11 +49,11 @@ class SweepForm(Group):
             ),
             "Settle": ("100 ms", "", "The wait before a SCPI meter is read."),
             "VIN": (
-                format_quantity(bench.vin_nv, "V") if bench.vin_nv else "",
+                format_quantity(section.vin_nv, "V") if section.vin_nv else "",
                 "not stated",
                 "The supply. Some limits hold only at 3.7 V.",
             ),
-            "Serial": (bench.serial, "none", "The board's serial."),
+            "Serial": (section.serial, "none", "The board's serial."),
             "Note": ("", "none", "Kept with every point."),
             "File": (
                 f"{chip.name}-sweep.csv",
@@ -74,7 +74,7 @@ class SweepForm(Group):
             yield field
 
     def request(self) -> SweepRequest:
-        chip, bench = self._session.chip, self._session.profile.bench
+        chip, section = self._session.chip, self._session.profile.board
         texts = {name: " ".join(field.value.split()) for name, field in self.inputs.items()}
         self._session.last_sweep = {name: field.value for name, field in self.inputs.items()}
         settings = name_value_pairs(texts["Settings"].split(), "gain=500uA")
@@ -83,8 +83,8 @@ class SweepForm(Group):
         ):
             settings.append((chip.enable.name, texts["LEDs"]))
         vin_nv = parse_quantity(texts["VIN"], "V") if texts["VIN"] else None
-        bench = replace(bench, serial=texts["Serial"], vin_nv=vin_nv)
-        plan = plan_sweep(chip, texts["Control"], settings, bench, texts["From"], texts["To"])
+        section = replace(section, serial=texts["Serial"], vin_nv=vin_nv)
+        plan = plan_sweep(chip, texts["Control"], settings, section, texts["From"], texts["To"])
         path = user_path(self.inputs["File"].value.strip()) if texts["File"] else None
         return SweepRequest(
             plan, texts["Meter"], parse_quantity(texts["Settle"], "s"), texts["Note"], path

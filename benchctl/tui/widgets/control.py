@@ -53,7 +53,7 @@ class ControlWidget(Lines, can_focus=True):
 
     @property
     def ceiling(self) -> int:
-        return self.view.bench.limits.ceiling(self.view.wanted, self.control)
+        return self.view.board.limits.ceiling(self.view.wanted, self.control)
 
     def index_of(self, code: int | None) -> int:
         """A code's place among the choices; for one that is not offered, the nearest below."""

@@ -44,7 +44,7 @@ class LedStrip(ControlWidget):
 
     def draw(self, width: int, height: int) -> list[Line]:
         outputs, cell = self.view.outputs, self._cell_width(width)
-        chip, fitted = outputs.chip, self.view.bench.limits.leds
+        chip, fitted = outputs.chip, self.view.board.limits.leds
         currents_na = outputs.leds_na(self.view.now_ns)
         unsent = self.control.name in self.view.unsent
         heads, lamps = self.label("LEDs *" if unsent else "LEDs"), self._left_of_lamps(currents_na)

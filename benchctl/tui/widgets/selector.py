@@ -130,7 +130,7 @@ class LdoSelector(Selector):
 
     def remark(self) -> tuple[str, str]:
         control, view = self.control, self.view
-        limit_nv = view.bench.limits.max_ldo_nv.get(control.name)
+        limit_nv = view.board.limits.max_ldo_nv.get(control.name)
         if self._cursor is not None:
             return "not sent", "warn"
         if control.name in view.unsent:

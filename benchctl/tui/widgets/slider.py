@@ -12,7 +12,7 @@ from benchctl.tui.widgets.lines import Line
 class Slider(ControlWidget):
     @property
     def hint(self) -> str:
-        limit_na = self.view.bench.limits.max_current_na
+        limit_na = self.view.board.limits.max_current_na
         if limit_na is None:
             return "←→ step · PgUp PgDn Home End · Enter types"
         return f"←→ step · Enter types · limit {format_quantity(limit_na, 'A')}"

@@ -14,7 +14,7 @@ class SupplyLine(Lines):
         self.show(view)
 
     def show(self, view: View) -> None:
-        self.estimate = estimate(view.outputs, view.bench.vin_nv, view.bench.led_vf_nv)
+        self.estimate = estimate(view.outputs, view.board.vin_nv, view.board.led_vf_nv)
         self.redraw()
 
     def draw(self, width: int, height: int) -> list[Line]:
