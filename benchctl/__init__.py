@@ -10,12 +10,13 @@ from benchctl.base.errors import (
     InterruptError,
     LimitError,
 )
+from benchctl.base.version import VERSION
 
 if TYPE_CHECKING:
     from benchctl.api import Board, connect
     from benchctl.board.events import Event, State
 
-__version__ = "1.0.0"
+__version__ = VERSION
 __all__ = [
     "BenchctlError",
     "Board",
