@@ -17,6 +17,7 @@ _SCALES: dict[str, dict[str, int]] = {
     "Hz": {"hz": ONE, "khz": 10**3 * ONE, "mhz": 10**6 * ONE, "ghz": 10**9 * ONE},
     "bit/s": {"bit/s": ONE, "bps": ONE, "kbit/s": 10**3 * ONE, "kbps": 10**3 * ONE},
     "%": {"%": ONE},
+    "C": {"c": ONE, "°c": ONE, "degc": ONE},
 }
 _KINDS = {
     "A": "a current, such as 10 mA",
@@ -25,8 +26,9 @@ _KINDS = {
     "Hz": "a frequency, such as 250 kHz",
     "bit/s": "a bit rate, such as 20 kbit/s",
     "%": "a percentage, such as 5 %",
+    "C": "a temperature, such as 85 C",
 }
-_QUANTITY = re.compile(r"\+?(\d{0,15})(?:([.,])(\d{0,15}))?([a-z%/]*)", re.ASCII)
+_QUANTITY = re.compile(r"\+?(\d{0,15})(?:([.,])(\d{0,15}))?([a-z%/°]*)", re.ASCII)
 _CODE = re.compile(r"0x([\da-f]{1,8})|([\da-f]{1,8})h|0b([01]{1,32})|code:(\d{1,9})", re.ASCII)
 
 
@@ -38,7 +40,8 @@ def squeeze(text: str) -> str:
 def parse_quantity(text: str, unit: str) -> int:
     """`10,5 mA` or `2V8` in nano-units."""
     typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text))
-    match = _QUANTITY.fullmatch(typed)
+    sign = -1 if unit == "C" and typed.startswith("-") else 1
+    match = _QUANTITY.fullmatch(typed if sign > 0 else typed[1:])
     if match and (match[1] or match[3]) and not match[4]:
         raise InputError(f"{quote(text)} has no unit. It must be {_KINDS[unit]}.")
     if not match or not (match[1] or match[3]) or match[4] not in _SCALES[unit]:
@@ -52,7 +55,7 @@ def parse_quantity(text: str, unit: str) -> int:
     nano, rest = divmod(int(whole + fraction) * _SCALES[unit][suffix], 10 ** len(fraction))
     if rest:
         raise InputError(f"{quote(text)} has more decimals than can be used. Drop some.")
-    return int(nano)
+    return sign * int(nano)
 
 
 def parse_code(text: str) -> int | None:
@@ -84,6 +87,8 @@ def format_quantity(nano: int, unit: str) -> str:
     """Exact text that `parse_quantity` reads back."""
     if unit == "A":
         return f"{number(nano, MILLI)} mA"
+    if unit == "C":
+        return f"{number(nano, ONE)} °C"
     prefixes = {
         "s": (("", ONE), ("m", MILLI), ("u", MICRO), ("n", 1)),
         "Hz": (("M", 10**6 * ONE), ("k", 10**3 * ONE)),

@@ -110,7 +110,7 @@ class Chip:
     registers: Mapping[int, Register]
     controls: Mapping[str, Control]
     fading: Fading
-    accuracy: Mapping[str, Accuracy]  # by kind of control
+    accuracy: Mapping[str, tuple[Accuracy, ...]]  # by kind of control
     supply: Supply | None
     source: str  # what a user gives to get this chip: its name, or its file's path
 

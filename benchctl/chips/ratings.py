@@ -3,7 +3,23 @@
 from typing import NamedTuple
 
 from benchctl.base.document import Document
+from benchctl.base.quantities import format_quantity
 from benchctl.base.yamltree import Node
+
+
+class Range(NamedTuple):
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, value: int | None) -> "Range | None":
+        return None if value is None else cls(value, value)
+
+    def holds(self, value: int) -> bool:
+        return self.low <= value <= self.high
+
+    def text(self, unit: str) -> str:
+        return " to ".join(format_quantity(end, unit) for end in sorted({*self}))
 
 
 class Accuracy(NamedTuple):
@@ -13,7 +29,9 @@ class Accuracy(NamedTuple):
     matching: int | None
     at: int | None
     gain_na: int | None
-    vin_nv: tuple[int, int] | None
+    vin_nv: Range | None
+    temperature_nc: Range | None
+    load_na: Range | None
 
 
 class Transition(NamedTuple):
@@ -31,7 +49,8 @@ class Pump(NamedTuple):
 
 
 class Supply(NamedTuple):
-    vin_nv: tuple[int, int]
+    vin_nv: Range
+    absolute_max_nv: int | None
     thermal_c_per_w: int
     max_output_na: int | None
     sleep_na: int
@@ -45,25 +64,35 @@ def _optional(doc: Document, keys: dict[str, Node], name: str, unit: str) -> int
     return doc.quantity(keys[name], unit) if name in keys else None
 
 
-def _range_nv(doc: Document, node: Node) -> tuple[int, int]:
-    ends = [doc.quantity(item, "V") for item in doc.items(node)]
+def read_range(doc: Document, node: Node, unit: str) -> Range:
+    """One value, or the lowest and the highest."""
+    ends = [doc.quantity(item, unit) for item in ([node, node] if node.text else doc.items(node))]
     if len(ends) != 2 or ends[0] > ends[1]:
         raise doc.fail(node, "give the lowest and the highest, as in [2.9 V, 5.5 V].")
-    return ends[0], ends[1]
+    return Range(*ends)
 
 
-def read_accuracy(doc: Document, node: Node | None) -> dict[str, Accuracy]:
-    found = {}
-    for kind, entry in doc.mapping(node, ("current", "ldo")).items():
-        keys = doc.mapping(entry, ("at", "gain", "error", "matching", "vin"))
-        found[kind] = Accuracy(
+def read_accuracy(doc: Document, node: Node | None) -> dict[str, tuple[Accuracy, ...]]:
+    """Each kind has one row, or a list of them."""
+
+    def row(kind: str, entry: Node) -> Accuracy:
+        keys = doc.mapping(entry, ("at", "gain", "error", "matching", "vin", "temperature", "load"))
+        ranges = {
+            name: read_range(doc, keys[name], unit) if name in keys else None
+            for name, unit in (("vin", "V"), ("temperature", "C"), ("load", "A"))
+        }
+        return Accuracy(
             error=_optional(doc, keys, "error", "%"),
             matching=_optional(doc, keys, "matching", "%"),
             at=_optional(doc, keys, "at", "A" if kind == "current" else "V"),
             gain_na=_optional(doc, keys, "gain", "A"),
-            vin_nv=_range_nv(doc, keys["vin"]) if "vin" in keys else None,
+            vin_nv=ranges["vin"],
+            temperature_nc=ranges["temperature"],
+            load_na=ranges["load"],
         )
-    return found
+
+    kinds = doc.mapping(node, ("current", "ldo")).items()
+    return {kind: tuple(row(kind, e) for e in rows.items or [rows]) for kind, rows in kinds}
 
 
 def _read_pump(doc: Document, node: Node) -> Pump:
@@ -82,12 +111,15 @@ def _read_pump(doc: Document, node: Node) -> Pump:
 
 def read_supply(doc: Document, node: Node) -> Supply:
     required = "vin thermal_c_per_w sleep quiescent"
-    keys = doc.mapping(node, f"{required} max_output each_ldo dropout pump".split(), required)
+    keys = doc.mapping(
+        node, f"{required} absolute_max max_output each_ldo dropout pump".split(), required
+    )
     points = {doc.quantity(k, "A"): doc.quantity(v, "A") for k, v in doc.pairs(keys["quiescent"])}
     if not points:
         raise doc.fail(keys["quiescent"], "give at least one point, as in {20 mA: 3.8 mA}.")
     return Supply(
-        vin_nv=_range_nv(doc, keys["vin"]),
+        vin_nv=read_range(doc, keys["vin"], "V"),
+        absolute_max_nv=_optional(doc, keys, "absolute_max", "V"),
         thermal_c_per_w=doc.integer(keys["thermal_c_per_w"], 1, 1000),
         max_output_na=_optional(doc, keys, "max_output", "A"),
         sleep_na=doc.quantity(keys["sleep"], "A"),

@@ -67,6 +67,9 @@ class BoardSection:
     led_vf_nv: int | None = None
     # The board's own pass limits for sweeps, in nano-percent, by their keys.
     tolerances: dict[str, int] = field(default_factory=dict)
+    # Stated for one sweep, and not in a file.
+    temperature_nc: int | None = None
+    load_na: int | None = None
 
 
 @dataclass(frozen=True)

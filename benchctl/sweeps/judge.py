@@ -1,81 +1,31 @@
-"""Verdicts, given only at the conditions where a limit holds."""
+"""The verdict on a set of readings: one pure function, for the command, the app and the report.
+
+Every reading counts, so the order never matters and no later reading undoes a failure.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
 
 from benchctl.base.quantities import ONE, number
 from benchctl.base.text import count
-from benchctl.chips.catalog import load_chip, shipped_names
-from benchctl.chips.ratings import Accuracy
-from benchctl.chips.state import ChipState
-from benchctl.profiles.model import BoardSection
-from benchctl.sweeps.points import Point
+from benchctl.sweeps.points import WORKING_PERCENT, Point
+from benchctl.sweeps.tolerances import tightest
 
-
-def tolerances(
-    state: ChipState, led: int | None, nominal: int, section: BoardSection
-) -> tuple[int | None, int | None]:
-    """The accuracy and matching limits here: the tighter of the datasheet's and the board's."""
-    if not nominal:
-        return None, None
-    kind = "current" if led else "ldo"
-    errors = [section.tolerances.get(f"{kind}_tolerance")]
-    matchings = [section.tolerances.get("matching_tolerance") if led else None]
-    accuracy = state.chip.accuracy.get(kind)
-    if accuracy and _holds(accuracy, state, led, nominal, section.vin_nv):
-        errors.append(accuracy.error)
-        matchings.append(accuracy.matching)
-    return _tightest(errors), _tightest(matchings)
-
-
-def datasheet_limits(point: Point) -> tuple[int | None, int | None]:
-    """For a point from a file that has lost its limit columns."""
-    if point.chip not in shipped_names():
-        return None, None
-    chip = load_chip(point.chip)
-    state, control = ChipState.after_reset(chip), chip.controls.get(point.control)
-    for gain in chip.of_kind("gain"):
-        step_na = point.nominal // max(point.code, 1)
-        code = (
-            point.code
-            if control is gain
-            else next((c for c in gain.choices if gain.values[c] == step_na), 0)
-        )
-        state = state.with_codes({gain.name: code % gain.code_count})
-    return tolerances(
-        state,
-        1 if point.unit == "mA" else None,
-        point.nominal,
-        BoardSection(vin_nv=point.supply_nv),
-    )
-
-
-def _tightest(limits: list[int | None]) -> int | None:
-    return min((limit for limit in limits if limit is not None), default=None)
-
-
-def _holds(
-    accuracy: Accuracy, state: ChipState, led: int | None, nominal: int, vin_nv: int | None
-) -> bool:
-    """A supply that is not stated is taken to be the datasheet's."""
-    bank, supply = state.bank_of(led) if led else None, state.chip.supply
-    if (
-        accuracy.at not in (None, nominal)
-        or bank
-        and accuracy.gain_na not in (None, state.step_na(bank))
-    ):
-        return False
-    if vin_nv is None:
-        return True
-    if not led and supply and nominal + supply.dropout_nv > vin_nv:
-        return False
-    return accuracy.vin_nv is None or accuracy.vin_nv[0] <= vin_nv <= accuracy.vin_nv[1]
+Verdict = Literal["PASS", "FAIL", "INCOMPLETE", "NO VERDICT"]
 
 
 @dataclass(frozen=True)
 class Matching:
-    points: tuple[Point, ...]  # one an LED, at one nominal current
+    """(max - min) / (max + min), over the readings of two or more LEDs at one current."""
+
+    points: tuple[Point, ...]
+
+    @property
+    def outputs(self) -> list[str]:
+        return sorted({point.output for point in self.points})
 
     @property
     def _ends(self) -> tuple[int, int]:
@@ -89,7 +39,7 @@ class Matching:
 
     @property
     def limit(self) -> int | None:
-        return self.points[0].matching_limit
+        return tightest([point.matching_limit for point in self.points])
 
     @property
     def verdict(self) -> str | None:
@@ -100,55 +50,136 @@ class Matching:
 
     def line(self) -> str:
         first = self.points[0]
-        at = f"matching of {len(self.points)} LEDs at {first.text(first.nominal)} {first.unit}"
-        limit = (
-            f" (limit {number(self.limit, ONE)}%): {self.verdict}"
-            if self.limit and self.verdict
-            else ""
-        )
-        return f"{at}: {self.percent:.2f}%{limit}"
+        text = f"matching of {len(self.outputs)} LEDs at {first.text(first.nominal)} {first.unit}"
+        text += f": {self.percent:.2f}%"
+        if self.limit is not None and self.verdict:
+            text += f" (limit {number(self.limit, ONE)}%): {self.verdict}"
+        return text
 
 
-def matchings(points: Sequence[Point]) -> list[Matching]:
-    """(max - min) / (max + min), wherever two or more LEDs were read at one current."""
-    groups: dict[int, dict[str, Point]] = defaultdict(dict)
+@dataclass(frozen=True)
+class Judgement:
+    points: tuple[Point, ...]
+    matchings: tuple[Matching, ...]
+    not_monotonic: tuple[Point, ...]  # which alone is no failure
+    unread: int  # points that were planned, and have no reading
+
+    @property
+    def readings(self) -> list[Point]:
+        return [point for point in self.points if point.measured is not None]
+
+    @property
+    def not_working(self) -> list[Point]:
+        return [point for point in self.points if point.working is False]
+
+    @property
+    def out_of_reach(self) -> list[Point]:
+        """Readings far too low, for which the stated VIN may be to blame."""
+        return [point for point in self.readings if point.working is None]
+
+    @property
+    def limit_verdicts(self) -> list[str]:
+        each = [p.limit_verdict for p in self.points] + [m.verdict for m in self.matchings]
+        return [verdict for verdict in each if verdict]
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.not_working or "fail" in self.limit_verdicts:
+            return "FAIL"
+        if self.unread or self.out_of_reach:
+            return "INCOMPLETE"
+        return "PASS" if self.limit_verdicts else "NO VERDICT"
+
+    def summary(self) -> str:
+        text = f"{self.verdict}: {'; '.join(self._findings())}"
+        return f"{text} (simulated)" if any(point.simulated for point in self.points) else text
+
+    def hints(self) -> list[str]:
+        """What to look at, where the readings suggest it."""
+        hints = []
+        for points in _grouped(self.readings, lambda point: point.conditions):
+            driven = [point.measured or 0 for point in points if point.nominal]
+            if driven and max(driven) < 0:
+                hints.append("Every reading is negative: swap the meter's leads.")
+        for point in self.not_working:
+            if point.unit == "V" and not point.nominal:
+                hints.append(
+                    f"{point.output} is not at 0 V when off. An unloaded output may hold charge: "
+                    "give it a load, and measure again."
+                )
+        return sorted(set(hints))
+
+    def _findings(self) -> list[str]:
+        readings, limits = count(len(self.readings), "reading"), self.limit_verdicts
+        findings = []
+        if self.not_working:
+            far = f"over {WORKING_PERCENT}% from nominal, which is not a datasheet limit"
+            findings.append(f"{len(self.not_working)} of {readings} not working ({far})")
+        if self.unread:
+            findings.append(f"{count(self.unread, 'planned point')} with no reading")
+        if self.out_of_reach:
+            low = count(len(self.out_of_reach), "reading")
+            findings.append(f"{low} too low to judge, since this VIN may not reach the value")
+        if limits:
+            checks = count(len(limits), "limit check" if self.not_working else "check")
+            findings.append(f"{limits.count('pass')} of {checks} passed, in {readings}")
+        if self.verdict == "NO VERDICT":
+            findings += [f"{readings} near nominal", *why_no_verdict(self.points)]
+        if self.not_monotonic:
+            findings.append(f"{count(len(self.not_monotonic), 'step')} not monotonic")
+        return findings
+
+
+def judge(points: Iterable[Point]) -> Judgement:
+    """Readings are compared with each other only where their conditions are equal."""
+    ordered = sorted(set(points), key=lambda p: (p.output, p.nominal, p.measured or 0, repr(p)))
+    groups = _grouped(ordered, lambda point: point.conditions)
+    return Judgement(
+        points=tuple(ordered),
+        matchings=tuple(matching for group in groups for matching in _matchings(group)),
+        not_monotonic=tuple(point for group in groups for point in _not_monotonic(group)),
+        unread=sum(map(_unread, groups)),
+    )
+
+
+def why_no_verdict(points: Sequence[Point]) -> list[str]:
+    reasons = sorted({point.withheld for point in points} - {""})
+    if any(point.matching_limit is not None for point in points):
+        return ["only matching has a limit here, and that needs two LEDs"]
+    return reasons or ["no limit applies"]
+
+
+def _grouped(points: Iterable[Point], key: Callable[[Point], Hashable]) -> list[list[Point]]:
+    groups: dict[Hashable, list[Point]] = defaultdict(list)
     for point in points:
-        if point.unit == "mA" and point.nominal and point.measured is not None:
-            groups[point.nominal][point.output] = point
-    return [Matching(tuple(at.values())) for _, at in sorted(groups.items()) if len(at) > 1]
+        groups[key(point)].append(point)
+    return list(groups.values())
 
 
-def not_monotonic(points: Sequence[Point]) -> list[Point]:
+def _matchings(points: list[Point]) -> list[Matching]:
+    lit = [p for p in points if p.unit == "mA" and p.nominal and p.measured is not None]
+    at_each_current = _grouped(sorted(lit, key=lambda p: p.nominal), lambda p: p.nominal)
+    found = [Matching(tuple(group)) for group in at_each_current]
+    return [matching for matching in found if len(matching.outputs) > 1]
+
+
+def _not_monotonic(points: list[Point]) -> list[Point]:
     """The points that read lower than the step below them."""
-    latest: dict[tuple[str, str], int] = {}
     flagged = []
-    for point in sorted(points, key=lambda point: point.nominal):
-        if point.measured is not None:
-            if point.measured < latest.get(point.key[:2], point.measured):
-                flagged.append(point)
-            latest[point.key[:2]] = point.measured
+    read = [point for point in points if point.measured is not None]
+    for output in _grouped(read, lambda point: (point.control, point.output)):
+        for below, step in pairwise(_grouped(output, lambda point: point.nominal)):
+            lowest = min(point.measured or 0 for point in below)
+            flagged += [point for point in step if (point.measured or 0) < lowest]
     return flagged
 
 
-def verdicts(points: Sequence[Point]) -> list[str]:
-    judged: list[Point | Matching] = [*points, *matchings(points)]
-    return [each.verdict for each in judged if each.verdict]
-
-
-def summary(points: Sequence[Point], whole: bool = True) -> str:
-    """`whole` is false for a sweep that was stopped."""
-    unread = sum(bool(p.measured is None and (p.limit or p.matching_limit)) for p in points)
-    given = verdicts(points)
-    read = sum(point.measured is not None for point in points)
-    text = f"NO VERDICT: no limit applies to the {count(read, 'reading')}"
-    if given:
-        word = "FAIL" if "fail" in given else "PASS" if whole and not unread else "INCOMPLETE"
-        text = (
-            f"{word}: {given.count('pass')} of {count(len(given), 'check')} passed, in "
-            f"{count(read, 'reading')}"
-        )
-    if unread:
-        text += f"; {count(unread, 'point')} with a limit had no reading"
-    if flagged := not_monotonic(points):
-        text += f"; {count(len(flagged), 'step')} not monotonic"
-    return f"{text} (simulated)" if any(point.simulated for point in points) else text
+def _unread(points: list[Point]) -> int:
+    """Each row says what its sweep planned, so a row that is missing is found too."""
+    begun = {point.output for point in points}
+    wanted = {(point.output, point.code) for point in points}
+    for output, others, codes in {(p.output, p.planned_outputs, p.planned_codes) for p in points}:
+        wanted |= {(name, code) for name in {output, *set(others) - begun} for code in codes}
+    read = {(point.output, point.code) for point in points if point.measured is not None}
+    planned = max(point.planned or 0 for point in points)
+    return max(len(wanted), planned) - len(read)

@@ -1,18 +1,23 @@
 """What a sweep will set and expect at each point. All checked before anything is sent."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from benchctl.base.document import key_name
 from benchctl.base.errors import InputError, LimitError
+from benchctl.base.quantities import format_quantity
+from benchctl.base.text import fold
+from benchctl.base.version import VERSION
 from benchctl.board.requests import check_change
 from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState, Codes
-from benchctl.chips.values import format_value, parse_settings, parse_value
+from benchctl.chips.values import describe, parse_settings, parse_value
 from benchctl.profiles.model import BoardSection
-from benchctl.sweeps.judge import tolerances
+from benchctl.sweeps.judge import why_no_verdict
 from benchctl.sweeps.points import Point
+from benchctl.sweeps.tolerances import with_tolerances
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,10 @@ def plan_sweep(
     section: BoardSection,
     lowest: str | None = None,
     highest: str | None = None,
+    at: str | None = None,
 ) -> SweepPlan:
+    """`at` is a list of values to take in place of every code, or `judged`."""
+    notes = check_vin(chip, section.vin_nv)
     control = chip.control(key_name(name))
     if control not in sweepable(chip):
         offered = ", ".join(each.name for each in sweepable(chip))
@@ -54,20 +62,75 @@ def plan_sweep(
     if control.kind != "ldo":
         leds = _choose_leds(state, control, base, section)
     state = check_change(state, section.limits, base)
+    only_judged = at is not None and fold(at) == "judged"
+    listed = None if only_judged else at
+    if listed and (lowest or highest):
+        raise InputError("--at names the points, so it does not go with --from and --to.")
     codes = _code_range(state, control, lowest, highest)
-    targets, held_back = [], False
+    if listed:
+        codes = _listed_codes(state, control, listed)
+    targets = []
     for led in leds:
         for code in codes:
             try:
                 targets.append(_target(state, control, code, led, section))
             except LimitError:
-                if highest or code == codes[0]:
+                if highest or listed or code == codes[0]:
                     raise
-                held_back = True
-    notes = ["The sweep stops at the board's limit."] if held_back else []
-    if not any(target.point.limit or target.point.matching_limit for target in targets):
-        notes.append(f"No point gets a verdict. {_conditions(chip, control)}")
-    return SweepPlan(chip, control, base, tuple(targets), tuple(notes))
+                notes.append("The sweep stops at the board's limit.")
+    judged = [target for target in targets if _is_judged(target.point, len(leds))]
+    if not judged:
+        reasons = "; ".join(why_no_verdict([target.point for target in targets]))
+        if only_judged:
+            raise InputError(f"no point has a limit: {reasons}. Name the points, as in --at 12mA.")
+        notes.append(f"No point has a limit, so this shows only whether it works: {reasons}.")
+    targets = _with_plan(judged if only_judged else targets, _held_settings(state, control))
+    return SweepPlan(chip, control, base, tuple(targets), tuple(dict.fromkeys(notes)))
+
+
+def check_vin(chip: Chip, vin_nv: int | None) -> list[str]:
+    """Refuses a VIN that no working chip can have had. Returns any warning."""
+    if vin_nv is None or chip.supply is None or chip.supply.vin_nv.holds(vin_nv):
+        return []
+    vin, most_nv = f"VIN {format_quantity(vin_nv, 'V')}", chip.supply.absolute_max_nv
+    if most_nv is not None and vin_nv > most_nv:
+        raise InputError(
+            f"{vin} is above the {chip.label}'s absolute maximum of "
+            f"{format_quantity(most_nv, 'V')}. Check the value, and the supply."
+        )
+    return [f"Warning: {vin} is outside the {chip.label}'s range, {chip.supply.vin_nv.text('V')}."]
+
+
+def _is_judged(point: Point, led_count: int) -> bool:
+    return point.limit is not None or point.matching_limit is not None and led_count > 1
+
+
+def _held_settings(state: ChipState, control: Control) -> str:
+    """Where each LED has a level of its own, all of those count as being swept."""
+    chip = state.chip
+    swept = [chip.enable, *(chip.currents if control.led else [control])]
+    held = [(chip.controls[name], code) for name, code in state.codes().items()]
+    return "; ".join(f"{c.name}={describe(state, c, code)}" for c, code in held if c not in swept)
+
+
+def _with_plan(targets: list[Target], settings: str) -> list[Target]:
+    """Each point carries the plan, so that a missing one is noticed in any file."""
+    codes: dict[str, tuple[int, ...]] = {}
+    for point in (target.point for target in targets):
+        codes[point.output] = tuple(sorted((*codes.get(point.output, ()), point.code)))
+    return [
+        replace(
+            target,
+            point=replace(
+                target.point,
+                settings=settings,
+                planned=len(targets),
+                planned_outputs=tuple(codes),
+                planned_codes=codes[target.point.output],
+            ),
+        )
+        for target in targets
+    ]
 
 
 def _refuse_conflicts(control: Control, state: ChipState, base: Codes) -> None:
@@ -113,6 +176,15 @@ def _code_range(
     return [code for code in control.choices if low <= (control.values[code] or 0) <= high]
 
 
+def _listed_codes(state: ChipState, control: Control, listed: str) -> list[int]:
+    """A comma after a bare number is a decimal comma, since every value has a unit."""
+    texts = re.findall(r"\s*\d+,\d[^,;]*|[^,;]+", listed)
+    values = {control.values[parse_value(state, control, text)] for text in texts if text.strip()}
+    if not values:
+        raise InputError("--at names no point. Give values, as in --at 1mA,12mA, or judged.")
+    return [code for code in control.choices if control.values[code] in values]
+
+
 def _target(
     state: ChipState, control: Control, code: int, led: int | None, section: BoardSection
 ) -> Target:
@@ -122,7 +194,6 @@ def _target(
     codes = {control.name: code} | ({chip.enable.name: 1 << led - 1} if led else {})
     after = check_change(state, section.limits, codes)
     nominal = (after.led_na(led) if led else after.ldo_nv(control)) or 0
-    limit, matching_limit = tolerances(after, led, nominal, section)
     point = Point(
         chip=chip.name,
         control=control.name,
@@ -132,18 +203,10 @@ def _target(
         unit="mA" if led else "V",
         serial=section.serial,
         supply_nv=section.vin_nv,
-        limit=limit,
-        matching_limit=matching_limit,
+        temperature_nc=section.temperature_nc,
+        load_na=section.load_na,
+        version=VERSION,
     )
-    return Target(point, codes, led)
-
-
-def _conditions(chip: Chip, control: Control) -> str:
-    accuracy = chip.accuracy.get("ldo" if control.kind == "ldo" else "current")
-    if accuracy is None:
-        return "The chip file gives no limits."
-    parts = [format_value(chip.currents[0], accuracy.at)] if accuracy.at else []
-    parts += [f"gain={format_value(gain, accuracy.gain_na or 0)}" for gain in chip.of_kind("gain")]
-    if accuracy.vin_nv:
-        parts.append("VIN " + " to ".join(f"{nv / 1e9:g} V" for nv in sorted({*accuracy.vin_nv})))
-    return f"The datasheet's limits hold only at {', '.join(parts)}."
+    bank = after.bank_of(led) if led else None
+    gain_na = after.step_na(bank) if bank and bank.gain else None
+    return Target(with_tolerances(point, chip, gain_na, section), codes, led)

@@ -1,12 +1,31 @@
 """One reading of a sweep. Values are integers of nano-units, and limits of nano-percent."""
 
+import re
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, number
 
 SCALES = {"mA": MILLI, "V": ONE}
 SIMULATED_METER = "simulated"
+# A reading is "not working" when it is further from nominal than both of these.
+WORKING_PERCENT = 25
+WORKING_MARGINS = {"mA": MILLI // 10, "V": 50 * MILLI}
+_NOTED_TEMPERATURE = re.compile(r"(?<![\w.])(-?\d{1,3}) ?(?:°|deg ?)?C\b")
+
+
+class Conditions(NamedTuple):
+    """What must be equal for two readings to be compared."""
+
+    chip: str
+    serial: str
+    unit: str
+    settings: str
+    supply_nv: int | None
+    temperature_nc: int | None
+    load_na: int | None
+    meter: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +44,32 @@ class Point:
     note: str = ""
     limit: int | None = None
     matching_limit: int | None = None
+    settings: str = ""  # of the controls that the sweep holds still
+    temperature_nc: int | None = None
+    load_na: int | None = None
+    version: str = ""  # benchctl's
+    planned: int | None = None  # how many points the sweep was to read
+    planned_outputs: tuple[str, ...] = ()
+    planned_codes: tuple[int, ...] = ()  # of this output
+    reachable: int | None = None  # what the stated VIN allows, if that is less than nominal
+    withheld: str = ""  # why there is no `limit`
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """A note such as `85 °C` states the temperature, if nothing else does."""
+        temperature_nc = self.temperature_nc
+        if temperature_nc is None and (noted := _NOTED_TEMPERATURE.search(self.note)):
+            temperature_nc = int(noted[1]) * ONE
+        return Conditions(
+            chip=self.chip,
+            serial=self.serial,
+            unit=self.unit,
+            settings=self.settings,
+            supply_nv=self.supply_nv,
+            temperature_nc=temperature_nc,
+            load_na=self.load_na,
+            meter=self.meter,
+        )
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -41,7 +86,28 @@ class Point:
         return 100 * (self.measured - self.nominal) / self.nominal
 
     @property
+    def working(self) -> bool | None:
+        """None with no reading, or with a low one that the stated VIN may explain."""
+        if self.measured is None:
+            return None
+        if self._near(self.measured, self.nominal):
+            return True
+        if self.reachable is None or self.measured > self.nominal:
+            return False
+        if self.measured < self.reachable and not self._near(self.measured, self.reachable):
+            return False
+        return True if self.reachable else None
+
+    def _near(self, measured: int, expected: int) -> bool:
+        error = abs(measured - expected)
+        return error <= WORKING_MARGINS[self.unit] or error * 100 <= WORKING_PERCENT * expected
+
+    @property
     def verdict(self) -> str | None:
+        return "fail" if self.working is False else self.limit_verdict
+
+    @property
+    def limit_verdict(self) -> str | None:
         if self.measured is None or self.limit is None:
             return None
         within = abs(self.measured - self.nominal) * 100 * ONE <= self.limit * self.nominal
@@ -68,6 +134,7 @@ class Point:
             "verdict": self.verdict,
             "meter": self.meter,
             "note": self.note,
+            "working": self.working,
         }
 
     def line(self) -> str:
@@ -76,6 +143,8 @@ class Point:
             measured = "overload" if self.note.endswith("overload") else "skipped"
         nominal = f"{self.text(self.nominal)} {self.unit}"
         verdict = "FAIL" if self.verdict == "fail" else self.verdict or ""
+        if self.working is False:
+            verdict = "FAIL, not working"
         return (
             f"{self.output:<5} {self.code:02X}h {nominal:>11} {measured:>12} {self.error_text:>8} "
             f"{verdict:<4}"

@@ -1,59 +1,22 @@
 """Result files as one self-contained HTML page."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from benchctl.base.errors import InputError
-from benchctl.base.quantities import ONE, number
-from benchctl.base.text import plain
-from benchctl.sweeps.judge import matchings, not_monotonic, summary
-from benchctl.sweeps.points import SCALES, Point
-from benchctl.sweeps.resultreader import read_results
+from benchctl.base.quantities import ONE, format_quantity, number
+from benchctl.sweeps.judge import judge
+from benchctl.sweeps.points import SCALES, WORKING_PERCENT, Point
+from benchctl.sweeps.runs import Run
 from benchctl.sweeps.svgplot import Series, plot
 
 METHOD = (
     "Error is (measured - nominal) / nominal. Matching is (max - min) / (max + min) over the LEDs. "
-    "A verdict is given only where the datasheet or the board's profile sets a limit. "
-    "A supply that is not stated is taken to be the datasheet's."
+    "A limit is the datasheet's or the board's profile's. The working check is benchctl's own: a "
+    "reading fails it when more than 25% and more than 0.1 mA or 50 mV from nominal. "
+    "A supply or temperature that is not stated is taken to be the datasheet's."
 )
-
-
-@dataclass(frozen=True)
-class Run:
-    """One board's readings of currents, or of voltages, at one supply."""
-
-    name: str
-    points: list[Point]
-
-
-def load_runs(paths: Sequence[Path]) -> list[Run]:
-    runs: list[Run] = []
-    latest: dict[tuple[object, ...], Run] = {}
-    names: Counter[str] = Counter()
-    for path in paths:
-        groups: dict[tuple[object, ...], list[Point]] = defaultdict(list)
-        for point in read_results(path):
-            groups[point.chip, point.serial, point.supply_nv, point.unit, point.simulated].append(
-                point
-            )
-        if not groups:
-            raise InputError(f"{path} has a header but no readings. Run the sweep first.")
-        for conditions, points in groups.items():
-            # One board's sweep may be split over files, and matching needs all of it.
-            earlier = latest.get(conditions) if points[0].serial else None
-            if earlier and not {p.key for p in earlier.points} & {p.key for p in points}:
-                earlier.points.extend(points)
-                continue
-            name = points[0].serial or plain(path.stem)
-            names[name] += 1
-            latest[conditions] = Run(f"{name} #{names[name]}" if names[name] > 1 else name, points)
-            runs.append(latest[conditions])
-    for run in runs:
-        run.points.sort(key=lambda point: (point.output, point.nominal))
-    return runs
 
 
 def render(runs: Sequence[Run]) -> str:
@@ -63,11 +26,23 @@ def render(runs: Sequence[Run]) -> str:
         body.append(
             '<p class="simulated">SIMULATED: runs marked so below measured no real part.</p>'
         )
-    heads = "Board", "Chip", "Outputs", "Supply", "Meter", "Date", "Result"
+    heads = (
+        "Board",
+        "Chip",
+        "Outputs",
+        "Conditions",
+        "Other settings",
+        "Meter",
+        "Date",
+        "Version",
+        "Result",
+    )
     body += ['<h2 id="conditions">Conditions</h2>', _table(heads, map(_conditions, runs))]
     sections: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for run in runs:
-        sections[run.points[0].chip, run.points[0].unit].append(run)
+        for unit in SCALES:
+            if points := [point for point in run.points if point.unit == unit]:
+                sections[points[0].chip, unit].append(Run(run.name, judge(points)))
     for (chip, unit), alike in sections.items():
         what = "LED current" if unit == "mA" else "LDO voltage"
         body += [f"<h2>{escape(chip.upper())} {what}</h2>", _plots(alike, unit), _checks(alike)]
@@ -102,15 +77,27 @@ def _conditions(run: Run) -> list[str]:
     def distinct(texts: Iterable[str]) -> str:
         return ", ".join(sorted(set(texts) - {""})) or "not stated"
 
-    first = run.points[0]
+    first = run.points[0].conditions
+    stated = (
+        ("VIN", first.supply_nv, "V"),
+        ("at", first.temperature_nc, "C"),
+        ("load", first.load_na, "A"),
+    )
     return [
         run.name,
         first.chip.upper(),
         f"{distinct(p.output for p in run.points)} by {distinct(p.control for p in run.points)}",
-        "not stated" if first.supply_nv is None else f"{number(first.supply_nv, ONE)} V",
+        ", ".join(
+            f"{name} {format_quantity(value, unit)}"
+            for name, value, unit in stated
+            if value is not None
+        )
+        or "not stated",
+        distinct(point.settings for point in run.points),
         distinct(point.meter for point in run.points),
         distinct(point.time.replace("T", " ").split(" ")[0] for point in run.points),
-        summary(run.points),
+        distinct(point.version for point in run.points),
+        " ".join([run.judgement.summary(), *run.judgement.hints()]),
     ]
 
 
@@ -153,18 +140,22 @@ def _checks(runs: list[Run]) -> str:
     rows = []
     for run in runs:
         for p in run.points:
+            at = f"{p.text(p.nominal)} {p.unit}"
+            if p.working is False:
+                found, limit = f"{p.text(p.measured)} {p.unit}", f"±{WORKING_PERCENT}%"
+                rows.append([run.name, f"{p.output} working", at, found, limit, "fail"])
             if p.limit is not None:
-                at, verdict = f"{p.text(p.nominal)} {p.unit}", p.verdict or "no reading"
+                verdict = p.limit_verdict or "no reading"
                 rows.append(
                     [run.name, f"{p.output} accuracy", at, p.error_text, _limit(p.limit), verdict]
                 )
-        for m in matchings(run.points):
+        for m in run.judgement.matchings:
             if m.verdict:
                 at = f"{m.points[0].text(m.points[0].nominal)} mA"
                 rows.append(
                     [run.name, "matching", at, f"{m.percent:.2f}%", _limit(m.limit), m.verdict]
                 )
-        for p in not_monotonic(run.points):
+        for p in run.judgement.not_monotonic:
             at = f"{p.text(p.nominal)} {p.unit}"
             rows.append([run.name, f"{p.output} step", at, "not monotonic", "", "flagged"])
     if not rows:
@@ -176,11 +167,11 @@ def _checks(runs: list[Run]) -> str:
 
 def _readings(run: Run) -> str:
     unit = run.points[0].unit
-    matched = {m.points[0].nominal: f"{m.percent:.2f}%" for m in matchings(run.points)}
+    matched = {p: f"{m.percent:.2f}%" for m in run.judgement.matchings for p in m.points}
     heads = "Output", "Code", f"Nominal ({unit})", f"Measured ({unit})", "Error", "Matching"
     rows = (
         (p.output, f"{p.code:02X}h", p.text(p.nominal), p.text(p.measured), p.error_text)
-        + (matched.get(p.nominal, ""), p.verdict or "", p.note)
+        + (matched.get(p, ""), p.verdict or "", p.note)
         for p in run.points
     )
     table = _table((*heads, "Verdict", "Note"), rows)

@@ -14,8 +14,8 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import read_text
 from benchctl.base.quantities import ONE, parse_code, squeeze
 from benchctl.base.text import fold, plain, quote
-from benchctl.sweeps.judge import datasheet_limits
 from benchctl.sweeps.points import SCALES, Point
+from benchctl.sweeps.tolerances import by_datasheet
 
 MAX_BYTES = 16 * 2**20
 MAX_TITLE_ROWS = 50
@@ -122,11 +122,11 @@ def _point(cells: dict[str, str]) -> Point:
         matching_limit=_number(cells, "matching_limit_percent", ONE, "%"),
     )
     if "limit_percent" not in cells or "matching_limit_percent" not in cells:
-        limit, matching_limit = datasheet_limits(point)
+        usual = by_datasheet(point)
         if "limit_percent" not in cells:
-            point = replace(point, limit=limit)
+            point = replace(point, limit=usual.limit)
         if "matching_limit_percent" not in cells:
-            point = replace(point, matching_limit=matching_limit)
-    if fold(text("verdict")) == "fail" and point.limit is None:
+            point = replace(point, matching_limit=usual.matching_limit)
+    if fold(text("verdict")) == "fail" and point.limit is None and point.working:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     return point

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from benchctl.base.clock import MS
 from benchctl.board.board import OpenBoard
-from benchctl.sweeps.judge import matchings, not_monotonic
+from benchctl.sweeps.judge import judge
 from benchctl.sweeps.meters.meter import Meter, Move
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import SIMULATED_METER, Point
@@ -71,7 +71,7 @@ class Sweep:
         )
         notes = [self.note, reading.value if isinstance(reading, Move) else ""]
         others = [p for p in self.results.points if p.output == point.output and p.key != point.key]
-        if point in not_monotonic([*others, point]):
+        if point in judge([*others, point]).not_monotonic:
             notes.append("not monotonic")
         point = replace(point, note="; ".join(filter(None, notes)))
         self.results.put(point)
@@ -79,19 +79,19 @@ class Sweep:
         self.on_point(point)
 
     def _judge(self) -> None:
-        points = self.results.points
-        for point in not_monotonic(points):
+        judgement = judge(self.results.points)
+        for point in judgement.not_monotonic:
             message = (
                 f"{point.output} is not monotonic: code {point.code:02X}h reads below the step "
                 "before it"
             )
             self.board.note("warning", message=message)
-        for matching in matchings(points):
+        for matching in judgement.matchings:
             if matching.verdict:
                 first = matching.points[0]
                 self.board.note(
                     "matching",
-                    outputs=[point.output for point in matching.points],
+                    outputs=matching.outputs,
                     nominal=first.as_fields()["nominal"],
                     unit=first.unit,
                     percent=round(matching.percent, 3),

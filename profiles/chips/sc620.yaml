@@ -37,11 +37,14 @@ controls:
   gain: {kind: gain, field: G, table: step}
 
 accuracy:
-  # The limit is given with 2 V on the sink, which may not exceed VIN - 1.5 V.
-  current: {at: 15 mA, gain: 500 uA, error: 7 %, matching: 5 %, vin: [3.5 V, 5.5 V]}
+  current:
+    # Accuracy is given with 2 V on the sink, which may not exceed VIN - 1.5 V.
+    - {at: 15 mA, gain: 500 uA, error: 7 %, vin: [3.5 V, 5.5 V], temperature: 25 C}
+    - {at: 15 mA, gain: 500 uA, matching: 5 %, vin: [2.7 V, 5.5 V], temperature: 25 C}
 
 supply:
   vin: [2.7 V, 5.5 V]
+  absolute_max: 6 V
   thermal_c_per_w: 39
   sleep: 60 uA  # a maximum; the datasheet gives no typical
   quiescent: {15.744 mA: 720 uA, 200 mA: 4.5 mA}

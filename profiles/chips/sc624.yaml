@@ -32,11 +32,14 @@ controls:
 fading: {rule: locked}
 
 accuracy:
-  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: [3.7 V, 3.7 V]}
-  ldo: {error: 3.5 %, vin: [3.7 V, 3.7 V]}
+  current:
+    - {at: 12 mA, error: 8 %, vin: 3.7 V, temperature: 25 C}
+    - {at: 12 mA, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
+  ldo: {error: 3.5 %, load: 1 mA, vin: 3.7 V, temperature: [-40 C, 85 C]}
 
 supply:
   vin: [3.0 V, 5.5 V]
+  absolute_max: 6 V
   thermal_c_per_w: 35
   max_output: 100 mA
   sleep: 100 uA

@@ -45,11 +45,14 @@ controls:
 fading: {rule: locked, fade_in_from: 0x04}
 
 accuracy:
-  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: [3.7 V, 3.7 V]}
-  ldo: {error: 3.5 %, vin: [2.9 V, 4.2 V]}
+  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
+  ldo:
+    - {error: 3 %, load: 1 mA, vin: [2.9 V, 4.2 V], temperature: 25 C}
+    - {error: 3.5 %, load: [1 mA, 100 mA], vin: [2.9 V, 4.2 V], temperature: [-40 C, 85 C]}
 
 supply:
   vin: [2.9 V, 5.5 V]
+  absolute_max: 6 V
   thermal_c_per_w: 35
   max_output: 150 mA
   sleep: 90 uA

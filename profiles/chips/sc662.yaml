@@ -44,10 +44,12 @@ fading:
               64, 68, 72, 76, 80, 82, 84, 86, 88, 90, 92, 94, 96, 98, 102, 106]
 
 accuracy:
-  current: {at: 12 mA, matching: 3.5 %, vin: [3.7 V, 3.7 V]}  # accuracy is only typical
+  # The accuracy is only typical.
+  current: {at: 12 mA, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
 
 supply:
   vin: [2.9 V, 5.5 V]
+  absolute_max: 6 V
   thermal_c_per_w: 78
   max_output: 150 mA
   sleep: 60 uA

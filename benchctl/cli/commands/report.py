@@ -8,8 +8,8 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import save_text, user_path
 from benchctl.base.text import plain
 from benchctl.cli.options import Arguments, Parser
-from benchctl.sweeps.judge import summary, verdicts
-from benchctl.sweeps.report import load_runs, render
+from benchctl.sweeps.report import render
+from benchctl.sweeps.runs import load_runs
 
 
 def add_arguments(parser: Parser) -> None:
@@ -25,10 +25,11 @@ def execute(arguments: Arguments) -> int:
     if out.resolve() in [path.resolve() for path in arguments.files]:
         raise InputError(f"{out} is one of the result files. Give another --out.")
     save_text(out, render(runs), overwrite=arguments.overwrite)
-    results = {run.name: summary(run.points) for run in runs}
+    results = {run.name: run.judgement.summary() for run in runs}
     if arguments.json:
         print(json.dumps({"event": "report", "time_s": 0, "path": str(out), "boards": results}))
     else:
-        print(*(f"{name}: {text}" for name, text in results.items()), sep="\n")
+        for run in runs:
+            print(f"{run.name}: {results[run.name]}", *run.judgement.hints(), sep="\n  ")
         print(f"Wrote {plain(str(out))}")
-    return int(any("fail" in verdicts(run.points) for run in runs))
+    return int(any(run.judgement.verdict == "FAIL" for run in runs))

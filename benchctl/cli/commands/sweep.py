@@ -12,7 +12,7 @@ from benchctl.base.text import decode, name_value_pairs, plain
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session, board_section
-from benchctl.sweeps.judge import summary, verdicts
+from benchctl.sweeps.judge import judge
 from benchctl.sweeps.meters.choosing import open_meter
 from benchctl.sweeps.meters.manual import HELP, ManualMeter
 from benchctl.sweeps.plan import SweepPlan, Target, plan_sweep
@@ -119,7 +119,8 @@ def execute(arguments: Arguments) -> int:
         return 0
     if not sweep.complete:
         printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
-    printer.text(summary(results.points, sweep.complete))
+    judgement = judge(results.points)
+    printer.text("\n".join([judgement.summary(), *judgement.hints()]))
     if results.path:
         printer.text(f"Saved. For plots: benchctl report {plain(str(results.path))}")
-    return int("fail" in verdicts(results.points))
+    return int(judgement.verdict == "FAIL")

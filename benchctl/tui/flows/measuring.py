@@ -12,8 +12,10 @@ from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
-from benchctl.sweeps.report import Run, render
+from benchctl.sweeps.judge import judge
+from benchctl.sweeps.report import render
 from benchctl.sweeps.results import Results
+from benchctl.sweeps.runs import Run
 from benchctl.tui.app import BenchApp
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
@@ -34,7 +36,7 @@ def sweep(app: BenchApp) -> None:
 async def save_report(app: BenchApp, results: Results) -> None:
     points, source = results.points, results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
-    save_text(path, render([Run(points[0].serial or source.stem, points)]), overwrite=True)
+    save_text(path, render([Run(points[0].serial or source.stem, judge(points))]), overwrite=True)
     app.tell(f"Saved {path}. Open it in a browser.")
 
 

@@ -15,7 +15,7 @@ from textual.widgets import Input, Static
 from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
 from benchctl.base.text import plain_lines
 from benchctl.board.board import OpenBoard
-from benchctl.sweeps.judge import matchings, summary
+from benchctl.sweeps.judge import judge
 from benchctl.sweeps.meters.choosing import open_meter
 from benchctl.sweeps.meters.manual import HELP
 from benchctl.sweeps.plan import Target
@@ -216,10 +216,12 @@ class SweepScreen(Screen[None]):
         points = self._results.points
         whole = len(points) == len(request.plan.targets)
         self._enter("done")
+        judgement = judge(points)
         lines = [
             problem,
-            summary(points, whole),
-            *[m.line() for m in matchings(points) if m.verdict][:1],
+            judgement.summary(),
+            *judgement.hints(),
+            *[m.line() for m in judgement.matchings if m.verdict][:1],
         ]
         lines.append(f"Saved in {request.path}." if request.path and points else "")
         self._say(
