@@ -16,7 +16,7 @@ from benchctl import __version__
 from benchctl.base.errors import BenchctlError, DeviceError, InputError, suggest
 from benchctl.base.text import plain_lines, quote
 from benchctl.board.shutdown import guard_process, leave_exit_to_guard
-from benchctl.cli.options import Parser
+from benchctl.cli.options import Parser, join_negative_values
 
 # Imports and captures make many objects and no cycles, which the default of 700 keeps scanning.
 YOUNG_OBJECTS = 20_000
@@ -63,7 +63,9 @@ def _dispatch(words: Sequence[str]) -> int:
         if (not word.strip() or re.fullmatch("--[a-z-]+=", word)) and "--note" not in before + word:
             raise InputError(f"the value of {quote(word.strip() or before)} is empty. Give one.")
     parser = _parser(name)
-    arguments, extra = parser.parse_known_intermixed_args(words[1:] if name else words)
+    arguments, extra = parser.parse_known_intermixed_args(
+        join_negative_values(words[1:] if name else words)
+    )
     if late := next((word for word in extra if name is None and word in COMMANDS), None):
         raise InputError(f"options follow the command. Begin with `benchctl {late}`.")
     if extra:

@@ -1,12 +1,25 @@
 """The arguments that several commands share."""
 
 import argparse
+import re
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 
 Arguments = argparse.Namespace
+
+
+def join_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse would take the second word of `--temperature -40C` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 class Parser(argparse.ArgumentParser):

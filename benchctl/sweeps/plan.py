@@ -16,6 +16,7 @@ from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_settings, parse_value
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.judge import why_no_verdict
+from benchctl.sweeps.options import in_option
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.tolerances import with_tolerances
 
@@ -167,10 +168,11 @@ def _choose_leds(
 def _code_range(
     state: ChipState, control: Control, lowest: str | None, highest: str | None
 ) -> list[int]:
-    def value(text: str | None, default: int) -> int:
-        return control.values[parse_value(state, control, text) if text else default] or 0
+    def value(option: str, text: str | None, default: int) -> int:
+        with in_option(option):
+            return control.values[parse_value(state, control, text) if text else default] or 0
 
-    low, high = value(lowest, control.choices[0]), value(highest, control.choices[-1])
+    low, high = value("from", lowest, control.choices[0]), value("to", highest, control.choices[-1])
     if low > high:
         raise InputError(f"a sweep goes upward, and {lowest} is above {highest}. Swap them.")
     return [code for code in control.choices if low <= (control.values[code] or 0) <= high]
@@ -179,7 +181,10 @@ def _code_range(
 def _listed_codes(state: ChipState, control: Control, listed: str) -> list[int]:
     """A comma after a bare number is a decimal comma, since every value has a unit."""
     texts = re.findall(r"\s*\d+,\d[^,;]*|[^,;]+", listed)
-    values = {control.values[parse_value(state, control, text)] for text in texts if text.strip()}
+    with in_option("at"):
+        values = {
+            control.values[parse_value(state, control, text)] for text in texts if text.strip()
+        }
     if not values:
         raise InputError("--at names no point. Give values, as in --at 1mA,12mA, or judged.")
     return [code for code in control.choices if control.values[code] in values]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
-from benchctl.base.clock import MS
 from benchctl.board.board import OpenBoard
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.meters.meter import Meter, Move
@@ -12,19 +11,13 @@ from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import SIMULATED_METER, Point
 from benchctl.sweeps.results import Results
 
-DEFAULT_SETTLE_NS = 100 * MS
-
 
 class Sweep:
     def __init__(self, board: OpenBoard, plan: SweepPlan, meter: Meter, results: Results) -> None:
         self.board, self.plan, self.meter, self.results = board.task(), plan, meter, results
-        self.settle_ns = DEFAULT_SETTLE_NS
+        self.settle_ns = 0
         self.note = ""
         self.on_point: Callable[[Point], None] = lambda _: None
-
-    @property
-    def complete(self) -> bool:
-        return len(self.results.points) == len(self.plan.targets)
 
     def run(self) -> None:
         """Blocks. The caller turns the outputs off afterwards, however this ends."""

@@ -3,22 +3,18 @@
 example: benchctl sweep sc624 main leds=1-4 --meter manual --out board7.csv"""
 
 import sys
-from contextlib import closing
-from dataclasses import replace
+from functools import partial
 
-from benchctl.base.errors import DeviceError, InputError
-from benchctl.base.quantities import parse_quantity
-from benchctl.base.text import decode, name_value_pairs, plain
+from benchctl.base.errors import DeviceError
+from benchctl.base.text import count, decode, name_value_pairs, plain
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session, board_section
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.meters.choosing import open_meter
-from benchctl.sweeps.meters.manual import HELP, ManualMeter
-from benchctl.sweeps.plan import SweepPlan, Target, plan_sweep
+from benchctl.sweeps.meters.manual import HELP
+from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import Point
-from benchctl.sweeps.results import Results
-from benchctl.sweeps.runner import Sweep
+from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.transports.simulator.transport import SIMULATOR
 
 
@@ -32,41 +28,46 @@ def add_arguments(parser: Parser) -> None:
     parser.add_flag("--resume", "go on with the sweep in --out")
     parser.add_argument("--from", dest="lowest", metavar="VALUE", help="the first value")
     parser.add_argument("--to", dest="highest", metavar="VALUE", help="the last value")
-    parser.add_argument("--settle", default="100ms", metavar="TIME", help="before a SCPI reading")
+    parser.add_argument("--at", metavar="VALUES", help="only these, as in 1mA,12mA, or judged")
+    parser.add_argument(
+        "--settle", default=DEFAULT_SETTLE, metavar="TIME", help="before a SCPI reading"
+    )
     parser.add_argument("--serial", help="the board's serial")
     parser.add_argument("--vin", metavar="VOLTS", help="the supply, such as 3.7V")
+    parser.add_argument("--temperature", metavar="CELSIUS", help="the board's, such as 85C")
+    parser.add_argument("--load", metavar="CURRENT", help="on the LDO, such as 50mA")
     parser.add_argument("--note", default="", help="kept with every point")
     parser.add_argument("--seed", type=int, default=1, help="which simulated part to measure")
     parser.add_limits()
     parser.add_driving()
 
 
-def _plan(arguments: Arguments) -> tuple[SweepPlan, Session]:
-    chip = load_chip(arguments.chip)
-    section = board_section(arguments, chip)
-    vin_nv = parse_quantity(arguments.vin, "V") if arguments.vin else section.vin_nv
-    section = replace(
-        section, vin_nv=vin_nv, serial=" ".join(plain(arguments.serial or section.serial).split())
+def _request(arguments: Arguments) -> SweepRequest:
+    return SweepRequest(
+        control=arguments.control,
+        meter=arguments.meter,
+        settings=name_value_pairs(arguments.settings, "leds=1-4"),
+        lowest=arguments.lowest,
+        highest=arguments.highest,
+        at=arguments.at,
+        vin=arguments.vin,
+        temperature=arguments.temperature,
+        load=arguments.load,
+        serial=arguments.serial,
+        note=arguments.note,
+        settle=arguments.settle,
+        seed=arguments.seed,
+        path=arguments.out,
     )
-    settings = name_value_pairs(arguments.settings, "leds=1-4")
-    plan = plan_sweep(
-        chip, arguments.control, settings, section, arguments.lowest, arguments.highest
-    )
-    return plan, Session(arguments, chip, section.limits)
 
 
-def _results(arguments: Arguments, plan: SweepPlan, simulated: bool) -> Results:
-    if arguments.resume:
-        if arguments.overwrite or not arguments.out:
-            raise InputError("--resume goes with --out FILE, and not with --overwrite.")
-        if not arguments.out.is_file():
-            raise InputError(
-                f"there is no {arguments.out} to resume. Check it, or leave --resume out."
-            )
-        return Results.resumed(arguments.out, plan, simulated)
-    if arguments.out and arguments.out.is_file() and not arguments.overwrite:
-        raise InputError(f"{arguments.out} exists. Give --resume, --overwrite or another name.")
-    return Results(arguments.out, arguments.overwrite)
+def _what_is_coming(setup: SweepSetup, to_come: int) -> str:
+    total = len(setup.plan.targets)
+    if to_come < total:
+        return f"{count(to_come, 'reading')} to go, of {total}."
+    if fewer := setup.shortcut():
+        return f"{setup.extent()}. --at judged takes only the {fewer} with a limit."
+    return f"{setup.extent()}."
 
 
 def _ask(plan: SweepPlan, target: Target, problem: str) -> str | None:
@@ -83,12 +84,22 @@ def _ask(plan: SweepPlan, target: Target, problem: str) -> str | None:
 
 
 def execute(arguments: Arguments) -> int:
-    plan, session = _plan(arguments)
+    chip = load_chip(arguments.chip)
+    section = board_section(arguments, chip)
+    setup = SweepSetup(chip, section, _request(arguments))
+    session = Session(arguments, chip, section.limits)
     session.shows_traffic = False
-    printer, simulated = session.printer, session.device == SIMULATOR
-    settle_ns = parse_quantity(arguments.settle, "s")
-    results = _results(arguments, plan, simulated)
-    meter = open_meter(arguments.meter, plan, simulated, lambda *a: _ask(plan, *a), arguments.seed)
+    plan, printer, simulated = setup.plan, session.printer, session.device == SIMULATOR
+    results = setup.open_results(simulated, arguments.resume, arguments.overwrite)
+
+    def start(meter: str) -> None:
+        for note in (f"Meter: {meter}", *plan.notes):
+            printer.text(note)
+        coming = _what_is_coming(setup, setup.readings_to_come(results))
+        if setup.by_hand:
+            print(f"{coming}\nType each reading and press Enter. {HELP}.", file=sys.stderr)
+        else:
+            printer.text(coming)
 
     def show(point: Point) -> None:
         done = f"{len(results.points)}/{len(plan.targets)}"
@@ -99,14 +110,8 @@ def execute(arguments: Arguments) -> int:
 
     resume = " Add --resume to the same command to go on." if results.path else ""
     try:
-        with closing(meter), session.board() as board:
-            for note in (f"Meter: {meter.name}", *plan.notes):
-                printer.text(note)
-            if isinstance(meter, ManualMeter):
-                print(f"Type each reading and press Enter. {HELP}.", file=sys.stderr)
-            sweep = Sweep(board, plan, meter, results)
-            sweep.settle_ns, sweep.note, sweep.on_point = settle_ns, plain(arguments.note), show
-            sweep.run()
+        ask = partial(_ask, plan)
+        setup.run(session.board(), simulated, results, ask=ask, on_start=start, on_point=show)
     except DeviceError as error:
         kept = (
             f"\nThe points so far are in {results.path}.{resume}"
@@ -117,7 +122,7 @@ def execute(arguments: Arguments) -> int:
     if not results.points:
         printer.text("Stopped before the first reading.")
         return 0
-    if not sweep.complete:
+    if setup.readings_to_come(results):
         printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
     judgement = judge(results.points)
     printer.text("\n".join([judgement.summary(), *judgement.hints()]))
