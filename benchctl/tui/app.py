@@ -2,9 +2,6 @@
 
 import gc
 from collections.abc import Sequence
-from importlib import import_module
-from inspect import isawaitable
-from typing import Any
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -12,26 +9,27 @@ from textual.binding import Binding
 from textual.filter import LineFilter, NoColor
 from textual.screen import Screen
 
-from benchctl.base.errors import BenchctlError, InterruptError
-from benchctl.base.text import plain_lines
+from benchctl.base.errors import BenchctlError
 from benchctl.board.shutdown import release_all
-from benchctl.tui.commands import KEYS_BY_MODE, key_bar_entries
-from benchctl.tui.internals import StallProofApp
+from benchctl.tui import flows
+from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.keys import take_key
 from benchctl.tui.options import Options
-from benchctl.tui.sessions import Sessions
+from benchctl.tui.session import Session
 from benchctl.tui.tab import ChipTab
 from benchctl.tui.terminal import AsciiFilter
 from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.bars import KeyBar, TabBar
+from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.lines import Lines
+from benchctl.tui.workspace import Workspace
 
 
 class MainScreen(Screen[None]):
     AUTO_FOCUS = ""
 
 
-class BenchApp(StallProofApp):
+class BenchApp(Workspace):
     TITLE = "benchctl"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
@@ -39,27 +37,19 @@ class BenchApp(StallProofApp):
     HORIZONTAL_BREAKPOINTS = [(100, "-wide")]
     VERTICAL_BREAKPOINTS = [(36, "-tall")]
     BINDINGS = [
-        Binding("ctrl+x", "flow('basics.all_off')", priority=True),
-        Binding("ctrl+c,ctrl+q", "flow('basics.quit_app')", priority=True),
+        Binding("ctrl+x", "all_off", priority=True),
+        Binding("ctrl+c,ctrl+q", "quit_app", priority=True),
     ]
 
     def __init__(self, options: Options) -> None:
-        """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
         self.ascii_only = options.ascii_only
         self._own_filters: list[LineFilter] = [AsciiFilter()] if options.ascii_only else []
-        super().__init__()
+        super().__init__(options)
         if self.no_color:  # Textual itself only turns colours into greys
             self._own_filters.append(NoColor())
         self.animation_level = "none"
-        self.options = options
-        self.sessions = Sessions(options)
-        self.tabs = {self.sessions.first: ChipTab(self.sessions.session(self.sessions.first))}
-        self.tab = self.tabs[self.sessions.first]
-        self.touring = False
-        self._told = False
-        self.asking = 0  # flows that are showing a dialog, or are about to
-        self.off_failures: list[str] = []
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
+        self.tab_bar.chosen = lambda name: self.run_flow(Workspace.show_tab, name)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         # Assigning to `theme` would have the stylesheet parsed and applied twice at start.
@@ -85,7 +75,7 @@ class BenchApp(StallProofApp):
         self.update_bars()
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
         if self.options.demo or self.options.device != self.tab.session.device:
-            self.action_flow("connecting.begin")
+            self.run_flow(flows.connecting.begin)
         if self.sessions.problems:
             self.tell("\n".join(self.sessions.problems), error=True)
 
@@ -105,7 +95,7 @@ class BenchApp(StallProofApp):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.MouseDown) and self.touring:
-            self.action_flow("playing.stop")
+            self.run_flow(flows.playing.stop)
         elif (
             not isinstance(event, events.Key)
             or event.is_forwarded
@@ -113,49 +103,30 @@ class BenchApp(StallProofApp):
         ):
             await super().on_event(event)
 
-    def action_flow(self, name: str, *arguments: object) -> None:
-        """Run a flow. A plain function runs at once, which is what makes all off immediate."""
-        module, function = name.split(".")
-        if self._told and name != "basics.all_off":  # the user has moved on
-            self._told = False
-            self.clear_notifications()
-        flow = getattr(import_module(f"benchctl.tui.flows.{module}"), function)
-        try:
-            work = flow(self, *arguments)
-        except BenchctlError as error:
-            self.tell(str(error), error=True)
-            return
+    def action_all_off(self) -> None:
+        BY_KEY["x"].run(self)
 
-        asks = module != "playing"  # those run on while the user works
+    def action_quit_app(self) -> None:
+        BY_KEY["q"].run(self)
 
-        async def finish() -> None:
-            try:
-                await work
-            except InterruptError:
-                pass
-            except BenchctlError as error:
-                self.tell(str(error), error=True)
-            finally:
-                self.asking -= asks
-            self.tab.update()
+    def action_help(self) -> None:
+        BY_KEY["?"].run(self)
 
-        if isawaitable(work):
-            self.asking += asks
-            self.run_worker(finish())
-        self.tab.show_controls()
+    def make_tab(self, session: Session) -> ChipTab:
+        """Widgets call, and do not post, so that a dialog is on its way before the next key."""
+        tab = ChipTab(session)
+        for widget in tab.controls:
+            widget.edit = lambda control: self.run_flow(flows.values.type_value, control)
+        tab.registers.edit = lambda register: self.run_flow(flows.values.type_register, register)
+        self.wire_log(tab.event_log)
+        return tab
 
-    async def show_tab(self, name: str) -> None:
-        """A tab is built when it is first shown."""
-        with self.batch_update():
-            if name not in self.tabs:
-                self.tabs[name] = ChipTab(self.sessions.session(name))
-                await self.screen_stack[0].mount(self.tabs[name])
-            self.tab = self.tabs[name]
-            for tab in self.tabs.values():
-                tab.display = tab is self.tab
-            self.tab.focus_first()
-            self.tab.update()
-            self.update_bars()
+    def wire_log(self, log: EventLog) -> None:
+        log.commands = {
+            "slash": lambda: self.run_flow(flows.logs.filter_log, log),
+            "y": lambda: self.run_flow(flows.logs.copy, log),
+            "w": lambda: self.run_flow(flows.logs.save, log),
+        }
 
     def on_chip_tab_status_changed(self) -> None:
         self.update_bars()
@@ -177,18 +148,4 @@ class BenchApp(StallProofApp):
         )
         mode = "holding" if session.held is not None else "usual"
         mode = "touring" if self.touring else "playing" if session.player else mode
-        self.key_bar.show(key_bar_entries(mode), KEYS_BY_MODE[mode])
-
-    def tell(self, message: str, error: bool = False) -> None:
-        """A passing message. It is plain text, whatever it holds."""
-        self.clear_notifications()
-        self._told = True
-        timeout_s = 4 + len(message) / 15 if error else 4
-        severity: Any = "error" if error else "information"
-        self.notify(
-            plain_lines(message),
-            title="Error" * error,
-            severity=severity,
-            timeout=timeout_s,
-            markup=False,
-        )
+        self.key_bar.show(key_bar_entries(self, mode), KEYS_BY_MODE[mode])

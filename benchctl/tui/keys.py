@@ -6,28 +6,26 @@ arrive together, and Hold then Right would send the step that was meant to be he
 
 import asyncio
 import time
-from typing import TYPE_CHECKING
 
 from textual import events
 
+from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY
 from benchctl.tui.layouts import rename_urgent_key
 from benchctl.tui.widgets.lines import Lines
-
-if TYPE_CHECKING:
-    from benchctl.tui.app import BenchApp
+from benchctl.tui.workspace import Workspace
 
 URGENT = ("x", "q", "ctrl+x", "ctrl+c", "ctrl+q")
 DIALOG_WAIT_S = 1.0
 
 
-async def take_key(app: "BenchApp", event: events.Key) -> bool:
+async def take_key(app: Workspace, event: events.Key) -> bool:
     """Whether the key was used up here."""
     rename_urgent_key(event)
     key = event.key
     character = key if key in URGENT else event.character or ""
     if app.touring:
-        app.action_flow("playing.stop")
+        app.run_flow(flows.playing.stop)
         if key not in URGENT:
             return True
     # Typing ahead of a dialog belongs in that dialog.
@@ -47,7 +45,7 @@ async def take_key(app: "BenchApp", event: events.Key) -> bool:
     names = app.sessions.names
     character = ":" if key == "ctrl+p" else character
     if character in BY_KEY:
-        app.action_flow(BY_KEY[character].flow)
+        BY_KEY[character].run(app)
     elif character in ("[", "]"):
         step = 1 if character == "]" else -1
         await app.show_tab(names[(names.index(app.tab.chip.name) + step) % len(names)])

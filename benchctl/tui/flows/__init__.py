@@ -1,1 +1,37 @@
-"""Tasks that take several dialogs, each written as one coroutine."""
+"""What the app can do, each written as one function or coroutine.
+
+A module is imported when it is first named, as in `flows.basics.all_off`, for a quick start.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from benchctl.tui.flows import (
+        basics,
+        bringup,
+        connecting,
+        logs,
+        measuring,
+        playing,
+        profiles,
+        values,
+    )
+
+    __all__ = [
+        "basics",
+        "bringup",
+        "connecting",
+        "logs",
+        "measuring",
+        "playing",
+        "profiles",
+        "values",
+    ]
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return import_module(f"{__name__}.{name}")

@@ -1,13 +1,15 @@
 """The everyday commands."""
 
+from collections.abc import Sequence
+
 from benchctl.base.errors import InputError
 from benchctl.board.shutdown import release_all
-from benchctl.tui.app import BenchApp
 from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.selector import LdoSelector
+from benchctl.tui.workspace import Command, Workspace
 
 
-def all_off(app: BenchApp) -> None:
+def all_off(app: Workspace) -> None:
     app.touring = False
     for session in app.sessions.opened.values():
         session.all_off()
@@ -16,28 +18,28 @@ def all_off(app: BenchApp) -> None:
             widget.cancel()
 
 
-def quit_app(app: BenchApp) -> None:
+def quit_app(app: Workspace) -> None:
     """Off comes first: leaving the screen can block on a stalled terminal."""
     app.touring = False
     app.off_failures += release_all()
     app.exit()
 
 
-def toggle_leds(app: BenchApp) -> None:
+def toggle_leds(app: Workspace) -> None:
     session = app.tab.session
     chip, fitted = session.chip, session.profile.board.limits.leds
     everything = 2**chip.led_count - 1 if fitted is None else fitted
     app.tab.request({chip.enable.name: 0 if session.wanted.code(chip.enable) else everything})
 
 
-def toggle_hold(app: BenchApp) -> None:
+def toggle_hold(app: Workspace) -> None:
     session = app.tab.session
     if session.held:
         raise InputError("Changes are held. Press g to send them, or d to discard them.")
     session.held = {} if session.held is None else None
 
 
-def send_held(app: BenchApp) -> None:
+def send_held(app: Workspace) -> None:
     session = app.tab.session
     if session.held:
         session.require_known()
@@ -45,11 +47,11 @@ def send_held(app: BenchApp) -> None:
     session.held = None
 
 
-def discard_held(app: BenchApp) -> None:
+def discard_held(app: Workspace) -> None:
     app.tab.session.held = None
 
 
-def toggle_registers(app: BenchApp) -> None:
+def toggle_registers(app: Workspace) -> None:
     tab = app.tab
     if app.focused is tab.registers or tab.has_class("-registers"):
         tab.focus_first()
@@ -59,7 +61,7 @@ def toggle_registers(app: BenchApp) -> None:
         app.screen.set_focus(tab.registers)
 
 
-def toggle_log(app: BenchApp) -> None:
+def toggle_log(app: Workspace) -> None:
     log = app.tab.event_log
     if app.focused is log:
         app.tab.focus_first()
@@ -68,22 +70,18 @@ def toggle_log(app: BenchApp) -> None:
         log.move_by(-1)
 
 
-def toggle_theme(app: BenchApp) -> None:
+def toggle_theme(app: Workspace) -> None:
     app.theme = (LIGHT if app.current_theme.dark else DARK).name
 
 
-async def palette(app: BenchApp) -> None:
+async def palette(app: Workspace, commands: Sequence[Command]) -> None:
     from benchctl.tui.screens.dialogs import answer_of
     from benchctl.tui.screens.palette import Palette
 
-    app.action_flow((await answer_of(app, Palette())).flow)
+    (await answer_of(app, Palette(commands))).run(app)
 
 
-def show_help(app: BenchApp) -> None:
+def show_help(app: Workspace, commands: Sequence[Command]) -> None:
     from benchctl.tui.screens.help import HelpScreen
 
-    app.push_screen(HelpScreen(app.tab.chip))
-
-
-async def show_tab(app: BenchApp, name: str) -> None:
-    await app.show_tab(name)
+    app.push_screen(HelpScreen(app.tab.chip, commands))

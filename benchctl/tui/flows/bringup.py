@@ -13,9 +13,9 @@ from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_value
 from benchctl.profiles.model import with_board
 from benchctl.sweeps.bringup import BringUpRecord, low_current_codes
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import Dialog, ask, ask_where_to_save, choose, confirm
 from benchctl.tui.threads import in_thread
+from benchctl.tui.workspace import Workspace
 
 _LED_ANSWERS = (
     "Yes, only this one",
@@ -32,7 +32,7 @@ def _serial(text: str) -> str:
     return text
 
 
-async def bring_up(app: BenchApp) -> None:
+async def bring_up(app: Workspace) -> None:
     session = app.tab.session
     session.require_connected()
     chip, board, section = session.chip, session.board, session.profile.board
@@ -79,7 +79,7 @@ async def bring_up(app: BenchApp) -> None:
 
 
 class _Guide:
-    def __init__(self, app: BenchApp, record: BringUpRecord) -> None:
+    def __init__(self, app: Workspace, record: BringUpRecord) -> None:
         self.app, self.record = app, record
         self.board = app.tab.session.board.task()
 

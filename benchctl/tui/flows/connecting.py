@@ -6,12 +6,12 @@ from benchctl.board.opening import at_speed
 from benchctl.chips.values import describe
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.transports.wiring import wiring_text
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import ask, choose, confirm
 from benchctl.tui.threads import in_thread
+from benchctl.tui.workspace import Workspace
 
 
-async def begin(app: BenchApp) -> None:
+async def begin(app: Workspace) -> None:
     """At start: an adapter with no chip named is not touched until the user says what is wired."""
     options = app.options
     if options.device != SIMULATOR and options.chip is None:
@@ -27,11 +27,13 @@ async def begin(app: BenchApp) -> None:
             await app.show_tab(names[index])
             await _attach(app, options.device)
     if options.demo:
+        from benchctl.tui.flows.playing import tour
+
         one = options.chip or app.tab.session.status == "LIVE"
-        app.action_flow("playing.tour", [app.tab.chip.name] if one else None)
+        app.run_beside_user(tour, [app.tab.chip.name] if one else None)
 
 
-async def connect(app: BenchApp) -> None:
+async def connect(app: Workspace) -> None:
     from benchctl.transports.ftdi.discovery import find_ports
 
     session = app.tab.session
@@ -75,7 +77,7 @@ async def connect(app: BenchApp) -> None:
         await _attach(app, port.url, offer_restore=session.status == "DISCONNECTED")
 
 
-async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> None:
+async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> None:
     session = app.tab.session
     # What was set on the simulator is never offered to a real board.
     same_kind = session.board.simulated == (device == SIMULATOR)
@@ -91,14 +93,14 @@ async def _attach(app: BenchApp, device: str, offer_restore: bool = False) -> No
             session.request(settings)
 
 
-def resend(app: BenchApp) -> None:
+def resend(app: Workspace) -> None:
     session = app.tab.session
     session.require_connected()
     session.stop_playing()
     session.worker.submit(OpenBoard.resend)
 
 
-async def set_speed(app: BenchApp) -> None:
+async def set_speed(app: Workspace) -> None:
     session, bus = app.tab.session, app.tab.session.chip.bus
     text = (
         f"The {bus.speed_name}, {bus.speed_range}. Changing it turns the outputs off and connects "

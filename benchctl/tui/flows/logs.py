@@ -6,19 +6,19 @@ from benchctl.base.files import save_text
 from benchctl.base.text import count
 from benchctl.board.logfile import JsonLines
 from benchctl.board.wording import event_line
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import ask, ask_where_to_save
 from benchctl.tui.widgets.eventlog import EventLog
+from benchctl.tui.workspace import Workspace
 
 MAX_COPIED_LINES = 200  # terminals limit what they take for the clipboard
 
 
-async def filter_log(app: BenchApp, log: EventLog) -> None:
+async def filter_log(app: Workspace, log: EventLog) -> None:
     text = "Show only lines with all these words, such as ldo1, 01h or failed. Empty shows all."
     log.set_filter(await ask(app, "Filter the log", text, str, log.filter_text))
 
 
-def copy(app: BenchApp, log: EventLog) -> None:
+def copy(app: Workspace, log: EventLog) -> None:
     events = [log.selected] if log.selected else log.shown[-MAX_COPIED_LINES:]
     lines = [f"{log.time_text(e)} {event_line(e)} {e.packet.hex(' ')}".rstrip() for e in events]
     app.copy_to_clipboard("\n".join(lines))
@@ -27,7 +27,7 @@ def copy(app: BenchApp, log: EventLog) -> None:
     )
 
 
-async def save(app: BenchApp, log: EventLog) -> None:
+async def save(app: Workspace, log: EventLog) -> None:
     events, clock = list(log.shown), app.tab.session.clock
     path = await ask_where_to_save(
         app, "Save the log", f"log-{time.strftime('%Y%m%d-%H%M%S')}.jsonl"
@@ -36,7 +36,7 @@ async def save(app: BenchApp, log: EventLog) -> None:
     app.tell(f"Saved {count(len(events), 'event')} in {path}.")
 
 
-def clear(app: BenchApp) -> None:
+def clear(app: Workspace) -> None:
     session = app.tab.session
     session.before_history = session.known
     session.history.clear()

@@ -16,31 +16,33 @@ from benchctl.sweeps.judge import judge
 from benchctl.sweeps.report import render
 from benchctl.sweeps.results import Results
 from benchctl.sweeps.runs import Run
-from benchctl.tui.app import BenchApp
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
 from benchctl.tui.screens.dialogs import ask, ask_where_to_save, choose
 from benchctl.tui.screens.sweep import SweepScreen
 from benchctl.tui.threads import in_thread
+from benchctl.tui.workspace import Workspace
 
 MAX_CAPTURE_EVENTS = 20_000
 SLOW_CAPTURE_BYTES = 500_000
 
 
-def sweep(app: BenchApp) -> None:
+def sweep(app: Workspace) -> None:
     session = app.tab.session
     session.require_connected()
-    app.push_screen(SweepScreen(session))
+    screen = SweepScreen(session)
+    screen.save_report = lambda results: app.run_flow(save_report, results)
+    app.push_screen(screen)
 
 
-async def save_report(app: BenchApp, results: Results) -> None:
+async def save_report(app: Workspace, results: Results) -> None:
     points, source = results.points, results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
     save_text(path, render([Run(points[0].serial or source.stem, judge(points))]), overwrite=True)
     app.tell(f"Saved {path}. Open it in a browser.")
 
 
-async def open_capture(app: BenchApp) -> None:
+async def open_capture(app: Workspace) -> None:
     chip, heading = app.tab.chip, f"Open a capture of the {app.tab.chip.label}"
 
     def existing(text: str) -> Path:
@@ -66,10 +68,13 @@ async def open_capture(app: BenchApp) -> None:
     origin = "from the capture" if events[0].kind == "reset" else "captured; defaults assumed"
     name = f"{plain(path.name)[:28]}, {count(decoding.violations, 'violation')}"
     app.clear_notifications()
-    await app.push_screen(CaptureScreen(chip, name, events, origin))
+    screen = CaptureScreen(chip, name, events, origin)
+    screen.save = lambda: app.run_flow(save_state, Profile(chip), screen.state)
+    app.wire_log(screen.panel.event_log)
+    await app.push_screen(screen)
 
 
-async def _channels(app: BenchApp, heading: str, capture: Capture, chip: Chip) -> list[int]:
+async def _channels(app: Workspace, heading: str, capture: Capture, chip: Chip) -> list[int]:
     asked: list[str | None] = [None] * len(chip.bus.wires)
     try:
         return await in_thread(lambda: opening.pick_channels(capture, chip, asked))
@@ -80,8 +85,3 @@ async def _channels(app: BenchApp, heading: str, capture: Capture, chip: Chip) -
         for wire in chip.bus.wires
     ]
     return opening.pick_channels(capture, chip, asked)
-
-
-async def save_captured_state(app: BenchApp) -> None:
-    if isinstance(app.screen, CaptureScreen):
-        await save_state(app, Profile(app.screen.state.chip), app.screen.state)

@@ -6,9 +6,9 @@ from benchctl.base.errors import InputError
 from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
 from benchctl.profiles.model import Profile, Say
 from benchctl.profiles.player import Player
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import confirm
 from benchctl.tui.session import Session
+from benchctl.tui.workspace import Workspace
 
 
 def _start(session: Session, kind: type[Player], profile: Profile) -> "asyncio.Future[bool]":
@@ -24,7 +24,7 @@ def _start(session: Session, kind: type[Player], profile: Profile) -> "asyncio.F
     return asyncio.wrap_future(session.play(player))
 
 
-async def play_or_pause(app: BenchApp) -> None:
+async def play_or_pause(app: Workspace) -> None:
     session = app.tab.session
     if player := session.player:
         if player.paused.is_set():
@@ -38,13 +38,13 @@ async def play_or_pause(app: BenchApp) -> None:
         app.tell("The profile has ended. The outputs stay as it left them.")
 
 
-def stop(app: BenchApp) -> None:
+def stop(app: Workspace) -> None:
     app.touring = False
     app.tab.session.stop_playing()
     app.update_bars()
 
 
-async def demo(app: BenchApp) -> None:
+async def demo(app: Workspace) -> None:
     """From the palette: the present chip's tour."""
     text = "The tour lights every fitted LED, and sets each LDO to its lowest voltage. Go on?"
     if app.tab.session.status != "LIVE" or await confirm(
@@ -53,7 +53,7 @@ async def demo(app: BenchApp) -> None:
         await tour(app, [app.tab.chip.name])
 
 
-async def tour(app: BenchApp, names: list[str] | None = None) -> None:
+async def tour(app: Workspace, names: list[str] | None = None) -> None:
     """Loops until a key is pressed. With no names, it takes every chip in turn."""
     app.touring = True
     try:

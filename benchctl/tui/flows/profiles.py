@@ -15,12 +15,12 @@ from benchctl.profiles.player import whole_settings
 from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import ask, ask_where_to_save, confirm
 from benchctl.tui.session import KEPT_EVENTS
+from benchctl.tui.workspace import Workspace
 
 
-async def open_profile(app: BenchApp) -> None:
+async def open_profile(app: Workspace) -> None:
     def parse(text: str) -> Profile:
         profile = read_profile(find_profile(text))
         session = app.sessions.opened.get(profile.chip.name)
@@ -53,19 +53,19 @@ async def open_profile(app: BenchApp) -> None:
     app.tell(f"Opened. p plays its {count(steps, 'step')}." if steps else "Opened.")
 
 
-async def save_state(app: BenchApp, profile: Profile, state: ChipState) -> None:
+async def save_state(app: Workspace, profile: Profile, state: ChipState) -> None:
     path = await ask_where_to_save(app, "Save the settings", f"{profile.chip.name}-settings.yaml")
     save_text(path, profile_text(profile, path, state), overwrite=True)
     app.tell(f"Saved {path}.")
 
 
-async def save_profile(app: BenchApp) -> None:
+async def save_profile(app: Workspace) -> None:
     session = app.tab.session
     session.require_known()
     await save_state(app, session.profile, session.wanted)
 
 
-async def save_recording(app: BenchApp) -> None:
+async def save_recording(app: Workspace) -> None:
     session = app.tab.session
     events, start = list(session.history), session.before_history
     path = await ask_where_to_save(app, "Save the recording", f"{session.chip.name}-recording.yaml")
@@ -75,7 +75,7 @@ async def save_recording(app: BenchApp) -> None:
     app.tell(f"Saved {path}.{partial} Open it and press p to replay.")
 
 
-async def export_c(app: BenchApp) -> None:
+async def export_c(app: Workspace) -> None:
     session = app.tab.session
     session.require_known()
     source = c_source(session.chip, session.wanted.codes())
@@ -84,7 +84,7 @@ async def export_c(app: BenchApp) -> None:
     app.tell(f"Saved {path}.")
 
 
-async def set_supply(app: BenchApp) -> None:
+async def set_supply(app: Workspace) -> None:
     session, section = app.tab.session, app.tab.session.profile.board
 
     async def volts(text: str, present_nv: int) -> int:

@@ -7,11 +7,11 @@ from benchctl.chips.model import Control, Register
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.reference import control_rows, field_rows
 from benchctl.chips.values import describe, parse_value
-from benchctl.tui.app import BenchApp
 from benchctl.tui.screens.dialogs import ask, confirm
+from benchctl.tui.workspace import Workspace
 
 
-async def type_value(app: BenchApp, control: Control) -> None:
+async def type_value(app: Workspace, control: Control) -> None:
     tab, session = app.tab, app.tab.session
     session.require_known()
 
@@ -30,7 +30,7 @@ async def type_value(app: BenchApp, control: Control) -> None:
     tab.request({control.name: await ask(app, control.name, text, parse, present)})
 
 
-async def type_register(app: BenchApp, register: Register) -> None:
+async def type_register(app: Workspace, register: Register) -> None:
     session, address = app.tab.session, register.address
     if session.held is not None:
         raise InputError("A raw write cannot be held. Press g to send, or d to discard, first.")

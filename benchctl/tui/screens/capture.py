@@ -1,6 +1,6 @@
 """Stepping through a decoded capture. Nothing here can send."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -11,26 +11,19 @@ from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.view import View
-from benchctl.tui.widgets.bars import KeyBar, TabBar
+from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.panel import Panel
-
-_KEYS = [
-    ("↑↓", "Step", ""),
-    ("s", "Save this state", "measuring.save_captured_state"),
-    ("r", "Registers", ""),
-    ("x", "All off", "basics.all_off"),
-    ("q", "Back", ""),
-]
 
 
 class CaptureScreen(Screen[None]):
     AUTO_FOCUS = "EventLog"
     BINDINGS = [
         Binding("q,escape", "back"),
-        Binding("question_mark", "app.flow('basics.show_help')"),
+        Binding("question_mark", "app.help"),
         Binding("r", "registers"),
-        *(Binding(key, f"app.flow('{flow}')") for key, _, flow in _KEYS if flow),
+        Binding("s", "save"),
+        Binding("x", "app.all_off"),
     ]
 
     def __init__(self, chip: Chip, name: str, events: Sequence[Event], origin: str) -> None:
@@ -44,7 +37,16 @@ class CaptureScreen(Screen[None]):
         self._tab_bar.show(
             [chip.name], chip.name, {chip.name: "CAPTURE"}, f"{name}, nothing is sent"
         )
-        self._key_bar.show(_KEYS)
+        self.save: Callable[[], None] = lambda: None
+        self._key_bar.show(
+            [
+                KeyEntry("↑↓", "Step"),
+                KeyEntry("s", "Save this state", self.action_save),
+                KeyEntry("r", "Registers", self.action_registers),
+                KeyEntry("x", "All off", lambda: self.app.simulate_key("ctrl+x")),
+                KeyEntry("q", "Back", self.action_back),
+            ]
+        )
 
     def _view(self) -> View:
         return View(self.state, self.state, self.state, self._origin)
@@ -60,6 +62,9 @@ class CaptureScreen(Screen[None]):
         if message.event and message.event.after:
             self.state = message.event.after
             self.panel.show(self._view())
+
+    def action_save(self) -> None:
+        self.save()
 
     def action_back(self) -> None:
         leave(self)

@@ -35,7 +35,7 @@ class Dialog(ModalScreen[T | None], Generic[T]):
     BINDINGS = [
         Binding("escape,ctrl+g", "cancel", priority=True),
         Binding("q", "cancel"),
-        Binding("x", "app.flow('basics.all_off')"),
+        Binding("x", "app.all_off"),
     ]
 
     def __init__(self, heading: str, keys: str, text: str = "") -> None:

@@ -1,5 +1,7 @@
 """Keys, wiring and the present chip's controls."""
 
+from collections.abc import Sequence
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.content import Content
@@ -8,8 +10,8 @@ from textual.widgets import Static
 from benchctl.chips.model import Chip
 from benchctl.chips.reference import control_rows
 from benchctl.transports.wiring import LOGIC_WARNING, wiring_text
-from benchctl.tui.commands import COMMANDS
 from benchctl.tui.screens.dialogs import Dialog
+from benchctl.tui.workspace import Command
 
 _MOVING = """\
 1-9 [ ]     choose a chip's tab
@@ -35,16 +37,16 @@ class HelpScreen(Dialog[None]):
         Binding("pageup", "scroll(-18)"),
     ]
 
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, chip: Chip, commands: Sequence[Command]) -> None:
         super().__init__("Help", "↑↓ PgDn scroll · q closes · x all off")
-        self._chip = chip
+        self._chip, self._commands = chip, commands
 
     def body(self) -> ComposeResult:
         chip = self._chip
         sections = {
             "Moving": _MOVING,
             f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
-            "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in COMMANDS),
+            "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in self._commands),
             "Status in the log": _STATUSES,
             f"{chip.label}: {chip.title}": "\n".join(
                 f"{name:<9} {values}" for name, _, values in control_rows(chip)

@@ -1,6 +1,7 @@
 """The sweep screen: the form, then the live table and plot, and the prompt for a typed reading."""
 
 import queue
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 
@@ -26,20 +27,19 @@ from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.sweepform import SweepForm, SweepRequest
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
-from benchctl.tui.widgets.bars import KeyBar, TabBar
-from benchctl.tui.widgets.lines import run_flow, set_titles
+from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
+from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.sweepviews import PointTable, SweepPlot
 
-_OFF = ("Ctrl-X", "All off", "basics.all_off")
 _KEYS = {
-    "form": [("Enter", "Start", ""), ("Ctrl-G", "Back", ""), _OFF],
-    "running": [("Ctrl-G", "Stop", ""), _OFF],
+    "form": [KeyEntry("Enter", "Start"), KeyEntry("Ctrl-G", "Back")],
+    "running": [KeyEntry("Ctrl-G", "Stop")],
     "done": [
-        ("r", "Save report", ""),
-        ("n", "New sweep, or resume", ""),
-        ("↑↓", "Scroll", ""),
-        ("q", "Back", ""),
+        KeyEntry("r", "Save report"),
+        KeyEntry("n", "New sweep, or resume"),
+        KeyEntry("↑↓", "Scroll"),
+        KeyEntry("q", "Back"),
     ],
 }
 
@@ -51,7 +51,7 @@ class SweepScreen(Screen[None]):
         Binding("q", "back"),
         Binding("n", "new"),
         Binding("r", "report"),
-        Binding("x", "app.flow('basics.all_off')"),
+        Binding("x", "app.all_off"),
         Binding("down", "app.focus_next"),
         Binding("up", "app.focus_previous"),
     ]
@@ -66,6 +66,7 @@ class SweepScreen(Screen[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
+        self.save_report: Callable[[Results], None] = lambda _: None
         self._session, self._form = session, SweepForm(session)
         self._table, self._plot = PointTable(), SweepPlot()
         self._tab_bar, self._key_bar = TabBar(), KeyBar()
@@ -90,7 +91,8 @@ class SweepScreen(Screen[None]):
         self._form.display, self._table.display = stage == "form", stage != "form"
         self._reading.display = False
         self._tab_bar.show([name], name, {name: self._session.status}, "")
-        self._key_bar.show(_KEYS[stage])
+        off = KeyEntry("Ctrl-X", "All off", lambda: self.app.simulate_key("ctrl+x"))
+        self._key_bar.show(_KEYS[stage] if stage == "done" else [*_KEYS[stage], off])
         (self._form.inputs["Control"] if stage == "form" else self._table).focus()
 
     def _say(self, heading: str, text: str, style: str = "") -> None:
@@ -242,4 +244,4 @@ class SweepScreen(Screen[None]):
 
     def action_report(self) -> None:
         if self.stage == "done" and self._results.points:
-            run_flow(self, "measuring.save_report", self._results)
+            self.save_report(self._results)

@@ -1,31 +1,37 @@
 """The three one-line bars: tabs and status, a banner, and keys."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from textual import events
 
-from benchctl.tui.widgets.lines import Line, Lines, fit, run_flow
+from benchctl.tui.widgets.lines import Line, Lines, fit
 
 STATUS_TONES = {"LIVE": "ok", "SIMULATED": "warn", "DISCONNECTED": "error", "CAPTURE": "accent"}
-KeyEntry = tuple[str, str, str]  # key, name, flow
+
+
+class KeyEntry(NamedTuple):
+    key: str
+    name: str
+    click: Callable[[], None] | None = None
 
 
 class ClickableBar(Lines):
     def __init__(self) -> None:
         super().__init__()
-        self._targets: list[tuple[range, str, tuple[object, ...]]] = []
+        self._targets: list[tuple[range, Callable[[], None]]] = []
 
-    def _add(self, line: Line, parts: Line, flow: str, *arguments: object) -> None:
+    def _add(self, line: Line, parts: Line, click: Callable[[], None] | None) -> None:
         start = sum(len(text) for text, _ in line)
-        if flow:
-            columns = range(start, start + sum(len(text) for text, _ in parts))
-            self._targets.append((columns, flow, arguments))
+        if click:
+            self._targets.append((range(start, start + sum(len(text) for text, _ in parts)), click))
         line += parts
 
     def on_click(self, event: events.Click) -> None:
-        for columns, flow, arguments in self._targets:
+        for columns, click in self._targets:
             if event.x in columns:
-                run_flow(self, flow, *arguments)
+                click()
 
 
 class TabBar(ClickableBar):
@@ -33,6 +39,7 @@ class TabBar(ClickableBar):
 
     def __init__(self) -> None:
         super().__init__()
+        self.chosen: Callable[[str], None] = lambda _: None
         self._names: Sequence[str] = ()
         self._active, self._device = "", ""
         self._statuses: Mapping[str, str] = {}
@@ -72,12 +79,7 @@ class TabBar(ClickableBar):
         ):
             self._targets, line = [], Line()
             for name in names if self._names else ():
-                self._add(
-                    line,
-                    self._tab(name, numbered),
-                    "basics.show_tab" * (len(self._names) > 1),
-                    name,
-                )
+                self._add(line, self._tab(name, numbered), partial(self.chosen, name))
             spare = room - sum(len(text) for text, _ in line)
             if spare >= 0:
                 break
@@ -127,10 +129,10 @@ class KeyBar(ClickableBar):
                 kept.add(key)
         entries = [entry for entry in self._entries if entry[0] in kept]
         self._targets, line = [], Line()
-        for key, name, flow in entries:
+        for key, name, click in entries:
             self._add(
                 line,
                 [(f" {key}" if line or room else key, "accent bold"), (f" {name} ", "plain")],
-                flow,
+                click,
             )
         return [line]

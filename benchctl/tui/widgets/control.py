@@ -7,7 +7,7 @@ from textual.message import Message
 
 from benchctl.chips.model import Control
 from benchctl.tui.view import View
-from benchctl.tui.widgets.lines import Line, Lines, run_flow
+from benchctl.tui.widgets.lines import Line, Lines
 
 PAGE_STEPS = 5
 _STEPS = {
@@ -32,6 +32,7 @@ class ControlWidget(Lines, can_focus=True):
         self.code = view.wanted.code(control)
         # Calls, not messages, so that changes keep the order of the keys.
         self.chosen: Callable[[dict[str, int], bool], None] = lambda *_: None
+        self.edit: Callable[[Control], None] = lambda _: None
         self.considered: Callable[[dict[str, int]], None] = lambda _: None
 
     def show(self, view: View, redraw: bool = True) -> None:
@@ -49,7 +50,7 @@ class ControlWidget(Lines, can_focus=True):
     def confirm(self, key: str) -> None:
         """Enter or Space."""
         if key == "enter":
-            run_flow(self, "values.type_value", self.control)
+            self.edit(self.control)
 
     @property
     def ceiling(self) -> int:

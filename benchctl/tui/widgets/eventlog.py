@@ -1,6 +1,6 @@
 """The log. Selecting a line pauses it, and new lines wait below."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from textual.message import Message
@@ -8,11 +8,10 @@ from textual.message import Message
 from benchctl.base.text import fold
 from benchctl.board.events import Event
 from benchctl.board.wording import event_line, meaning_text, transfer_text, wire_text
-from benchctl.tui.widgets.lines import Line, fit, run_flow, set_titles
+from benchctl.tui.widgets.lines import Line, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
 
 _STATUS_TONES = {"verified": "ok", "sent": "plain", "failed": "error bold"}
-_FLOWS = {"slash": "logs.filter_log", "y": "logs.copy", "w": "logs.save"}
 
 
 def _brief_meaning(event: Event, width: int) -> str:
@@ -31,6 +30,7 @@ class EventLog(Listing):
     def __init__(self, started_unix_s: float | None, kept: int) -> None:
         """With no start time, as for a capture, times are shown in seconds."""
         super().__init__()
+        self.commands: dict[str, Callable[[], None]] = {}  # by key
         self._started_unix_s, self._kept = started_unix_s, kept
         self._events: list[Event] = []
         self.shown: list[Event] = []
@@ -132,8 +132,8 @@ class EventLog(Listing):
         ]
 
     def press(self, key: str) -> bool:
-        if key in _FLOWS:
-            run_flow(self, _FLOWS[key], self)
+        if key in self.commands:
+            self.commands[key]()
             return True
         if self.follows and key == "down" and self.cursor is None:
             return False  # on round to the first control

@@ -1,7 +1,6 @@
 """The base of every widget here: plain text in tones, redrawing only the lines that changed."""
 
 from collections.abc import Sequence
-from typing import Protocol, cast
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
@@ -15,15 +14,6 @@ from benchctl.base.text import plain
 from benchctl.tui.theme import style_of
 
 Line = list[tuple[str, str]]  # (text, tone)
-
-
-class _RunsFlows(Protocol):
-    def action_flow(self, name: str, *arguments: object) -> None: ...
-
-
-def run_flow(widget: Widget, name: str, *arguments: object) -> None:
-    """Have the app run one of its flows, before the next key."""
-    cast(_RunsFlows, widget.app).action_flow(name, *arguments)
 
 
 def fit(text: str, width: int) -> str:

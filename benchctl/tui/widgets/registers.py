@@ -1,7 +1,10 @@
 """The registers in hex and binary, with their fields."""
 
+from collections.abc import Callable
+
+from benchctl.chips.model import Register
 from benchctl.chips.state import ChipState
-from benchctl.tui.widgets.lines import Line, fit, run_flow, set_titles
+from benchctl.tui.widgets.lines import Line, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
 
 MAX_ROW_WIDTH = 76
@@ -11,6 +14,7 @@ class Registers(Listing):
     def __init__(self, state: ChipState, editable: bool) -> None:
         super().__init__()
         self._state, self._editable = state, editable
+        self.edit: Callable[[Register], None] = lambda _: None
         self._registers = list(state.chip.registers.values())
         set_titles(self, "Registers", "Enter types a raw value · r leaves" if editable else "")
 
@@ -49,7 +53,7 @@ class Registers(Listing):
 
     def press(self, key: str) -> bool:
         if key == "enter" and self._editable:
-            run_flow(self, "values.type_register", self._registers[self.cursor or 0])
+            self.edit(self._registers[self.cursor or 0])
             return True
         # Past either end, the arrows move on to the next widget.
         at_end = {"up": 0, "down": self.row_count - 1}.get(key, -1) == self.cursor

@@ -1,0 +1,119 @@
+"""What a flow is given: the tabs, their sessions, and ways to tell the user."""
+
+from collections.abc import Awaitable, Callable
+from inspect import isawaitable
+from typing import Concatenate, NamedTuple, ParamSpec
+
+from benchctl.base.errors import BenchctlError, InterruptError
+from benchctl.base.text import plain_lines
+from benchctl.tui.internals import StallProofApp
+from benchctl.tui.options import Options
+from benchctl.tui.session import Session
+from benchctl.tui.sessions import Sessions
+from benchctl.tui.tab import ChipTab
+from benchctl.tui.widgets.eventlog import EventLog
+
+P = ParamSpec("P")
+Flow = Callable[Concatenate["Workspace", P], Awaitable[None] | None]
+
+
+class Command(NamedTuple):
+    key: str  # empty: in the palette only
+    name: str
+    help: str
+    run: Callable[["Workspace"], None]
+
+
+class Workspace(StallProofApp):
+    def __init__(self, options: Options) -> None:
+        """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
+        super().__init__()
+        self.options = options
+        self.sessions = Sessions(options)
+        self.tab = self.make_tab(self.sessions.session(self.sessions.first))
+        self.tabs = {self.sessions.first: self.tab}
+        self.touring = False
+        self.asking = 0  # flows that are showing a dialog, or are about to
+        self.off_failures: list[str] = []
+        self._told = False
+
+    def make_tab(self, session: Session) -> ChipTab:
+        raise NotImplementedError
+
+    def wire_log(self, log: EventLog) -> None:
+        raise NotImplementedError
+
+    def update_bars(self) -> None:
+        raise NotImplementedError
+
+    def run_flow(self, flow: Flow[P], *arguments: P.args, **named: P.kwargs) -> None:
+        """A plain function runs at once. Until a coroutine ends, keys are kept for its dialogs."""
+        self._forget_message()
+        if work := self._begin(flow, *arguments, **named):
+            self.asking += 1
+            self.run_worker(self._finish_asking(work))
+
+    def run_beside_user(self, flow: Flow[P], *arguments: P.args, **named: P.kwargs) -> None:
+        """For a flow that goes on while the user works, such as playing."""
+        self._forget_message()
+        if work := self._begin(flow, *arguments, **named):
+            self.run_worker(self._finish(work))
+
+    def run_keeping_message(self, flow: Callable[["Workspace"], None]) -> None:
+        """For all off: the error on screen may be why it was pressed."""
+        self._begin(flow)
+
+    def _begin(
+        self, flow: Flow[P], *arguments: P.args, **named: P.kwargs
+    ) -> Awaitable[None] | None:
+        try:
+            work = flow(self, *arguments, **named)
+        except BenchctlError as error:
+            self.tell(str(error), error=True)
+            return None
+        self.tab.show_controls()
+        return work if isawaitable(work) else None
+
+    async def _finish(self, work: Awaitable[None]) -> None:
+        try:
+            await work
+        except InterruptError:
+            pass
+        except BenchctlError as error:
+            self.tell(str(error), error=True)
+        self.tab.update()
+
+    async def _finish_asking(self, work: Awaitable[None]) -> None:
+        try:
+            await self._finish(work)
+        finally:
+            self.asking -= 1
+
+    async def show_tab(self, name: str) -> None:
+        """A tab is built when it is first shown."""
+        with self.batch_update():
+            if name not in self.tabs:
+                self.tabs[name] = self.make_tab(self.sessions.session(name))
+                await self.screen_stack[0].mount(self.tabs[name])
+            self.tab = self.tabs[name]
+            for tab in self.tabs.values():
+                tab.display = tab is self.tab
+            self.tab.focus_first()
+            self.tab.update()
+            self.update_bars()
+
+    def tell(self, message: str, error: bool = False) -> None:
+        """A passing message. It is plain text, whatever it holds."""
+        self.clear_notifications()
+        self._told = True
+        text = plain_lines(message)
+        if error:
+            timeout_s = 4 + len(message) / 15
+            self.notify(text, title="Error", severity="error", timeout=timeout_s, markup=False)
+        else:
+            self.notify(text, timeout=4, markup=False)
+
+    def _forget_message(self) -> None:
+        if self._told:  # the user has moved on
+            self._told = False
+            self.clear_notifications()
