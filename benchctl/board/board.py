@@ -7,7 +7,7 @@ in the caller's, where they hold nobody else up.
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from copy import copy
 from functools import partial
 from typing import Any, Self, TypeVar
@@ -247,6 +247,10 @@ class OpenBoard:
                 "a forked child. Call it from there, or close it there and connect here."
             )
         try:
-            return self._thread.finish(job)
-        finally:
-            self._gate.wire.events.deliver()
+            result = self._thread.finish(job)
+        except BaseException:
+            with suppress(Exception):  # a listener's error must not hide the board's
+                self._gate.wire.events.deliver()
+            raise
+        self._gate.wire.events.deliver()
+        return result

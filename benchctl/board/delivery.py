@@ -16,21 +16,25 @@ class _Subscription:
         self._turn = threading.RLock()
         self._listening = False
 
-    def deliver(self) -> None:
+    def deliver(self, errors: list[Exception]) -> None:
         """Whoever has the turn goes on until nothing waits, so no event is left behind."""
         while (self.waiting or self._listening) and self._turn.acquire(timeout=PATIENCE_S):
             try:
                 if self._listening:  # this call comes from the listener itself
                     return
-                self._hand_over()
+                self._hand_over(errors)
             finally:
                 self._turn.release()
 
-    def _hand_over(self) -> None:
+    def _hand_over(self, errors: list[Exception]) -> None:
         try:
             self._listening = True
             while self.waiting:
-                self._listener(self.waiting.popleft())
+                event = self.waiting.popleft()
+                try:
+                    self._listener(event)
+                except Exception as error:
+                    errors.append(error)
         finally:
             self._listening = False
 
@@ -57,12 +61,9 @@ class EventStream:
             subscription.waiting.append(event)
 
     def deliver(self) -> None:
-        """A listener's error is raised once the others have heard."""
-        errors = []
+        """A listener's error is raised once every event has been heard."""
+        errors: list[Exception] = []
         for subscription in self._subscriptions.copy():
-            try:
-                subscription.deliver()
-            except Exception as error:
-                errors.append(error)
+            subscription.deliver(errors)
         if errors:
             raise errors[0]

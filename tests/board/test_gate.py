@@ -13,6 +13,7 @@ from benchctl import DeviceError, DisconnectedError, InterruptError, LimitError
 from benchctl.board import delivery, gate
 from benchctl.board.limits import Limits
 from benchctl.transports.operations import Write
+from tests.helpers import MS
 
 MA = 10**6
 ALL_ON = {"main": "5 mA", "leds": "all", "ldo1": "2.8 V", "ldo4": "1.8 V"}
@@ -41,6 +42,14 @@ def started(work, *suppressed):
 def ended(thread):
     thread.join(20)
     return not thread.is_alive()
+
+
+@pytest.fixture(autouse=True)
+def hear_ctrl_c():
+    """A shell starts a background job with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def ctrl_c():
@@ -138,6 +147,85 @@ def test_off_goes_on_after_a_failed_write(wired):
     assert adapter.engine.writes == SC644_OFF[1:]
 
 
+def test_off_that_fails_is_not_undone_by_resend(wired):
+    board, adapter = wired("sc644")
+    board.set(**ALL_ON)
+    adapter.faults[len(adapter.packets)] = "timeout"
+    with pytest.raises(DeviceError):
+        board.off()
+    board.resend()
+    assert adapter.engine.is_off and board.state.settings["main"] == "5 mA"
+    board.off()
+    assert board.off_failure is None
+
+
+def test_an_off_write_that_is_interrupted_is_sent_again(wired):
+    board, adapter = wired("sc644")
+    board.set(**ALL_ON)
+    before_next_packet(adapter, raise_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        board.off()
+    assert adapter.engine.is_off and board.off_failure is None
+
+
+def test_off_writes_that_are_always_interrupted_are_a_failure(wired):
+    board, adapter = wired("sc644")
+    adapter.receive = lambda *_: raise_interrupt()
+    with pytest.raises(KeyboardInterrupt):
+        board.off()
+    del adapter.receive
+    assert "MAY STILL BE ON" in board.off_failure and "interrupted twice" in board.off_failure
+    assert {event["message"] for event in board.heard[:-1]} == {"interrupted"}
+
+
+@pytest.mark.parametrize(("ldo1", "writes"), [("off", []), ("1.8 V", [(0x02, 0x00)])])
+def test_leaving_on_writes_off_only_an_ldo_that_a_released_pin_would_start(wired, ldo1, writes):
+    board, adapter = wired("sc653")
+    board.set(enl1="off", ldo1=ldo1, ldo2="1.8 V")
+    adapter.engine.writes.clear()
+    board.leave_on = True
+    board.close()
+    assert adapter.engine.writes == writes
+
+
+@pytest.mark.parametrize(
+    "request_", [lambda b: b.set(main="2 mA"), lambda b: b.write(0x00, 0x07)], ids=["set", "write"]
+)
+def test_a_level_that_waited_for_a_fade_is_then_sent_and_remembered(wired, clock, request_):
+    board, adapter = wired("sc653")
+    board.set(fade="8 ms", main="5 mA", leds="1")  # 13 codes up
+    began_ns = clock.now_ns()
+    request_(board)
+    assert clock.now_ns() - began_ns == board.fade_waits_ns >= 13 * 8 * MS
+    assert adapter.engine.writes[-1] == (0x00, 0x07) and adapter.engine.warnings == []
+    board.resend()
+    assert board.state.leds_ma[0] == 2
+
+
+def test_a_change_waits_for_as_many_fades_as_it_must(wired, clock):
+    board, adapter = wired("sc653")
+    board.set(fade="8 ms", main="25 mA", leds="1")  # 31 codes up
+    clock.time_ns += 100 * MS
+    board.set(main="1 mA", leds="1-2")  # 26 codes down, and only then LED 2
+    assert adapter.engine.writes[-2:] == [(0x00, 0x05), (0x01, 0x03)]
+    assert adapter.engine.peak_na[1] == 1 * MA
+    assert clock.now_ns() - 100 * MS == board.fade_waits_ns >= (31 + 26) * 8 * MS - 100 * MS
+
+
+def test_a_call_from_inside_a_write_is_done_after_it(wired):
+    """As when the garbage collector runs a `__del__` in the gate's thread."""
+    board, adapter = wired("sc644")
+
+    def turn_off():
+        with pytest.raises(InterruptError, match="done after it"):
+            board.off()
+
+    before_next_packet(adapter, turn_off)
+    board.write(0x00, 0x01)
+    board.note("warning", message="the gate has come this far")
+    assert adapter.engine.writes == [(0x00, 0x01), *SC644_OFF]
+
+
 def test_off_that_overlaps_a_failing_write_is_not_undone_by_resend(wired):
     board, adapter = wired("sc644")
     board.set(**ALL_ON)
@@ -209,6 +297,26 @@ def test_one_listeners_error_keeps_no_event_from_another(wired):
     assert [event["register"] for event in heard] == [0x01, 0x00]
 
 
+def test_a_listener_that_fails_once_still_hears_the_rest_of_the_call(wired):
+    board, _ = wired("sc644")
+    heard = []
+    stop = board.subscribe(lambda event: (heard.append(event["register"]), 1 / (len(heard) - 1)))
+    with pytest.raises(ZeroDivisionError):
+        board.set(main="1 mA", leds="1")
+    stop()
+    assert heard == [0x01, 0x00]
+
+
+@pytest.mark.parametrize("way_out", ["close", "off"])
+def test_a_listeners_error_does_not_hide_that_turning_off_failed(wired, way_out):
+    board, adapter = wired("sc644")
+    board.subscribe(lambda _: 1 / 0)
+    adapter.unplug()
+    with pytest.raises(DeviceError, match="MAY STILL BE ON"):
+        getattr(board, way_out)()
+    assert board.heard[-1]["message"] == board.off_failure
+
+
 def test_all_off_that_fails_while_unplugged_is_in_the_automatic_log(wired):
     board, adapter = wired("sc644")
     adapter.unplug()
@@ -227,7 +335,7 @@ def test_a_closed_board_leaves_no_thread_and_says_that_it_is_closed():
     board = benchctl.connect("sc644")
     (thread,) = set(threading.enumerate()) - before
     board.close()
-    assert ended(thread)
+    assert ended(thread) and thread.daemon  # else a script that never closes would never exit
     board.close()
     board.off()
     with pytest.raises(DisconnectedError, match="closed"):
