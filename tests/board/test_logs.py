@@ -1,4 +1,6 @@
 import json
+import os
+import re
 import subprocess
 from pathlib import Path
 from shutil import which
@@ -6,7 +8,10 @@ from shutil import which
 import pytest
 
 import benchctl
-from benchctl.board import logfile
+from benchctl import InputError
+from benchctl.board import logfile, pipe
+from benchctl.board.logreader import read_log
+from benchctl.board.wording import event_line
 from tests.helpers import write_file
 
 
@@ -50,3 +55,89 @@ def test_the_c_export_has_the_ordered_writes_and_compiles(cli):
     assert "Hold ENL2 low" in source
     if which("cc"):
         subprocess.run(["cc", "-fsyntax-only", write_file("a.c", source)], check=True)
+
+
+def test_only_a_logs_first_line_has_the_format_and_the_date(cli):
+    first, second, *_ = cli("apply sc644 main=10mA --json").events
+    assert first["format"] == 1 and re.fullmatch(r".{10}T.{8}\.\d{3}[+-].{5}", first["started"])
+    assert not {"format", "started"} & set(second)
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_a_run_begins_on_a_line_of_its_own_however_the_last_one_ended(cli, end):
+    log = write_file("run.jsonl", '{"event": "reset", "time_s": 0}' + end)
+    cli("write sc644 0=1 --log run.jsonl")
+    assert [json.loads(line)["event"] for line in log.read_text().splitlines()][:2] == [
+        "reset",
+        "write",
+    ]
+
+
+def test_runs_that_share_a_file_are_read_as_following_on():
+    lines = [
+        {"event": "reset", "time_s": 1, "format": 1, "started": "a", "chip": "sc653"},
+        {"event": "pin", "time_s": 2.5, "pin": "enl1", "high": True, "device": "sim"},
+        {"event": "read", "time_s": 0.5, "started": "b", "status": "failed", "value": None},
+        {"event": "reset", "time_s": 1},
+    ]
+    log = write_file("run.jsonl", "\n\n".join(map(json.dumps, lines)) + '\n{"event": "wri')
+    assert [(e.kind, e.time_s, e.chip, e.device) for e in read_log(log)] == [
+        ("reset", 1, "sc653", ""),
+        ("pin", 2.5, "", "sim"),
+        ("read", 3, "", ""),
+        ("reset", 3.5, "", ""),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("[]\n", "not a JSON event"),
+        ("notes", "not a JSON event"),
+        ('{"event": "wri\n', "not a JSON event"),
+        ('{"event": "reset"}\n', "needs `event` and `time_s`"),
+        ('{"time_s": 0}\n', "needs `event` and `time_s`"),
+        ('{"event": "reset", "time_s": 1e12}\n', "needs `event` and `time_s`"),
+        ('{"event": "write", "time_s": 0, "register": 1}\n', "this write has no usable `value`"),
+        ('{"event": "reset", "time_s": 0, "format": 2}\n', "format"),
+        ('{"event": "reset", "time_s": 0, "format": "one"}\n', "format"),
+    ],
+)
+def test_a_line_that_is_no_event_is_refused_with_its_number(line, words):
+    log = write_file("run.jsonl", '{"event": "reset", "time_s": 0}\n' + line)
+    with pytest.raises(InputError, match=f"run.jsonl, line 2: .*{words}"):
+        list(read_log(log))
+
+
+@pytest.mark.parametrize(
+    ("name", "act", "line"),
+    [
+        ("sc644", lambda b: b.write(1, 0x12), "01h <- 12h edges 2+19 main = 10 mA verified"),
+        ("sc624", lambda b: b.write(1, 0x0F), "01h <- 0Fh 00001 00001111 leds = 1-4 verified"),
+        ("sc620", lambda b: b.read(), "00h -> 00h e0 00 e1 00 leds = none verified"),
+        ("sc653", lambda b: b.set(enl1="off"), "pin enl1 = off sent"),
+        ("sc653", lambda b: b.note("warning", message="a\nb"), "warning: a b"),
+    ],
+)
+def test_an_event_is_one_line_with_what_was_on_the_wire(wired, name, act, line):
+    board, _ = wired(name)
+    act(board)
+    assert re.sub(" +", " ", event_line(board.heard[0])) == line
+
+
+def test_a_pipe_gets_every_line_and_is_closed():
+    reader, writer = os.pipe()
+    out = pipe.PipeWriter(open(writer, "wb", buffering=0))  # noqa: SIM115 - it closes the file
+    assert [out.write(b"one\n"), out.write(b"two\n"), out.closed] == [4, 4, False]
+    out.close()
+    with open(reader, "rb") as file:
+        assert file.read() == b"one\ntwo\n" and out.closed
+
+
+def test_a_pipe_whose_reader_has_gone_says_so():
+    reader, writer = os.pipe()
+    os.close(reader)
+    out = pipe.PipeWriter(open(writer, "wb", buffering=0))  # noqa: SIM115 - it closes the file
+    out.write(b"one\n")
+    with pytest.raises(OSError, match="Broken pipe|Invalid argument"):
+        out.close()
