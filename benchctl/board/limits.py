@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from benchctl.base.errors import LimitError
 from benchctl.base.quantities import format_quantity
-from benchctl.board.ordering import fade_ending_writes
+from benchctl.board.ordering import fade_ending_writes, off_writes
 from benchctl.chips.fade import current_at_na
 from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
@@ -63,12 +63,22 @@ class Limits:
         self.check_fades(before, operation, now_ns)
 
     def check_fades(self, before: ChipState, write: Write, now_ns: int) -> None:
-        """Raise if a write gives an LED to a bank that a fade could hold above the limit."""
-        chip = before.chip
-        moves_leds = any(c.kind in ("leds", "banks") for c in chip.controls_in(write.register))
-        if self.max_current_na is None or not moves_leds:
+        """Raise if a fade could carry an LED past the limit because of this write."""
+        if self.max_current_na is None:
             return
-        after = before.after_write(*write, now_ns)
+        if (jump_na := _jump_na(before, write, now_ns)) > self.max_current_na:
+            raise LimitError(
+                f"{_words([write])} could end a fade with a jump to "
+                f"{format_quantity(jump_na, 'A')}, above this board's max_current of "
+                f"{format_quantity(self.max_current_na, 'A')}. To turn the LEDs off, write "
+                f"{_words([_leds_off(before)])} first."
+            )
+        if any(c.kind in ("leds", "banks") for c in before.chip.controls_in(write.register)):
+            self._check_joining(before, write, now_ns, self.max_current_na)
+
+    def _check_joining(self, before: ChipState, write: Write, now_ns: int, limit_na: int) -> None:
+        """No LED may be given to a bank that a fade could hold above the limit."""
+        chip, after = before.chip, before.after_write(*write, now_ns)
         worst_na = {
             bank: current_at_na(bank, chip.fading, after.highest_position(bank, now_ns))
             for bank in chip.currents
@@ -77,16 +87,17 @@ class Limits:
         for led in chip.leds:
             bank = after.bank_of(led)
             stays = bank and before.lit(bank) >> led - 1 & 1
-            too_high = [
-                b for b, na in worst_na.items() if na > self.max_current_na and bank in (b, None)
-            ]
-            if too_high and not stays and after.led_na(led) != 0:
+            too_high = [b for b, na in worst_na.items() if na > limit_na and bank in (b, None)]
+            if too_high and not stays and _may_be_enabled(after, led):
                 most = format_quantity(max(worst_na[b] for b in too_high), "A")
-                limit = format_quantity(self.max_current_na, "A")
+                limit = format_quantity(limit_na, "A")
+                cure = fade_ending_writes(before, too_high)
+                if cure and _jump_na(before, cure[0], now_ns) > limit_na:
+                    cure.insert(0, _leds_off(before))
                 raise LimitError(
                     f"LED {led} could light at up to {most}, where a fade may have left it. That "
                     f"is above this board's max_current of {limit}. To end the fade, write "
-                    f"{_words(fade_ending_writes(before, too_high))} just before {_words([write])}."
+                    f"{_words(cure)} just before {_words([write])}."
                 )
 
     def ceiling(self, state: ChipState, control: Control) -> int:
@@ -171,6 +182,30 @@ class Limits:
 
 def _words(writes: list[Write]) -> str:
     return " ".join(f"0x{register:02X}=0x{value:02X}" for register, value in writes)
+
+
+def _jump_na(before: ChipState, write: Write, now_ns: int) -> int:
+    """The most that an LED could jump to if this write ends a fade, an earlier program's too."""
+    chip, after = before.chip, before.after_write(*write, now_ns)
+    jumps_na = [0]
+    for bank in chip.currents:
+        fade = chip.controls.get(bank.fade or "")
+        if fade is None or before.value(fade) == 0 or after.value(fade) != 0:
+            continue
+        members = [led for led in chip.leds if after.bank_of(led) in (bank, None)]
+        if any(_may_be_enabled(after, led) for led in members):
+            unsure_na = current_at_na(bank, chip.fading, after.highest_position(bank, now_ns))
+            jumps_na += [_worst_na(after, bank), unsure_na]
+    return max(jumps_na)
+
+
+def _leds_off(state: ChipState) -> Write:
+    return off_writes(state)[0]
+
+
+def _may_be_enabled(state: ChipState, led: int) -> bool:
+    enabled = state.code(state.chip.enable)
+    return enabled is None or bool(enabled >> led - 1 & 1)
 
 
 def _may_rise(before: ChipState, after: ChipState, control: Control) -> bool:

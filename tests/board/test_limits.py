@@ -45,7 +45,7 @@ def test_an_led_of_unknown_current_is_not_enabled(wired):
     board, _ = wired("sc653", LIMITS, reset=False)
     with pytest.raises(LimitError, match="not known"):
         board.write(0x01, 0x01)
-    board.write_all([(0x04, 0x00), (0x00, 0x12), (0x01, 0x01)])
+    board.write_all([(0x01, 0x00), (0x04, 0x00), (0x00, 0x12), (0x01, 0x01)])
     assert board.state.leds_ma == [10, 0, 0, 0]
 
 

@@ -1,0 +1,29 @@
+"""Fades that benchctl cannot see the whole of: an earlier program's, or one begun in the dark."""
+
+import pytest
+
+from benchctl import LimitError
+from benchctl.board.limits import Limits
+
+FIVE_MA = Limits(max_current_na=5_000_000)
+
+
+@pytest.mark.parametrize(
+    ("name", "enable", "fade"),
+    [("sc644", 0x00, 0x09), ("sc653", 0x01, 0x04), ("sc662", 0x00, 0x04)],
+)
+def test_an_unknown_fade_is_not_ended_under_a_limit_until_the_leds_are_off(
+    wired, name, enable, fade
+):
+    board, adapter = wired(name, FIVE_MA, reset=False)
+    with pytest.raises(LimitError, match=f"write 0x{enable:02X}=0x00 first"):
+        board.write(fade, 0x00)
+    board.write(enable, 0x00)
+    board.write(fade, 0x00)
+    assert adapter.engine.writes == [(enable, 0x00), (fade, 0x00)]
+
+
+def test_a_write_that_ends_a_fade_and_gives_its_level_needs_no_dark(wired):
+    board, adapter = wired("sc624", FIVE_MA, reset=False)
+    board.write(0x00, 0x01)
+    assert adapter.engine.writes == [(0x00, 0x01)]
