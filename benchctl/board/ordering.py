@@ -67,7 +67,7 @@ def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
     plan.darken(~(final.code(chip.enable) or 0))
     plan.set_rails(asked("ldo", "pin"))
     fading_in = [bank for bank in chip.currents if plan.needs_fade_in_order(bank)]
-    plan.prepare_fades()
+    plan.prepare_fades(asked("current"))
     plan.lower(skip_fade_of=fading_in)
     plan.put(asked("banks", "gain", "frequency"))
     plan.begin_fade_in(fading_in)
@@ -118,13 +118,13 @@ class _Plan:
         enable = self.chip.enable
         self.put({enable.name: (self.state.code(enable) or 0) & ~leds})
 
-    def prepare_fades(self) -> None:
+    def prepare_fades(self, levels: Codes) -> None:
         """Stopping a fade jumps to its target. LEDs that this would flash go dark meanwhile."""
         for bank in self.chip.currents:
             lit = self.state.lit(bank)
             if self._rises_until_stopped(bank):
                 self._stop_rising_fade(bank)
-            if bank.name in self.state.unsure and self._changes(bank):
+            if bank.name in self.state.unsure and (bank.name in levels or self._changes(bank)):
                 self.darken(lit)
             elif self.state.running_fade(bank, self.now_ns) and not lit & self.final.lit(bank):
                 self.darken(lit if self.final.lit(bank) else 0)  # it would pause between the two

@@ -27,3 +27,13 @@ def test_a_write_that_ends_a_fade_and_gives_its_level_needs_no_dark(wired):
     board, adapter = wired("sc624", FIVE_MA, reset=False)
     board.write(0x00, 0x01)
     assert adapter.engine.writes == [(0x00, 0x01)]
+
+
+def test_a_level_that_the_chip_may_have_ignored_is_written_again_when_it_is_set(wired):
+    board, adapter = wired("sc653")
+    for register, value in [(0x04, 0x07), (0x00, 0x1F), (0x00, 0x05), (0x01, 0x01)]:
+        board.write(register, value)
+    adapter.engine.writes.clear()
+    board.set(main="1 mA")
+    dark, fade_off, level, fade_on, lit = (1, 0x00), (4, 0x00), (0, 0x05), (4, 0x07), (1, 0x01)
+    assert adapter.engine.writes == [dark, fade_off, level, fade_on, lit]
