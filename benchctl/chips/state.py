@@ -161,8 +161,14 @@ class ChipState:
             return None
         if level_written and None in (self.code(bank), step_ns):
             return max(map(fading.position, range(bank.code_count)))
+        if fading.rule == "redirect" and step_ns and after.lit(bank) and not self.lit(bank):
+            # Enabling a dark bank starts it from 0 mA. Of regrouping, the datasheet does not say.
+            enable = self.chip.enable
+            if self.known and self.code(enable) != after.code(enable):
+                return None
+            return max(self.highest_position(bank, now_ns), after.highest_position(bank, now_ns))
         # The SC644 fades only while an LED is enabled, and the others may do the same.
-        if fading.rule == "locked" and after.running_fade(bank, now_ns) and not after.lit(bank):
+        if after.running_fade(bank, now_ns) and not after.lit(bank):
             return after.highest_position(bank, now_ns)
         return self.unsure.get(bank.name)
 
