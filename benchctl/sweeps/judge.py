@@ -178,8 +178,11 @@ def _unread(points: list[Point]) -> int:
     """Each row says what its sweep planned, so a row that is missing is found too."""
     begun = {point.output for point in points}
     wanted = {(point.output, point.code) for point in points}
-    for output, others, codes in {(p.output, p.planned_outputs, p.planned_codes) for p in points}:
-        wanted |= {(name, code) for name in {output, *set(others) - begun} for code in codes}
+    plans = {(p.output, p.planned_outputs, p.planned_codes, p.planned) for p in points}
+    for output, outputs, codes, total in plans:
+        same_codes = total == len(outputs) * len(codes)  # else a limit cut some output short
+        names = outputs if same_codes else {output, *set(outputs) - begun}
+        wanted |= {(name, code) for name in names for code in codes}
     read = {(point.output, point.code) for point in points if point.measured is not None}
     planned = max(point.planned or 0 for point in points)
     return max(len(wanted), planned) - len(read)

@@ -133,6 +133,12 @@ def test_a_stopped_sweep_is_completed_by_another_under_the_same_conditions():
     assert judge(stopped + read("sc644 main leds=2", "11mA,12mA", [11, 12])).verdict == "PASS"
 
 
+def test_a_stopped_sweep_is_not_completed_by_readings_at_other_codes():
+    stopped = read("sc644 main leds=1-2", "11mA,12mA", [11, 12])
+    others = read("sc644 main leds=1-2", "1mA,2mA", [1, 2, 1, 2])
+    assert judge(stopped + others).summary().startswith("INCOMPLETE: 2 planned points")
+
+
 POOL = [
     target.point
     for line in ("sc644 main leds=1-2", "sc644 sub leds=5-6", "sc644 ldo1")
