@@ -56,19 +56,24 @@ def check_new(path: Path, overwrite: bool) -> None:
 def save_text(path: Path, text: str, *, overwrite: bool = False) -> None:
     """Afterwards the file holds all of `text`, or is as it was."""
     check_new(path, overwrite)
+    with explained(path, "save"):
+        replace_text(path, text)
+
+
+def replace_text(path: Path, text: str) -> None:
+    """`save_text` with no checks, for a caller that tells one OSError from another."""
     target = path.resolve()
     draft = target.with_name(f".benchctl-{os.urandom(6).hex()}.tmp")
-    with explained(path, "save"):
-        try:
-            with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            with suppress(FileNotFoundError):
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+    try:
+        with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def shipped_dir() -> Path:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
+from benchctl.base.errors import InputError
 from benchctl.base.quantities import ONE, format_quantity, number
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.points import SCALES, WORKING_PERCENT, Point
@@ -17,6 +18,16 @@ METHOD = (
     "reading fails it when more than 25% and more than 0.1 mA or 50 mV from nominal. "
     "A supply or temperature that is not stated is taken to be the datasheet's."
 )
+
+_OTHER_FORMATS = "pdf doc docx odt rtf xls xlsx ods ppt pptx csv tsv txt md json png jpg jpeg svg"
+
+
+def check_page_name(path: Path) -> None:
+    if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS.split():
+        raise InputError(
+            f"{path}: a report is an HTML page. Save it as {path.with_suffix('.html')}; "
+            "for paper or a PDF, print the page from a browser."
+        )
 
 
 def render(runs: Sequence[Run]) -> str:
@@ -97,7 +108,7 @@ def _conditions(run: Run) -> list[str]:
         distinct(point.meter for point in run.points),
         distinct(point.time.replace("T", " ").split(" ")[0] for point in run.points),
         distinct(point.version for point in run.points),
-        " ".join([run.judgement.summary(), *run.judgement.hints()]),
+        " ".join([f"{run.judgement.summary()}.", *run.remarks()]),
     ]
 
 

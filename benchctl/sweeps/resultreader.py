@@ -12,14 +12,17 @@ from pathlib import Path
 from benchctl.base.document import key_name
 from benchctl.base.errors import InputError
 from benchctl.base.files import read_text
-from benchctl.base.quantities import ONE, parse_code, squeeze
+from benchctl.base.quantities import MILLI, ONE, parse_code, squeeze
 from benchctl.base.text import fold, plain, quote
+from benchctl.sweeps.columns import CHECKED, COLUMNS, REQUIRED, checksum
 from benchctl.sweeps.points import SCALES, Point
 from benchctl.sweeps.tolerances import by_datasheet
 
 MAX_BYTES = 16 * 2**20
 MAX_TITLE_ROWS = 50
-REQUIRED = ("chip", "control", "output", "code", "nominal", "measured", "unit")
+_CODES = re.compile(r"([\da-f]{2})h(?:-([\da-f]{2})h)?", re.ASCII)
+# Any of these marks a file that stored its conditions. A person may have added `temperature_c`.
+_TELLING_COLUMNS = ("planned_outputs", "planned_codes", "reachable", "checksum")
 _NO_VALUE = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 _NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d{0,20}|\.\d{1,20})(e[+-]?\d{1,2})?", re.ASCII)
 
@@ -32,7 +35,7 @@ def read_results(path: Path) -> list[Point]:
             point = _point(cells)
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-        identity = (point.chip, point.serial, point.supply_nv, point.nominal, *point.key)
+        identity = (point.conditions, point.nominal, *point.key)
         if points.setdefault(identity, point) != point:
             raise InputError(
                 f"{path}, line {line}: a second reading of {point.output} at code {point.code}. "
@@ -50,16 +53,23 @@ def _records(path: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
             filled = [index for index, cell in enumerate(row) if cell.strip()]
             if rows.line_num <= header_line or len(filled) < 3 or [*map(key_name, row)] == header:
                 continue  # a title, a blank row, a remark or the header again
-            if rows.line_num == last_line and len(row) < len([*filter(None, header)]) - 4:
+            if rows.line_num == last_line and _is_cut_short(row, header):
                 return
             if filled[-1] >= len(header):
                 raise InputError(
                     f"{path}, line {rows.line_num}: more cells than the header has. If numbers "
                     "have decimal commas, save the file with semicolons between cells."
                 )
-            yield rows.line_num, dict(zip(header, map(str.strip, row), strict=False))
+            cells = dict(zip(header, map(str.strip, row), strict=False))
+            yield rows.line_num, dict.fromkeys(header, "") | cells
     except csv.Error as error:
         raise InputError(f"{path}, line {rows.line_num}: {error}. Check its quotes.") from None
+
+
+def _is_cut_short(row: list[str], header: list[str]) -> bool:
+    if "checksum" in header:
+        return len(row) <= header.index("checksum")
+    return len(row) < len([*filter(None, header)]) - 4  # the last four may be empty
 
 
 def _find_header(path: Path, text: str) -> tuple[str, list[str], int]:
@@ -69,14 +79,33 @@ def _find_header(path: Path, text: str) -> tuple[str, list[str], int]:
             cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
             header = [key_name(cell) for cell in cells]
             missing = min(missing, [name for name in REQUIRED if name not in header], key=len)
-            if twice := next((n for n in REQUIRED if header.count(n) > 1), None):
+            if twice := next((n for n in COLUMNS if header.count(n) > 1), None):
                 raise InputError(f"{path}, line {number}: two columns are named {twice}. Keep one.")
             if not missing:
+                _require_conditions(path, header)
                 return delimiter, header, number
     raise InputError(
         f"{path}: no header row has the column(s) {', '.join(missing)}. "
         "Give a CSV file that `benchctl sweep --out` wrote."
     )
+
+
+def _require_conditions(path: Path, header: list[str]) -> None:
+    lost = [name for name in (*CHECKED, "board_serial", "checksum") if name not in header]
+    if lost and any(name in header for name in _TELLING_COLUMNS):
+        raise InputError(
+            f"{path} has lost the column(s) {', '.join(lost)}, which its verdict depends on. "
+            "Put them back, or use the file as the sweep saved it."
+        )
+
+
+def _codes(text: str) -> tuple[int, ...]:
+    codes: set[int] = set()
+    for span in set(fold(text).split()):
+        if not (match := _CODES.fullmatch(span)):
+            raise InputError(f"planned_codes is {quote(text)}, not like 00h-1Fh. Correct the cell.")
+        codes.update(range(int(match[1], 16), int(match[2] or match[1], 16) + 1))
+    return tuple(sorted(codes))
 
 
 def _number(cells: dict[str, str], name: str, scale: int, suffix: str = "") -> int | None:
@@ -120,13 +149,33 @@ def _point(cells: dict[str, str]) -> Point:
         note=text("note"),
         limit=_number(cells, "limit_percent", ONE, "%"),
         matching_limit=_number(cells, "matching_limit_percent", ONE, "%"),
+        settings=text("settings"),
+        temperature_nc=_number(cells, "temperature_c", ONE, "°c"),
+        load_na=_number(cells, "load_ma", MILLI, "ma"),
+        version=text("version"),
+        planned=_number(cells, "planned", 1),
+        planned_outputs=tuple(re.findall(r"\w[\w ]*", text("planned_outputs").upper())),
+        planned_codes=_codes(text("planned_codes")),
+        reachable=_number(cells, "reachable", SCALES[unit], unit.lower()),
+        withheld=text("withheld"),
     )
-    if "limit_percent" not in cells or "matching_limit_percent" not in cells:
-        usual = by_datasheet(point)
-        if "limit_percent" not in cells:
-            point = replace(point, limit=usual.limit)
-        if "matching_limit_percent" not in cells:
-            point = replace(point, matching_limit=usual.matching_limit)
+    if "checksum" not in cells:
+        point = _filled_in(point, cells)
+    elif fold(text("checksum")) != checksum(point):
+        raise InputError(
+            "this row's conditions, limits or plan are not as the sweep saved them. Undo the "
+            "change: only measured, board_serial and note may be edited."
+        )
     if fold(text("verdict")) == "fail" and point.limit is None and point.working:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     return point
+
+
+def _filled_in(point: Point, cells: dict[str, str]) -> Point:
+    """An older file keeps the limits that it stored, and the datasheet gives the rest."""
+    usual = by_datasheet(point)
+    if "limit_percent" in cells:
+        usual = replace(usual, limit=point.limit)
+    if "matching_limit_percent" in cells:
+        usual = replace(usual, matching_limit=point.matching_limit)
+    return usual if usual.limit is None else replace(usual, withheld="")

@@ -1,110 +1,141 @@
 """A sweep's points, and the CSV file that holds each as soon as it is read."""
 
-import csv
-import io
+import itertools
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
 
-from benchctl.base.errors import InputError
-from benchctl.base.files import check_new, explained, save_text
-from benchctl.base.quantities import ONE, number
-from benchctl.base.text import plain
+from benchctl.base.errors import DeviceError, InputError
+from benchctl.base.files import check_new, explained, replace_text, state_dir
+from benchctl.sweeps.columns import COLUMNS, FIRST_COLUMNS, row
 from benchctl.sweeps.plan import SweepPlan
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.resultreader import read_results
+from benchctl.sweeps.resuming import carried_over, meter_conditions, refuse_any
 
-HEADER = (
-    "chip,control,output,code,nominal,measured,unit,error_percent,verdict,"
-    "time,board_serial,supply_v,meter,note,limit_percent,matching_limit_percent\n"
-)
-# What a spreadsheet would run as a formula, or turn into a number or a date.
-_NOT_TEXT = re.compile(r"\s*[=+\-@'].*|0\d+|\d{12,}|\d+(e\d+|[-/.,]\d[\d\-/.,]*)", re.IGNORECASE)
+HEADER = ",".join(COLUMNS) + "\n"
+_OWN_HEADERS = [",".join(names).encode() for names in (COLUMNS, FIRST_COLUMNS)]
 
-
-def _text_cell(text: str) -> str:
-    text = plain(text)
-    return f"'{text}" if _NOT_TEXT.fullmatch(text) else text
-
-
-def _rows(points: Iterable[Point]) -> str:
-    def plain_number(nano: int | None) -> str:
-        return "" if nano is None else number(nano, ONE)
-
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(
-        (
-            *(
-                p.chip,
-                p.control,
-                _text_cell(p.output),
-                p.code,
-                p.text(p.nominal),
-                p.text(p.measured),
-            ),
-            *(p.unit, "" if p.error_percent is None else f"{p.error_percent:.3f}", p.verdict),
-            *(p.time, _text_cell(p.serial), plain_number(p.supply_nv), _text_cell(p.meter)),
-            *(_text_cell(p.note), plain_number(p.limit), plain_number(p.matching_limit)),
-        )
-        for p in points
-    )
-    return out.getvalue()
-
-
-def _difference(stored: Point, planned: Point | None, other_device: bool) -> str:
-    if planned is None:
-        return "is not in this control, range or set of LEDs"
-    fields = {"chip": "chip", "serial": "serial", "supply_nv": "VIN", "nominal": "nominal value"}
-    fields |= {"limit": "limit", "matching_limit": "matching limit", "unit": "unit"}
-    names = [name for key, name in fields.items() if getattr(stored, key) != getattr(planned, key)]
-    return f"has another {names[0]}" if names else "is from another device" * other_device
+Key = tuple[str, str, int]
 
 
 class Results:
-    """The file is first touched by the first point, so a sweep that never starts loses nothing."""
+    """The file is first touched by the first point, so a sweep that never starts loses nothing.
+
+    It is saved whole each time, so it never holds half a row. If someone else changes it or
+    holds it open, it is left to them and `path` moves to a new file.
+    """
 
     def __init__(self, path: Path | None = None, overwrite: bool = False) -> None:
+        self.path = path
+        self.by_key: dict[Key, Point] = {}
+        self.on_warning: Callable[[str], None] = lambda _: None
+        self._asked_path = path
+        self._rows: dict[Key, str] = {}
+        self._saved: bytes | None = None  # what the file holds, unless someone has changed it
         if path:
             check_new(path, overwrite)
-        self.path = path
-        self.by_key: dict[tuple[str, str, int], Point] = {}
-        self._overwrite = overwrite
-        self._appending = False
+            with explained(path, "read"):
+                self._saved = _content(path)
 
     @classmethod
     def resumed(cls, path: Path, plan: SweepPlan, simulated: bool) -> "Results":
+        """Call `check_meter` too, before anything is sent."""
         points = read_results(path)
-        with explained(path, "read"), path.open("rb") as file:
-            if file.readline(1000).rstrip() != HEADER.rstrip().encode():
-                raise InputError(
-                    f"{path} has been saved by another program, and resuming would undo that. "
-                    "Sweep the rest into a new file with --from; `benchctl report` takes both."
-                )
-        planned = {target.point.key: target.point for target in plan.targets}
-        for point in points:
-            if differs := _difference(point, planned.get(point.key), point.simulated != simulated):
-                raise InputError(
-                    f"{path} is from another sweep: its {point.output} at code {point.code:02X}h "
-                    f"{differs}. Give the settings that it was begun with."
-                )
         results = cls(path, overwrite=True)
-        results.by_key = {point.key: point for point in points}
+        header, *lines = (results._saved or b"").split(b"\n")
+        whole_lines = sum(bool(line.strip()) for line in lines[:-1])
+        if header.rstrip() not in _OWN_HEADERS or whole_lines > len(points):
+            raise InputError(
+                f"{path} has been saved by another program, and resuming would undo that. "
+                "Sweep the rest into a new file with --from; `benchctl report` takes both."
+            )
+        results.by_key = {p.key: carried_over(path, p, plan, simulated) for p in points}
+        results._rows = {key: row(point) for key, point in results.by_key.items()}
         return results
+
+    def check_meter(self, name: str, note: str) -> None:
+        """Refuses to go on with another meter, or with a note of another temperature."""
+        if self.path:
+            for point in self.points:
+                refuse_any(self.path, meter_conditions(point, name, note))
 
     @property
     def points(self) -> list[Point]:
         return list(self.by_key.values())
 
+    @property
+    def moved(self) -> bool:
+        return self.path != self._asked_path
+
     def put(self, point: Point) -> None:
-        """Add a point, or replace an earlier reading of it."""
-        append = self._appending and point.key not in self.by_key
+        """Add a point, or replace its earlier reading. One that cannot be saved is not kept."""
+        self._save(self._rows | {point.key: row(point)})
         self.by_key[point.key] = point
-        if self.path and append:
-            with explained(self.path, "write"), self.path.open("ab") as file:
-                file.write(_rows([point]).encode())
-                file.flush()
-                os.fsync(file.fileno())
-        elif self.path:
-            save_text(self.path, HEADER + _rows(self.points), overwrite=self._overwrite)
-            self._appending = self._overwrite = True
+
+    def save(self) -> None:
+        """For the end of a sweep: the file may have been changed since the last point."""
+        if self._rows:
+            self._save(self._rows)
+
+    def _save(self, rows: dict[Key, str]) -> None:
+        if self.path:
+            try:
+                self._write(self.path, HEADER + "".join(rows.values()))
+            except OSError as error:
+                raise DeviceError(
+                    f"the last reading could not be saved in {self.path} "
+                    f"({error.strerror or error}). Check the disk, and make room on it."
+                ) from None
+        self._rows = rows
+
+    def _write(self, path: Path, text: str) -> None:
+        data = text.encode(errors="replace")
+        try:
+            found = _content(path)
+            if found == data:
+                trouble = ""
+            elif found is not None and found != self._saved:
+                trouble = "was changed by another program"
+            elif found is not None and _is_locked(path):
+                trouble = "is locked, or open in a spreadsheet"
+            else:
+                replace_text(path, text)
+                trouble = ""
+                if found is None and self._rows:
+                    self.on_warning(f"{path} had gone, and is written again with every reading.")
+        except (PermissionError, IsADirectoryError, FileNotFoundError) as error:
+            trouble = f"cannot be written ({error.strerror})"
+        if trouble:
+            self.path = _save_elsewhere(self._asked_path or path, text)
+            self.on_warning(f"{path} {trouble}. Every reading is now in {self.path}.")
+        self._saved = data
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return None
+
+
+def _is_locked(path: Path) -> bool:
+    """LibreOffice and Excel mark an open file with another beside it."""
+    marks = (f".~lock.{path.name}#", f"~${path.name}")
+    return not os.access(path, os.W_OK) or any(os.path.exists(path.with_name(m)) for m in marks)
+
+
+def _save_elsewhere(path: Path, text: str) -> Path:
+    """Beside `path`, or with benchctl's own files if that folder is gone or full."""
+    try:
+        return _save_numbered(path, text)
+    except OSError:
+        state_dir().mkdir(parents=True, exist_ok=True)
+        return _save_numbered(state_dir() / path.name, text)
+
+
+def _save_numbered(path: Path, text: str) -> Path:
+    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    free = next(name for name in names if not os.path.lexists(name))
+    replace_text(free, text)
+    return free

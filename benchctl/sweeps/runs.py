@@ -23,6 +23,12 @@ class Run:
     def points(self) -> tuple[Point, ...]:
         return self.judgement.points
 
+    def remarks(self) -> list[str]:
+        remarks = self.judgement.hints()
+        if any(point.planned is None for point in self.points):
+            remarks.append("The file does not say what was planned: check that no row is missing.")
+        return remarks
+
 
 class _Labels(NamedTuple):
     board: str

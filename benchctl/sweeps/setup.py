@@ -104,12 +104,18 @@ class SweepSetup:
         """
         request = self.request
         meter = open_meter(request.meter, self.plan, simulated, ask, request.seed)
-        with closing(meter), opening as board:
-            on_start(meter.name)
-            sweep = Sweep(board, self.plan, meter, results)
-            sweep.settle_ns, sweep.note = self._settle_ns, plain(request.note)
-            sweep.on_point = on_point
-            sweep.run()
+        with closing(meter):
+            results.check_meter(meter.name, plain(request.note))
+            with opening as board:
+                on_start(meter.name)
+                sweep = Sweep(board, self.plan, meter, results)
+                sweep.settle_ns, sweep.note = self._settle_ns, plain(request.note)
+                sweep.on_point = on_point
+                results.on_warning = lambda text: board.note("warning", message=text)
+                try:
+                    sweep.run()
+                finally:
+                    results.save()
 
     def extent(self) -> str:
         """Such as `18 readings: 3 points on each of 6 LEDs`."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import write_file
+from tests.sweeps.byhand import by_hand
 
 SWEEP = "sweep sc624 main leds=1-2 --from 11mA --to 13mA --meter sim --vin 3.7V"
 
@@ -67,7 +68,7 @@ def test_boards_are_overlaid_on_one_self_contained_page(cli):
         (lambda text: text.replace("measured", "reading"), 2, "column(s) measured"),
         (lambda text: text.split("\n")[0], 2, "no readings"),
         (lambda text: text.replace("seed", "плата").encode("cp1251"), 2, "line 2: its code page"),
-        (lambda text: text[:-60], 0, "in 7 readings"),
+        (lambda text: text[:-60], 0, "INCOMPLETE: 1 planned point with no reading"),
     ],
 )
 def test_an_edited_file_is_judged_afresh_or_refused(cli, damage, status, words):
@@ -84,3 +85,48 @@ def test_one_board_in_two_files_is_matched_by_the_datasheet_when_no_limit_is_sto
     write_file("b.csv", PLAIN_HEADER + "sc624,main,BL2,23,12,12.8,mA,B7\n")
     result = cli("report a.csv b.csv")
     assert result.status == 1 and result.out.startswith("B7: FAIL: 2 of 3")
+    assert "does not say what was planned" in result.out
+
+
+@pytest.mark.parametrize("files", ["main.csv sub.csv", "sub.csv main.csv"])
+def test_a_failed_matching_fails_the_board_in_any_order_of_files(cli, files):
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out main.csv", 11.3, 12.7)
+    by_hand(cli, "sc644 sub leds=5-6 --at 12mA --serial B7 --out sub.csv", 12, 12)
+    result = cli(f"report {files}")
+    assert result.status == 1 and result.out.startswith("B7: FAIL")
+
+
+@pytest.mark.parametrize(
+    ("line", "answers", "words"),
+    [
+        ("sc644 main leds=1-4 --at 12mA", [12, "q"], "a: INCOMPLETE: 3 planned points"),
+        ("sc644 main --at 11mA,12mA", [11, "ol"], "a: INCOMPLETE: 1 planned point "),
+        ("sc644 main --at 11mA,12mA", [-11, -12], "swap the meter's leads"),
+        ("sc644 ldo1 --at off,2.8V", [3.3, 2.8], "An unloaded output may hold charge"),
+        ("sc662 main leds=1-2 --at 12mA", [0.001, 0.001], "a: FAIL: 2 of 2 readings not working"),
+        ("sc644 main --at 12mA --vin 3.6V", [12], "holds at VIN 3.7 V, not 3.6 V"),
+        ("sc644 ldo1 --at 3.3V --vin 3V", [2.2], "a: NO VERDICT"),
+    ],
+)
+def test_a_report_does_not_pass_what_is_unread_dead_or_unjudged(cli, line, answers, words):
+    by_hand(cli, f"{line} --out a.csv", *answers)
+    out = cli("report a.csv").out
+    assert words in out and "PASS" not in out + Path("a.html").read_text("utf-8")
+
+
+def test_two_temperatures_are_kept_apart_in_two_files_or_in_one(cli):
+    by_hand(cli, "sc644 main leds=1 --at 12mA --serial B7 --temperature 25C --out a.csv", 11.3)
+    by_hand(
+        cli, "sc644 main leds=1-2 --at 12mA --serial B7 --temperature 85C --out b.csv", 12.7, 12.7
+    )
+    write_file("both.csv", Path("a.csv").read_bytes() + Path("b.csv").read_bytes())
+    for files in ("a.csv b.csv", "both.csv"):
+        out = cli(f"report {files}").out
+        assert "B7 (25 °C): PASS: 1 of 1" in out and "B7 (85 °C): PASS: 3 of 3" in out
+
+
+@pytest.mark.parametrize("name", ["r.pdf", "r.PDF", "r.docx", "r.xlsx", "r.png", "r.csv"])
+def test_a_page_is_not_saved_under_another_formats_name(cli, name):
+    cli(f"{SWEEP} --out a.csv")
+    result = cli(f"report a.csv --out {name}")
+    assert result.status == 2 and "print the page" in result.err and not Path(name).exists()

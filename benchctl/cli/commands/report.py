@@ -8,7 +8,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import save_text, user_path
 from benchctl.base.text import plain
 from benchctl.cli.options import Arguments, Parser
-from benchctl.sweeps.report import render
+from benchctl.sweeps.report import check_page_name, render
 from benchctl.sweeps.runs import load_runs
 
 
@@ -24,12 +24,13 @@ def execute(arguments: Arguments) -> int:
     out = arguments.out or arguments.files[0].with_suffix(".html")
     if out.resolve() in [path.resolve() for path in arguments.files]:
         raise InputError(f"{out} is one of the result files. Give another --out.")
+    check_page_name(out)
     save_text(out, render(runs), overwrite=arguments.overwrite)
     results = {run.name: run.judgement.summary() for run in runs}
     if arguments.json:
         print(json.dumps({"event": "report", "time_s": 0, "path": str(out), "boards": results}))
     else:
         for run in runs:
-            print(f"{run.name}: {results[run.name]}", *run.judgement.hints(), sep="\n  ")
+            print(f"{run.name}: {run.judgement.summary()}", *run.remarks(), sep="\n  ")
         print(f"Wrote {plain(str(out))}")
     return int(any(run.judgement.verdict == "FAIL" for run in runs))

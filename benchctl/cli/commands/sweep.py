@@ -14,6 +14,7 @@ from benchctl.sweeps.judge import judge
 from benchctl.sweeps.meters.manual import HELP
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import Point
+from benchctl.sweeps.results import Results
 from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.transports.simulator.transport import SIMULATOR
 
@@ -70,6 +71,11 @@ def _what_is_coming(setup: SweepSetup, to_come: int) -> str:
     return f"{setup.extent()}."
 
 
+def _how_to_resume(results: Results) -> str:
+    out = f"--out {plain(str(results.path))} " if results.moved else ""
+    return f" Add {out}--resume to the same command to go on." if results.path else ""
+
+
 def _ask(plan: SweepPlan, target: Target, problem: str) -> str | None:
     point = target.point
     place = f"[{plan.targets.index(target) + 1}/{len(plan.targets)}]"
@@ -108,13 +114,12 @@ def execute(arguments: Arguments) -> int:
         else:
             printer.text(f"{done:>8}  {point.line()} {point.note}".rstrip())
 
-    resume = " Add --resume to the same command to go on." if results.path else ""
     try:
         ask = partial(_ask, plan)
         setup.run(session.board(), simulated, results, ask=ask, on_start=start, on_point=show)
     except DeviceError as error:
         kept = (
-            f"\nThe points so far are in {results.path}.{resume}"
+            f"\nThe points so far are in {results.path}.{_how_to_resume(results)}"
             if results.path and results.points
             else ""
         )
@@ -123,6 +128,7 @@ def execute(arguments: Arguments) -> int:
         printer.text("Stopped before the first reading.")
         return 0
     if setup.readings_to_come(results):
+        resume = _how_to_resume(results)
         printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
     judgement = judge(results.points)
     printer.text("\n".join([judgement.summary(), *judgement.hints()]))

@@ -13,7 +13,7 @@ from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.report import render
+from benchctl.sweeps.report import check_page_name, render
 from benchctl.sweeps.results import Results
 from benchctl.sweeps.runs import Run
 from benchctl.tui.flows.profiles import save_state
@@ -38,6 +38,7 @@ def sweep(app: Workspace) -> None:
 async def save_report(app: Workspace, results: Results) -> None:
     points, source = results.points, results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
+    check_page_name(path)
     save_text(path, render([Run(points[0].serial or source.stem, judge(points))]), overwrite=True)
     app.tell(f"Saved {path}. Open it in a browser.")
 

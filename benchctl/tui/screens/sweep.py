@@ -225,7 +225,7 @@ class SweepScreen(Screen[None]):
             *judgement.hints(),
             *[m.line() for m in judgement.matchings if m.verdict][:1],
         ]
-        lines.append(f"Saved in {request.path}." if request.path and points else "")
+        lines.append(f"Saved in {self._results.path}." if request.path and points else "")
         self._say(
             "Done" if whole else "Stopped",
             "\n".join(filter(None, lines)),
