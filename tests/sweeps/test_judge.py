@@ -11,6 +11,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import plan_sweep
+from benchctl.sweeps.tolerances import by_datasheet
 
 UNITS = {"vin_nv": "V", "temperature_nc": "C", "load_na": "A", "led_vf_nv": "V"}
 PERCENT = 10**9
@@ -137,6 +138,158 @@ def test_a_stopped_sweep_is_not_completed_by_readings_at_other_codes():
     stopped = read("sc644 main leds=1-2", "11mA,12mA", [11, 12])
     others = read("sc644 main leds=1-2", "1mA,2mA", [1, 2, 1, 2])
     assert judge(stopped + others).summary().startswith("INCOMPLETE: 2 planned points")
+
+
+def test_outputs_with_plans_of_different_lengths_are_each_counted():
+    first, second, third, _ = read("sc644 main leds=1-2", "11mA,12mA", [11, 12, 11, 12])
+    first, second = (replace(point, planned=3) for point in (first, second))
+    third = replace(third, planned=3, planned_codes=(third.code,))
+    assert judge([first, second, third]).verdict == "PASS"
+    assert judge([first, second]).verdict == judge([first, third]).verdict == "INCOMPLETE"
+    assert judge([first, second, *read("sc644 main leds=3", "12mA", [12])]).verdict == "INCOMPLETE"
+    assert judge([replace(second, planned_outputs=(), planned_codes=())]).unread == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "at", "readings", "stated", "summary"),
+    [
+        (
+            "sc644 main leds=1-2",
+            "0mA,12mA",
+            [0, 12, 0.05, 12],
+            {},
+            "PASS: 3 of 3 checks passed, in 4 readings",
+        ),
+        (
+            "sc644 main leds=1-2",
+            "11mA,12mA",
+            [12, 12, 11, 12],
+            {},
+            "PASS: 3 of 3 checks passed, in 4 readings",
+        ),
+        (
+            "sc644 main leds=1-2",
+            "12mA",
+            [12, None],
+            {},
+            "INCOMPLETE: 1 planned point with no reading; 1 of 1 check passed, in 1 reading",
+        ),
+        (
+            "sc644 main leds=1-2",
+            "11mA,12mA",
+            [12.5, 12, 12.5, 12],
+            {},
+            "PASS: 3 of 3 checks passed, in 4 readings; 2 steps not monotonic",
+        ),
+        (
+            "sc644 main",
+            "12mA",
+            [0],
+            {"vin_nv": "2.5V"},
+            "INCOMPLETE: 1 reading too low to judge, since this VIN may not reach the value",
+        ),
+        ("sc644 main", "0mA", [0], {}, "NO VERDICT: 1 reading near nominal; no limit applies"),
+        (
+            "sc662 main",
+            "11mA",
+            [11],
+            {},
+            "NO VERDICT: 1 reading near nominal; the datasheet's limit holds only at 12 mA",
+        ),
+        (
+            "sc644 main",
+            "12mA",
+            [12],
+            {"vin_nv": "3.6V"},
+            "NO VERDICT: 1 reading near nominal; "
+            "the datasheet's limit holds at VIN 3.7 V, not 3.6 V",
+        ),
+    ],
+)
+def test_a_summary_says_this_and_no_more(line, at, readings, stated, summary):
+    assert judge(read(line, at, readings, **stated)).summary() == summary
+
+
+def test_one_simulated_reading_marks_the_summary():
+    first, second = read("sc644 main", "11mA,12mA", [11, 12])
+    assert judge([first, replace(second, meter="Simulated")]).summary().endswith(" (simulated)")
+
+
+def test_only_lit_leds_are_matched():
+    own = {"matching_tolerance": PERCENT}
+    rails = [p for n in (1, 2) for p in read(f"sc644 ldo{n}", "1.8V", [1.8], tolerances=own)]
+    assert [point.matching_limit for point in rails] == [None, None]
+    assert judge(replace(point, settings="") for point in rails).matchings == ()
+    assert judge(read("sc644 main leds=1-2", "0mA", [0, 0.01])).matchings == ()
+    (dark,) = judge(read("sc644 main leds=1-2", "12mA", [0, 0])).matchings
+    assert dark.line() == "matching of 2 LEDs at 12 mA: 0.00%"
+
+
+def test_swapped_leads_in_one_of_two_sweeps_are_named():
+    both = read("sc644 main", "12mA", [-12]) + read("sc644 ldo1", "3V", [3])
+    assert judge(both).hints() == ["Every reading is negative: swap the meter's leads."]
+
+
+@pytest.mark.parametrize(
+    ("line", "at", "stated", "verdict"),
+    [
+        ("sc644 main", "12mA", {"vin_nv": "2.9V"}, "FAIL"),
+        ("sc644 main", "12mA", {"vin_nv": "2.89V"}, "INCOMPLETE"),
+        ("sc620 led1", "9mA", {"vin_nv": "3.35V"}, "FAIL"),
+        ("sc620 led1", "9mA", {"vin_nv": "3.34V"}, "INCOMPLETE"),
+    ],
+)
+def test_a_dark_led_fails_from_the_lowest_vin_that_can_light_it(line, at, stated, verdict):
+    assert judge(read(line, at, [0], **stated)).verdict == verdict
+
+
+def test_a_withheld_limit_gives_the_reason_for_accuracy_and_not_for_matching():
+    (point,) = read("sc620 led1 gain=500uA", "15mA", [15], vin_nv="3.3V")
+    assert "VIN 3.5 V to 5.5 V, not 3.3 V" in point.withheld
+    assert read("sc620 led1 gain=500uA", "15mA", [15])[0].withheld == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "at", "percents"),
+    [
+        ("sc620 led1 gain=500uA", "15mA", (7, 5)),
+        ("sc620 led1 gain=375uA", "15mA", (None, None)),
+        ("sc620 gain led1=0x1E", "500uA", (7, 5)),
+        ("sc620 gain led1=0x28", "375uA", (None, None)),
+        ("sc644 main", "12mA", (8, 3.5)),
+        ("sc644 main", "0mA", (None, None)),
+    ],
+)
+def test_a_point_with_no_stored_limits_gets_the_datasheets(line, at, percents):
+    bare = replace(read(line, at, [1])[0], limit=None, matching_limit=None)
+    point = by_datasheet(bare)
+    assert (point.limit, point.matching_limit) == tuple(p and p * PERCENT for p in percents)
+    assert by_datasheet(replace(bare, chip="mine")).limit is None
+
+
+@pytest.mark.parametrize(
+    ("reading", "note", "fields", "line"),
+    [
+        (12.3, "", (12.3, 2.5, "pass", True), "BL1 14h 12 mA 12.3 mA +2.50% pass"),
+        (13, "", (13, 8.333, "fail", True), "BL1 14h 12 mA 13 mA +8.33% FAIL"),
+        (0, "", (0, -100, "fail", False), "BL1 14h 12 mA 0 mA -100.00% FAIL, not working"),
+        (None, "hot; overload", (None,) * 4, "BL1 14h 12 mA overload"),
+        (None, "skipped", (None,) * 4, "BL1 14h 12 mA skipped"),
+    ],
+)
+def test_a_point_shows_its_own_verdict(reading, note, fields, line):
+    point = replace(read("sc644 main", "12mA", [reading])[0], note=note, meter="manual")
+    assert point.line().split() == line.split()
+    assert point.as_fields() == {
+        "control": "main",
+        "output": "BL1",
+        "code": 0x14,
+        "nominal": 12,
+        "unit": "mA",
+        **dict(zip(("measured", "error_percent", "verdict", "working"), fields, strict=True)),
+        "meter": "manual",
+        "note": note,
+    }
 
 
 POOL = [
