@@ -20,9 +20,10 @@ from benchctl.sweeps.tolerances import by_datasheet
 
 MAX_BYTES = 16 * 2**20
 MAX_TITLE_ROWS = 50
+EDITED = "reading edited"
 _CODES = re.compile(r"([\da-f]{2})h(?:-([\da-f]{2})h)?", re.ASCII)
 # Any of these marks a file that stored its conditions. A person may have added `temperature_c`.
-_TELLING_COLUMNS = ("planned_outputs", "planned_codes", "reachable", "checksum")
+_TELLING_COLUMNS = ("planned", "planned_outputs", "planned_codes", "withheld", "checksum")
 _NO_VALUE = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 _NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d{0,20}|\.\d{1,20})(e[+-]?\d{1,2})?", re.ASCII)
 
@@ -166,9 +167,23 @@ def _point(cells: dict[str, str]) -> Point:
             "this row's conditions, limits or plan are not as the sweep saved them. Undo the "
             "change: only measured, board_serial and note may be edited."
         )
-    if fold(text("verdict")) == "fail" and point.limit is None and point.working:
+    failed_only_then = fold(text("verdict")) == "fail" and point.verdict != "fail"
+    if failed_only_then and point.working and not text("limit_percent") and "checksum" not in cells:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
+    if (failed_only_then or _error_disagrees(point, cells)) and EDITED not in point.note:
+        point = replace(point, note="; ".join(filter(None, (point.note, EDITED))))
     return point
+
+
+def _error_disagrees(point: Point, cells: dict[str, str]) -> bool:
+    """Shows a reading that was retyped, or rounded by a spreadsheet's format, after the sweep."""
+    if point.error_percent is None or "error_percent" not in cells:
+        return False
+    try:
+        stored = _number(cells, "error_percent", ONE, "%")
+    except InputError:  # nothing is judged by this column
+        return False
+    return stored is None or abs(stored / ONE - point.error_percent) > 0.01
 
 
 def _filled_in(point: Point, cells: dict[str, str]) -> Point:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity
-from benchctl.base.text import plain
+from benchctl.base.text import count, plain
 from benchctl.sweeps.judge import Judgement, judge
 from benchctl.sweeps.points import Point
-from benchctl.sweeps.resultreader import read_results
+from benchctl.sweeps.resultreader import EDITED, read_results
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Run:
         remarks = self.judgement.hints()
         if any(point.planned is None for point in self.points):
             remarks.append("The file does not say what was planned: check that no row is missing.")
+        if edited := sum(EDITED in point.note for point in self.points):
+            remarks.append(f"{count(edited, 'reading')} edited or rounded since the sweep.")
         return remarks
 
 

@@ -79,6 +79,25 @@ def test_a_file_without_its_failing_rows_is_incomplete(cli, kept):
     assert cli("report", save("b.csv", [rows()[i] for i in kept])).out.startswith("b: INCOMPLETE")
 
 
+@pytest.mark.parametrize(
+    ("line", "answers", "rounded"),
+    [(FOUR, [11, 11.57, 11, 12.43], 2), ("sc644 ldo1 --at off,3V --out a.csv", [0.4, 3], 1)],
+)
+def test_a_report_says_that_readings_were_rounded_into_a_pass(cli, line, answers, rounded):
+    assert by_hand(cli, line, *answers).status == 1
+    table = [row | {"measured": round(float(row["measured"]))} for row in rows()]
+    assert "edited" not in cli("report a.csv").out
+    assert f"\n  {rounded} reading" in cli("report", save("b.csv", table)).out
+    assert "edited or rounded" in Path("b.html").read_text("utf-8")
+
+
+def test_a_file_cut_down_to_its_first_columns_does_not_lose_a_failure(cli):
+    write_file("tight.yaml", "chip: sc644\nboard: {current_tolerance: 1 %}\n")
+    by_hand(cli, "sc644 main --at 12mA --profile tight.yaml --out a.csv", 12.5)
+    result = cli("report", save("b.csv", [dict(list(row.items())[:11]) for row in rows()]))
+    assert result.status == 2 and "failed a limit that the file has lost" in result.err
+
+
 def test_a_stored_checksum_still_holds():
     stored = (
         "chip,control,output,code,nominal,measured,unit,board_serial,supply_v,meter,limit_percent,"
