@@ -1,0 +1,98 @@
+"""What will change between two states of a chip, in words, and asking before it does."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from textual.app import App
+
+from benchctl.chips.leds import format_leds
+from benchctl.chips.model import Control
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import describe
+from benchctl.tui.screens.dialogs import confirm
+
+
+class Change(NamedTuple):
+    name: str
+    before: str
+    after: str
+    effect: str = ""  # what comes on or rises because of it
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.before} -> {self.after}"
+
+
+def list_changes(before: ChipState, after: ChipState) -> list[Change]:
+    """Each control that differs. Those that turn an output on or raise it come first."""
+    changes = []
+    for control in before.chip.controls.values():
+        old, new = _words(before, control), _words(after, control)
+        if old != new:
+            changes.append(Change(control.name, old, new, _effect(before, after, control)))
+    return sorted(changes, key=lambda change: not change.effect)
+
+
+def change_lines(changes: Sequence[Change]) -> list[str]:
+    """In columns, with `!` before what comes on or rises."""
+    name_width = max((len(change.name) for change in changes), default=0)
+    before_width = max((len(change.before) for change in changes), default=0)
+    after_width = max((len(change.after) for change in changes), default=0)
+    return [
+        f"{'!' if c.effect else ' '} {c.name:<{name_width}}  {c.before:>{before_width}} -> "
+        f"{c.after:<{after_width}}  {c.effect}".rstrip()
+        for c in changes
+    ]
+
+
+def rising_ldos(before: ChipState, after: ChipState) -> list[Control]:
+    """Those whose output could rise. A voltage that is not known counts as the worst case."""
+
+    def rises(ldo: Control) -> bool:
+        old_nv, new_nv = before.ldo_nv(ldo), after.ldo_nv(ldo)
+        if new_nv is None:
+            return old_nv is not None or before.code(ldo) != after.code(ldo)
+        return new_nv > (old_nv or 0)
+
+    return [ldo for ldo in before.chip.of_kind("ldo") if rises(ldo)]
+
+
+def lighting_leds(before: ChipState, after: ChipState) -> int:
+    """A mask of the LEDs that are dark, and would not be."""
+    leds = [led for led in before.chip.leds if not before.led_na(led) and after.led_na(led) != 0]
+    return sum(1 << led - 1 for led in leds)
+
+
+async def confirm_changes(
+    app: App[Any],
+    heading: str,
+    before: ChipState,
+    after: ChipState,
+    question: str = "Send these changes?",
+    yes: str = "send them",
+    no: str = "send nothing",
+    also: Sequence[Change] = (),
+) -> bool:
+    """`also` is for what is no control, such as a limit."""
+    lines = change_lines([*list_changes(before, after), *also]) or ["No setting changes."]
+    return await confirm(app, heading, "\n".join([question, "", *lines]), yes, no)
+
+
+def _words(state: ChipState, control: Control) -> str:
+    code = state.code(control)
+    return "unknown" if code is None else describe(state, control, code)
+
+
+def _effect(before: ChipState, after: ChipState, control: Control) -> str:
+    if control.kind == "ldo" and control in rising_ldos(before, after):
+        return "rises" if before.ldo_nv(control) else "comes on"
+    if control.kind == "pin":
+        gated = [ldo for ldo in rising_ldos(before, after) if ldo.gate == control.name]
+        return ", ".join(f"{ldo.name} comes on at {_words(after, ldo)}" for ldo in gated)
+    lit = control.kind == "current" and after.lit(control)
+    if lit and (after.value(control) or 0) > (before.value(control) or 0):
+        return "rises" if before.value(control) and before.lit(control) else "comes on"
+    if control.kind in ("leds", "banks") and (lighting := lighting_leds(before, after)):
+        several = lighting.bit_count() > 1
+        leds = format_leds(lighting)
+        return f"LEDs {leds} come on" if several else f"LED {leds} comes on"
+    return ""
