@@ -23,6 +23,7 @@ from benchctl.board.requests import check_readable, check_writes
 from benchctl.board.shutdown import OPEN_BOARDS
 from benchctl.chips.state import ChipState, Codes
 from benchctl.transports.operations import Write
+from benchctl.transports.simulator.transport import SimulatedTransport
 from benchctl.transports.transport import Transport
 
 T = TypeVar("T")
@@ -67,6 +68,11 @@ class OpenBoard:
     @property
     def closed(self) -> bool:
         return self._gate.closed
+
+    @property
+    def held_low(self) -> str | None:
+        """Why every pin is held low, if it is."""
+        return self._gate.held_low
 
     @property
     def off_failure(self) -> str | None:
@@ -126,6 +132,19 @@ class OpenBoard:
 
     def reset(self) -> None:
         self._call(partial(self._gate.reset, self._take_ticket()))
+
+    def shut_down(self, reason: str) -> None:
+        """Hold every pin low until `wake`. An SC620's EN may not be wired, so turn it off first."""
+        self._call(partial(self._gate.shut_down, reason))
+
+    def wake(self) -> None:
+        """End a shutdown, and reset."""
+        self._call(partial(self._gate.wake, self._take_ticket()))
+
+    def lose_simulated_power(self) -> None:
+        """The simulated chip forgets its registers. As with a real one, the gate is not told."""
+        if isinstance(transport := self._gate.wire.transport, SimulatedTransport):
+            self._call(transport.lose_power)
 
     def check(self) -> None:
         """Raise if the adapter has gone, or this task was cancelled."""

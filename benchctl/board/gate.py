@@ -17,7 +17,7 @@ from benchctl.board.settings import LastSettings
 from benchctl.board.wire import Wire
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
-from benchctl.transports.operations import Operation, Read, Reset, SetPin, Write
+from benchctl.transports.operations import Operation, Read, Reset, SetPin, Shutdown, Write
 from benchctl.transports.transport import Transport
 
 
@@ -37,6 +37,7 @@ class Gate:
         self.last_settings = LastSettings(self.chip)
         self.leave_on = False
         self.closed = False
+        self.held_low: str | None = None  # why, while every pin must stay low
         self.off_failure: str | None = None
         self._cancels = count()
         self.ticket = next(self._cancels)
@@ -94,15 +95,28 @@ class Gate:
         return self.change(ticket, codes)
 
     def check(self, ticket: int) -> None:
-        self._admit(ticket)
+        self.check_ticket(ticket)
+        self._require_present()
         self.wire.check()
+
+    def shut_down(self, reason: str) -> None:
+        """Hold every pin low until `wake`. Nothing refuses this, and all else is then refused."""
+        self.held_low = reason
+        self.last_settings.turn_off()
+        self.wire.send(Shutdown())
+
+    def wake(self, ticket: int) -> None:
+        self.check_ticket(ticket)
+        self.held_low = None
+        self.reset(ticket)
 
     def turn_off(self) -> None:
         if self.closed and not self.leave_on and not self.off_failure:
             return
         self.last_settings.turn_off()
         try:
-            self._send_off_writes(off_writes(self.wire.state))
+            # A write would raise the pins of a chip that is shut down, and perhaps unpowered.
+            self._send_off_writes([] if self.held_low else off_writes(self.wire.state))
         finally:
             self.cancel()  # a task that began meanwhile ends too
 
@@ -121,7 +135,7 @@ class Gate:
         if self.closed:
             return
         try:
-            if self.leave_on:
+            if self.leave_on and not self.held_low:
                 self.prepare_to_leave_on()
             else:
                 self.turn_off()
@@ -132,6 +146,11 @@ class Gate:
 
     def _admit(self, ticket: int) -> None:
         self.check_ticket(ticket)
+        self._require_present()
+        if self.held_low:
+            raise DeviceError(f"the chip is shut down: {self.held_low}")
+
+    def _require_present(self) -> None:
         if self.wire.gone:
             raise DisconnectedError(self.wire.gone)
 

@@ -12,10 +12,10 @@ from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import RESET_MEANING
-from benchctl.transports.operations import Operation, Read, Reset, SetPin, Write
+from benchctl.transports.operations import Operation, Read, Reset, SetPin, Shutdown, Write
 from benchctl.transports.transport import Encoding, Receipt, Transport
 
-_KINDS = {Write: "write", Read: "read", SetPin: "pin", Reset: "reset"}
+_KINDS = {Write: "write", Read: "read", SetPin: "pin", Reset: "reset", Shutdown: "shutdown"}
 _NOTHING_SENT = Receipt("failed", Encoding(None, b""))
 
 
@@ -68,9 +68,9 @@ class Wire:
                 return receive(self.state, register, value, self.clock.now_ns())
             case Read(register):
                 return self.state.with_register(register, answer), []
-            case Reset() if isinstance(self.chip.bus, I2c):  # EN may not be wired
+            case Reset() | Shutdown() if isinstance(self.chip.bus, I2c):  # EN may not be wired
                 return ChipState(self.chip), []
-            case Reset():
+            case Reset() | Shutdown():
                 return ChipState.after_reset(self.chip), []
         return self.state, []
 
@@ -87,6 +87,8 @@ class Wire:
                 return head | bus.read_fields(register, answer)
             case SetPin(name, high):
                 return {"pin": name, "high": high, "meaning": f"{name} = {'on' if high else 'off'}"}
+            case Shutdown():
+                return {"meaning": "every pin held low"}
         return {"meaning": "EN pulsed" if isinstance(bus, I2c) else RESET_MEANING}
 
     def _fault(self, error: BaseException) -> dict[str, Any]:

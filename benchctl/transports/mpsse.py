@@ -50,7 +50,7 @@ def _divisor(tick_ns: int, ticks_per_us: int = 30) -> bytes:
 
 
 def set_up(chip: Chip, open_drain: bool) -> bytes:
-    """Every clock setting, since an earlier program may have left anything; then the pins."""
+    """Every clock setting, since an earlier program may have left anything. No pin moves."""
     commands = bytes((FULL_CLOCK, ADAPTIVE_OFF))
     if chip.readable:  # a tick is a phase: half a period of the divided clock
         commands += bytes((THREE_PHASE_ON,)) + _divisor(chip.bus.tick_ns, 60)
@@ -58,11 +58,16 @@ def set_up(chip: Chip, open_drain: bool) -> bytes:
         commands += bytes((THREE_PHASE_OFF,)) + _divisor(chip.bus.tick_ns)
     if open_drain:
         commands += bytes((OPEN_DRAIN, CLOCK | DATA_OUT if chip.readable else 0, 0))
-    return commands + pin_packet(chip, frozenset())
+    return commands + CONFIRM
 
 
 def pin_packet(chip: Chip, low_pins: frozenset[str]) -> bytes:
     return _idle(chip, low_pins) + CONFIRM
+
+
+def shutdown_packet(chip: Chip) -> bytes:
+    bus = CLOCK | DATA_OUT if chip.readable else DATA_OUT
+    return _pins(chip, frozenset(chip.gpio), 0, bus) + CONFIRM
 
 
 @lru_cache(maxsize=512)

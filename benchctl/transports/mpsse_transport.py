@@ -8,8 +8,8 @@ from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.protocols.waveform import Waveform
-from benchctl.transports.mpsse import frame_packet, pin_packet
-from benchctl.transports.operations import Operation, Read, Reset, SetPin, Write
+from benchctl.transports.mpsse import frame_packet, pin_packet, shutdown_packet
+from benchctl.transports.operations import Operation, Read, Reset, SetPin, Shutdown, Write
 from benchctl.transports.transport import Encoding, Receipt, Status, Transport
 
 RESET_PULSE_NS = 1 * MS
@@ -19,21 +19,34 @@ class MpsseTransport(Transport):
     def __init__(self, chip: Chip, clock: Clock) -> None:
         self.chip = chip
         self._clock = clock
+        # Pins are first driven for the first operation, since the board may not be powered yet.
+        self._awake = False
 
     @abstractmethod
+    def _put_frame(self, waveform: Waveform) -> Receipt: ...
+
+    @abstractmethod
+    def _drive_pins(self, low_pins: frozenset[str]) -> Status:
+        """The bus idles high, and so does every pin but these."""
+
+    @abstractmethod
+    def _drive_all_low(self) -> Status: ...
+
     def send_frame(self, waveform: Waveform) -> Receipt:
-        """Put one waveform on the bus."""
-
-    @abstractmethod
-    def _drive_pins(self, low_pins: frozenset[str]) -> Status: ...
+        self._wake()
+        return self._put_frame(waveform)
 
     def preview(self, operation: Operation) -> Encoding:
+        if isinstance(operation, Shutdown):
+            return Encoding(None, shutdown_packet(self.chip))
         if waveform := self._waveform(operation):
             return self._encode(waveform)
         steps = self._pin_steps(operation)
         return Encoding(None, b"".join(pin_packet(self.chip, low) for low, _ in steps))
 
     def send(self, operation: Operation) -> Receipt:
+        if isinstance(operation, Shutdown):
+            return self._shut_down()
         bus, waveform = self.chip.bus, self._waveform(operation)
         if waveform is None:
             return self._move_pins(operation)
@@ -67,6 +80,7 @@ class MpsseTransport(Transport):
         return [(self.low_pins | {RESET_PIN}, RESET_PULSE_NS), (self.low_pins, start_up_ns)]
 
     def _move_pins(self, operation: Operation) -> Receipt:
+        self._wake()
         encoding, steps = self.preview(operation), self._pin_steps(operation)
         if isinstance(operation, SetPin):
             self.low_pins |= {operation.name}  # if this fails, no later frame may raise it
@@ -75,6 +89,19 @@ class MpsseTransport(Transport):
             self._wait(wait_ns)
         self.low_pins = low_pins
         return Receipt(status, encoding)
+
+    def _shut_down(self) -> Receipt:
+        self._awake = False
+        status = self._drive_all_low()
+        one_wire = isinstance(self.chip.bus, OneWireBus)
+        self._wait(self.chip.bus.limits["shutdown"].safe_min_ns if one_wire else RESET_PULSE_NS)
+        return Receipt(status, self.preview(Shutdown()))
+
+    def _wake(self) -> None:
+        if not self._awake:
+            self._drive_pins(self.low_pins)
+            self._wait(self.chip.bus.limits["start_up"].safe_min_ns)
+            self._awake = True
 
     def _read_back(self, bus: I2c, register: int, value: int) -> Waveform:
         found = self.send_frame(bus.read(register)).value

@@ -23,4 +23,9 @@ class Reset:
     """Hold the wire low, or on I²C pulse EN."""
 
 
-Operation = Write | Read | SetPin | Reset
+@dataclass(frozen=True)
+class Shutdown:
+    """Hold every pin low until the next operation. The chip shuts down, and may be unpowered."""
+
+
+Operation = Write | Read | SetPin | Reset | Shutdown

@@ -206,10 +206,11 @@ def test_a_change_waits_for_as_many_fades_as_it_must(wired, clock):
     board, adapter = wired("sc653")
     board.set(fade="8 ms", main="25 mA", leds="1")  # 31 codes up
     clock.time_ns += 100 * MS
+    began_ns = clock.now_ns()
     board.set(main="1 mA", leds="1-2")  # 26 codes down, and only then LED 2
     assert adapter.engine.writes[-2:] == [(0x00, 0x05), (0x01, 0x03)]
     assert adapter.engine.peak_na[1] == 1 * MA
-    assert clock.now_ns() - 100 * MS == board.fade_waits_ns >= (31 + 26) * 8 * MS - 100 * MS
+    assert clock.now_ns() - began_ns == board.fade_waits_ns >= (31 + 26) * 8 * MS - 100 * MS
 
 
 def test_a_call_from_inside_a_write_is_done_after_it(wired):

@@ -59,13 +59,14 @@ def test_the_sc644_fades_in_by_its_table_1(wired):
 @pytest.mark.parametrize("name", ["sc624", "sc644", "sc653"])
 def test_a_new_level_waits_out_the_fade_but_turning_off_does_not(wired, clock, name):
     board, adapter = wired(name)
+    began_ns = clock.now_ns()
     board.set(main="0x04", leds="1")
     board.set(fade="32 ms", main="0x0E")
     board.set(main="0x1F")
-    assert clock.now_ns() == (10 + 1) * 32 * MS * 11 // 10
+    assert clock.now_ns() - began_ns == (10 + 1) * 32 * MS * 11 // 10
     board.set(leds="none")
     board.off()
-    assert clock.now_ns() == (10 + 1) * 32 * MS * 11 // 10
+    assert clock.now_ns() - began_ns == (10 + 1) * 32 * MS * 11 // 10
     assert adapter.engine.warnings == []
 
 
@@ -80,9 +81,10 @@ def test_a_fade_that_may_have_paused_in_the_dark_is_ended_before_the_leds_light(
 
 def test_the_sc662_never_waits_for_a_new_level(wired, clock):
     board, _ = wired("sc662")
+    began_ns = clock.now_ns()
     board.set(fade="6 ms", main="25 mA", leds="1")
     board.set(main="1 mA")
-    assert clock.now_ns() == 0
+    assert clock.now_ns() == began_ns
 
 
 def test_an_ldo_has_its_voltage_before_its_pin_rises_and_after_it_falls(wired):

@@ -35,18 +35,23 @@ def last_packet(adapter):
     ("kind", "open_drain"), [("FT232H", "9E 03 00 "), ("FT2232H", ""), ("FT4232H", "")]
 )
 def test_i2c_has_three_phases_and_on_an_ft232h_open_drain_scl_and_sda(opened, kind, open_drain):
-    _, adapter = opened("sc620", "100 kHz", kind=kind)
+    transport, adapter = opened("sc620", "100 kHz", kind=kind)
     packet = adapter.packets[-1]
     assert packet[:4] == bytes.fromhex("8A 97 8C 86")
     assert 99_000 <= 60e6 / 3 / (int.from_bytes(packet[4:6], "little") + 1) <= 100_000
-    assert packet[6:] == bytes.fromhex(f"{open_drain}80 23 23 {CONFIRM}")  # SCL, SDA and EN high
+    assert packet[6:] == bytes.fromhex(open_drain + CONFIRM)
+    transport.send(Read(0x00))
+    assert adapter.packets[-2] == bytes.fromhex(f"80 23 23 {CONFIRM}")  # SCL, SDA and EN high
 
 
 @pytest.mark.parametrize(("name", "pins"), [("sc644", "02 02"), ("sc653", "62 62")])
 def test_one_wire_undoes_any_open_drain_and_leaves_the_clock_pin_an_input(opened, name, pins):
-    _, adapter = opened(name)
+    transport, adapter = opened(name)
     packet = last_packet(adapter)
-    assert packet.startswith("8A 97 8D 86 ") and packet.endswith(f"9E 00 00 80 {pins} {CONFIRM}")
+    assert packet.startswith("8A 97 8D 86 ") and packet.endswith(f"9E 00 00 {CONFIRM}")
+    adapter.packets.clear()
+    transport.send(Reset())
+    assert adapter.packets[0] == bytes.fromhex(f"80 {pins} {CONFIRM}")
 
 
 @pytest.mark.parametrize(("pin", "levels"), [("enl1", "42"), ("enl2", "22")])
@@ -85,6 +90,7 @@ def test_an_sc620_write_is_verified_by_a_read_of_the_same_register(opened):
 
 def test_a_read_sends_one_packet_and_refuses_a_second_byte(opened):
     transport, adapter = opened("sc620")
+    transport.send(Reset())
     adapter.packets.clear()
     receipt = transport.send(Read(0x09))
     assert adapter.packets == [receipt.encoding.packet]

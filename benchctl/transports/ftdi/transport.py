@@ -31,10 +31,8 @@ class FtdiTransport(MpsseTransport):
         except DeviceError:
             self._link.close()
             raise
-        if chip.readable:  # EN may have risen only now
-            self._wait(chip.bus.limits["start_up"].safe_min_ns)
 
-    def send_frame(self, waveform: Waveform) -> Receipt:
+    def _put_frame(self, waveform: Waveform) -> Receipt:
         bus, encoding = self.chip.bus, self._encode(waveform)
         if not isinstance(bus, OneWireBus):
             status, value = self._send_i2c(waveform, encoding.packet)
@@ -82,6 +80,10 @@ class FtdiTransport(MpsseTransport):
 
     def _drive_pins(self, low_pins: frozenset[str]) -> Status:
         self._link.exchange(mpsse.pin_packet(self.chip, low_pins), 1)
+        return "sent"
+
+    def _drive_all_low(self) -> Status:
+        self._link.exchange(mpsse.shutdown_packet(self.chip), 1)
         return "sent"
 
     def check(self) -> None:

@@ -19,12 +19,13 @@ class SimulatedTransport(MpsseTransport):
     def __init__(self, chip: Chip, clock: Clock) -> None:
         super().__init__(chip, clock)
         self._target = SimulatedChip(chip)
+        self._awake = True  # it has always been powered, with its pins high
 
     @property
     def simulated_state(self) -> ChipState:
         return self._target.state
 
-    def send_frame(self, waveform: Waveform) -> Receipt:
+    def _put_frame(self, waveform: Waveform) -> Receipt:
         start_ns = self._clock.now_ns()
         end_ns = start_ns + waveform.duration_ns
         value = 0
@@ -57,9 +58,25 @@ class SimulatedTransport(MpsseTransport):
         return value
 
     def _drive_pins(self, low_pins: frozenset[str]) -> Status:
+        return self._hold(1, low_pins)
+
+    def _drive_all_low(self) -> Status:
+        return self._hold(0, frozenset(self.chip.gpio))
+
+    def _hold(self, wire_level: int, low_pins: frozenset[str]) -> Status:
+        now_ns = self._clock.now_ns()
+        if not self.chip.readable:
+            self._target.hear([(now_ns, wire_level)], now_ns)
         for name in self.chip.gpio:
-            self._target.set_pin(name, name not in low_pins, self._clock.now_ns())
+            self._target.set_pin(name, name not in low_pins, now_ns)
         return "simulated"
+
+    def _wait(self, duration_ns: int) -> None:
+        super()._wait(duration_ns)
+        self._target.hear([], self._clock.now_ns())
+
+    def lose_power(self) -> None:
+        self._target.state = ChipState.after_reset(self.chip, self._target.state.low_pins)
 
     def check(self) -> None:
         """A simulator cannot be unplugged."""
