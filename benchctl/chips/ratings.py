@@ -3,8 +3,12 @@
 from typing import NamedTuple
 
 from benchctl.base.document import Document
-from benchctl.base.quantities import format_quantity
+from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.base.yamltree import Node
+
+_OPTIONAL_SUPPLY_KEYS = (
+    "absolute_max max_output max_output_above lockout shutdown each_ldo dropout dropout_load pump"
+)
 
 
 class Range(NamedTuple):
@@ -40,6 +44,7 @@ class Transition(NamedTuple):
     vin_nv: int
     vout_nv: int
     load_na: int
+    hysteresis_nv: int  # how much higher VIN must rise for it to come back
 
 
 class Pump(NamedTuple):
@@ -53,9 +58,13 @@ class Supply(NamedTuple):
     absolute_max_nv: int | None
     thermal_c_per_w: int
     max_output_na: int | None
+    max_output_above_nv: int  # the VIN above which that holds
+    lockout_nv: Range | None  # the chip resets below the first, and starts again at the second
+    shutdown_na: int
     sleep_na: int
     each_ldo_na: int
     dropout_nv: int  # of the LDOs, or of the sinks on a chip with no pump
+    dropout_load_na: int
     quiescent_na: tuple[tuple[int, int], ...]  # (LED load, quiescent current), by load
     pump: Pump | None
 
@@ -97,11 +106,12 @@ def read_accuracy(doc: Document, node: Node | None) -> dict[str, tuple[Accuracy,
 
 def _read_pump(doc: Document, node: Node) -> Pump:
     def transition(entry: Node) -> Transition:
-        at = doc.mapping(entry, ("vin", "vout", "load"), "vin vout load")
+        at = doc.mapping(entry, ("vin", "vout", "load", "hysteresis"), "vin vout load")
         load_na = doc.quantity(at["load"], "A")
         if not load_na:
             raise doc.fail(at["load"], "the load cannot be zero. Give the datasheet's IOUT.")
-        return Transition(doc.quantity(at["vin"], "V"), doc.quantity(at["vout"], "V"), load_na)
+        volts = doc.quantity(at["vin"], "V"), doc.quantity(at["vout"], "V")
+        return Transition(*volts, load_na, _optional(doc, at, "hysteresis", "V") or 0)
 
     names = "quiescent leaves_1x leaves_1_5x"
     keys = doc.mapping(node, names.split(), names)
@@ -111,9 +121,7 @@ def _read_pump(doc: Document, node: Node) -> Pump:
 
 def read_supply(doc: Document, node: Node) -> Supply:
     required = "vin thermal_c_per_w sleep quiescent"
-    keys = doc.mapping(
-        node, f"{required} absolute_max max_output each_ldo dropout pump".split(), required
-    )
+    keys = doc.mapping(node, f"{required} {_OPTIONAL_SUPPLY_KEYS}".split(), required)
     points = {doc.quantity(k, "A"): doc.quantity(v, "A") for k, v in doc.pairs(keys["quiescent"])}
     if not points:
         raise doc.fail(keys["quiescent"], "give at least one point, as in {20 mA: 3.8 mA}.")
@@ -122,9 +130,13 @@ def read_supply(doc: Document, node: Node) -> Supply:
         absolute_max_nv=_optional(doc, keys, "absolute_max", "V"),
         thermal_c_per_w=doc.integer(keys["thermal_c_per_w"], 1, 1000),
         max_output_na=_optional(doc, keys, "max_output", "A"),
+        max_output_above_nv=_optional(doc, keys, "max_output_above", "V") or 0,
+        lockout_nv=read_range(doc, keys["lockout"], "V") if "lockout" in keys else None,
+        shutdown_na=_optional(doc, keys, "shutdown", "A") or 0,
         sleep_na=doc.quantity(keys["sleep"], "A"),
         each_ldo_na=_optional(doc, keys, "each_ldo", "A") or 0,
         dropout_nv=_optional(doc, keys, "dropout", "V") or 0,
+        dropout_load_na=_optional(doc, keys, "dropout_load", "A") or 100 * MILLI,
         quiescent_na=tuple(sorted(points.items())),
         pump=_read_pump(doc, keys["pump"]) if "pump" in keys else None,
     )

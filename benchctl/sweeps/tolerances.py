@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from benchctl.base.quantities import format_quantity
 from benchctl.chips.catalog import load_chip, shipped_names
-from benchctl.chips.estimate import TYPICAL_LED_VF_NV
 from benchctl.chips.model import Chip
+from benchctl.chips.power import TYPICAL_LED_VF_NV
 from benchctl.chips.ratings import Accuracy, Range
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.points import Point

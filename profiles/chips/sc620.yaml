@@ -46,6 +46,8 @@ supply:
   vin: [2.7 V, 5.5 V]
   absolute_max: 6 V
   thermal_c_per_w: 39
+  lockout: 2 V
+  shutdown: 0.1 uA
   sleep: 60 uA  # a maximum; the datasheet gives no typical
   quiescent: {15.744 mA: 720 uA, 200 mA: 4.5 mA}
   dropout: 150 mV

@@ -55,11 +55,14 @@ supply:
   absolute_max: 6 V
   thermal_c_per_w: 35
   max_output: 150 mA
+  lockout: [1.9 V, 2.7 V]
+  shutdown: 0.1 uA
   sleep: 90 uA
   each_ldo: 52.5 uA
   dropout: 150 mV
+  dropout_load: 150 mA
   quiescent: {3 mA: 2.6 mA, 150 mA: 4.8 mA}
   pump:
     quiescent: 0.8 mA
-    leaves_1x: {vin: 3.22 V, vout: 3.2 V, load: 50 mA}
-    leaves_1_5x: {vin: 2.91 V, vout: 4.2 V, load: 50 mA}
+    leaves_1x: {vin: 3.22 V, vout: 3.2 V, load: 50 mA, hysteresis: 250 mV}
+    leaves_1_5x: {vin: 2.91 V, vout: 4.2 V, load: 50 mA, hysteresis: 520 mV}

@@ -49,11 +49,15 @@ supply:
   absolute_max: 6 V
   thermal_c_per_w: 45
   max_output: 100 mA
+  max_output_above: 3.2 V
+  lockout: [1.9 V, 2.7 V]
+  shutdown: 0.1 uA
   sleep: 100 uA
   each_ldo: 60 uA
   dropout: 150 mV
+  dropout_load: 150 mA
   quiescent: {16 mA: 2.3 mA, 18 mA: 3.8 mA}  # 1.5 mA less at 4 mA an LED and below
   pump:
     quiescent: 0.8 mA
-    leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA}
-    leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA}
+    leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA, hysteresis: 250 mV}
+    leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA, hysteresis: 300 mV}

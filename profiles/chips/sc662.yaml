@@ -52,9 +52,12 @@ supply:
   absolute_max: 6 V
   thermal_c_per_w: 78
   max_output: 150 mA
+  max_output_above: 2.9 V
+  lockout: [2.225 V, 2.3 V]  # our copy has lost the point of "2.3"
+  shutdown: 0.1 uA
   sleep: 60 uA
   quiescent: {3 mA: 0.9 mA, 150 mA: 1.5 mA}  # our copy has lost the point of "1.5"
   pump:
     quiescent: 0.8 mA  # illegible in our copy, so the other three pumps' figure
-    leaves_1x: {vin: 3.28 V, vout: 3.22 V, load: 72 mA}
+    leaves_1x: {vin: 3.28 V, vout: 3.22 V, load: 72 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 3.14 V, vout: 4.2 V, load: 72 mA}

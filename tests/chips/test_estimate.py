@@ -40,6 +40,14 @@ def test_die_rise_is_the_loss_times_thermal_resistance():
     assert found.rise_c == pytest.approx((4.2 * 0.1515 - 3.2 * 0.150) * 78)
 
 
+@pytest.mark.parametrize(("name", "rated_above_v"), [("sc624", 3.4), ("sc653", 3.2)])
+def test_the_pumps_rating_holds_only_above_its_vin(name, rated_above_v):
+    assert at(name, rated_above_v + 0.01, 3.2, leds="all", main="25mA").warnings == ()
+    assert at(name, rated_above_v, 3.2, leds="all", main="10mA").warnings == ()
+    found = at(name, rated_above_v, 3.2, leds="all", main="25mA")
+    assert found.warnings == ("load above pump rating",)
+
+
 def test_an_exceeded_rating_is_warned_of():
     assert at("sc644", 3.7, 3.2).warnings == ()
     assert at("sc644", 2.5, 3.2).warnings == ("VIN outside 2.9-5.5 V", "3.3 V pins > VIN+0.3 V")

@@ -8,7 +8,7 @@ from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import count
 from benchctl.board.export import c_source
 from benchctl.board.limits import Limits
-from benchctl.chips.estimate import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
+from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import Profile, step_count, with_board
 from benchctl.profiles.player import whole_settings
