@@ -45,3 +45,17 @@ def train(pulses, hold_ns=600 * US, low_ns=5 * US, high_ns=5 * US):
 def write_file(name, text):
     Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return Path(name)
+
+
+class Answers:
+    """A person at the bench, who gives these answers in turn and then walks away."""
+
+    def __init__(self, *answers):
+        self.answers, self.asked = list(answers), []
+
+    def ask(self, question, problem):
+        self.asked.append(f"{problem} {question}".strip())
+        return self.answers.pop(0) if self.answers else None
+
+    def confirm(self, question):
+        return self.ask(question, "") == "y"

@@ -1,0 +1,36 @@
+"""Where an instrument is, as the user named it."""
+
+import re
+from dataclasses import dataclass
+
+from benchctl.base.errors import InputError
+from benchctl.base.text import fold, quote
+
+MANUAL, SIMULATED = "manual", "sim"
+_VISA = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PRLGX)[!-~]*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Address:
+    """A serial setting that is None is left to the instrument's file, or else 9600 8N1."""
+
+    resource: str  # MANUAL, SIMULATED or a VISA resource
+    channel: int = 1
+    model: str | None = None  # an instrument file's name, for one that cannot be told by itself
+    baud: int | None = None
+    data_bits: int | None = None
+    parity: str | None = None  # none, even or odd
+    stop_bits: int | None = None
+    flow_control: str | None = None  # none, xon_xoff, rts_cts or dtr_dsr
+
+
+def parse_resource(text: str) -> str:
+    if fold(text) in (MANUAL, SIMULATED):
+        return fold(text)
+    # VISA takes `?` and `*` as a search, and benchctl opens only what was named.
+    if not _VISA.fullmatch(text.strip()) or "?" in text or "*" in text:
+        raise InputError(
+            f"{quote(text)} is not an instrument. Use sim, manual, or a VISA resource such as "
+            "TCPIP::HOST::5025::SOCKET or ASRL/dev/ttyUSB0::INSTR."
+        )
+    return text.strip()

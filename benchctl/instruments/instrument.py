@@ -1,0 +1,91 @@
+"""What every supply and meter offers, whether on a cable, worked by hand, or simulated.
+
+Values are nano-amps and nano-volts. A fault is an InstrumentError. Any thread may call.
+"""
+
+from abc import ABC, abstractmethod
+from enum import Enum
+from typing import Literal, NamedTuple, Protocol
+
+from benchctl.base.errors import DeviceError
+
+Unit = Literal["A", "V"]
+
+
+class InstrumentError(DeviceError):
+    """Its message names the instrument's role, the cause and the cure."""
+
+
+class Reading(NamedTuple):
+    value: int
+    resolution: int  # the smallest difference between two readings that means anything
+    offset: int = 0  # how far a reading of zero may be off; it cancels in a difference
+
+
+class Move(Enum):
+    """What a meter gives in place of a reading. Only a person gives the first three."""
+
+    BACK = "back"
+    SKIP = "skipped"
+    STOP = "stop"
+    OVERLOAD = "overload"
+
+
+class Person(Protocol):
+    """Whoever sits at the bench. The command line and the app each have their way to ask."""
+
+    def ask(self, question: str, problem: str) -> str | None:
+        """`problem` is what was wrong with the last answer. None means stop."""
+
+    def confirm(self, question: str) -> bool:
+        """False also if nobody is there."""
+
+
+class Instrument(ABC):
+    name: str  # for people and for results, such as "Keysight Technologies 34461A MY1"
+    by_hand = False
+    settle_ns = 0  # between a change on the board and a reading that shows it
+
+    def close(self) -> None:  # noqa: B027 - only one on a cable holds anything
+        """Hand the front panel back and let go. No output changes, and nothing is raised."""
+
+
+class Meter(Instrument):
+    """Opening one changes none of its settings."""
+
+    @abstractmethod
+    def prepare(self, unit: Unit, most: int) -> None:
+        """Fix the smallest range that holds `most`. An ammeter may open its circuit meanwhile."""
+
+    @abstractmethod
+    def read(self, question: str) -> Reading | Move:
+        """`question` is for a person, such as `BL1 should be 12 mA`."""
+
+
+class Supply(Instrument):
+    """One channel. Opening it changes nothing, and each setting is read back."""
+
+    step_nv: int  # the finest that it can be set
+    shared_switch = ""  # if switching this channel switches others too, a sentence that says which
+
+    @abstractmethod
+    def is_on(self) -> bool: ...
+
+    @abstractmethod
+    def set_current_limit(self, limit_na: int) -> None: ...
+
+    @abstractmethod
+    def set_voltage(self, voltage_nv: int) -> None: ...
+
+    @abstractmethod
+    def switch(self, on: bool) -> None: ...
+
+    @abstractmethod
+    def in_current_limit(self) -> bool: ...
+
+    @abstractmethod
+    def volts(self) -> Reading | None:
+        """Measured. None where that is not worth a person's while."""
+
+    @abstractmethod
+    def amps(self, question: str) -> Reading | Move: ...

@@ -1,0 +1,114 @@
+"""A knob and a handheld meter: a person sets and reads them."""
+
+import re
+
+from benchctl.base.errors import InputError, InterruptError
+from benchctl.base.quantities import MILLI, ONE, format_quantity, parse_quantity, squeeze
+from benchctl.base.text import quote
+from benchctl.instruments.instrument import Meter, Move, Person, Reading, Supply, Unit
+
+HELP = "b back, s skip, q stop"
+_WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.SKIP, "skip": Move.SKIP}
+_WORDS |= {"q": Move.STOP, "stop": Move.STOP, "quit": Move.STOP, "ol": Move.OVERLOAD}
+_SHOWN_UNITS = {"A": "mA", "V": "V"}
+
+
+def parse_reading(text: str, unit: str) -> int | Move:
+    """`12.1` in `unit` (mA or V), `12,1 mA`, `950 uA`, or a word."""
+    typed = squeeze(text)
+    if typed in _WORDS:
+        return _WORDS[typed]
+    digits = typed.removeprefix("-")
+    try:
+        if re.search(r"\d\s+\d", text):
+            raise InputError("two numbers")
+        bare = re.fullmatch(r"[\d.,+]+", digits)
+        nano = parse_quantity(digits + (unit if bare else ""), unit[-1])
+    except InputError:
+        raise InputError(
+            f"{quote(text)} is not a reading. Type a number in {unit}, or {HELP}."
+        ) from None
+    return nano if digits == typed else -nano
+
+
+def _last_digit(text: str, unit: str) -> int:
+    """What a change of one in the last digit typed would be worth."""
+    zeros = re.sub(r"\d", "0", squeeze(text).removeprefix("-").replace(",", "."))
+    digit = parse_reading(re.sub(r"0(\D*)$", r"1\1", zeros), unit)
+    return digit if isinstance(digit, int) else 1
+
+
+def _ask_reading(person: Person, question: str, unit: str) -> Reading | Move:
+    """A reading is as fine as it was typed, so `12.00` says more than `12`."""
+    problem = ""
+    while (answer := person.ask(question, problem)) is not None:
+        try:
+            value = parse_reading(answer, unit)
+            return value if isinstance(value, Move) else Reading(value, _last_digit(answer, unit))
+        except InputError as error:
+            problem = str(error)
+    return Move.STOP
+
+
+class ManualMeter(Meter):
+    name = "manual"
+    by_hand = True
+
+    def __init__(self, role: str, person: Person) -> None:
+        self._role, self._person = role, person
+        self._unit = "V"
+
+    def prepare(self, unit: Unit, most: int) -> None:
+        self._unit = _SHOWN_UNITS[unit]
+
+    def read(self, question: str) -> Reading | Move:
+        question = question or f"What does the {self._role} meter read, in {self._unit}?"
+        return _ask_reading(self._person, question, self._unit)
+
+
+class ManualSupply(Supply):
+    name = "manual"
+    by_hand = True
+    step_nv = ONE // 100
+
+    def __init__(self, person: Person) -> None:
+        self._person = person
+        self._on = False
+        self._limit_na = 0
+
+    def is_on(self) -> bool:
+        return self._on
+
+    def set_current_limit(self, limit_na: int) -> None:
+        self._limit_na = limit_na  # asked for with the first voltage
+
+    def set_voltage(self, voltage_nv: int) -> None:
+        setting = format_quantity(voltage_nv, "V")
+        if not self._on:
+            setting += f" with a limit of {format_quantity(self._limit_na, 'A')}"
+        self._have_done(f"Set the supply to {setting}")
+
+    def switch(self, on: bool) -> None:
+        if on:
+            self._have_done("Switch the supply on")
+        else:  # urgent, so whatever the answer it goes on
+            self._person.ask("OVER-CURRENT. SWITCH THE SUPPLY OFF NOW, then press Enter.", "")
+        self._on = on
+
+    def in_current_limit(self) -> bool:
+        return self._person.confirm(
+            "Is the supply in current limit (CC lit, or the volts sagging)?"
+        )
+
+    def volts(self) -> None:
+        return None
+
+    def amps(self, question: str) -> Reading | Move:
+        question = question or "What current does the supply show, in mA?"
+        reading = _ask_reading(self._person, question, "mA")
+        return reading._replace(offset=10 * MILLI) if isinstance(reading, Reading) else reading
+
+    def _have_done(self, request: str) -> None:
+        answer = self._person.ask(f"{request}, then press Enter.", "")
+        if answer is None or _WORDS.get(squeeze(answer)) is Move.STOP:
+            raise InterruptError("stopped before the supply was set.")
