@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from pyftdi.usbtools import UsbTools
 
 from benchctl.board.opening import at_speed, open_board
-from benchctl.board.shutdown import release_all
+from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import main
 from benchctl.transports.ftdi import link
@@ -29,6 +29,7 @@ def sandbox(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("CONFIG", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
+    monkeypatch.delenv("BENCHCTL_BENCH", raising=False)
     monkeypatch.delenv("NO_COLOR", raising=False)
     if not request.node.get_closest_marker("hardware"):
         monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
@@ -36,6 +37,7 @@ def sandbox(request, tmp_path, monkeypatch):
         monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
     yield
     release_all()
+    close_benches()
     usb.ADAPTERS.clear()
 
 

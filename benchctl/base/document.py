@@ -132,6 +132,10 @@ class Document:
             raise self.fail(node, f"{quote(name)} is not known here. {suggest(name, choices)}")
         return name
 
+    def yes_or_no(self, node: Node) -> bool:
+        answers = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False}
+        return answers[self.choice(node, answers)]
+
     def integer(self, node: Node, lowest: int, highest: int) -> int:
         text = self.text(node)
         try:

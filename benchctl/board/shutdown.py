@@ -17,6 +17,7 @@ from typing import NoReturn, Protocol
 from benchctl.base.errors import BenchctlError, DeviceError
 
 OFF_TIMEOUT_S = 20.0
+BENCH_TIMEOUT_S = 15.0
 TERMINAL_TIMEOUT_S = 0.5
 
 
@@ -29,7 +30,14 @@ class Releasable(Protocol):
     def close(self) -> None: ...
 
 
+class Closable(Protocol):
+    farewell: str
+
+    def close(self) -> None: ...
+
+
 OPEN_BOARDS: set[Releasable] = set()
+OPEN_BENCHES: set[Closable] = set()  # closed after the boards, and never waited for before
 BEFORE_EXIT: list[Callable[[], None]] = []  # such as restoring the terminal
 _exiting = threading.Lock()
 
@@ -59,14 +67,18 @@ def _stop(number: int) -> NoReturn:
         failures.append(
             "OUTPUTS MAY STILL BE ON: the adapter hangs. Switch the board's supply off."
         )
+    benches = list(OPEN_BENCHES)
+    if not _in_threads([bench.close for bench in benches], BENCH_TIMEOUT_S):
+        failures.append("An instrument hangs, so the supply may not be at its usual VIN. Check it.")
+    farewells = [bench.farewell for bench in benches if bench.farewell]
 
     def say_goodbye() -> None:
         errors = os.dup(2)  # a hook may silence it
         for hook in BEFORE_EXIT:
             with suppress(OSError, BenchctlError):
                 hook()
-        for failure in failures:
-            os.write(errors, f"benchctl: {failure}\n".encode())
+        for message in (*farewells, *failures):
+            os.write(errors, f"benchctl: {message}\n".encode())
 
     _in_threads([board.close for board in boards], TERMINAL_TIMEOUT_S)
     _in_threads([say_goodbye], TERMINAL_TIMEOUT_S)
@@ -148,11 +160,20 @@ def release_all() -> list[str]:
     return [board.off_failure for board in boards if board.off_failure]
 
 
+def close_benches() -> list[str]:
+    """Call once the boards are off. Returns how each supply was left."""
+    benches = list(OPEN_BENCHES)
+    for bench in benches:
+        bench.close()
+    return [bench.farewell for bench in benches if bench.farewell]
+
+
 @atexit.register
 def _release_forgotten() -> None:
-    for failure in release_all():
-        print(f"benchctl: {failure}", file=sys.stderr)
+    for message in (*release_all(), *close_benches()):
+        print(f"benchctl: {message}", file=sys.stderr)
 
 
 if sys.platform != "win32":
     os.register_at_fork(after_in_child=OPEN_BOARDS.clear)  # they are the parent's to close
+    os.register_at_fork(after_in_child=OPEN_BENCHES.clear)

@@ -1,0 +1,1 @@
+"""The bench: a supply and meters by role, real or around a simulated board."""

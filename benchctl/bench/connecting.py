@@ -1,0 +1,64 @@
+"""From a bench file to a Bench. Only the resources that it names are opened, and nothing is set."""
+
+from contextlib import ExitStack
+
+from benchctl.base.errors import InputError
+from benchctl.bench.bench import Bench
+from benchctl.bench.benchfile import INPUT, LEDS, VOUT, BenchFile
+from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSupply
+from benchctl.chips.model import Chip
+from benchctl.chips.power import TYPICAL_VIN_NV
+from benchctl.instruments.address import MANUAL, SIMULATED, Address
+from benchctl.instruments.instrument import Meter, Person, Supply
+from benchctl.instruments.manual import ManualMeter, ManualSupply
+from benchctl.profiles.model import BoardSection
+
+
+def check_bench(file: BenchFile, chip: Chip, section: BoardSection, simulated_chip: bool) -> None:
+    """All that can be refused before anything is opened."""
+    if file.simulated and not simulated_chip:
+        raise InputError(
+            "a sim instrument cannot measure a real board. Use manual or a VISA resource, or "
+            "--device sim."
+        )
+    if file.supply:
+        file.check_vin(chip, section.vin_nv or TYPICAL_VIN_NV)
+
+
+def open_bench(
+    file: BenchFile, chip: Chip, section: BoardSection, simulated_chip: bool, person: Person
+) -> Bench:
+    """A meter at an output that this chip lacks is left alone, so one file serves every chip."""
+    check_bench(file, chip, section, simulated_chip)
+    vin_nv = section.vin_nv or TYPICAL_VIN_NV
+    model = SimulatedBoard(chip, vin_nv, section.led_vf_nv, file.faults) if file.simulated else None
+    roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo"))]
+    if chip.supply and chip.supply.pump:
+        roles.append(VOUT)
+    supply, meters = None, {}
+    with ExitStack() as opened:
+        if file.supply:
+            supply = _open_supply(file.supply, person, model)
+            opened.callback(supply.close)
+        for role in roles:
+            if role in file.meters:
+                meters[role] = _open_meter(role, file.meters[role], person, model)
+                opened.callback(meters[role].close)
+        opened.pop_all()
+    return Bench(file, chip, vin_nv, supply, meters, person, model)
+
+
+def _open_supply(address: Address, person: Person, model: SimulatedBoard | None) -> Supply:
+    if model and address.resource == SIMULATED:
+        return SimulatedSupply(model)
+    if address.resource == MANUAL:
+        return ManualSupply(person)
+    raise InputError(f"no supply is known at {address.resource}. Use manual or sim.")
+
+
+def _open_meter(role: str, address: Address, person: Person, model: SimulatedBoard | None) -> Meter:
+    if model and address.resource == SIMULATED:
+        return SimulatedMeter(model, role)
+    if address.resource == MANUAL:
+        return ManualMeter(role, person)
+    raise InputError(f"no meter is known at {address.resource}. Use manual or sim.")

@@ -1,0 +1,167 @@
+"""A simulated board around the simulated chip, and the instruments that are wired to it."""
+
+from dataclasses import replace
+from random import Random
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import MICRO, MILLI, ONE
+from benchctl.bench.benchfile import INPUT, LEDS, VOUT
+from benchctl.bench.faults import Faults
+from benchctl.board.board import OpenBoard
+from benchctl.chips.model import Chip
+from benchctl.chips.power import TYPICAL_LED_VF_NV, OperatingPoint, Parts, operating_point
+from benchctl.chips.state import ChipState
+from benchctl.instruments.instrument import Meter, Move, Reading, Supply, Unit
+
+# Standard deviations near the datasheets' typical accuracy (1.5%) and matching (0.5%).
+PART_SPREAD = 0.01
+OUTPUT_SPREAD = 0.004
+LDO_SPREAD = 0.005
+QUIESCENT_SPREAD = 0.03
+LED_VF_SPREAD_NV = 10 * MILLI
+NOISE = 0.00002  # of a reading
+METER_COUNTS = 1_000_000
+SHORT_OHM = 0.05
+
+
+class SimulatedBoard:
+    """One part, chosen by the seed. It begins powered, at `vin_nv`."""
+
+    def __init__(self, chip: Chip, vin_nv: int, led_vf_nv: int | None, faults: Faults) -> None:
+        if chip.supply is None:
+            raise InputError(
+                f"the {chip.label}'s chip file has no `supply` section, which a simulated bench "
+                "is made from. Add one."
+            )
+        faults.check(chip)
+        self.name = f"simulated, seed {faults.seed}"
+        self.parts = _parts(chip, faults, faults.led_vf_nv or led_vf_nv or TYPICAL_LED_VF_NV)
+        self.noise = Random(faults.seed)
+        self._chip, self._figures, self._faults = chip, chip.supply, faults
+        self._vin_nv, self._running = vin_nv, True
+        self._ratio: float | None = None
+        self._board: OpenBoard | None = None
+        self._power_cycle_ns: int | None = None
+
+    def attach(self, board: OpenBoard) -> None:
+        self._board = board
+        board.subscribe(lambda event: self._follow(event.after))
+        if self._faults.power_cycle_after_ns is not None:
+            self._power_cycle_ns = board.clock.now_ns() + self._faults.power_cycle_after_ns
+
+    def set_vin(self, vin_nv: int) -> None:
+        falling_nv, rising_nv = self._figures.lockout_nv or (1, 1)
+        running = vin_nv >= (falling_nv if self._running else rising_nv)
+        if self._board and not (running and self._running):
+            self._board.lose_simulated_power()
+        self._vin_nv, self._running = vin_nv, running
+        self.now()  # the pump passes through every voltage, read or not
+
+    def set_load(self, ldo: str, load_ohm: float | None) -> None:
+        loads = {name: ohm for name, ohm in self.parts.ldo_loads_ohm.items() if name != ldo}
+        self.parts = replace(
+            self.parts, ldo_loads_ohm=loads | ({ldo: load_ohm} if load_ohm else {})
+        )
+
+    def now(self) -> OperatingPoint:
+        board = self._board
+        if board is None or not self._running or board.held_low:
+            self._ratio = None
+            point = self._point(ChipState.after_reset(self._chip), None)
+            point = point._replace(input_na=self._figures.shutdown_na * self._running)
+        else:
+            if self._power_cycle_ns is not None and board.clock.now_ns() >= self._power_cycle_ns:
+                self._power_cycle_ns = None
+                board.lose_simulated_power()
+            point = self._point(board.outputs, board.clock.now_ns())
+        if self._faults.short:
+            return point._replace(input_na=self._vin_nv / SHORT_OHM)
+        return point
+
+    def _follow(self, state: ChipState | None) -> None:
+        """Each write moves the load, and so perhaps the mode that the pump remembers."""
+        if state and state.known:
+            self._point(state, None)
+
+    def _point(self, state: ChipState, now_ns: int | None) -> OperatingPoint:
+        if self._faults.dead_bus:
+            state = ChipState.after_reset(self._chip)
+        point = operating_point(state, self._figures, self._vin_nv, self.parts, self._ratio, now_ns)
+        self._ratio = point.ratio
+        return point
+
+
+def _parts(chip: Chip, faults: Faults, led_vf_nv: int) -> Parts:
+    def spread(name: object, sigma: float) -> float:
+        """Cut off, so that no seed gives a part outside the datasheet's limits."""
+        return sigma * max(min(Random(f"{faults.seed} {name}").gauss(0, 1), 2.5), -2.5)
+
+    part = 1 + spread("part", PART_SPREAD)
+    led_gains = {led: part + spread(led, OUTPUT_SPREAD) for led in chip.leds}
+    led_gains |= {led: 0 for led in chip.leds if faults.open_leds >> led - 1 & 1}
+    ldo_gains = {ldo.name: 1 + spread(ldo.name, LDO_SPREAD) for ldo in chip.of_kind("ldo")}
+    return Parts(
+        led_vf_nv=round(led_vf_nv + spread("vf", LED_VF_SPREAD_NV)),
+        led_gains=led_gains,
+        ldo_gains=ldo_gains | dict.fromkeys(faults.dead_ldos, 0),
+        quiescent_gain=1 + spread("quiescent", QUIESCENT_SPREAD),
+    )
+
+
+class SimulatedMeter(Meter):
+    """A 6½-digit meter, with ranges in decades."""
+
+    def __init__(self, board: SimulatedBoard, role: str) -> None:
+        self.name, self._board, self._role = board.name, board, role
+        self._range = 10 * ONE
+
+    def prepare(self, unit: Unit, most: int) -> None:
+        self._range = 100 * (MICRO if unit == "A" else MILLI)
+        while self._range < most:
+            self._range *= 10
+
+    def read(self, question: str) -> Reading | Move:
+        point = self._board.now()
+        values = {INPUT: point.input_na, LEDS: sum(point.leds_na), VOUT: point.vout_nv}
+        value = (values | point.ldos_nv)[self._role] * self._board.noise.gauss(1, NOISE)
+        if value > 1.2 * self._range:
+            return Move.OVERLOAD
+        digit = max(self._range // METER_COUNTS, 1)
+        return Reading(round(value / digit) * digit, digit, offset=10 * digit)
+
+
+class SimulatedSupply(Supply):
+    """Its ammeter is as coarse as a real one's: 1 mA steps, and an offset. It begins off."""
+
+    step_nv = MILLI
+    _OFFSET_NA = 2 * MILLI
+
+    def __init__(self, board: SimulatedBoard) -> None:
+        self.name, self._board = board.name, board
+        self._voltage_nv = self._limit_na = 0
+        self.switch(False)
+
+    def is_on(self) -> bool:
+        return self._on
+
+    def set_current_limit(self, limit_na: int) -> None:
+        self._limit_na = limit_na
+
+    def set_voltage(self, voltage_nv: int) -> None:
+        self._voltage_nv = voltage_nv
+        self.switch(self._on)
+
+    def switch(self, on: bool) -> None:
+        self._on = on
+        self._board.set_vin(self._voltage_nv if on else 0)
+
+    def in_current_limit(self) -> bool:
+        return self._board.now().input_na > self._limit_na
+
+    def volts(self) -> Reading:
+        share = min(self._limit_na / max(self._board.now().input_na, 1), 1)
+        return Reading(round(self._voltage_nv * self._on * share / MILLI) * MILLI, MILLI)
+
+    def amps(self, question: str) -> Reading:
+        drawn_na = min(self._board.now().input_na, self._limit_na) + self._OFFSET_NA
+        return Reading(round(drawn_na / MILLI) * MILLI, MILLI, offset=5 * MILLI)
