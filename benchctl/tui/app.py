@@ -22,6 +22,7 @@ from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.bars import KeyBar, TabBar
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.lines import Lines
+from benchctl.tui.widgets.messageline import MessageLine
 from benchctl.tui.workspace import Workspace
 
 
@@ -68,6 +69,7 @@ class BenchApp(Workspace):
     def compose(self) -> ComposeResult:
         yield self.tab_bar
         yield self.tab
+        yield MessageLine()
         yield self.key_bar
 
     def on_mount(self) -> None:

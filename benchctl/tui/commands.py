@@ -108,6 +108,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.logs.clear),
     ),
     Command(
+        "!",
+        "Last message",
+        "Show it again, in full",
+        lambda app: app.run_flow(flows.logs.show_last_message),
+    ),
+    Command(
         "",
         "Export C array",
         "Save the settings as writes for firmware",

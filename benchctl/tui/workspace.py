@@ -4,15 +4,19 @@ from collections.abc import Awaitable, Callable
 from inspect import isawaitable
 from typing import Concatenate, NamedTuple, ParamSpec
 
+from textual.timer import Timer
+
 from benchctl.base.errors import BenchctlError, InterruptError
-from benchctl.base.text import plain_lines
 from benchctl.tui.internals import StallProofApp
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 from benchctl.tui.sessions import Sessions
 from benchctl.tui.tab import ChipTab
 from benchctl.tui.widgets.eventlog import EventLog
+from benchctl.tui.widgets.messageline import MessageLine, Notice
 
+MESSAGE_S = 4  # how long a message stays, beyond the time that it takes to read
+READ_CHARS_PER_S = 15
 P = ParamSpec("P")
 Flow = Callable[Concatenate["Workspace", P], Awaitable[None] | None]
 
@@ -35,7 +39,8 @@ class Workspace(StallProofApp):
         self.touring = False
         self.asking = 0  # flows that are showing a dialog, or are about to
         self.off_failures: list[str] = []
-        self._told = False
+        self.last_notice = Notice()
+        self._message_timer: Timer | None = None
 
     def make_tab(self, session: Session) -> ChipTab:
         raise NotImplementedError
@@ -48,14 +53,14 @@ class Workspace(StallProofApp):
 
     def run_flow(self, flow: Flow[P], *arguments: P.args, **named: P.kwargs) -> None:
         """A plain function runs at once. Until a coroutine ends, keys are kept for its dialogs."""
-        self._forget_message()
+        self.forget_message()
         if work := self._begin(flow, *arguments, **named):
             self.asking += 1
             self.run_worker(self._finish_asking(work))
 
     def run_beside_user(self, flow: Flow[P], *arguments: P.args, **named: P.kwargs) -> None:
         """For a flow that goes on while the user works, such as playing."""
-        self._forget_message()
+        self.forget_message()
         if work := self._begin(flow, *arguments, **named):
             self.run_worker(self._finish(work))
 
@@ -104,16 +109,20 @@ class Workspace(StallProofApp):
 
     def tell(self, message: str, error: bool = False) -> None:
         """A passing message. It is plain text, whatever it holds."""
-        self.clear_notifications()
-        self._told = True
-        text = plain_lines(message)
-        if error:
-            timeout_s = 4 + len(message) / 15
-            self.notify(text, title="Error", severity="error", timeout=timeout_s, markup=False)
-        else:
-            self.notify(text, timeout=4, markup=False)
+        self.last_notice = Notice(message, error)
+        self.forget_message()
+        for screen in self.screen_stack:  # a dialog or a sweep gets its line when first needed
+            line = next(iter(screen.query_children(MessageLine)), None)
+            if line is None:
+                screen.mount(line := MessageLine())
+            line.show(self.last_notice)
+        reading_s = MESSAGE_S + len(message) / READ_CHARS_PER_S
+        self._message_timer = self.set_timer(reading_s, self.forget_message)
 
-    def _forget_message(self) -> None:
-        if self._told:  # the user has moved on
-            self._told = False
-            self.clear_notifications()
+    def forget_message(self) -> None:
+        if self._message_timer:
+            self._message_timer.stop()
+            self._message_timer = None
+            for screen in self.screen_stack:
+                for line in screen.query_children(MessageLine):
+                    line.show(Notice())

@@ -85,7 +85,7 @@ async def running(chip=None, profile=None, size=(80, 24), **options):
     profile = profile and read_profile(find_profile(profile))
     chip = profile.chip if profile else chip and load_chip(chip)
     app = BenchApp(Options(chip=chip, profile=profile, **options))
-    async with app.run_test(size=size, notifications=True) as pilot:
+    async with app.run_test(size=size) as pilot:
         user = User(pilot)
         await user.settle()
         yield user

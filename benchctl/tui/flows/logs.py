@@ -7,6 +7,7 @@ from benchctl.base.text import count
 from benchctl.board.logfile import JsonLines
 from benchctl.board.wording import event_line
 from benchctl.tui.screens.dialogs import ask, ask_where_to_save
+from benchctl.tui.screens.message import MessageScreen
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.workspace import Workspace
 
@@ -41,3 +42,7 @@ def clear(app: Workspace) -> None:
     session.before_history = session.known
     session.history.clear()
     app.tab.event_log.clear()
+
+
+def show_last_message(app: Workspace) -> None:
+    app.push_screen(MessageScreen(app.last_notice))

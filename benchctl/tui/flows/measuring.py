@@ -68,7 +68,7 @@ async def open_capture(app: Workspace) -> None:
         raise InputError(f"{path} holds over {MAX_CAPTURE_EVENTS:,} events. Use `benchctl decode`.")
     origin = "from the capture" if events[0].kind == "reset" else "captured; defaults assumed"
     name = f"{plain(path.name)[:28]}, {count(decoding.violations, 'violation')}"
-    app.clear_notifications()
+    app.forget_message()
     screen = CaptureScreen(chip, name, events, origin)
     screen.save = lambda: app.run_flow(save_state, Profile(chip), screen.state)
     app.wire_log(screen.panel.event_log)

@@ -1,8 +1,9 @@
 """The base of every widget here: plain text in tones, redrawing only the lines that changed."""
 
+import textwrap
 from collections.abc import Sequence
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
 from textual import events
 from textual.content import Content
@@ -21,6 +22,17 @@ def fit(text: str, width: int) -> str:
     if cell_len(text) > width > 0:
         return set_cell_size(text, width - 1) + "…"
     return set_cell_size(text, max(width, 0))
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Rows of at most `width` cells, broken between words where possible."""
+    width = max(width, 2)
+    rows = (
+        row
+        for line in text.split("\n")
+        for row in textwrap.wrap(line, width, break_on_hyphens=False)
+    )
+    return [part for row in rows for part in chop_cells(row, width)] or [""]
 
 
 def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = None) -> None:
