@@ -56,5 +56,6 @@ async def test_a_large_terminal_plots_a_fade_as_modelled():
     async with running("sc644", size=(120, 40)) as user:
         user.app.tab.request({"leds": 1, "fade": 1, "main": 31})
         await user.drawn()
-        rows = [line for line in user.text.split("\n") if "█" in line[60:] and "│" in line]
-        assert "LED current in mA, modelled" in user.text and len(rows) >= 6
+        await user.until(lambda: "─ main" in user.text and not user.app.tab.fade_plot.is_moving)
+        rising = [line for line in user.text.split("\n") if re.search("╭─*╯", line[60:])]
+        assert "LED current in mA, modelled" in user.text and len(rising) >= 4

@@ -30,7 +30,7 @@ from benchctl.tui.threads import in_thread
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
-from benchctl.tui.widgets.sweepviews import PointTable, SweepPlot
+from benchctl.tui.widgets.sweepviews import MeasuredPlot, PointTable
 
 _KEYS = {
     "form": [KeyEntry("Enter", "Start"), KeyEntry("Ctrl-G", "Back")],
@@ -68,7 +68,7 @@ class SweepScreen(Screen[None]):
         super().__init__()
         self.save_report: Callable[[Results], None] = lambda _: None
         self._session, self._form = session, SweepForm(session)
-        self._table, self._plot = PointTable(), SweepPlot()
+        self._table, self._plot = PointTable(), MeasuredPlot()
         self._tab_bar, self._key_bar = TabBar(), KeyBar()
         self._text, self._reading = Static(), text_input(placeholder="reading")
         self._box = Group(self._text, self._reading, id="ask", classes="box")
@@ -211,7 +211,7 @@ class SweepScreen(Screen[None]):
 
     def on_sweep_screen_measured(self) -> None:
         if self._request:
-            self._table.show(self._results.points, len(self._request.plan.targets))
+            self._table.show(self._request.plan, self._results.points)
             self._plot.show(self._request.plan, self._results.points)
 
     def _finish(self, request: SweepRequest, problem: str) -> None:

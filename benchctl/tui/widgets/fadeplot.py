@@ -9,25 +9,20 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.tui.theme import bank_tone
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
-from benchctl.tui.widgets.plot import AXIS_WIDTH, FILLED, Series, draw_plot
+from benchctl.tui.widgets.plot import Plot, Series
 
 WINDOW_NS = 2 * SECOND
 TAIL_NS = SECOND // 10  # so that the level it settled at can be seen
-_MARKS = f"{FILLED}+x"
 
 
 class FadePlot(Lines):
     def __init__(self, chip: Chip) -> None:
         super().__init__("box")
-        self._banks = chip.currents[: len(_MARKS)]
+        self._banks = chip.currents
         self._states: list[tuple[int, ChipState]] = []  # newest first
         self._end_ns = 0
         self.is_moving = False
-        legend = "  ".join(
-            f"{mark.replace(FILLED, '▄')} {bank.name}"
-            for mark, bank in zip(_MARKS, self._banks, strict=False)
-        )
-        set_titles(self, "LED current in mA, modelled", legend)
+        set_titles(self, "LED current in mA, modelled", "0 s is the last change")
 
     def show(self, newest_first: Sequence[Event], now_ns: int) -> None:
         """The window ends where the last change did, so an idle plot stands still."""
@@ -47,14 +42,20 @@ class FadePlot(Lines):
         return (state.led_na(lit.bit_length(), at_ns) or 0) / MILLI if lit else 0
 
     def draw(self, width: int, height: int) -> list[Line]:
-        last = max(width - AXIS_WIDTH - 1, 1)
+        last = max(width - 1, 1)
+        before_ns = [WINDOW_NS * (last - column) // last for column in range(last + 1)]
         series = []
         for index, bank in enumerate(self._banks):
             samples = [
-                (x / last, self._current_ma(bank, self._end_ns - WINDOW_NS * (last - x) // last))
-                for x in range(last + 1)
+                (-ns / SECOND, self._current_ma(bank, self._end_ns - ns)) for ns in before_ns
             ]
-            points = [(x, ma) for x, ma in samples if ma]
-            series.append(Series(_MARKS[index], bank_tone(index, len(self._banks)), points))
-        y_max = max(value or 0 for value in self._banks[0].values) / MILLI
-        return draw_plot(series, y_max or 1, ("-2 s", "last change"), width, height)
+            points = [(time_s, ma) for time_s, ma in samples if ma is not None]
+            if any(ma for _, ma in points):
+                series.append(Series(bank.name, bank_tone(index, len(self._banks)), points))
+        top_ma = max([self._full_scale_ma(), *(ma for each in series for _, ma in each.points)])
+        return Plot((-WINDOW_NS / SECOND, 0), (0, top_ma), "s", series).draw(width, height)
+
+    def _full_scale_ma(self) -> float:
+        bank = self._banks[0]
+        state = self._states[0][1] if self._states else None
+        return ((state and state.value_of(bank, bank.choices[-1])) or MILLI) / MILLI

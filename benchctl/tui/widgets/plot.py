@@ -1,54 +1,200 @@
-"""A scatter plot in characters. Each series has its own mark as well as its own tone."""
+"""A line plot in box-drawing characters, which every terminal font has and --ascii can replace.
+
+textual-plot needs numpy, and plotext gives ticks such as 6.6 and 12.8, so neither is used.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
 
 from benchctl.tui.widgets.lines import Line
 
-AXIS_WIDTH = 6
-FILLED = "█"  # as a mark: fill the area under the points
+XY = tuple[float, float]
+DOT, LIMIT, MARK, FLAG, ABOVE, BELOW = "●", "┈", ":", "X", "▲", "▼"
+COLUMNS_A_TICK = 5  # at least
+COLUMNS_A_DOT = 5  # points that are closer than this are shown by the line alone
 
 
-class Series(NamedTuple):
-    mark: str
+@dataclass(frozen=True)
+class Series:
+    """Its label stands at the right, so that colour alone never tells two lines apart."""
+
+    label: str
     tone: str
-    points: Iterable[tuple[float, float]]  # x from 0 to 1
+    points: Sequence[XY]  # joined in this order
+    flagged: Sequence[XY] = ()
 
 
-def draw_plot(
-    series: Sequence[Series], y_max: float, x_labels: tuple[str, str], width: int, height: int
-) -> list[Line]:
-    columns, rows = max(width - AXIS_WIDTH, 2), max(height - 2, 2)
-    # The top is raised a little, so that every row stands for a round value.
-    power = 10 ** math.floor(math.log10(y_max / (rows - 1)))
-    step = next(
-        s * power for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if s * power * (rows - 1) >= y_max
-    )
-    y_max = step * (rows - 1)
-    grid = [[(" ", "plain")] * columns for _ in range(rows)]
-    for mark, tone, points in series:
+@dataclass(frozen=True)
+class Plot:
+    x_range: XY
+    y_range: XY  # widened to round values. A point beyond it is an arrow at the edge
+    x_unit: str = ""
+    series: Sequence[Series] = ()
+    limits: Sequence[Sequence[XY]] = ()  # dotted lines
+    marks: Sequence[tuple[float, str]] = ()  # named places on the x axis
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        rows = max(height - 2, 2)
+        y = _y_axis(*self.y_range, rows)
+        left = max(4, *map(len, y.ticks.values()))
+        labels = _labels(self.series, y)
+        right = max((len(label) for label, _ in labels.values()), default=0)
+        x = _x_axis(*self.x_range, max(width - left - 1 - right, 2))
+        canvas = _Canvas(x, y)
+        for at, name in self.marks:
+            canvas.mark(at, name)
+        for limit in self.limits:
+            canvas.limit(limit)
+        for series in self.series:
+            canvas.line(series.points, series.tone)
+        for series in self.series:
+            canvas.dots(series.flagged, FLAG, "error bold")
+        lines: list[Line] = []
+        for row in reversed(range(rows)):
+            tick = y.ticks.get(row, "")
+            axis = [(tick.rjust(left), "dim"), ("┤" if tick else "│", "faint")]
+            lines.append([*axis, *canvas.runs(row), labels.get(row, ("", "plain"))])
+        rule = "".join("┬" if column in x.ticks else "─" for column in range(x.cells))
+        lines.append([(f"{'':{left}}└{rule}", "faint")])
+        return [*lines, [(_x_labels(x, left + 1, width, self.x_unit), "dim")]]
+
+
+@dataclass(frozen=True)
+class _Axis:
+    start: float
+    per_cell: float
+    cells: int
+    step: float  # between ticks
+
+    def unbounded(self, value: float) -> int:
+        return round((value - self.start) / self.per_cell)
+
+    def cell(self, value: float) -> int:
+        return min(max(self.unbounded(value), 0), self.cells - 1)
+
+    @property
+    def ticks(self) -> dict[int, str]:
+        first = math.ceil(round(self.start / self.step, 6))
+        last = math.floor(round((self.start + self.per_cell * (self.cells - 1)) / self.step, 6))
+        return {self.cell(n * self.step): f"{n * self.step:g}" for n in range(first, last + 1)}
+
+
+def _round_steps(least: float) -> Iterator[float]:
+    """1, 2, 5, 10, 20 and so on, over three decades from `least`."""
+    power = math.floor(math.log10(least))
+    steps = (digit * 10.0**exponent for exponent in range(power, power + 4) for digit in (1, 2, 5))
+    return (step for step in steps if step >= least)
+
+
+def _x_axis(low: float, high: float, columns: int) -> _Axis:
+    if low == high:
+        low, high = low - 1, high + 1
+    per_cell = (high - low) / (columns - 1)
+    return _Axis(low, per_cell, columns, next(_round_steps(per_cell * COLUMNS_A_TICK)))
+
+
+def _y_axis(low: float, high: float, rows: int) -> _Axis:
+    """Each tick lies exactly on a row. The most ticks win, unless they waste much room."""
+    if low == high:
+        high += 1
+    axes = []
+    for step in _round_steps((high - low) / rows):
+        for rows_a_tick in range(2 if rows > 6 else 1, rows):
+            per_cell = step / rows_a_tick
+            first, last = math.floor(round(low / per_cell, 6)), math.ceil(round(high / per_cell, 6))
+            if (spare := rows - 1 - (last - first)) >= 0:
+                below = spare // 2 if low < 0 else 0
+                axes.append(_Axis((first - below) * per_cell, per_cell, rows, step))
+    axes.sort(key=lambda axis: (axis.step, axis.per_cell))
+    exact = _Axis(low, (high - low) / (rows - 1), rows, next(_round_steps(high - low)))
+    finest = min((axis.per_cell for axis in axes), default=0)
+    return next((axis for axis in axes if axis.per_cell <= 1.3 * finest), exact)
+
+
+class _Canvas:
+    """Row 0 is the lowest."""
+
+    def __init__(self, x: _Axis, y: _Axis) -> None:
+        self._x, self._y = x, y
+        self._cells = [[(" ", "plain")] * x.cells for _ in range(y.cells)]
+
+    def _put(self, column: int, row: int, glyph: str, tone: str) -> None:
+        if 0 <= column < self._x.cells and 0 <= row < self._y.cells:
+            self._cells[row][column] = glyph, tone
+
+    def _row(self, y: float) -> int:
+        """Just outside the canvas, for a value that is beyond it."""
+        return min(max(self._y.unbounded(y), -1), self._y.cells)
+
+    def _path(self, points: Sequence[XY]) -> Iterator[tuple[int, int]]:
+        """A cell for each point, and for each column between two points."""
+        for (x0, y0), (x1, y1) in pairwise([*points, *points[-1:]]):
+            start, end = self._x.cell(x0), self._x.cell(x1)
+            yield start, self._row(y0)
+            for column in range(start, end, 1 if end > start else -1)[1:]:
+                yield column, self._row(y0 + (y1 - y0) * (column - start) / (end - start))
+
+    def mark(self, at: float, name: str) -> None:
+        column = self._x.cell(at)
+        for row in range(self._y.cells):
+            self._put(column, row, MARK, "faint")
+        start = column + 1 if column + len(name) < self._x.cells else column - len(name)
+        for offset, letter in enumerate(name):
+            self._put(start + offset, self._y.cells - 1, letter, "dim")
+
+    def limit(self, points: Sequence[XY]) -> None:
+        """One that holds at a single place is three cells wide, so that it can be seen."""
+        for column, row in self._path(points):
+            for offset in (-1, 0, 1) if len(points) == 1 else (0,):
+                self._put(column + offset, row, LIMIT, "warn")
+
+    def line(self, points: Sequence[XY], tone: str) -> None:
+        path = list(self._path(points))
+        if points and points[0][0] > points[-1][0]:
+            path.reverse()
+        rows = dict(path)  # where the line leaves each column
+        before = path[0][1] if path else 0
+        for column, row in rows.items():
+            for between in range(min(before, row) + 1, max(before, row)):
+                self._put(column, between, "│", tone)
+            arrives, leaves = "──" if row == before else "╯╭" if row > before else "╮╰"
+            self._put(column, before, arrives, tone)
+            self._put(column, row, leaves, tone)
+            before = row
+        sparse = len(rows) > (len(points) - 1) * COLUMNS_A_DOT
+        beyond = [(x, y) for x, y in points if self._y.unbounded(y) != self._y.cell(y)]
+        self.dots(points if sparse else beyond, DOT, tone)
+
+    def dots(self, points: Sequence[XY], glyph: str, tone: str) -> None:
         for x, y in points:
-            height_rows = min(max(y / y_max, 0), 1) * (rows - 1)
-            column = round(min(max(x, 0), 1) * (columns - 1))
-            if mark != FILLED:
-                cells = grid[rows - 1 - round(height_rows)]
-                under, under_tone = cells[column]
-                inside = under == FILLED or under_tone.endswith("reverse")
-                cells[column] = (mark, f"{under_tone.split()[0]} reverse" if inside else tone)
-                continue
-            # A row's tick is at its middle, so anything above zero fills half of the first.
-            halves = round(2 * height_rows) + (y > 0)
-            for up in range(0, halves, 2):
-                grid[rows - 1 - up // 2][column] = (FILLED if halves - up > 1 else "▄", tone)
-    lines = []
-    for index, cells in enumerate(grid):
-        tick = "" if (rows - 1 - index) % 2 else f"{step * (rows - 1 - index):.3g}"
-        runs = [
-            ("".join(text for text, _ in run), tone) for tone, run in groupby(cells, lambda c: c[1])
-        ]
-        lines.append([(tick.rjust(AXIS_WIDTH - 1), "dim"), ("┤" if tick else "│", "faint"), *runs])
-    left, right = x_labels
-    lines.append([(" " * (AXIS_WIDTH - 1) + "└" + "─" * columns, "faint")])
-    return [*lines, [(" " * AXIS_WIDTH + left + right.rjust(columns - len(left)), "dim")]]
+            row, wanted = self._y.cell(y), self._y.unbounded(y)
+            shown = glyph if row == wanted else ABOVE if wanted > row else BELOW
+            self._put(self._x.cell(x), row, shown, tone)
+
+    def runs(self, row: int) -> Line:
+        by_tone = groupby(self._cells[row], lambda cell: cell[1])
+        return [("".join(glyph for glyph, _ in run), tone) for tone, run in by_tone]
+
+
+def _labels(all_series: Sequence[Series], y: _Axis) -> dict[int, tuple[str, str]]:
+    """By row. Where lines end together, the one on top is named and the rest are counted."""
+    ends: dict[int, list[Series]] = {}
+    for series in all_series:
+        if series.label and series.points:
+            ends.setdefault(y.cell(max(series.points)[1]), []).append(series)
+    return {
+        row: (f" {top.label}+{len(under)}" if under else f" {top.label}", top.tone)
+        for row, (*under, top) in ends.items()
+    }
+
+
+def _x_labels(x: _Axis, margin: int, width: int, unit: str) -> str:
+    """The unit stands in the corner, under the y axis's numbers."""
+    text = unit.rjust(margin - 2)
+    for column, label in x.ticks.items():
+        start = min(margin + column - len(label) // 2, width - len(label))
+        if start > len(text):
+            text = text.ljust(start) + label
+    return text

@@ -1,14 +1,33 @@
-"""A sweep's live table and plot."""
+"""A sweep's live table and plots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import cycle, groupby
 
+from benchctl.base.quantities import ONE
 from benchctl.sweeps.plan import SweepPlan
 from benchctl.sweeps.points import SCALES, Point
 from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
-from benchctl.tui.widgets.plot import Series, draw_plot
+from benchctl.tui.widgets.plot import FLAG, LIMIT, XY, Plot, Series
 
-_TONES = {"pass": "ok", "fail": "error bold"}
+# Errors beyond this are shown at the edge, so that one dead LED does not flatten the rest.
+MAX_PLOTTED_PERCENT = 30
+_SERIES_TONES = ("accent", "green", "blue", "plain", "amber", "dim")
+
+
+def _remark(point: Point) -> tuple[str, str]:
+    """The word that ends a row, and the row's tone."""
+    if point.working is False:
+        return "FAR OFF", "error bold reverse"
+    if point.verdict == "fail":
+        return "FAIL", "error bold"
+    if point.measured is None:
+        return "", "dim"
+    if point.working is None:
+        return "low", "warn"
+    if "not monotonic" in point.note:
+        return "dip", "warn"
+    return ("pass", "ok") if point.verdict else ("", "plain")
 
 
 class PointTable(Listing):
@@ -17,11 +36,16 @@ class PointTable(Listing):
     def __init__(self) -> None:
         super().__init__()
         self._points: Sequence[Point] = ()
-        set_titles(self, "Out Code    Nominal     Measured    Error")
 
-    def show(self, points: Sequence[Point], total: int) -> None:
-        self._points = points
-        set_titles(self, subtitle=f"{len(points)} of {total}")
+    def show(self, plan: SweepPlan, points: Sequence[Point]) -> None:
+        self._points, unit = points, plan.targets[0].point.unit
+        failed = sum(point.verdict == "fail" for point in points)
+        progress = f"{len(points)} of {len(plan.targets)}"
+        set_titles(
+            self,
+            f"Out Code {f'Set {unit}':>7} {'Read':>8} {'Error':>8}",
+            f"{failed} failed · {progress}" if failed else progress,
+        )
         self.move_to(None)
 
     @property
@@ -30,51 +54,83 @@ class PointTable(Listing):
 
     def row(self, index: int, width: int) -> Line:
         point = self._points[index]
-        if "not monotonic" in point.note:
-            return [
-                (
-                    fit(point.line()[:-4] + ("FAIL" if point.verdict == "fail" else "dip"), width),
-                    "warn",
-                )
-            ]
-        return [(fit(point.line(), width), _TONES.get(point.verdict or "", "plain"))]
+        remark, tone = _remark(point)
+        read = point.text(point.measured)
+        if point.measured is None:
+            read = "overload" if point.note.endswith("overload") else "skipped"
+        elif len(read) > 8:
+            read = f"{point.measured / SCALES[point.unit]:.5g}"
+        error = point.error_text if len(point.error_text) <= 8 else f"{point.error_percent:+.0f}%"
+        nominal = f"{point.nominal / SCALES[point.unit]:g}"
+        text = f"{point.output:<5} {point.code:02X}h{nominal:>8} {read:>8} {error:>8} {remark}"
+        return [(fit(text, width), tone)]
 
 
 class SweepPlot(Lines):
+    """Something about each reading, against its nominal value."""
+
     def __init__(self) -> None:
         super().__init__("box")
-        self._plan: SweepPlan | None = None
-        self._points: Sequence[Point] = ()
-        set_titles(self, "Measured by nominal")
-
-    def show(self, plan: SweepPlan, points: Sequence[Point]) -> None:
-        self._plan, self._points = plan, points
-        set_titles(
-            self, subtitle="simulated" if any(p.simulated for p in points) else "· is nominal"
-        )
-        self.redraw()
+        self._plot: Plot | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if self._plan is None:
-            return []
-        unit = self._plan.targets[0].point.unit
-        nominals = {target.point.nominal for target in self._plan.targets}
-        low, top, scale = min(nominals), max(*nominals, 1), SCALES[unit]
-        span = max(top - low, 1)
-        series = [
-            Series(
-                "·", "faint", [((nominal - low) / span, nominal / scale) for nominal in nominals]
-            )
-        ]
-        series += [
-            Series(
-                "X" if p.verdict == "fail" else p.output[-1],
-                _TONES.get(p.verdict or "", "accent"),
-                [((p.nominal - low) / span, p.measured / scale)],
-            )
-            for p in sorted(self._points, key=lambda point: point.verdict == "fail")
-            if p.measured is not None
-        ]
-        return draw_plot(
-            series, top / scale, (f"{low / scale:g}", f"{top / scale:g} {unit}"), width, height
-        )
+        return self._plot.draw(width, height) if self._plot else []
+
+    def _show(self, plot: Plot, title: str, points: Sequence[Point], legend: str) -> None:
+        self._plot = plot
+        simulated = ", simulated" if any(point.simulated for point in points) else ""
+        fails = f"{FLAG} fails" if any(series.flagged for series in plot.series) else ""
+        set_titles(self, title + simulated, "  ".join(filter(None, (legend, fails))))
+        self.redraw()
+
+
+class MeasuredPlot(SweepPlot):
+    def show(self, plan: SweepPlan, points: Sequence[Point]) -> None:
+        unit, (low, high) = plan.targets[0].point.unit, _span(plan)
+        series = _series(points, lambda p: (p.measured or 0) / SCALES[unit])
+        values = [low, high, *(y for each in series for _, y in each.points)]
+        most = high * (1 + MAX_PLOTTED_PERCENT / 100)
+        y_range = max(min(values), -most), min(max(values), most)
+        plot = Plot((low, high), y_range, unit, series, [[(low, low), (high, high)]])
+        self._show(plot, f"Reading in {unit}", points, f"{LIMIT} nominal")
+
+
+class ErrorPlot(SweepPlot):
+    def show(self, plan: SweepPlan, points: Sequence[Point]) -> None:
+        series = _series([p for p in points if p.nominal], lambda p: p.error_percent or 0)
+        limits = _limit_lines(plan)
+        lines = [*limits, *(each.points for each in series)]
+        most = min(max([1, *(abs(y) for line in lines for _, y in line)]), MAX_PLOTTED_PERCENT)
+        plot = Plot(_span(plan), (-most, most), plan.targets[0].point.unit, series, limits)
+        self._show(plot, "Error in %", points, f"{LIMIT} limit" if limits else "no limit")
+
+
+def _x(point: Point) -> float:
+    return point.nominal / SCALES[point.unit]
+
+
+def _span(plan: SweepPlan) -> XY:
+    nominals = [_x(target.point) for target in plan.targets]
+    return min(nominals), max(nominals)
+
+
+def _series(points: Sequence[Point], y: Callable[[Point], float]) -> list[Series]:
+    read = sorted((p for p in points if p.measured is not None), key=lambda p: (p.output, _x(p)))
+    series = []
+    for (output, group), tone in zip(groupby(read, lambda p: p.output), cycle(_SERIES_TONES)):
+        own = list(group)
+        failed = [(_x(p), y(p)) for p in own if p.verdict == "fail"]
+        series.append(Series(output, tone, [(_x(p), y(p)) for p in own], failed))
+    return series
+
+
+def _limit_lines(plan: SweepPlan) -> list[list[XY]]:
+    """A pair of lines for each run of points with one limit, and none where there is no limit."""
+    first = plan.targets[0].point.output
+    points = [t.point for t in plan.targets if t.point.output == first and t.point.nominal]
+    lines = []
+    for limit, group in groupby(points, lambda point: point.limit):
+        if limit is not None:
+            xs = [_x(point) for point in group]
+            lines += [[(x, sign * limit / ONE) for x in xs] for sign in (1, -1)]
+    return lines
