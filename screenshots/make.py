@@ -18,7 +18,7 @@ CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 19, 12
 # Drawn as shapes, so that they join up in any font: the arms that each has.
 LINES = {
     "─": "lr", "│": "ud", "┌": "rd", "╭": "rd", "┐": "ld", "╮": "ld", "└": "ru", "╰": "ru",
-    "┘": "lu", "╯": "lu", "┤": "lud", "━": "lr",
+    "┘": "lu", "╯": "lu", "┤": "lud", "┬": "lrd", "━": "lr",
 }  # fmt: skip
 ARMS = {"l": "h-5", "r": "h5", "u": "v-10", "d": "v10"}
 SHADES = {"█": 1, "▄": 1, "▓": 0.75, "▒": 0.5, "░": 0.28}
@@ -87,7 +87,7 @@ async def fade():
 
 async def sweep():
     async with running(profile="sc624-camera") as user:
-        await user.press("m", "down", "down", "down", *"12mA", "down", "down", *"sim", "enter")
+        await user.press("m", *["down"] * 7, "right", "enter")
         await user.until("PASS")
         save(user, "sweep")
 

@@ -16,7 +16,7 @@ from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_settings, parse_value
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.judge import why_no_verdict
-from benchctl.sweeps.options import in_option
+from benchctl.sweeps.options import OptionError, in_option
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.tolerances import with_tolerances
 
@@ -83,7 +83,7 @@ def plan_sweep(
     if not judged:
         reasons = "; ".join(why_no_verdict([target.point for target in targets]))
         if only_judged:
-            raise InputError(f"no point has a limit: {reasons}. Name the points, as in --at 12mA.")
+            raise OptionError("at", f"no point has a limit: {reasons}. Choose the values to take.")
         notes.append(f"No point has a limit, so this shows only whether it works: {reasons}.")
     targets = _with_plan(judged if only_judged else targets, _held_settings(state, control))
     return SweepPlan(chip, control, base, tuple(targets), tuple(dict.fromkeys(notes)))

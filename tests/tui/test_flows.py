@@ -175,31 +175,6 @@ async def test_any_key_takes_over_from_the_demo_and_does_nothing_else():
         assert user.session.player is None and user.session.held is None
 
 
-async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
-    async with running("sc624") as user:
-        await user.press("m", "down", "1", "down", *"12mA", "down", *"13mA", "enter")
-        await user.answer("should be 12 mA", "1..2")
-        await user.answer("is not a reading", "15")
-        await user.until("FAIL")
-        await user.answer("should be 13 mA", "b")
-        await user.answer("should be 12 mA", "12,1")
-        await user.answer("should be 13 mA", "13 mA")
-        await user.pick("PASS: 1 of 1", "r")
-        await user.answer("Save the report")
-        await user.until("Open it in a browser")
-        assert user.settings["leds"] == "none"
-    assert "12.1" in Path("sc624-sweep.html").read_text("utf-8")
-    assert len(Path("sc624-sweep.csv").read_text().splitlines()) == 3
-
-
-async def test_all_off_stops_a_sweep_that_is_waiting_for_a_reading():
-    async with running("sc624") as user:
-        await user.press("m", "enter")
-        await user.pick("should be 0.5 mA", "ctrl+x")
-        await user.until("Stopped")
-        assert user.settings["leds"] == "none"
-
-
 async def test_a_capture_is_stepped_through_and_saved_with_nothing_sent(cli):
     cli("apply sc644 ldo1=2.8V main=10mA leds=1-4 --vcd boot.vcd")
     adapter = Adapter(load_chip("sc644"))

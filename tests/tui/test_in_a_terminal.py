@@ -155,7 +155,7 @@ def test_in_ascii_mode_every_byte_is_ascii(flags, locale):
         for keys, text in [
             (b"", "SIMULATED"), (b"a" + RIGHT, "\\_/"), (b"?", "Wiring"), (b"q:", "Search"),
             (b"supp", ">  Supply"), (b"\r", "VIN."), ("µ測\r".encode(), "is not a voltage"),
-            (b"\x07m", "Settle"), (b"\x07p", "no steps"), (b"1", "E1h read"),
+            (b"\x07m", "Temperature"), (b"\x07p", "no steps"), (b"1", "E1h read"),
         ]:  # fmt: skip
             for key in [keys] if keys.startswith(b"a") else [bytes([byte]) for byte in keys]:
                 terminal.send(key)

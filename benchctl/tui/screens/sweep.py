@@ -1,8 +1,8 @@
 """The sweep screen: the form, then the live table and plot, and the prompt for a typed reading."""
 
 import queue
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from textual import events
@@ -16,41 +16,55 @@ from textual.widgets import Input, Static
 from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
 from benchctl.base.text import plain_lines
 from benchctl.board.board import OpenBoard
+from benchctl.chips.state import ChipState
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.meters.choosing import open_meter
 from benchctl.sweeps.meters.manual import HELP
+from benchctl.sweeps.options import OptionError
 from benchctl.sweeps.plan import Target
 from benchctl.sweeps.results import Results
-from benchctl.sweeps.runner import Sweep
+from benchctl.sweeps.setup import SweepSetup
 from benchctl.tui.screens.dialogs import choose, confirm, text_input
 from benchctl.tui.screens.leaving import leave
-from benchctl.tui.screens.sweepform import SweepForm, SweepRequest
+from benchctl.tui.screens.restoring import offer_to_restore
+from benchctl.tui.screens.sweepform import SweepForm
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
+from benchctl.tui.throttle import Throttle
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
-from benchctl.tui.widgets.sweepviews import MeasuredPlot, PointTable
+from benchctl.tui.widgets.pickers import Picker
+from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
 
 _KEYS = {
-    "form": [KeyEntry("Enter", "Start"), KeyEntry("Ctrl-G", "Back")],
+    "form": [
+        KeyEntry("↑↓", "Move"),
+        KeyEntry("←→", "Choose"),
+        KeyEntry("Enter", "Start"),
+        KeyEntry("Ctrl-G", "Back"),
+    ],
     "running": [KeyEntry("Ctrl-G", "Stop")],
     "done": [
         KeyEntry("r", "Save report"),
         KeyEntry("n", "New sweep, or resume"),
+        KeyEntry("p", "Other plot"),
         KeyEntry("↑↓", "Scroll"),
         KeyEntry("q", "Back"),
     ],
 }
+REPLAN_S = 0.25
+# A new point scrolls the whole table, so a larger screen is drawn less often, for a slow link.
+CELLS_A_SECOND = 8000
 
 
 class SweepScreen(Screen[None]):
-    AUTO_FOCUS = "Input"
+    AUTO_FOCUS = "Picker"
     BINDINGS = [
         Binding("escape,ctrl+g", "back", priority=True),
         Binding("q", "back"),
         Binding("n", "new"),
         Binding("r", "report"),
+        Binding("p", "other_plot"),
         Binding("x", "app.all_off"),
         Binding("down", "app.focus_next"),
         Binding("up", "app.focus_previous"),
@@ -68,18 +82,22 @@ class SweepScreen(Screen[None]):
         super().__init__()
         self.save_report: Callable[[Results], None] = lambda _: None
         self._session, self._form = session, SweepForm(session)
-        self._table, self._plot = PointTable(), MeasuredPlot()
+        self._table, self._plots = PointTable(), (ErrorPlot(), MeasuredPlot())
+        self._extent = Static(id="extent")
+        self._planning = Throttle(self, REPLAN_S, self._show_plan)
+        self._drawing = Throttle(self, self.app.size.area / CELLS_A_SECOND, self._show_points)
         self._tab_bar, self._key_bar = TabBar(), KeyBar()
         self._text, self._reading = Static(), text_input(placeholder="reading")
-        self._box = Group(self._text, self._reading, id="ask", classes="box")
+        self._box = Group(self._text, self._extent, self._reading, id="ask", classes="box")
         self._answers: queue.Queue[str] = queue.Queue()
-        self._request: SweepRequest | None = None
+        self._setup: SweepSetup | None = None
+        self._before: ChipState | None = None  # the panel's settings, once a sweep has reset them
         self._results = Results()
         self.stage = "form"
 
     def compose(self) -> ComposeResult:
         yield self._tab_bar
-        yield Group(self._form, self._table, self._plot, id="work")
+        yield Group(self._form, self._table, Group(*self._plots, id="plots"), id="work")
         yield self._box
         yield self._key_bar
 
@@ -88,61 +106,101 @@ class SweepScreen(Screen[None]):
 
     def _enter(self, stage: str) -> None:
         self.stage, name = stage, self._session.chip.name
-        self._form.display, self._table.display = stage == "form", stage != "form"
+        self.set_class(stage == "form", "-form")
         self._reading.display = False
         self._tab_bar.show([name], name, {name: self._session.status}, "")
         off = KeyEntry("Ctrl-X", "All off", lambda: self.app.simulate_key("ctrl+x"))
         self._key_bar.show(_KEYS[stage] if stage == "done" else [*_KEYS[stage], off])
-        (self._form.inputs["Control"] if stage == "form" else self._table).focus()
+        if stage == "form":
+            self._form.fields["control"].focus()
+            self._planning.ask()
+        else:
+            self._table.focus()
 
     def _say(self, heading: str, text: str, style: str = "") -> None:
         set_titles(self._box, heading)
         self._text.update(Content.styled(plain_lines(text), style))
 
-    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
-        name = event.widget.name
-        if self.stage == "form" and name and self._box.border_title != "Not started":
-            self._say(name, self._form.helps[name])
+    def _explain(self, name: str | None) -> None:
+        if self.stage == "form" and name:
+            self._say(*self._form.help(name))
 
-    def on_input_changed(self, message: Input.Changed) -> None:
-        if self.stage == "form" and message.input.name and message.input.has_focus:
-            self._say(message.input.name, self._form.helps[message.input.name])
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if self._box.border_title != "Not started":
+            self._explain(event.widget.name)
+
+    def on_sweep_form_changed(self) -> None:
+        self._explain(self.focused.name if self.focused else None)
+        self._planning.ask()
+
+    def _show_plan(self) -> None:
+        """What Enter would start, or why it would not."""
+        if self.stage != "form" or self._box.border_title == "Not started":
+            return
+        try:
+            setup = self._form.setup()
+        except BenchctlError as error:
+            self._extent.update(Content.styled(plain_lines(self._form.reason(error)), "$warning"))
+            return
+        fewer = setup.shortcut()
+        advice = f" Points can cut that to the {fewer} with a limit." if fewer else ""
+        notes = "".join(f" {note}" for note in setup.plan.notes)
+        self._extent.update(Content.assemble((f"{setup.extent()}.", "bold"), advice, notes))
+        for plot in self._plots:
+            plot.show(setup.plan, ())
+
+    def on_picker_submitted(self, _: Picker.Submitted) -> None:
+        self._start()
 
     def on_input_submitted(self, message: Input.Submitted) -> None:
+        if message.input is self._reading:
+            self._answers.put(message.value)
+            self._reading.clear()
+        else:
+            self._start()
+
+    def _start(self) -> None:
         if self.stage == "form":
             self.stage = "starting"
             self.run_worker(self._sweep())
-        elif message.input is self._reading:
-            self._answers.put(message.value)
-            self._reading.clear()
+
+    def _refuse(self, error: BenchctlError) -> None:
+        self._say("Not started", self._form.reason(error), "bold $error")
+        self._extent.update("")
+        if isinstance(error, OptionError):
+            self._form.fields[error.option].focus()
 
     async def _sweep(self) -> None:
+        self._form.remember()
         try:
-            request = self._form.request()
-            self._results = await self._open_results(request)
+            setup = self._form.setup()
+            self._results = await self._open_results(setup)
         except BenchctlError as error:
             self.stage = "form"
-            self._say("Not started", str(error), "bold $error")
+            self._refuse(error)
             return
-        self._request, self._answers, problem = request, queue.Queue(), ""
+        self._setup, self._answers, problem = setup, queue.Queue(), None
         self._enter("running")
-        self._say("Measuring", "\n".join(request.plan.notes))
-        self.on_sweep_screen_measured()
+        self._say("Measuring", "\n".join([f"{setup.extent()}.", *setup.plan.notes]))
+        self._show_points()
         self._session.stop_playing()
+        self._before = self._before or self._session.known
         try:
-            await in_thread(partial(self._measure, self._session.board.task(), request))
+            with _panel_paused(self._session):
+                await in_thread(partial(self._measure, self._session.board.task(), setup))
         except InterruptError:
             pass
         except BenchctlError as error:
-            problem = str(error)
+            problem = error
         if problem and not self._results.points:
             self._enter("form")
-            self._say("Not started", problem, "bold $error")
+            self._refuse(problem)
         else:
-            self._finish(request, problem)
+            self._finish(setup, str(problem or ""))
 
-    async def _open_results(self, request: SweepRequest) -> Results:
-        plan, path, last = request.plan, request.path, request.plan.targets[-1].point
+    async def _open_results(self, setup: SweepSetup) -> Results:
+        plan, path, last = setup.plan, setup.request.path, setup.plan.targets[-1].point
+        simulated = self._session.board.simulated
         if plan.control.kind == "ldo" and self._session.status == "LIVE":
             text = (
                 f"This takes {plan.control.label} up to {last.text(last.nominal)} V. Can its load "
@@ -151,33 +209,23 @@ class SweepScreen(Screen[None]):
             if not await confirm(self.app, "Sweep", text, "sweep it", "go back"):
                 raise InterruptError("Set To, or open a profile with this board's limits.")
         if path is None or not path.is_file():
-            return Results(path)
-        answer = await choose(
-            self.app,
-            "Sweep",
-            f"{path} exists.",
-            ["Choose another name", "Resume it", "Overwrite it"],
-        )
+            return setup.open_results(simulated)
+        options = ["Choose another name", "Resume it", "Overwrite it"]
+        answer = await choose(self.app, "Sweep", f"{path} exists.", options)
         if answer == 0:
-            raise InterruptError("Give another file name.")
-        return (
-            Results.resumed(path, plan, self._session.board.simulated)
-            if answer == 1
-            else Results(path, True)
-        )
+            raise OptionError("out", "give another name.")
+        return setup.open_results(simulated, resume=answer == 1, overwrite=answer == 2)
 
-    def _measure(self, board: OpenBoard, request: SweepRequest) -> None:
+    def _measure(self, board: OpenBoard, setup: SweepSetup) -> None:
         """In its own thread."""
-        ask = partial(self._ask, board)
-        with closing(open_meter(request.meter, request.plan, board.simulated, ask)) as meter:
-            sweep = Sweep(board, request.plan, meter, self._results)
-            sweep.settle_ns, sweep.note = request.settle_ns, request.note
-            sweep.on_point = self._measured
-            try:
-                sweep.run()
-            finally:
-                if not board.closed:
-                    board.off()
+        setup.run(
+            _off_afterwards(board),
+            board.simulated,
+            self._results,
+            ask=partial(self._ask, board),
+            on_start=lambda _: None,
+            on_point=self._measured,
+        )
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
@@ -210,14 +258,23 @@ class SweepScreen(Screen[None]):
         self._reading.focus()
 
     def on_sweep_screen_measured(self) -> None:
-        if self._request:
-            self._table.show(self._request.plan, self._results.points)
-            self._plot.show(self._request.plan, self._results.points)
+        self._drawing.ask()
 
-    def _finish(self, request: SweepRequest, problem: str) -> None:
-        points = self._results.points
-        whole = len(points) == len(request.plan.targets)
+    def _show_points(self) -> None:
+        if self._setup and self.stage != "form":
+            plan, points = self._setup.plan, self._results.points
+            self._table.show(plan, points)
+            for plot in self._plots:
+                plot.show(plan, points)
+
+    def _finish(self, setup: SweepSetup, problem: str) -> None:
+        points, path = self._results.points, self._results.path
+        whole = not setup.readings_to_come(self._results)
         self._enter("done")
+        self._show_points()
+        if not points:
+            self._say("Stopped", "Stopped before the first reading.")
+            return
         judgement = judge(points)
         lines = [
             problem,
@@ -225,7 +282,8 @@ class SweepScreen(Screen[None]):
             *judgement.hints(),
             *[m.line() for m in judgement.matchings if m.verdict][:1],
         ]
-        lines.append(f"Saved in {self._results.path}." if request.path and points else "")
+        if path:
+            lines.append(f"The points so far are in {path}." if problem else f"Saved in {path}.")
         self._say(
             "Done" if whole else "Stopped",
             "\n".join(filter(None, lines)),
@@ -235,8 +293,23 @@ class SweepScreen(Screen[None]):
     def action_back(self) -> None:
         if self.stage == "running":
             self._session.board.interrupt()
-        elif self.stage != "starting":
+        elif self.stage in ("form", "done"):
+            self.run_worker(self._go_back())
+
+    async def _go_back(self) -> None:
+        stage, self.stage = self.stage, "leaving"
+        try:
+            if self._before:
+                await offer_to_restore(self.app, self._session, self._before)
             leave(self)
+        except InterruptError:
+            self.stage = stage
+        except BenchctlError as error:
+            self.stage, self._before = stage, None
+            self._say("Not put back", str(error), "bold $error")
+
+    def action_other_plot(self) -> None:
+        self.toggle_class("-measured")
 
     def action_new(self) -> None:
         if self.stage == "done":
@@ -245,3 +318,23 @@ class SweepScreen(Screen[None]):
     def action_report(self) -> None:
         if self.stage == "done" and self._results.points:
             self.save_report(self._results)
+
+
+@contextmanager
+def _panel_paused(session: Session) -> Iterator[None]:
+    """Textual repaints this screen wherever the hidden panel changes, which is most of it."""
+    redraw, session.on_change = session.on_change, lambda: None
+    try:
+        yield
+    finally:
+        session.on_change = redraw
+        redraw()
+
+
+@contextmanager
+def _off_afterwards(board: OpenBoard) -> Iterator[OpenBoard]:
+    try:
+        yield board
+    finally:
+        if not board.closed:
+            board.off()

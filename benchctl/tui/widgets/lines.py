@@ -45,8 +45,8 @@ def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = 
 
 
 class Lines(Widget):
-    def __init__(self, classes: str = "") -> None:
-        super().__init__(classes=classes)
+    def __init__(self, classes: str = "", name: str | None = None) -> None:
+        super().__init__(classes=classes, name=name)
         self._drawn: Sequence[Line] = ()
         self._drawn_size = (0, 0)
 

@@ -1,0 +1,107 @@
+import csv
+from pathlib import Path
+
+import pytest
+
+from benchctl.chips.catalog import load_chip
+from tests.tui.driving import running
+from tests.virtual.usb import Adapter
+
+
+async def fill(user, **fields):
+    """Press these keys in each field."""
+    for name, keys in fields.items():
+        user.app.screen.query_one("SweepForm").fields[name.strip("_")].focus()
+        await user.pilot.pause()
+        await user.press(*keys)
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
+
+
+async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
+    async with running("sc624") as user:
+        await user.press("m")
+        await fill(user, from_=["home"] + ["pageup"] * 4)
+        while "◄  12 mA  ►" not in user.text:
+            await user.press("right")
+        await user.press("enter")
+        await user.answer("should be 12 mA", "1..2")
+        await user.answer("is not a reading", "14")
+        await user.until("+16.67% FAIL")
+        await user.answer("should be 13 mA", "b")
+        await user.answer("should be 12 mA", "12,1")
+        await user.answer("should be 13 mA", "130")
+        await user.until("+900.00% FAR OFF")
+        await user.answer("is far off", "q")
+        await user.pick("FAIL: 1 of 2 readings not working", "r")
+        await user.answer("Save the report")
+        await user.until("Open it in a browser")
+        assert user.settings["leds"] == "none"
+    assert "12.1" in Path("sc624-main.html").read_text("utf-8")
+    assert [row["measured"] for row in rows("sc624-main.csv")] == ["12.1", "130"]
+
+
+async def test_all_off_stops_a_sweep_that_is_waiting_for_a_reading():
+    async with running("sc624") as user:
+        await user.press("m", "enter")
+        await user.pick("should be 0.5 mA", "ctrl+x")
+        await user.until("Stopped")
+        assert user.settings["leds"] == "none"
+
+
+async def test_the_count_follows_the_choices_and_the_file_is_named_for_the_serial():
+    async with running("sc644") as user:
+        await user.press("m", "down", "a")
+        await user.until("174 readings: 29 points on each of 6 LEDs")
+        await user.press("6", "down", "right")
+        await user.until("5 readings: 1 point on each of 5 LEDs")
+        await fill(user, meter=["right"], serial=[*"B/7", "enter"])
+        await user.until("PASS")
+    assert [(r["output"], r["nominal"], r["board_serial"]) for r in rows("sc644-B-7-main.csv")] == [
+        (f"BL{led}", "12", "B/7") for led in range(1, 6)
+    ]
+
+
+async def test_the_values_offered_follow_the_gain():
+    async with running("sc620") as user:
+        await user.press("m")
+        await fill(user, **{"gain=": ["end"]}, from_=["end"])
+        await user.until("From     ◄  25 mA")
+        await fill(user, **{"gain=": ["home", "right"]})
+        await user.until("From     ◄  1.5625 mA")  # 50 steps of 31.25 uA
+
+
+async def test_a_bad_condition_is_named_and_a_stated_one_reaches_the_verdict():
+    async with running("sc624") as user:
+        await user.press("m")
+        await fill(user, meter=["right"], temperature=[*"85", "up", "enter"])
+        await user.until("Not started")
+        assert "Temperature: '85' has no unit" in user.text and user.writes == []
+        await user.press(*"85C", "enter")
+        await user.until("NO VERDICT")
+
+
+@pytest.mark.parametrize(("key", "leds", "ldo1"), [("enter", "none", "off"), ("y", "1-4", "2.8 V")])
+async def test_going_back_shows_what_would_come_on_and_waits_for_a_yes(key, leds, ldo1):
+    async with running("sc644") as user:
+        user.app.tab.request({"leds": 0b1111, "main": 0x12, "ldo1": 6})
+        await user.press("m", "down", "down", "right")
+        await fill(user, meter=["right", "enter"])
+        await user.pick("PASS", "q")
+        await user.until("LEDs 1-4 at 10 mA")
+        assert "LDO1 at 2.8 V" in user.text and user.settings["ldo1"] == "off"
+        await user.press(key)
+        await user.until(lambda: len(user.app.screen_stack) == 1)
+        await user.settle()
+        assert (user.settings["leds"], user.settings["ldo1"]) == (leds, ldo1)
+
+
+async def test_a_live_ldo_is_not_swept_without_a_yes():
+    adapter = Adapter(load_chip("sc624"))
+    async with running("sc624", device="ftdi") as user:
+        await user.press("m", "end", "enter")
+        await user.pick("Can its load take that?", "enter")
+        await user.until("Not started")
+        assert adapter.engine.writes == []
