@@ -1,5 +1,7 @@
 """The app's chips, and a Session for each one that has been opened."""
 
+from typing import TYPE_CHECKING
+
 from benchctl.base.clock import Clock
 from benchctl.base.errors import InputError
 from benchctl.board.logfile import LogFile
@@ -10,6 +12,9 @@ from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 
+if TYPE_CHECKING:
+    from benchctl.bringup.guided import BringUp
+
 
 class Sessions:
     def __init__(self, options: Options) -> None:
@@ -18,6 +23,7 @@ class Sessions:
         self._log = LogFile(options.log, self._clock.started_unix_s) if options.log else None
         self._chips: dict[str, Chip] = {}
         self.opened: dict[str, Session] = {}
+        self.unsaved_bring_ups: dict[str, BringUp] = {}  # by chip
         self.problems: list[str] = []
         self.names = [name for name in chip_names() if self._loads(name)]
         self.first = options.chip.name if options.chip else self.names[0]

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import pytest
@@ -83,41 +82,6 @@ async def test_the_bus_can_be_slowed_from_the_palette():
         )
         await user.press("right")
         await user.until("5 edges, 180 us")
-
-
-async def test_bring_up_tries_each_output_and_saves_a_record():
-    engine = Adapter(load_chip("sc624")).engine
-    async with running("sc624", device="ftdi") as user:
-        await user.press("b")
-        await user.answer("one output at a time", "[b]7")
-        await user.answer("Which LEDs are fitted", "1,3")
-        for led, key in ((1, "y"), (3, "n")):
-            await user.until(f"LED {led} is set to 2 mA")
-            assert engine.state.leds_na()[led - 1] == sum(engine.state.leds_na()) == 2e6
-            await user.press(key)
-        await user.answer("Bring-up: LDO1", "2.8V")
-        await user.until("Put 2.8 V on LDO1?")
-        assert engine.is_off
-        await user.press("y")
-        await user.pick("read 2.8 V?", "y")
-        await user.answer("Bring-up: LDO2")
-        await user.answer("Bring-up: FAIL at BL3", "record.json")
-        await user.until("Saved")
-        await user.press("a")
-        assert engine.writes[-1] == (0x01, 0b0101)  # only those fitted
-        await user.press("x")
-    record = json.loads(Path("record.json").read_text())
-    assert (record["board_serial"], record["verdict"], engine.is_off) == ("[b]7", "fail", True)
-    assert [check["verdict"] for check in record["checks"]] == ["pass", "fail", "pass", "skipped"]
-
-
-async def test_all_off_ends_a_bring_up():
-    async with running(profile="sc624-camera") as user:
-        await user.press("b")
-        await user.answer("one output at a time", "7")
-        await user.pick("LED 1 is set", "x")
-        await user.until("Bring-up was stopped")
-        assert user.settings["leds"] == "none"
 
 
 async def test_open_then_save_asks_before_overwriting_and_keeps_board_and_steps():

@@ -1,0 +1,1 @@
+"""Bringing a board up: each output alone, judged and recorded."""

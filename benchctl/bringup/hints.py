@@ -1,0 +1,58 @@
+"""What to look at when a check fails."""
+
+from benchctl.base.quantities import MILLI, format_quantity
+from benchctl.chips.model import Chip, Control
+
+DEAD_RAIL_NV = 300 * MILLI
+
+
+def _pin(chip: Chip, name: str) -> str:
+    number = chip.pins.get(name.lower())
+    return f"{name.upper()} (pin {number})" if number else name.upper()
+
+
+def _led_pin(chip: Chip, led: int) -> str:
+    return _pin(chip, f"{chip.led_prefix}{led}")
+
+
+def no_answer(chip: Chip) -> str:
+    wires = " and ".join(_pin(chip, wire) for wire in chip.bus.wires)
+    return (
+        f"Check VIN, the ground shared with the adapter, and the wiring and pull-up of {wires}. "
+        f"Is the chip an {chip.label}?"
+    )
+
+
+def dark_led(chip: Chip, led: int, others_lit: bool) -> str:
+    own = f"Look for an open joint at {_led_pin(chip, led)}, or an LED reversed or shorted."
+    return own if others_lit else f"No LED has lit yet. {no_answer(chip)} {own}"
+
+
+def wrong_led(chip: Chip, led: int) -> str:
+    return (
+        f"Look for a bridge from {_led_pin(chip, led)} to its neighbours, an LED's cathode "
+        "shorted to ground, or LEDs numbered otherwise than the pins."
+    )
+
+
+def wrong_current(chip: Chip, led: int) -> str:
+    return (
+        f"Look for a leak or a poor joint at {_led_pin(chip, led)}, another type of LED, a low "
+        "VIN, or a missing capacitor."
+    )
+
+
+def wrong_voltage(chip: Chip, ldo: Control, nominal_nv: int, measured_nv: int) -> str:
+    pin = _pin(chip, ldo.name)
+    if measured_nv < -DEAD_RAIL_NV:
+        return "The reading is negative. Swap the meter's leads."
+    if measured_nv < DEAD_RAIL_NV:
+        gate = f" {_pin(chip, ldo.gate)} must be high." if ldo.gate else ""
+        return f"Look for a short to ground or an open joint at {pin}.{gate}"
+    if measured_nv > nominal_nv:
+        return f"Look for a bridge from {pin} to VIN or another rail, or a load that feeds it."
+    needed_nv = nominal_nv + (chip.supply.dropout_nv if chip.supply else 0)
+    return (
+        f"VIN must be above {format_quantity(needed_nv, 'V')}. Look for too heavy a load on "
+        f"{pin}, or a missing output capacitor."
+    )
