@@ -87,7 +87,10 @@ async def fade():
 
 async def sweep():
     async with running(profile="sc624-camera") as user:
-        await user.press("m", *["down"] * 7, "right", "enter")
+        await user.press("m", *["down"] * 4, *["left"] * 9)
+        user.app.screen.query_one("SweepForm").fields["meter"].focus()
+        await user.pilot.pause()
+        await user.press("right", "enter")
         await user.until("PASS")
         save(user, "sweep")
 
