@@ -137,7 +137,8 @@ def test_keys_that_arrive_together_keep_their_order():
 
 
 def test_a_killed_sweep_resumes():
-    meter = ScpiServer("Other,X,1,1", lambda: 0.001)
+    readings_a = iter([0.0005, 0.001, 0.0015, 0.0015, 0.002, 0.0025])  # the third is lost
+    meter = ScpiServer("Other,X,1,1", lambda: next(readings_a))
     meter.replies = {3: None}
     sweep = ["-m", "benchctl", "sweep", "sc624", "main", "--to", "2.5mA", "--out", "a.csv"]
     sweep += ["--meter", meter.resource, "--settle", "0ms"]
