@@ -13,11 +13,12 @@ from benchctl.base.errors import (
 from benchctl.base.version import VERSION
 
 if TYPE_CHECKING:
-    from benchctl.api import Board, connect
+    from benchctl.api import Bench, Board, connect
     from benchctl.board.events import Event, State
 
 __version__ = VERSION
 __all__ = [
+    "Bench",
     "BenchctlError",
     "Board",
     "DeviceError",
@@ -33,6 +34,7 @@ __all__ = [
 # Imported on first use, so that each command loads only what it needs.
 _HOMES = {
     "connect": "api",
+    "Bench": "api",
     "Board": "api",
     "Event": "board.events",
     "State": "board.events",

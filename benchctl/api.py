@@ -1,26 +1,69 @@
-"""`benchctl.connect` and `benchctl.Board`, for users' own programs."""
+"""`benchctl.connect` and what it gives, for users' own programs."""
 
 import os
+import sys
 from collections.abc import Callable
 from typing import Self
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
+from benchctl.base.quantities import MILLI, ONE, parse_quantity
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.benchfile import find_bench, unit_of
+from benchctl.bench.connecting import open_bench
 from benchctl.board.board import OpenBoard
 from benchctl.board.events import Listener, State
 from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import guard_script
 from benchctl.chips.catalog import load_chip
+from benchctl.instruments.console import ConsolePerson
+from benchctl.instruments.instrument import Reading
+from benchctl.profiles.model import BoardSection
 from benchctl.profiles.reader import find_profile, read_profile
 from benchctl.transports.devices import resolve_device
+from benchctl.transports.simulator.transport import SIMULATOR
+
+
+class Bench:
+    """The supply and meters of a Board, from `connect(..., bench=...)`."""
+
+    def __init__(self, bench: OpenBench) -> None:
+        self._bench = bench
+
+    @property
+    def simulated(self) -> bool:
+        return self._bench.simulated
+
+    @property
+    def instruments(self) -> dict[str, str]:
+        """Their names, by role."""
+        return self._bench.names
+
+    def set_vin(self, voltage: str) -> None:
+        """Set the supply, such as to `"3.3 V"`, and wait until it is there."""
+        self._bench.set_vin(parse_quantity(str(voltage), "V"))
+
+    def measure(self, role: str) -> float | None:
+        """mA at `input` and `leds`, and volts elsewhere. None for an overload or a skip."""
+        self._bench.settle(self._bench.board, role)
+        reading = self._bench.read(role)
+        if not isinstance(reading, Reading):
+            return None
+        return reading.value / (MILLI if unit_of(role) == "A" else ONE)
 
 
 class Board:
     """One chip on one device, from `connect`. Any thread may call it."""
 
-    def __init__(self, board: OpenBoard) -> None:
-        self._board = board
+    def __init__(self, board: OpenBoard, bench: OpenBench | None = None) -> None:
+        self._board, self._bench = board, bench
+
+    @property
+    def bench(self) -> Bench:
+        if self._bench is None:
+            raise InputError('this Board has no bench. Give connect one, such as bench="sim".')
+        return Bench(self._bench)
 
     @property
     def state(self) -> State:
@@ -62,13 +105,22 @@ class Board:
 
     def close(self) -> None:
         """Turn off, unless `leave_on`, and let go of the adapter."""
-        self._board.close()
+        try:
+            self._board.close()
+        finally:
+            if self._bench and self._board.closed:
+                _close_bench(self._bench)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _close_bench(bench: OpenBench) -> None:
+    if farewell := bench.close():
+        print(f"benchctl: {farewell}", file=sys.stderr)
 
 
 def connect(
@@ -80,26 +132,42 @@ def connect(
     log: str | os.PathLike[str] | None = None,
     leave_on: bool = False,
     on_event: Listener | None = None,
+    bench: str | os.PathLike[str] | None = None,
 ) -> Board:
     """Open a chip and reset it. Closing the Board turns it off, unless `leave_on`.
 
     `chip` is a name or a chip file's path. `device` is `sim`, `ftdi` or an `ftdi://` URL, and
-    defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only the board limits are taken.
+    defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only the board section is taken.
+    `bench` is a bench file's path, or `sim`. Its supply is switched on first, and left on.
     """
     found = at_speed(load_chip(os.fspath(chip)), speed)
-    limits = None
+    section = BoardSection()
     if profile is not None:
-        limits = read_profile(find_profile(os.fspath(profile)), found).board.limits
-    board = open_board(
-        found,
-        resolve_device(device),
-        Clock(),
-        limits,
-        log=user_path(log) if log else None,
-        listeners=[on_event] if on_event else [],
-        begin=OpenBoard.reset,
-        leave_on=leave_on,
-    )
-    if not board.simulated:
+        section = read_profile(find_profile(os.fspath(profile)), found).board
+    resolved, opened = resolve_device(device), None
+    if bench is not None and (file := find_bench(bench)):
+        opened = open_bench(file, found, section, resolved == SIMULATOR, ConsolePerson())
+
+    def begin(board: OpenBoard) -> None:
+        if opened:
+            opened.power_up(board)
+        board.reset()
+
+    try:
+        board = open_board(
+            found,
+            resolved,
+            Clock(),
+            section.limits,
+            log=user_path(log) if log else None,
+            listeners=[on_event] if on_event else [],
+            begin=begin,
+            leave_on=leave_on,
+        )
+    except BaseException:
+        if opened:
+            _close_bench(opened)
+        raise
+    if not board.simulated or opened and not opened.simulated:
         guard_script()
-    return Board(board)
+    return Board(board, opened)

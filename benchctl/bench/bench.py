@@ -2,13 +2,13 @@
 
 import threading
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import NoReturn, Self
+from contextlib import nullcontext, suppress
+from typing import NoReturn
 
 from benchctl.base.clock import MS, SECOND
 from benchctl.base.errors import DeviceError, DisconnectedError, InputError
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, BenchFile, unit_of
+from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, BenchFile, unit_of
 from benchctl.bench.simulated import SimulatedBoard
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES
@@ -22,6 +22,7 @@ from benchctl.instruments.instrument import (
     Reading,
     Supply,
 )
+from benchctl.protocols.waveform import round_up
 
 ARRIVED_NV = 50 * MILLI  # how near to its setting the supply must read
 ARRIVAL_TIMEOUT_NS = 5 * SECOND  # a lightly loaded supply falls slowly
@@ -41,7 +42,7 @@ def _most_leds_na(chip: Chip) -> int:
     return chip.led_count * max(filter(None, level.values)) * max(filter(None, steps_na))
 
 
-class Bench:
+class OpenBench:
     """Making one changes nothing. Any thread may call it; no call holds up the board's gate."""
 
     def __init__(
@@ -56,9 +57,8 @@ class Bench:
     ) -> None:
         self.file, self.chip, self.supply, self.meters = file, chip, supply, meters
         self.person, self.simulated_board = person, simulated_board
-        self.usual_vin_nv = usual_vin_nv  # where the supply is left
-        self.vin_nv = usual_vin_nv  # as set; with no supply, as stated
-        self.farewell = ""  # once closed: how the supply was left, to be told to the user
+        self.usual_vin_nv = self._on_grid(usual_vin_nv)  # where the supply is left
+        self.vin_nv = self.usual_vin_nv  # as set; with no supply, as stated
         self._board: OpenBoard | None = None
         self._powered = self._closed = False
         self._guard_due_ns = 0
@@ -73,6 +73,12 @@ class Bench:
     @property
     def simulated(self) -> bool:
         return self.simulated_board is not None
+
+    @property
+    def names(self) -> dict[str, str]:
+        """Of the instruments, by role."""
+        supply = {SUPPLY: self.supply.name} if self.supply else {}
+        return supply | {role: meter.name for role, meter in self.meters.items()}
 
     def instrument(self, role: str) -> Instrument | None:
         """With no meter in the VIN lead, the supply's own ammeter stands in."""
@@ -127,24 +133,21 @@ class Bench:
             self._guard(self.supply)
         return reading
 
-    def close(self) -> None:
-        """Call once the chip is off. The supply stays on, since a released pin floats high."""
-        if self not in OPEN_BENCHES:
-            return
+    def close(self) -> str:
+        """Call once the chip is off. Returns, for the user and once only, how the supply is left.
+
+        It stays on, since a released pin floats high.
+        """
         self._closed = True
-        try:
-            if self.supply and self._powered:
-                self.farewell = self._leave(self.supply)
-        finally:
-            for instrument in filter(None, (self.supply, *self.meters.values())):
-                instrument.close()
-            OPEN_BENCHES.discard(self)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+        with self._setting:
+            if self not in OPEN_BENCHES:
+                return ""
+            try:
+                return self._leave(self.supply) if self.supply and self._powered else ""
+            finally:
+                for instrument in filter(None, (self.supply, *self.meters.values())):
+                    instrument.close()
+                OPEN_BENCHES.discard(self)
 
     def _require_open(self) -> None:
         if self._closed:
@@ -169,13 +172,19 @@ class Bench:
 
     def _set_voltage(self, supply: Supply, vin_nv: int) -> None:
         self.file.check_vin(self.chip, vin_nv)
-        lowest_nv, highest_nv = self.file.vin_range_nv(self.chip)
-        step_nv = supply.step_nv  # the supply's own rounding could pass a limit
-        steps = min(max(round(vin_nv / step_nv), -(-lowest_nv // step_nv)), highest_nv // step_nv)
-        with self._setting:
+        # A person may never answer, and closing must not wait for that.
+        with nullcontext() if supply.by_hand else self._setting:
             self._require_open()
-            self.vin_nv = steps * step_nv  # first, since a setting that fails may still have taken
+            self.vin_nv = self._on_grid(vin_nv)  # first: a setting that fails may still have taken
             supply.set_voltage(self.vin_nv)
+
+    def _on_grid(self, vin_nv: int) -> int:
+        """Rounded here, since the supply's own rounding could pass a limit."""
+        if self.supply is None:
+            return vin_nv
+        (lowest_nv, highest_nv), step_nv = self.file.vin_range_nv(self.chip), self.supply.step_nv
+        nearest_nv = round(vin_nv / step_nv) * step_nv
+        return min(max(nearest_nv, round_up(lowest_nv, step_nv)), highest_nv // step_nv * step_nv)
 
     def _arrive(self, supply: Supply) -> Reading | None:
         clock = self.board.clock
@@ -246,10 +255,8 @@ class Bench:
             moved = self.vin_nv != self.usual_vin_nv
             return f"{'Set the supply back to' if moved else 'Leave the supply at'} {usual}. {why}"
         try:
-            with self._setting:
-                if abs(self.vin_nv - self.usual_vin_nv) >= supply.step_nv:
-                    supply.set_voltage(self.usual_vin_nv)
-                    self.vin_nv = self.usual_vin_nv
+            if self.vin_nv != self.usual_vin_nv:
+                supply.set_voltage(self.usual_vin_nv)
         except InstrumentError as error:
             last = format_quantity(self.vin_nv, "V")
             return f"{name} may still be at {last}, and not {usual}: {error} {why}"

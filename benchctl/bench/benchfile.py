@@ -17,7 +17,7 @@ from benchctl.instruments.address import MANUAL, SIMULATED, Address, parse_resou
 from benchctl.instruments.instrument import Unit
 
 FORMAT = 1
-MAX_LDOS = 8
+MAX_LDOS = 4
 SUPPLY, INPUT, LEDS, VOUT = "supply", "input", "leds", "vout"
 METER_ROLES = (INPUT, LEDS, VOUT, *(f"ldo{number}" for number in range(1, MAX_LDOS + 1)))
 LOWEST_UNSHIFTED_NV = ADAPTER_HIGH_NV - PIN_HEADROOM_NV

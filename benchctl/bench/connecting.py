@@ -1,9 +1,9 @@
-"""From a bench file to a Bench. Only the resources that it names are opened, and nothing is set."""
+"""From a bench file to an open bench. Only the resources named are opened; nothing is set."""
 
 from contextlib import ExitStack
 
 from benchctl.base.errors import InputError
-from benchctl.bench.bench import Bench
+from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import INPUT, LEDS, VOUT, BenchFile
 from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSupply
 from benchctl.chips.model import Chip
@@ -27,7 +27,7 @@ def check_bench(file: BenchFile, chip: Chip, section: BoardSection, simulated_ch
 
 def open_bench(
     file: BenchFile, chip: Chip, section: BoardSection, simulated_chip: bool, person: Person
-) -> Bench:
+) -> OpenBench:
     """A meter at an output that this chip lacks is left alone, so one file serves every chip."""
     check_bench(file, chip, section, simulated_chip)
     vin_nv = section.vin_nv or TYPICAL_VIN_NV
@@ -38,17 +38,17 @@ def open_bench(
     supply, meters = None, {}
     with ExitStack() as opened:
         if file.supply:
-            supply = _open_supply(file.supply, person, model)
+            supply = open_supply(file.supply, person, model)
             opened.callback(supply.close)
         for role in roles:
             if role in file.meters:
-                meters[role] = _open_meter(role, file.meters[role], person, model)
+                meters[role] = open_meter(role, file.meters[role], person, model)
                 opened.callback(meters[role].close)
         opened.pop_all()
-    return Bench(file, chip, vin_nv, supply, meters, person, model)
+    return OpenBench(file, chip, vin_nv, supply, meters, person, model)
 
 
-def _open_supply(address: Address, person: Person, model: SimulatedBoard | None) -> Supply:
+def open_supply(address: Address, person: Person, model: SimulatedBoard | None = None) -> Supply:
     if model and address.resource == SIMULATED:
         return SimulatedSupply(model)
     if address.resource == MANUAL:
@@ -56,7 +56,9 @@ def _open_supply(address: Address, person: Person, model: SimulatedBoard | None)
     raise InputError(f"no supply is known at {address.resource}. Use manual or sim.")
 
 
-def _open_meter(role: str, address: Address, person: Person, model: SimulatedBoard | None) -> Meter:
+def open_meter(
+    role: str, address: Address, person: Person, model: SimulatedBoard | None = None
+) -> Meter:
     if model and address.resource == SIMULATED:
         return SimulatedMeter(model, role)
     if address.resource == MANUAL:

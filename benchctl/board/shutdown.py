@@ -31,9 +31,8 @@ class Releasable(Protocol):
 
 
 class Closable(Protocol):
-    farewell: str
-
-    def close(self) -> None: ...
+    def close(self) -> str:
+        """Returns how the supply is left."""
 
 
 OPEN_BOARDS: set[Releasable] = set()
@@ -67,10 +66,9 @@ def _stop(number: int) -> NoReturn:
         failures.append(
             "OUTPUTS MAY STILL BE ON: the adapter hangs. Switch the board's supply off."
         )
-    benches = list(OPEN_BENCHES)
-    if not _in_threads([bench.close for bench in benches], BENCH_TIMEOUT_S):
+    farewells: list[str] = []
+    if not _in_threads([lambda: farewells.extend(close_benches())], BENCH_TIMEOUT_S):
         failures.append("An instrument hangs, so the supply may not be at its usual VIN. Check it.")
-    farewells = [bench.farewell for bench in benches if bench.farewell]
 
     def say_goodbye() -> None:
         errors = os.dup(2)  # a hook may silence it
@@ -162,10 +160,8 @@ def release_all() -> list[str]:
 
 def close_benches() -> list[str]:
     """Call once the boards are off. Returns how each supply was left."""
-    benches = list(OPEN_BENCHES)
-    for bench in benches:
-        bench.close()
-    return [bench.farewell for bench in benches if bench.farewell]
+    farewells = [bench.close() for bench in list(OPEN_BENCHES)]
+    return [farewell for farewell in farewells if farewell]
 
 
 @atexit.register

@@ -57,6 +57,10 @@ class Parser(argparse.ArgumentParser):
     def add_limits(self) -> None:
         self.add_argument("--profile", metavar="FILE", help="take board limits from this profile")
 
+    def add_bench(self) -> None:
+        text = "a bench file that names the supply and meters, or sim; else BENCHCTL_BENCH"
+        self.add_argument("--bench", metavar="FILE", help=text)
+
     def add_device(self) -> None:
         self.add_argument("--device", help="sim (the default), ftdi or an ftdi:// URL")
         self.add_argument("--speed", help="pulse width, bit rate or clock: 20us, 20kbit/s, 50kHz")

@@ -133,8 +133,7 @@ def test_vin_passes_no_limit(powered, text, vin_mv, words):
 def test_closing_leaves_the_supply_on_at_its_usual_vin_and_says_so(powered):
     _, bench = powered("sc644", vin_nv=3600 * MV)
     bench.set_vin(3100 * MV)
-    bench.close()
-    assert bench.supply.volts().value == 3600 * MV and "left on at 3.6 V" in bench.farewell
+    assert "left on at 3.6 V" in bench.close() and bench.supply.volts().value == 3600 * MV
     with pytest.raises(DeviceError, match="closed"):
         bench.set_vin(4000 * MV)
 
@@ -160,5 +159,4 @@ def test_a_knob_and_a_handheld_meter_are_a_bench(powered):
         "Switch the supply on",
         "Set the supply to 3.3 V",
     ]
-    bench.close()
-    assert bench.farewell.startswith("Set the supply back to 3.7 V")
+    assert bench.close().startswith("Set the supply back to 3.7 V")

@@ -63,7 +63,7 @@ def raise_interrupt():
 def test_a_board_shows_only_its_documented_members():
     with benchctl.connect("sc644") as board:
         shown = {name for name in dir(board) if not name.startswith("_")}
-    documented = "set write read reset resend off close subscribe state simulated"
+    documented = "set write read reset resend off close subscribe state simulated bench"
     assert shown == set(documented.split())
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from typing import Literal
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError
+from benchctl.base.finding import Finding
 from benchctl.chips.model import Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
@@ -17,42 +17,35 @@ from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
 from benchctl.transports.operations import Read
 
 
-@dataclass(frozen=True)
-class Check:
-    name: str
-    result: Literal["ok", "note", "failed"]
-    message: str
-
-
-def examine(device: str, chip: Chip | None) -> Iterator[Check]:
+def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
     """Stops at the first failure, since each check needs those before it."""
     name = "libusb"
     try:
         backend()
-        yield Check(name, "ok", "loaded")
+        yield Finding(name, "ok", "loaded")
         name = "adapter"
         ports = find_ports()
         for port in ports:
             result: Literal["ok", "note"] = "note" if port.unsuitable else "ok"
-            yield Check(name, result, f"{port.name}: {port.unsuitable or port.url}")
+            yield Finding(name, result, f"{port.name}: {port.unsuitable or port.url}")
         if any(port.denied and not port.unsuitable for port in ports):
             name = "permission"
         port = choose_port(device)
         name = "permission"
         with closing(Link(port)) as link:
-            yield Check(name, "ok", f"{port.name} opens, and is not in use")
-            yield Check("MPSSE", "ok", "answers")
+            yield Finding(name, "ok", f"{port.name} opens, and is not in use")
+            yield Finding("MPSSE", "ok", "answers")
             name = "idle level"
-            yield Check(name, "ok", _idle_level(link.read_pins(), chip))
+            yield Finding(name, "ok", _idle_level(link.read_pins(), chip))
         if chip is None:
-            yield Check(
+            yield Finding(
                 "read-back", "note", "not tested. Name the wired chip: benchctl doctor CHIP"
             )
             return
         name = "chip" if chip.readable else "read-back"
         yield from _probe(port, chip)
     except DeviceError as error:
-        yield Check("MPSSE" if "MPSSE of" in str(error) else name, "failed", str(error))
+        yield Finding("MPSSE" if "MPSSE of" in str(error) else name, "failed", str(error))
 
 
 def _idle_level(pins: int, chip: Chip | None) -> str:
@@ -67,23 +60,27 @@ def _idle_level(pins: int, chip: Chip | None) -> str:
     return "high"
 
 
-def _probe(port: Port, chip: Chip) -> Iterator[Check]:
+def _probe(port: Port, chip: Chip) -> Iterator[Finding]:
     with closing(FtdiTransport(chip, port.url, Clock())) as transport:
         if isinstance(chip.bus, I2c):
             address = next(iter(chip.registers))
             value = transport.send(Read(address)).value
-            yield Check("read-back", "ok", "ADBUS2 follows SDA")
+            yield Finding("read-back", "ok", "ADBUS2 follows SDA")
             answer = (
                 f"0x{chip.bus.address:02X} answers, and register {address:02X}h is {value:02X}h"
             )
-            yield Check("chip", "ok", f"{answer}. Other parts share this address")
+            yield Finding("chip", "ok", f"{answer}. Other parts share this address")
         elif isinstance(chip.bus, OneWireBus):
             unused = next((a for a in range(32) if a not in chip.registers), None)
             if unused is None:
-                yield Check("read-back", "note", "not tested: this chip has no spare address")
+                yield Finding("read-back", "note", "not tested: this chip has no spare address")
             elif transport.send_frame(chip.bus.probe(unused)).status == "verified":
-                yield Check("read-back", "ok", "ADBUS2 follows the wire, so writes are `verified`")
+                yield Finding(
+                    "read-back", "ok", "ADBUS2 follows the wire, so writes are `verified`"
+                )
             else:
                 cure = f"To fit it, join ADBUS2 to {chip.bus.wires[0]} through 1 kOhm"
-                yield Check("read-back", "note", f"not fitted, so writes are only `sent`. {cure}")
-            yield Check("chip", "note", f"the {chip.label} is write-only and cannot be identified")
+                yield Finding("read-back", "note", f"not fitted, so writes are only `sent`. {cure}")
+            yield Finding(
+                "chip", "note", f"the {chip.label} is write-only and cannot be identified"
+            )

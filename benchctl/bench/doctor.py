@@ -1,0 +1,34 @@
+"""Naming each instrument of a bench. Nothing is set, and a person is asked nothing."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from benchctl.base.errors import BenchctlError
+from benchctl.base.finding import Finding
+from benchctl.bench.benchfile import SUPPLY, BenchFile
+from benchctl.bench.connecting import open_meter, open_supply
+from benchctl.instruments.address import MANUAL, SIMULATED, Address
+from benchctl.instruments.console import ConsolePerson
+
+
+def examine_bench(file: BenchFile) -> Iterator[Finding]:
+    """One that fails is no reason to skip the next."""
+    for role, address in file.addresses.items():
+        if address.resource == MANUAL:
+            yield Finding(role, "note", "manual: benchctl will ask")
+        elif address.resource == SIMULATED:
+            yield Finding(role, "note", "simulated")
+        else:
+            try:
+                yield Finding(role, "ok", f"{_describe(role, address)} ({address.resource})")
+            except BenchctlError as error:
+                yield Finding(role, "failed", str(error))
+
+
+def _describe(role: str, address: Address) -> str:
+    if role != SUPPLY:
+        with closing(open_meter(role, address, ConsolePerson())) as meter:
+            return meter.name
+    with closing(open_supply(address, ConsolePerson())) as supply:
+        state = f"{supply.name}, channel {address.channel} is {'on' if supply.is_on() else 'off'}"
+        return f"{state}. {supply.shared_switch}" if supply.shared_switch else state
