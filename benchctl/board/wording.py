@@ -1,7 +1,15 @@
 """An event in words, for the command line and the app's log."""
 
+import re
+from datetime import datetime
+from typing import NamedTuple
+
 from benchctl.base.text import plain
 from benchctl.board.events import Event
+
+_STATUS_WIDTH = len(" simulated")
+_MEANING_WIDTH = 26  # beside the adapter's bytes: enough for two LDOs
+_MIN_PACKET_WIDTH = 16
 
 
 def transfer_text(event: Event) -> str:
@@ -33,3 +41,70 @@ def event_line(event: Event) -> str:
         return f"{event.kind}: {meaning_text(event)}"
     text = f"{transfer_text(event):<10}  {wire_text(event):<14}  {meaning_text(event):<30}"
     return f"{text}  {event.fields['status']}"
+
+
+def time_text(event: Event, started_unix_s: float | None) -> str:
+    """The local time of day. With no start time, as for a capture, seconds."""
+    if started_unix_s is None:
+        return f"{event.time_s:10.6f} s"
+    return f"{datetime.fromtimestamp(started_unix_s + event.time_s):%H:%M:%S.%f}"[:-3]
+
+
+def short_packet_text(packet: bytes) -> str:
+    """Hex, with a run of one byte or of one pin command written once with its count: `ff*37`."""
+    text = packet.hex(" ") + " "
+    text = re.sub(r"\b(\w\w )\1{3,}", lambda m: f"{m[1].strip()}*{len(m[0]) // 3} ", text)
+    text = re.sub(
+        r"(?<![\w*])(80 \w\w \w\w )\1+", lambda m: f"({m[1].strip()})*{len(m[0]) // 9} ", text
+    )
+    return text.strip()
+
+
+class LogLine(NamedTuple):
+    """The columns of a line of the log, each with its own spacing. Joined, they are the line."""
+
+    time: str
+    meaning: str
+    bus: str = ""  # the register and value, then the pulse counts, bits or bus bytes
+    packet: str = ""
+    status: str = ""
+
+
+def log_line(event: Event, started_unix_s: float | None, width: int) -> LogLine:
+    """Short of room, the adapter's bytes give way, then the register, and the meaning last."""
+    time, status = f"{time_text(event, started_unix_s)} ", event.fields.get("status")
+    room = width - len(time)
+    if event.kind == "point":
+        point = "point: {output} nominal {nominal:g}, measured {measured} {unit}"
+        return LogLine(time, _cut(plain(point.format_map(event.fields)), room))
+    if status is None or event.kind == "warning":
+        return LogLine(time, _cut(event_line(event), room))
+
+    room -= _STATUS_WIDTH
+    meaning, wire = meaning_text(event), wire_text(event)
+    if event.kind in ("write", "read"):
+        wire = f" {wire:<11}"
+        bus = f" {transfer_text(event)}{wire}"
+    else:
+        meaning, wire, bus = f"{event.kind}: {meaning}".removesuffix(": "), "", ""
+    if len(meaning + bus) > room:
+        meaning = meaning.replace(" = ", "=").replace(", ", " ")
+    if len(meaning + bus) > room:
+        bus = wire
+    room -= len(bus)
+    packet_width, packet = room - max(len(meaning), _MEANING_WIDTH), ""
+    if packet_width >= _MIN_PACKET_WIDTH:
+        packet = _cut_between_words(f" {short_packet_text(event.packet)}", packet_width)
+    status = f"{'FAILED' if status == 'failed' else status:>{_STATUS_WIDTH}}"
+    return LogLine(time, _cut(meaning, room - len(packet)), bus, packet, status)
+
+
+def _cut(text: str, width: int) -> str:
+    return text.ljust(width) if len(text) <= width else text[: max(width - 1, 0)] + "…"
+
+
+def _cut_between_words(text: str, width: int) -> str:
+    """Half of `ff*37` would be a wrong count. A group in brackets is one word."""
+    if len(text) > width:
+        text = re.sub(r" (\([^)]*)?\S*$", "", text[:width], count=1) + "…"
+    return text.ljust(width)

@@ -1,22 +1,16 @@
 """The log. Selecting a line pauses it, and new lines wait below."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
 
 from textual.message import Message
 
 from benchctl.base.text import fold
 from benchctl.board.events import Event
-from benchctl.board.wording import event_line, meaning_text, transfer_text, wire_text
-from benchctl.tui.widgets.lines import Line, fit, set_titles
+from benchctl.board.wording import event_line, log_line, time_text
+from benchctl.tui.widgets.lines import Line, set_titles
 from benchctl.tui.widgets.listing import Listing
 
 _STATUS_TONES = {"verified": "ok", "sent": "plain", "failed": "error bold"}
-
-
-def _brief_meaning(event: Event, width: int) -> str:
-    text = meaning_text(event)
-    return text if len(text) <= width else text.replace(" = ", "=").replace(", ", " ")
 
 
 class EventLog(Listing):
@@ -88,47 +82,16 @@ class EventLog(Listing):
         set_titles(self, title, keys if self.has_focus else "l selects a line")
 
     def time_text(self, event: Event) -> str:
-        if self._started_unix_s is None:
-            return f"{event.time_s:10.6f} s"
-        return f"{datetime.fromtimestamp(self._started_unix_s + event.time_s):%H:%M:%S.%f}"[:-3]
+        return time_text(event, self._started_unix_s)
 
     def row(self, index: int, width: int) -> Line:
         event = self.shown[index]
-        time_text = f"{self.time_text(event)} "
-        room, status = width - len(time_text), event.fields.get("status")
-        if status is None or event.kind == "warning":
-            text = event_line(event)
-            if event.kind == "point":
-                text = "point: {output} nominal {nominal:g}, measured {measured} {unit}".format_map(
-                    event.fields
-                )
-            return [
-                (time_text, "dim"),
-                (fit(text, room), "warn" if event.kind == "warning" else "plain"),
-            ]
-        wire = wire_text(event)
-        wire = (
-            wire.removeprefix("edges ").ljust(5)
-            if "edges" in wire and width < 90
-            else wire.ljust(14 if width >= 90 else 11 * bool(wire))
-        )
-        lead = (
-            f"{transfer_text(event):<10} {wire} "
-            if wire or width >= 90
-            else f"{transfer_text(event):<10} "
-        )
-        room -= len(lead) + 10
-        usb_width = (12 if width < 90 else min(room - 30, 48) // 3 * 3) * bool(event.packet)
-        usb_width -= 3 * (len(wire) > 11 and width < 90)
-        usb = fit(event.packet[:20].hex(" "), usb_width) if usb_width else ""
+        line = log_line(event, self._started_unix_s, width)
         return [
-            (time_text, "dim"),
-            (
-                lead + fit(_brief_meaning(event, room - usb_width - 1), room - usb_width - 1),
-                "plain",
-            ),
-            (f" {usb}", "dim"),
-            (f" {status:>9}".replace("failed", "FAILED"), _STATUS_TONES.get(status, "dim")),
+            (line.time, "dim"),
+            (line.meaning, "warn" if event.kind == "warning" else "plain"),
+            (line.bus + line.packet, "dim"),
+            (line.status, _STATUS_TONES.get(event.fields.get("status", ""), "dim")),
         ]
 
     def press(self, key: str) -> bool:

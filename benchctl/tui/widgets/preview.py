@@ -1,10 +1,10 @@
 """The pulse-train preview, and the bytes behind a line of the log."""
 
-import re
 import textwrap
 
 from benchctl.base.quantities import about
 from benchctl.board.events import Event
+from benchctl.board.wording import short_packet_text
 from benchctl.protocols.bus import Bus
 from benchctl.tui.view import Frame
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
@@ -40,13 +40,8 @@ class Preview(Lines):
 
 def packet_text(packet: bytes, max_chars: int) -> str:
     """Every byte in hex. If that is too long, a run is written once with its count."""
-    text = packet.hex(" ") + " "
-    if len(text) > max_chars:
-        text = re.sub(r"\b(\w\w )\1{3,}", lambda m: f"{m[1].strip()}*{len(m[0]) // 3} ", text)
-        text = re.sub(
-            r"\b(80 \w\w \w\w )\1+", lambda m: f"({m[1].strip()})*{len(m[0]) // 9} ", text
-        )
-    return text.strip()
+    text = packet.hex(" ")
+    return text if len(text) < max_chars else short_packet_text(packet)
 
 
 class PacketBytes(Lines):
