@@ -1,18 +1,50 @@
 """Every use of Textual's internals. Read this file again before raising the cap on Textual.
 
-tests/tui/test_stalled_terminal.py fails if an upgrade breaks `StallProofApp`, and the test of odd
-bytes in tests/tui/test_in_a_terminal.py fails if one breaks `replace_input_decoder`.
+tests/tui/test_stalled_terminal.py fails if an upgrade breaks `StallProofApp`,
+tests/tui/test_cells.py if one breaks `_ChangedCells`, and the test of odd bytes in
+tests/tui/test_in_a_terminal.py if one breaks `replace_input_decoder`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
-from rich.console import RenderableType
+from rich.console import Console, RenderableType
+from rich.segment import Segment
+from rich.style import Style
+from textual._compositor import ChopsUpdate
 from textual.app import App
 from textual.drivers import _writer_thread
 from textual.screen import Screen
+from textual.strip import Strip
+
+from benchctl.tui.cells import Pen, Run, ShownCells
 
 MAX_WAITING_WRITES = 30  # with more than this, the terminal has fallen behind
 DRAIN_POLL_S = 0.05
+
+
+@lru_cache(maxsize=1024)
+def _pen(style: Style | None, console: Console) -> Pen:
+    begin, _, end = Strip([Segment("\0", style)]).render(console).partition("\0")
+    return begin, end
+
+
+class _ChangedCells(ChopsUpdate):
+    """Textual sends a widget's whole line for any change in it. This sends what differs."""
+
+    def __init__(self, update: ChopsUpdate, shown: ShownCells) -> None:
+        super().__init__(update.chops, update.spans, update.chop_ends)
+        self._shown = shown
+
+    def render_segments(self, console: Console) -> str:
+        """Called only for a frame that is really written."""
+        return self._shown.update(self._pieces(console))
+
+    def _pieces(self, console: Console) -> Iterator[tuple[int, int, list[Run]]]:
+        for y, left, right in self.spans:
+            for end, (x, strip) in zip(self.chop_ends[y], self.chops[y].items(), strict=False):
+                if strip is not None and x < right and end > left:
+                    yield x, y, [(text, _pen(style, console)) for text, style, _ in strip]
 
 
 class StallProofApp(App[None]):
@@ -26,11 +58,19 @@ class StallProofApp(App[None]):
         vars(_writer_thread)["MAX_QUEUED_WRITES"] = 0  # no limit
         super().__init__()
         self._dropping_frames = False
+        self._shown = ShownCells()
+
+    def on_resize(self) -> None:
+        self._shown.forget()  # the terminal may have cut or moved its text
 
     def _display(self, screen: Screen[object], renderable: RenderableType | None) -> None:
         if not self._dropping_frames and self._waiting_writes() > MAX_WAITING_WRITES:
             self._dropping_frames = True
             self.set_timer(DRAIN_POLL_S, self._repaint_once_drained)
+        if isinstance(renderable, ChopsUpdate):
+            renderable = _ChangedCells(renderable, self._shown)
+        elif renderable is not None:  # the whole screen
+            self._shown.forget()
         super()._display(screen, None if self._dropping_frames else renderable)
 
     def _repaint_once_drained(self) -> None:
