@@ -1,5 +1,6 @@
 """A tab: a panel of widgets, joined to a Session."""
 
+from collections import deque
 from dataclasses import replace
 from itertools import islice
 
@@ -7,6 +8,7 @@ from textual.message import Message
 
 from benchctl.base.errors import BenchctlError
 from benchctl.base.text import count
+from benchctl.board.events import Event
 from benchctl.tui.session import KEPT_EVENTS, Session
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.unsent import unsent_frame, unsent_writes
@@ -14,8 +16,9 @@ from benchctl.tui.view import Frame
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.panel import Panel
 
+PREVIEW_EVERY_S = 0.03  # as fast as a key repeats
 OUTPUTS_EVERY_S = 0.1
-TRAFFIC_EVERY_S = 0.3  # the log and the preview are most of the bytes drawn
+LOG_EVERY_S = 0.2  # scrolling changes every row, so the log is most of the bytes drawn
 
 
 class ChipTab(Panel):
@@ -39,7 +42,9 @@ class ChipTab(Panel):
         self._latest: Frame | None = None
         self._status: object = None
         self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
-        self._traffic = Throttle(self, TRAFFIC_EVERY_S, self._draw_traffic)
+        self._previewing = Throttle(self, PREVIEW_EVERY_S, self._draw_preview)
+        self._logging = Throttle(self, LOG_EVERY_S, self._draw_log)
+        self._unlogged: deque[Event] = deque(maxlen=KEPT_EVENTS)
         for widget in self.controls:
             widget.chosen, widget.considered = self.request, self._consider
 
@@ -47,7 +52,8 @@ class ChipTab(Panel):
         self.session.on_change = self.update
         self.session.on_error = self._fail
         self._draw_outputs()
-        self._draw_traffic()
+        self._draw_preview()
+        self._draw_log()
 
     def update(self) -> None:
         """Have the tab redrawn. Safe from any thread."""
@@ -58,7 +64,8 @@ class ChipTab(Panel):
     @property
     def is_current(self) -> bool:
         """Whether the screen shows the session's latest state."""
-        return not (self._stale or self._outputs.waiting or self._traffic.waiting)
+        throttles = self._previewing, self._outputs, self._logging
+        return not (self._stale or any(throttle.waiting for throttle in throttles))
 
     def _fail(self, error: Exception) -> None:
         self.post_message(self.Failed(error))
@@ -68,12 +75,13 @@ class ChipTab(Panel):
 
     def on_chip_tab_stale(self) -> None:
         self._stale = False
+        self._previewing.ask()
         self._outputs.ask()
-        self._traffic.ask()
+        self._logging.ask()
 
     def _consider(self, codes: dict[str, int]) -> None:
         self._considered = codes
-        self._traffic.ask()
+        self._previewing.ask()
 
     def request(self, codes: dict[str, int], sliding: bool = False) -> None:
         try:
@@ -104,12 +112,16 @@ class ChipTab(Panel):
             self._status = status
             self.post_message(self.StatusChanged())
 
-    def _draw_traffic(self) -> None:
-        session = self.session
-        events = [session.unseen.popleft() for _ in range(len(session.unseen))]
-        self.event_log.add(events)
+    def _take_events(self) -> None:
+        unseen = self.session.unseen
+        events = [unseen.popleft() for _ in range(len(unseen))]
+        self._unlogged += events
         if last := next((e for e in reversed(events) if e.waveform), None):
             self._latest = Frame.of(last)
+
+    def _draw_preview(self) -> None:
+        session = self.session
+        self._take_events()
         unsent = {n: c for n, c in (session.held or {}).items() if n not in self._considered}
         unsent |= self._considered
         now_ns = session.clock.now_ns()
@@ -117,10 +129,16 @@ class ChipTab(Panel):
             self.show_frame(unsent_frame(session.known, unsent, now_ns, session.board.preview))
         else:
             self.show_frame(self._latest)
+
+    def _draw_log(self) -> None:
+        session, now_ns = self.session, self.session.clock.now_ns()
+        self._take_events()
+        self.event_log.add(list(self._unlogged))
+        self._unlogged.clear()
         if self.fade_plot and self.fade_plot.is_on_screen:
             self.fade_plot.show(list(islice(reversed(session.history.copy()), 300)), now_ns)
             if self.fade_plot.is_moving:
-                self._traffic.ask()
+                self._logging.ask()
 
     def _banner(self) -> tuple[str, str, str]:
         session = self.session

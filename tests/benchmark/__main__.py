@@ -26,7 +26,7 @@ def stalled_writes(quick):
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
 parser.add_argument(
-    "parts", nargs="*", help="only these: start keys held log profiles captures stalls"
+    "parts", nargs="*", help="only these: start keys tap held log profiles captures stalls"
 )
 parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
 parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
@@ -35,6 +35,7 @@ arguments = parser.parse_args()
 PARTS = {
     "start": screen.start,
     "keys": screen.keys,
+    "tap": screen.second_tap,
     "held": screen.held_key,
     "log": screen.long_log,
     "profiles": files.profiles,

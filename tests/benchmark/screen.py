@@ -108,23 +108,62 @@ def keys(quick):
             yield name, f"{len(terminal.output) - before} bytes, {load:.2%} of a core"
 
 
+def _read_chunks(terminal, end_s, chunks):
+    """Only notes when each chunk came, since emulating the screen would delay the next."""
+    while terminal.read(end_s - time.monotonic()):
+        chunks.append((time.monotonic(), len(terminal.output)))
+
+
+def _titles(terminal, chunks):
+    """Each time that the preview's title changed, and what to."""
+    title = None
+    for at_s, length in chunks:
+        lines = terminal.text_after(length).split("\n")
+        before, title = title, next(line for line in lines if "SemPulse" in line)
+        if before not in (None, title):
+            yield at_s, title
+
+
+def second_tap(quick):
+    delays_s = []
+    with _flooded(5000) as terminal:
+        for index in range(4 if quick else 40):
+            chunks = [(0, len(terminal.output))]
+            terminal.send(RIGHT)
+            _read_chunks(terminal, time.monotonic() + (0.05, 0.08, 0.12, 0.2)[index % 4], chunks)
+            sent_s = time.monotonic()
+            terminal.send(LEFT)
+            _read_chunks(terminal, sent_s + KEY_GAP_S, chunks)
+            *_, (at_s, title) = _titles(terminal, chunks)
+            assert "main = 10 mA" in title, title
+            delays_s.append(at_s - sent_s)
+    yield (
+        "second tap",
+        f"preview {median(delays_s) * 1e3:.0f} ms behind, at worst {max(delays_s) * 1e3:.0f} ms",
+    )
+
+
 def held_key(quick):
     # Up and down the slider, so that every key changes the value. It ends at 19 mA.
     presses = ([RIGHT] * 10 + [LEFT] * 10) * (1 if quick else 15) + [RIGHT] * 9
     with _flooded(5000, "--log", "held.jsonl") as terminal:
         before, start_s = len(terminal.output), time.monotonic()
+        chunks = [(0, before)]
         for index, key in enumerate(presses, 1):
             terminal.send(key)
             last_s = time.monotonic()
-            terminal.read_for(start_s + index / 30 - time.monotonic())
-        rate = (len(terminal.output) - before) / (time.monotonic() - start_s) / 1000
+            _read_chunks(terminal, start_s + index / 30, chunks)
+        held_s = time.monotonic() - start_s
+        rate = (len(terminal.output) - before) / held_s / 1000
         quiet_s = time.monotonic()
         while terminal.read(1):
             quiet_s = time.monotonic()
+        moves = len(list(_titles(terminal, chunks)))
         sent = "main = 19 mA" in Path("held.jsonl").read_text().splitlines()[-1]
         shown = "1Bh   19 mA" in terminal.text and terminal.text.count("main = 19 mA") >= 2
         tail = f"still {(quiet_s - last_s) * 1e3:.0f} ms after the last key"
         yield "held key", f"{rate:.1f} kB/s, {tail}, last value sent {sent}, shown {shown}"
+        yield "held key, preview", f"{moves / held_s:.1f} moves a second"
 
 
 def long_log(quick):

@@ -76,10 +76,14 @@ class Terminal:
 
     @property
     def text(self):
+        return self.text_after(len(self.output))
+
+    def text_after(self, length):
+        """The screen once so many bytes had come. It cannot go back."""
         # pyte prints the kitty keyboard sequences that it does not know.
-        fresh = re.sub(rb"\x1b\[[<>]\d*u", b"", bytes(self.output[self._shown :]))
+        fresh = re.sub(rb"\x1b\[[<>]\d*u", b"", bytes(self.output[self._shown : length]))
         self._stream.feed(fresh)
-        self._shown = len(self.output)
+        self._shown = length
         return "\n".join(self.screen.display)
 
     def until(self, condition):
