@@ -3,10 +3,12 @@
 from textual import events
 
 from benchctl.base.quantities import format_quantity
-from benchctl.chips.values import describe
+from benchctl.tui.rounding import shown_value
 from benchctl.tui.theme import bank_tone
 from benchctl.tui.widgets.control import ControlWidget
 from benchctl.tui.widgets.lines import Line
+
+MAX_TRACK_CELLS = 64
 
 
 class Slider(ControlWidget):
@@ -19,16 +21,53 @@ class Slider(ControlWidget):
 
     @property
     def _value_width(self) -> int:
-        return 11 if self.control.gain or self.control.kind == "gain" else 8
+        return 10 if self.control.gain or self.control.kind == "gain" else 8
 
-    def _track(self, width: int) -> range:
-        return range(self.label_width + 1, max(width - self._value_width - 5, self.label_width + 3))
+    @property
+    def _fitted(self) -> int:
+        """The LEDs that this slider drives, of those on the board."""
+        members, fitted = self.view.wanted.members(self.control), self.view.board.limits.leds
+        return members if fitted is None else members & fitted
+
+    def _why_dark(self) -> tuple[str, ...]:
+        """Why moving it would light nothing, and the cure. The longest wording is first."""
+        wanted, control = self.view.wanted, self.control
+        if control.kind != "current" or not self.can_focus or not wanted.known:
+            return ()
+        if wanted.lit(control):
+            return ()
+        if not wanted.members(control):
+            return "no LEDs in this bank: ↓ to Banks", "no LEDs: ↓ Banks"
+        if not self._fitted:
+            return ("not fitted",)
+        # With any LED on, `a` would switch them all off.
+        key = "Space" if wanted.code(wanted.chip.enable) else "a"
+        leds = "LEDs" if self._fitted.bit_count() > 1 else "LED"
+        return f"{leds} off: press {key}", f"{leds} off: {key}", f"off: {key}"
+
+    def _track_and_note(self, width: int) -> tuple[range, str]:
+        """The note takes the end of the track, so that the values stay in their column."""
+        start, wordings = self.label_width + 1, self._why_dark()
+        cells = min(width - start - self._value_width - 5, MAX_TRACK_CELLS)
+        fitting = [text for text in wordings if len(text) <= cells * 2 // 3] or wordings[-1:]
+        note = f" {fitting[0]}" if fitting else ""
+        return range(start, start + max(cells - len(note), 2)), note
+
+    def confirm(self, key: str) -> None:
+        wanted = self.view.wanted
+        if key == "space" and self.control.kind == "current" and self._fitted and self.can_focus:
+            enabled, lit = wanted.code(wanted.chip.enable) or 0, wanted.lit(self.control)
+            code = enabled & ~lit if lit else enabled | self._fitted
+            self.chosen({wanted.chip.enable.name: code}, False)
+        else:
+            super().confirm(key)
 
     def step(self, steps: int) -> None:
         self.choose(self.clamped(self.index_of(self.code) + steps), sliding=True)
 
     def draw(self, width: int, height: int) -> list[Line]:
-        control, chip, cells = self.control, self.view.wanted.chip, len(self._track(width))
+        track, note = self._track_and_note(width)
+        control, chip, cells = self.control, self.view.wanted.chip, len(track)
         if self.code is None:
             return [
                 [
@@ -49,25 +88,29 @@ class Slider(ControlWidget):
             if control.kind == "current"
             else "accent"
         )
+        why, colon, cure = note.partition(":")
         unsent = control.name in self.view.unsent
-        value = describe(self.view.wanted, control, self.code)
+        value = shown_value(self.view.wanted, control, self.code)
         return [
             [
                 *self.label(),
                 ("━" * knob + "●", tone),
                 (rest, "faint"),
+                (why + colon, "warn" if self.has_focus else "dim"),
+                (cure, "accent bold" if self.has_focus else "dim"),
                 (f" {'*' if unsent else ' '}{self.code:02X}h", "warn" if unsent else "dim"),
                 (value.rjust(self._value_width), "warn bold" if unsent else "plain bold"),
             ]
         ]
 
     def _drag_to(self, x: int) -> None:
-        track = self._track(self.size.width)
+        track, _ = self._track_and_note(self.size.width)
         index = round((x - track.start) * (len(self.control.choices) - 1) / (len(track) - 1))
         self.choose(self.clamped(index), sliding=True)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        if event.button == 1 and event.x in self._track(self.size.width):
+        track, _ = self._track_and_note(self.size.width)
+        if event.button == 1 and event.x in track:
             self.capture_mouse()
             self._drag_to(event.x)
 
