@@ -159,8 +159,13 @@ COMMANDS: tuple[Command, ...] = (
 BY_KEY = {command.key: command for command in COMMANDS if command.key}
 
 # What the key bar offers. Where it is short of room, the last keys go first.
-KEYS_BY_MODE = {"usual": "x?q:hcsorlamb", "holding": "xgd:?q", "playing": "xpt:?q", "touring": "xq"}
-_KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs"}
+KEYS_BY_MODE = {
+    "usual": "x?q:cbmluhosra",
+    "holding": "xgd:?q",
+    "playing": "xpt:?q",
+    "touring": "xq",
+}
+_KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs", ":": "More"}
 
 
 def key_bar_entries(app: Workspace, mode: str) -> list[KeyEntry]:

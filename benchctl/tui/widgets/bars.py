@@ -50,18 +50,12 @@ class TabBar(ClickableBar):
         self._names, self._active, self._statuses, self._device = names, active, statuses, device
         self.redraw()
 
-    def _tab(self, name: str, numbered: bool) -> Line:
-        number = self._names.index(name) + 1
-        key = f" {number}" if numbered and len(self._names) > 1 and number < 10 else ""
+    def _tab(self, name: str) -> Line:
         if name == self._active:
-            return [(key, "dim"), (f"[{name.upper()}]", "accent bold")]
+            return [(f"[{name.upper()}]", "accent bold")]
         status = self._statuses.get(name, "SIMULATED")
         word = "" if status == "SIMULATED" else f"{status} "
-        return [
-            (key, "dim"),
-            (f" {name.upper()} ", "plain"),
-            (word, f"{STATUS_TONES[status]} bold"),
-        ]
+        return [(f" {name.upper()} ", "plain"), (word, f"{STATUS_TONES[status]} bold")]
 
     def draw(self, width: int, height: int) -> list[Line]:
         status = self._statuses.get(self._active, "SIMULATED")
@@ -71,15 +65,18 @@ class TabBar(ClickableBar):
             for n in self._names
             if n == self._active or self._statuses.get(n, "SIMULATED") != "SIMULATED"
         ]
-        for names, numbered in (
-            (self._names, True),
-            (self._names, False),
-            (in_use, True),
-            ([self._active], False),
+        keys = [("  [ ]", "accent bold"), (" switch tabs ", "dim")] if len(self._names) > 1 else []
+        for names, hint in (
+            (self._names, keys[:1] if self._device else keys),
+            (self._names, keys[:1]),
+            (self._names, []),
+            (in_use, keys[:1]),
+            ([self._active], []),
         ):
-            self._targets, line = [], Line()
+            self._targets, line = [], [(" ", "plain")]
             for name in names if self._names else ():
-                self._add(line, self._tab(name, numbered), partial(self.chosen, name))
+                self._add(line, self._tab(name), partial(self.chosen, name))
+            line += hint
             spare = room - sum(len(text) for text, _ in line)
             if spare >= 0:
                 break
