@@ -35,7 +35,7 @@ class BenchApp(Workspace):
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
     CSS_PATH = "app.tcss"
-    HORIZONTAL_BREAKPOINTS = [(100, "-wide")]
+    HORIZONTAL_BREAKPOINTS = [(100, "-wide"), (160, "-widest")]
     VERTICAL_BREAKPOINTS = [(36, "-tall")]
     BINDINGS = [
         Binding("ctrl+x", "all_off", priority=True),

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 from benchctl.chips.catalog import load_chip

@@ -18,7 +18,9 @@ from benchctl.tui.widgets.slider import Slider
 from benchctl.tui.widgets.supply import SupplyBox, SupplyLine
 
 MAX_SLIDERS_IN_A_COLUMN = 4
-CONTROL_ROWS = 8
+BORDER_ROWS = 2
+MIN_LED_ROWS = 3
+SUPPLY_BOX_ROWS = 4
 _WIDGETS: dict[str, type[ControlWidget]] = {
     "leds": LedStrip,
     "current": Slider,
@@ -61,24 +63,31 @@ class Panel(Group):
         return [*self._main, *self._side]
 
     def compose(self) -> ComposeResult:
+        yield self.banner
+        with Group(id="top"):
+            with Group(id="controls") as controls:
+                yield from self._compose_controls(controls)
+            yield Group(self.registers, *[self.fade_plot] if self.fade_plot else [], id="details")
+        yield from (self._preview, self._bytes, self.event_log)
+
+    def _compose_controls(self, controls: Group) -> ComposeResult:
         sliders = [widget for widget in self._main if isinstance(widget, Slider)]
         supply: list[Widget] = [] if self._side else [self._supply]
-        yield self.banner
-        with Group(id="controls"):
-            with self._backlight:
-                if len(sliders) > MAX_SLIDERS_IN_A_COLUMN and not self._side:
-                    yield Group(*sliders, *supply, id="sliders")
-                    yield from self._main[len(sliders) :]
-                else:
-                    # The LED strip takes the rows that a simpler chip leaves free.
-                    self._main[-1].styles.height = max(CONTROL_ROWS + 1 - len(self._main), 3)
-                    yield from (*self._main, *supply)
-            if self._side:
-                rails = Group(*self._side, id="rails", classes="box")
-                set_titles(rails, "LDOs" if self.chip.of_kind("ldo") else "Options")
-                yield Group(rails, self._supply, id="side")
-        yield Group(self.registers, *[self.fade_plot] if self.fade_plot else [], id="details")
-        yield from (self._preview, self._bytes, self.event_log)
+        rows = len(self._main) - 1 + len(supply)  # above the LED strip, which takes the rest
+        with self._backlight:
+            if len(sliders) > MAX_SLIDERS_IN_A_COLUMN and not self._side:
+                rows -= (len(sliders) + 1) // 2
+                yield Group(*sliders, *supply, id="sliders")
+                yield from self._main[len(sliders) :]
+            else:
+                yield from (*self._main, *supply)
+        if self._side:
+            rails = Group(*self._side, id="rails", classes="box")
+            rails.styles.min_height = len(self._side) + BORDER_ROWS
+            set_titles(rails, "LDOs" if self.chip.of_kind("ldo") else "Options")
+            yield Group(rails, self._supply, id="side")
+        needed = max(rows + MIN_LED_ROWS, len(self._side) + SUPPLY_BOX_ROWS)
+        controls.styles.min_height = needed + BORDER_ROWS
 
     def focus_first(self) -> None:
         self.remove_class("-registers")

@@ -4,6 +4,21 @@ from benchctl.chips.estimate import Estimate, estimate
 from benchctl.tui.view import View
 from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
 
+TABLE_ROWS = 5
+
+
+def _table(e: Estimate, mode: str, width: int) -> list[Line]:
+    rows = {
+        "VIN": f"{e.vin_v:g} V",
+        "Input": f"{e.input_ma:.3g} mA",
+        "Mode": mode,
+        "To LEDs": f"{e.efficiency_percent:.0f}%",
+        "Die": f"+{e.rise_c:.0f} C",
+    }
+    lines = [[(name.ljust(9), "dim"), (text, "plain bold")] for name, text in rows.items()]
+    warnings = [[(fit(f"! {text}", width), "error bold")] for text in e.warnings[:2]]
+    return [*lines[: TABLE_ROWS - len(warnings)], *warnings]
+
 
 class SupplyLine(Lines):
     """One line, for a panel with no side column."""
@@ -14,7 +29,8 @@ class SupplyLine(Lines):
         self.show(view)
 
     def show(self, view: View) -> None:
-        self.estimate = estimate(view.outputs, view.board.vin_nv, view.board.led_vf_nv)
+        board = view.board
+        self.estimate = estimate(view.outputs, board.vin_nv, board.led_vf_nv, view.now_ns)
         self.redraw()
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -23,8 +39,10 @@ class SupplyLine(Lines):
             return [[(" Supply: no estimate", "dim")]]
         if e.warnings:
             return [[(fit(f" ! {e.warnings[0]}", width), "error bold")]]
-        text = f" Est. {e.vin_v:g} V {e.input_ma:.3g} mA in, "
-        text += f"{e.efficiency_percent:.0f}%, die +{e.rise_c:.0f} C"
+        text = f" Est. {e.vin_v:g} V {e.input_ma:.3g} mA in"
+        for detail in (f", {e.efficiency_percent:.0f}%", f", die +{e.rise_c:.0f} C"):
+            if len(text + detail) <= width:
+                text += detail
         return [[(fit(text, width), "dim")]]
 
 
@@ -38,6 +56,8 @@ class SupplyBox(SupplyLine):
         if e is None:
             return [[("no estimate", "dim")]]
         mode = f"pump {e.ratio:g}x" if e.ratio else "idle"
+        if height >= TABLE_ROWS:
+            return _table(e, mode, width)
         first = fit(f"{e.vin_v:g} V {e.input_ma:.3g} mA {mode}", width)
         if e.warnings:
             return [[(first, "plain")], [(fit(f"! {e.warnings[0]}", width), "error bold")]]
