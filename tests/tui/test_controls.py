@@ -14,6 +14,7 @@ async def test_a_slider_steps_by_key_and_skips_reserved_codes():
 
 async def test_a_slider_follows_click_drag_and_wheel():
     async with running("sc653") as user:
+        await user.press("a")
         slider = user.widget("main")
         await user.pilot.mouse_down(slider, (8, 0))
         await user.until(lambda: user.settings["main"] == "0.5 mA")
