@@ -19,6 +19,10 @@ class DeviceError(BenchctlError):
     """The adapter, the wire or the meter failed."""
 
 
+class WireError(DeviceError):
+    """The adapter works, but the wire is stuck or the chip does not answer."""
+
+
 class DisconnectedError(DeviceError):
     """The adapter has gone, or the board was closed."""
 

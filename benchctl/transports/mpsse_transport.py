@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 from benchctl.base.clock import MS, Clock
-from benchctl.base.errors import DeviceError
+from benchctl.base.errors import WireError
 from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
@@ -106,7 +106,7 @@ class MpsseTransport(Transport):
     def _read_back(self, bus: I2c, register: int, value: int) -> Waveform:
         found = self.send_frame(bus.read(register)).value
         if (found ^ value) & self.chip.registers[register].used_mask:
-            raise DeviceError(
+            raise WireError(
                 f"register {register:02X}h read back as {found:02X}h, not {value:02X}h. "
                 f"Another part may be at 0x{bus.address:02X}, or the bus is noisy: lower --speed."
             )

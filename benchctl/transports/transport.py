@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
 
-from benchctl.base.errors import DeviceError
+from benchctl.base.errors import WireError
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.protocols.waveform import Waveform
@@ -57,13 +57,13 @@ class Transport(ABC):
         return None
 
 
-def no_ack_error(chip: Chip, byte_index: int) -> DeviceError:
+def no_ack_error(chip: Chip, byte_index: int) -> WireError:
     if byte_index == 0:
-        return DeviceError(
+        return WireError(
             f"the {chip.label} did not acknowledge its address (NACK). Check its power and EN, "
             "that SCL and SDA are not swapped, and that ADBUS2 is tied to ADBUS1."
         )
-    return DeviceError(
+    return WireError(
         f"the {chip.label} stopped acknowledging part-way (NACK). Check the pull-ups and leads, "
         "or lower the clock with --speed."
     )

@@ -1,7 +1,7 @@
 """Frames through an FTDI adapter, judged by what the adapter reads back."""
 
 from benchctl.base.clock import Clock
-from benchctl.base.errors import DeviceError
+from benchctl.base.errors import DeviceError, WireError
 from benchctl.chips.model import Chip
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.protocols.waveform import Waveform
@@ -12,8 +12,8 @@ from benchctl.transports.mpsse_transport import MpsseTransport
 from benchctl.transports.transport import Receipt, Status, no_ack_error
 
 
-def stuck_low(wire: str) -> DeviceError:
-    return DeviceError(
+def stuck_low(wire: str) -> WireError:
+    return WireError(
         f"{wire} is stuck low. Look for a short to ground, a missing pull-up or an unpowered board."
     )
 
@@ -57,12 +57,12 @@ class FtdiTransport(MpsseTransport):
             self.reads_back = True
             return "verified"
         if set(echo) != {0xFF}:
-            raise DeviceError(
+            raise WireError(
                 f"{wire} read back differently from what was sent. Look for noise or a second "
                 "driver on the wire; with long leads, lower --speed."
             )
         if self.reads_back or stayed_high:
-            raise DeviceError(
+            raise WireError(
                 f"{wire} is stuck high. Look for a short to the supply, or a lead that came off."
             )
         return "sent"  # an unconnected ADBUS2 floats high
