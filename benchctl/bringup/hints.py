@@ -23,6 +23,31 @@ def no_answer(chip: Chip) -> str:
     )
 
 
+def no_led_answers(chip: Chip) -> str:
+    return (
+        f"{no_answer(chip)} If all that is right, look at the LEDs' common lead, and at where "
+        "the ammeter is wired."
+    )
+
+
+def high_idle(chip: Chip) -> str:
+    return (
+        "Look for a solder bridge, a reversed or cracked capacitor, an LED's cathode shorted to "
+        f"ground, or parts beside the {chip.label} that also draw from VIN."
+    )
+
+
+def dead_bank(chip: Chip, bank: Control) -> str:
+    return (
+        f"The LEDs work alone, but not as the {bank.name} bank. Is the chip an {chip.label}? Else "
+        "look at the pump's capacitors, and for thin supply leads."
+    )
+
+
+def open_led(chip: Chip, led: int) -> str:
+    return f"Look for an open joint at {_led_pin(chip, led)}, or an LED missing or reversed."
+
+
 def dark_led(chip: Chip, led: int, others_lit: bool) -> str:
     own = f"Look for an open joint at {_led_pin(chip, led)}, or an LED reversed or shorted."
     return own if others_lit else f"No LED has lit yet. {no_answer(chip)} {own}"

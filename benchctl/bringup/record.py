@@ -27,6 +27,7 @@ class BringUpRecord:
     simulated: bool
     fitted_leds: str
     complete: bool = False  # whether it ran to its end
+    instruments: dict[str, str] = field(default_factory=dict)  # their names, by role
     checks: list[Check] = field(default_factory=list)
 
     def add(self, check: Check) -> None:

@@ -27,6 +27,7 @@ COMMANDS = {
     "off": "turn every output off",
     "run": "play a profile",
     "demo": "a looping tour with captions, in the app",
+    "check": "bring a board up from its instruments' readings",
     "sweep": "step a control through its codes and measure each",
     "report": "make an HTML page from sweep results",
     "decode": "read a logic analyser or scope capture",

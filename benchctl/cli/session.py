@@ -1,7 +1,7 @@
 """What the commands that drive a chip share: opening it, printing, and how it is left."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
@@ -39,6 +39,12 @@ class Session:
         self.clock = Clock()
         self.printer = Printer(arguments.json, self.clock.started_unix_s)
         self.shows_traffic = True
+        # By kind of event: what to print in place of the usual line. Empty prints nothing.
+        self.texts: dict[str, Callable[[Event], str]] = {
+            "state": _state_text,
+            "point": lambda _: "",
+            "prompt": lambda _: "",
+        }
         self._arguments = arguments
         outputs = [
             path.resolve() for name in ("log", "vcd", "out") if (path := vars(arguments).get(name))
@@ -82,17 +88,8 @@ class Session:
         board.note("state", **board.state.as_fields(), simulated=board.simulated)
 
     def _show(self, event: Event) -> None:
-        text = None
-        if event.kind == "state":
-            title = (
-                "State (simulated)"
-                if event.fields["simulated"]
-                else "State (nominal, from what was sent or read)"
-            )
-            text = "\n".join([title, *state_lines(event.fields)])
-        elif (
-            event.kind in ("point", "prompt") or not self.shows_traffic and "status" in event.fields
-        ):
+        text = self.texts[event.kind](event) if event.kind in self.texts else None
+        if not self.shows_traffic and "status" in event.fields:
             text = ""
         self.printer.event(event, text)
         sys.stdout.flush()
@@ -111,6 +108,11 @@ class Session:
         BEFORE_EXIT.append(save)
         stack.callback(save)
         stack.callback(BEFORE_EXIT.remove, save)
+
+
+def _state_text(event: Event) -> str:
+    origin = "simulated" if event.fields["simulated"] else "nominal, from what was sent or read"
+    return "\n".join([f"State ({origin})", *state_lines(event.fields)])
 
 
 def _record(recording: VcdRecording, event: Event) -> None:

@@ -1,0 +1,73 @@
+"""Judging LEDs by the step in current between two of their levels.
+
+A step cancels the ammeter's offset and the chip's own draw. It does not tell the pump's mode,
+which multiplies it by 1, 1.5 or 2, so it shows that LEDs conduct and not how accurately.
+"""
+
+from typing import NamedTuple
+
+from benchctl.base.quantities import MICRO, MILLI
+from benchctl.board.limits import Limits
+from benchctl.chips.model import Chip, Control
+from benchctl.chips.state import ChipState
+
+USUAL_NA = 10 * MILLI  # an LED, if the ammeter can resolve that
+MOST_NA = 20 * MILLI
+RESOLUTIONS_WANTED = 6
+MARGIN = 0.25  # as in a sweep's working check
+# A pump saves this much of its own draw while no LED is set above 4 mA.
+LIGHT_LOAD_NA, LIGHT_LOAD_SAVING_NA = 4 * MILLI, 1500 * MICRO
+PUMPING_NA = 1 * MILLI  # more of its own, if the step starts the pump
+MOST_OWN_NA = 7 * MILLI
+
+
+class Step(NamedTuple):
+    low_code: int
+    high_code: int
+    high_na: int  # an LED
+    rise_na: int  # of all the LEDs together
+
+
+class Window(NamedTuple):
+    """The measured steps that pass, and the most that one with no LED could be."""
+
+    low_na: int
+    high_na: int
+    dark_na: int
+
+    @property
+    def resolvable(self) -> bool:
+        return self.low_na > self.dark_na
+
+
+def choose_step(
+    state: ChipState, level: Control, leds: int, limits: Limits, resolution_na: int, supply_na: int
+) -> Step | None:
+    """For this many LEDs, within the board's limit and the supply's. None if that leaves none."""
+    allowed = level.choices[: limits.ceiling(state, level) + 1]
+    lit = {code: na for code in allowed if (na := state.value_of(level, code))}
+    wanted_na = min(max(USUAL_NA, RESOLUTIONS_WANTED * resolution_na // leds), MOST_NA)
+    affordable_na = (supply_na * 8 // 10 - MOST_OWN_NA) // (leds * _most_ratio(state.chip))
+    codes = [code for code, na in lit.items() if na <= min(wanted_na, affordable_na)]
+    if len(codes) < 2:
+        return None
+    low, high = codes[0], codes[-1]
+    return Step(low, high, lit[high], leds * (lit[high] - lit[low]))
+
+
+def window(chip: Chip, step: Step, resolution_na: int, in_vin_lead: bool) -> Window:
+    """A meter in the LEDs' own lead sees neither the pump's ratio nor the chip's draw."""
+    ratio = _most_ratio(chip) if in_vin_lead else 1
+    own_na = step.rise_na // 10 if in_vin_lead else 0
+    if ratio > 1 and step.high_na > LIGHT_LOAD_NA:
+        own_na += LIGHT_LOAD_SAVING_NA
+    most_na = ratio * step.rise_na * (1 + MARGIN) + own_na + (PUMPING_NA if ratio > 1 else 0)
+    return Window(
+        low_na=round(step.rise_na * (1 - MARGIN)) - resolution_na,
+        high_na=round(most_na) + resolution_na,
+        dark_na=own_na + resolution_na,
+    )
+
+
+def _most_ratio(chip: Chip) -> int:
+    return 1 if chip.supply and not chip.supply.pump else 2
