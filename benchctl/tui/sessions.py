@@ -8,7 +8,9 @@ from benchctl.board.logfile import LogFile
 from benchctl.chips.catalog import chip_names, load_chip, shipped_names
 from benchctl.chips.model import Chip
 from benchctl.profiles.player import whole_settings
+from benchctl.protocols.sempulse import SemPulse
 from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.memory import last_chip
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 
@@ -26,10 +28,16 @@ class Sessions:
         self.unsaved_bring_ups: dict[str, BringUp] = {}  # by chip
         self.problems: list[str] = []
         self.names = [name for name in chip_names() if self._loads(name)]
-        self.first = options.chip.name if options.chip else self.names[0]
+        self.first = options.chip.name if options.chip else self._usual_chip()
         if options.chip:
             self.add(options.chip)
             self._open_first(options.chip)
+
+    def _usual_chip(self) -> str:
+        """The one last used, else one whose pulse train gives the preview something to show."""
+        if (last := last_chip()) in self.names:
+            return last
+        return next(name for name in shipped_names() if isinstance(load_chip(name).bus, SemPulse))
 
     def _loads(self, name: str) -> bool:
         """A mistake in a user's own chip file is told, and costs only that tab."""

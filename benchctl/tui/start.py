@@ -3,8 +3,9 @@
 import sys
 
 from benchctl.base.errors import DeviceError
-from benchctl.board.shutdown import release_all
+from benchctl.board.shutdown import BEFORE_EXIT, release_all
 from benchctl.tui.app import BenchApp
+from benchctl.tui.memory import remember_chip
 from benchctl.tui.options import Options
 from benchctl.tui.terminal import prepare_terminal
 
@@ -15,6 +16,7 @@ def run_app(options: Options) -> int:
         app = BenchApp(options)
         failures = app.off_failures
         prepare_terminal()
+        BEFORE_EXIT.append(lambda: _remember(app))
         # A board's thread must not wait 5 ms for the interpreter while the screen is drawn.
         sys.setswitchinterval(0.0005)
         app.run()
@@ -22,4 +24,10 @@ def run_app(options: Options) -> int:
         failures += release_all()
         if failures:
             raise DeviceError("\n".join(failures))
+    _remember(app)
     return app.return_code or 0
+
+
+def _remember(app: BenchApp) -> None:
+    if not app.options.demo:  # a tour ends on any chip
+        remember_chip(app.tab.chip.name)

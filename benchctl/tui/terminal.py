@@ -95,6 +95,9 @@ def prepare_terminal() -> None:
     import termios
 
     replace_input_decoder(InputDecoder)
+    if not os.path.sameopenfile(1, 2):
+        # Textual draws on this stream, and would run unseen. Errors still go to `sys.stderr`.
+        sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
     modes = termios.tcgetattr(0)
 
     def restore_modes() -> None:
@@ -108,6 +111,8 @@ def prepare_terminal() -> None:
 
 
 def _restore_screen() -> None:
-    # Textual is still drawing, on standard error. From here on that goes nowhere.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    os.write(1, _RESTORE)
+    # Textual is still drawing, on standard error or output. From here on that goes nowhere.
+    terminal, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    os.dup2(nowhere, 2)
+    os.write(terminal, _RESTORE)

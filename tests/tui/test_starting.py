@@ -1,0 +1,77 @@
+"""Which chip the app opens on, and where it draws."""
+
+import signal
+from pathlib import Path
+
+import pytest
+
+from benchctl.tui.memory import last_chip, recent_files, remember_chip, remember_file
+from tests.tui.driving import running
+
+pytest.importorskip("termios")
+from tests.virtual.terminal import Terminal  # noqa: E402
+
+STATE = Path("state/benchctl/app.json")
+REDIRECTED = """
+import os, sys
+os.execvp("sh", ["sh", "-c", 'exec "$0" -m benchctl ' + sys.argv[1], sys.executable])
+"""
+
+
+@pytest.mark.parametrize("way", ["quit", "SIGHUP"])
+async def test_the_app_opens_on_a_pulse_train_and_then_on_the_chip_last_used(way):
+    with Terminal("-m", "benchctl") as terminal:
+        terminal.until("[SC644]")
+        terminal.send(b"]")
+        terminal.until("[SC653]")
+        if way == "quit":
+            terminal.send(b"q")
+        else:
+            terminal.process.send_signal(signal.SIGHUP)
+        terminal.wait_for_exit()
+    async with running() as user:
+        assert user.session.chip.name == "sc653"
+
+
+async def test_a_remembered_chip_that_has_gone_is_passed_over():
+    remember_chip("mine")
+    async with running() as user:
+        assert user.session.chip.name == "sc644"
+
+
+@pytest.mark.parametrize(
+    "damage", [b"", b"\xff\x00{", b"[1]", b"[" * 9000, b'{"chip": [], "recent_files": [1]}']
+)
+def test_a_damaged_state_file_is_forgotten_and_replaced(damage):
+    STATE.parent.mkdir(parents=True)
+    STATE.write_bytes(damage)
+    assert (last_chip(), recent_files()) == ("", [])
+    remember_chip("sc662")
+    assert last_chip() == "sc662"
+
+
+def test_a_state_folder_that_cannot_be_made_is_no_error():
+    Path("state").write_text("a file is in the way")
+    remember_chip("sc662")
+    remember_file(Path("a.yaml"))
+    assert (last_chip(), recent_files()) == ("", [])
+
+
+@pytest.mark.parametrize(("way", "status"), [("quit", 0), ("SIGTERM", 143)])
+def test_with_errors_sent_to_a_file_the_app_still_draws_on_the_terminal(way, status):
+    with Terminal("-c", REDIRECTED, "2>errors.txt") as terminal:
+        terminal.until("SIMULATED")
+        if way == "quit":
+            terminal.send(b"q")
+        else:
+            terminal.process.send_signal(signal.SIGTERM)
+        assert terminal.wait_for_exit() == status
+        assert terminal.output.rindex(b"\x1b[?1049l") > terminal.output.rindex(b"\x1b[?1049h")
+    assert Path("errors.txt").read_text() == ""
+
+
+@pytest.mark.parametrize("redirection", [">out.txt", "<&-"])
+def test_with_no_terminal_to_use_the_app_refuses(redirection):
+    with Terminal("-c", REDIRECTED, redirection) as terminal:
+        assert terminal.wait_for_exit() == 2
+        assert "needs a terminal" in terminal.text
