@@ -84,7 +84,7 @@ async def test_the_bus_can_be_slowed_from_the_palette():
 
 async def test_open_then_save_asks_before_overwriting_and_keeps_board_and_steps():
     mine = write_file("mine.yaml", "mine")
-    async with running() as user:
+    async with running("sc620") as user:
         await user.press("o")
         await user.answer("Open a profile", "sc644-phone")
         await user.until("[SC644]")

@@ -9,7 +9,8 @@ from benchctl.base.files import save_text
 from benchctl.bringup.guided import BringUp, Move
 from benchctl.chips.leds import format_leds, parse_leds
 from benchctl.tui.guide import DialogGuide, draft_path, results_text
-from benchctl.tui.screens.dialogs import Dialog, ask, ask_where_to_save, choose
+from benchctl.tui.screens.dialogs import Dialog, ask, choose
+from benchctl.tui.screens.files import ask_where_to_save
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 

@@ -18,7 +18,8 @@ from benchctl.sweeps.results import Results
 from benchctl.sweeps.runs import Run
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
-from benchctl.tui.screens.dialogs import ask, ask_where_to_save, choose
+from benchctl.tui.screens.dialogs import ask, choose
+from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
 from benchctl.tui.screens.sweep import SweepScreen
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
@@ -51,7 +52,8 @@ async def open_capture(app: Workspace) -> None:
             raise InputError(f"there is no file {quote(text)}. Check the path.")
         return user_path(text)
 
-    path = await ask(app, heading, "A sigrok .sr, VCD or CSV file. Nothing is sent.", existing)
+    text = "A sigrok .sr, VCD or CSV file. Nothing is sent."
+    path = await ask_what_to_open(app, heading, text, existing, (".sr", ".vcd", ".csv"))
     try:
         capture = await in_thread(lambda: opening.open_capture(path))
     except NoRateError:

@@ -8,6 +8,9 @@ from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import count
 from benchctl.board.export import c_source
 from benchctl.board.limits import Limits
+from benchctl.chips.catalog import SUFFIXES
+from benchctl.chips.leds import format_leds
+from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import Profile, step_count, with_board
@@ -15,7 +18,9 @@ from benchctl.profiles.player import whole_settings
 from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
-from benchctl.tui.screens.dialogs import ask, ask_where_to_save, confirm
+from benchctl.tui.changes import Change, confirm_changes, rising_ldos
+from benchctl.tui.screens.dialogs import ask
+from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
 from benchctl.tui.session import KEPT_EVENTS
 from benchctl.tui.workspace import Workspace
 
@@ -28,22 +33,15 @@ async def open_profile(app: Workspace) -> None:
             raise InputError(f"a tab has another chip file named {profile.chip.name}. Rename one.")
         return profile
 
-    text = f"A file's path, or an example: {', '.join(example_names())}"
-    example = next((name for name in example_names() if name.startswith(app.tab.chip.name)), "")
-    profile = await ask(app, "Open a profile", text, parse, example)
+    examples = sorted(example_names(), key=lambda name: not name.startswith(app.tab.chip.name))
+    text = "A file's path, or an example's name."
+    profile = await ask_what_to_open(app, "Open a profile", text, parse, SUFFIXES, examples)
     if profile.chip.name not in app.sessions.names:
         app.sessions.add(profile.chip)
     await app.show_tab(profile.chip.name)
     session = app.tab.session
-    if session.status == "LIVE" and session.profile.board.limits not in (
-        profile.board.limits,
-        Limits(),
-    ):
-        question = "This profile has other board limits than those in force. Replace them?"
-        if not await confirm(
-            app, "Open a profile", question, "it is for this board", "open nothing"
-        ):
-            return
+    if session.status != "SIMULATED" and not await _agrees_to_open(app, profile):
+        return
     session.stop_playing()
     session.adopt(profile)
     session.require_known()
@@ -51,6 +49,42 @@ async def open_profile(app: Workspace) -> None:
     app.tab.request(whole_settings(profile))
     steps = step_count(profile.steps)
     app.tell(f"Opened. p plays its {count(steps, 'step')}." if steps else "Opened.")
+
+
+async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
+    session = app.tab.session
+    after = ChipState.after_reset(profile.chip).with_codes(whole_settings(profile))
+    limits = _limit_changes(profile.chip, session.board.limits, profile.board.limits)
+    question = "Is the profile for this board? Opening it changes:"
+    yes = "send these changes" if session.held is None else "hold these changes, and set the limits"
+    while True:
+        shown = session.known
+        if not await confirm_changes(
+            app, "Open a profile", shown, after, question, yes, "open nothing", limits
+        ):
+            return False
+        # All off works under the question, and then more would come on than was shown.
+        if set(rising_ldos(session.known, after)) <= set(rising_ldos(shown, after)):
+            return True
+
+
+def _limit_changes(chip: Chip, old: Limits, new: Limits) -> list[Change]:
+    def ceiling(name: str, before: int | None, after: int | None, unit: str) -> Change:
+        words = ["no limit" if n is None else format_quantity(n, unit) for n in (before, after)]
+        looser = before is not None and (after is None or after > before)
+        return Change(name, words[0], words[1], "a looser limit" if looser else "")
+
+    every_led = 2**chip.led_count - 1
+    before, after = (every_led if limits.leds is None else limits.leds for limits in (old, new))
+    effect = "a looser limit" if after & ~before else ""
+    changes = [
+        Change("fitted LEDs", format_leds(before), format_leds(after), effect),
+        ceiling("max_current", old.max_current_na, new.max_current_na, "A"),
+    ]
+    for ldo in chip.of_kind("ldo"):
+        limits_nv = old.max_ldo_nv.get(ldo.name), new.max_ldo_nv.get(ldo.name)
+        changes.append(ceiling(f"max_{ldo.name}", *limits_nv, "V"))
+    return [change for change in changes if change.before != change.after]
 
 
 async def save_state(app: Workspace, profile: Profile, state: ChipState) -> None:

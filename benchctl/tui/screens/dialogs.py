@@ -1,7 +1,6 @@
 """Two dialogs, and the questions that flows ask with them. Users' text is never markup here."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from textual import events
@@ -13,7 +12,6 @@ from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from benchctl.base.errors import InputError, InterruptError
-from benchctl.base.files import check_new, user_path
 from benchctl.base.text import plain, plain_lines
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.widgets.lines import set_titles
@@ -122,20 +120,3 @@ async def choose(
 async def confirm(app: App[Any], heading: str, text: str, yes: str, no: str) -> bool:
     """No comes first, so that a stray Enter changes nothing."""
     return await choose(app, heading, text, [f"No, {no}", f"Yes, {yes}"]) == 1
-
-
-async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Path:
-    """A path that is new, or that the user agrees to overwrite."""
-
-    def parse(text: str) -> Path:
-        path = user_path(text)
-        check_new(path, overwrite=True)
-        return path if path.suffix else path.with_name(path.name + Path(suggestion).suffix)
-
-    while True:
-        path = await ask(app, heading, f"File name, in {Path.cwd()}", parse, suggestion)
-        if not path.exists() or await confirm(
-            app, heading, f"{path} exists. Overwrite it?", "overwrite", "choose another name"
-        ):
-            return path
-        suggestion = str(path)

@@ -1,0 +1,194 @@
+"""Asking for a file to open or to save, with a list to choose from and completion."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rich.cells import cell_len
+from textual import events
+from textual.app import App, ComposeResult
+from textual.content import Content
+from textual.widgets import Input, Static
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import check_new, user_path
+from benchctl.base.text import plain, plain_lines
+from benchctl.tui.filelist import FileList, Offer
+from benchctl.tui.memory import remember_file
+from benchctl.tui.screens.dialogs import Dialog, answer_of, confirm
+from benchctl.tui.screens.leaving import leave
+from benchctl.tui.widgets.lines import Line, fit
+from benchctl.tui.widgets.listing import Listing
+
+T = TypeVar("T")
+ORIGIN_CELLS = 8
+
+
+class OfferList(Listing, can_focus=False):
+    """It has no cursor until an arrow is pressed, so Enter alone takes what was typed."""
+
+    def __init__(self, picked: Callable[[Offer], None]) -> None:
+        super().__init__(classes="")
+        self._picked = picked
+        self._offers: list[Offer] = []
+
+    def show(self, offers: list[Offer]) -> None:
+        self._offers = offers
+        self.move_to(None)
+
+    @property
+    def chosen(self) -> Offer | None:
+        return None if self.cursor is None else self._offers[self.cursor]
+
+    @property
+    def row_count(self) -> int:
+        return len(self._offers)
+
+    def move_by(self, rows: int) -> None:
+        index = (-1 if self.cursor is None else self.cursor) + rows
+        self.move_to(index if index >= 0 else None)
+
+    def row(self, index: int, width: int) -> Line:
+        offer, room = self._offers[index], max(width - ORIGIN_CELLS - 1, 2)
+        text = plain(offer.text)
+        while cell_len(text) > room:  # the end of a path says most
+            text = "…" + text[2:]
+        mark = "►" if index == self.cursor else " "
+        return [(mark + fit(text, room), "plain"), (offer.origin.rjust(ORIGIN_CELLS), "dim")]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if not self._offers:
+            return [[(" No such files here.", "dim")]]
+        if self.row_count <= height:
+            return super().draw(width, height)
+        lines = super().draw(width, height - 1)
+        below = self.row_count - self.top - len(lines)
+        return [*lines, [(f" ↓ {below:,} more" if below else "", "dim")]]
+
+    def on_click(self, event: events.Click) -> None:
+        event.prevent_default()
+        rows = self.row_count if self.row_count <= self.size.height else self.size.height - 1
+        if event.y < rows:
+            self._picked(self._offers[self.top + event.y])
+
+
+class PathInput(Input):
+    """Keys for the list are taken here, so that they keep their order among the letters."""
+
+    def __init__(self, value: str, press: Callable[[str], bool]) -> None:
+        super().__init__(plain(value), compact=True, max_length=2000)
+        self.cursor_blink = False
+        self._press = press
+
+    def on_key(self, event: events.Key) -> None:
+        if self._press(event.key):
+            event.stop()
+            event.prevent_default()
+
+
+class FilePrompt(Dialog[tuple[T]]):
+    """Stays open, saying why, until `parse` accepts a file's name."""
+
+    def __init__(
+        self, heading: str, text: str, value: str, parse: Callable[[str], T], files: FileList
+    ) -> None:
+        keys = "Tab completes · ↑↓ Enter · Ctrl-G cancels · Ctrl-X all off"
+        super().__init__(heading, keys, text)
+        self._parse, self._files = parse, files
+        self._input = PathInput(value, self._press)
+        self._problem = Static(classes="problem")
+        self._list = OfferList(lambda offer: self._accept(offer.text))
+        self._listed = self._input.value  # a suggested name does not narrow the list
+        self._list.show(files.matching(value.removesuffix(os.path.basename(value))))
+
+    def body(self) -> ComposeResult:
+        yield self._input
+        yield self._problem
+        yield self._list
+
+    def on_input_changed(self) -> None:
+        self._narrow()
+
+    def _narrow(self) -> None:
+        if self._listed != self._input.value:
+            self._listed = self._input.value
+            self._list.show(self._files.matching(self._listed))
+            self._problem.update("")
+
+    def _fill(self, text: str) -> None:
+        self._input.value = text
+        self._input.cursor_position = len(text)
+        self._narrow()
+
+    def _press(self, key: str) -> bool:
+        self._narrow()
+        chosen, typed = self._list.chosen, self._input.value
+        if key == "tab":
+            self._fill(chosen.text if chosen else self._files.complete(typed))
+        elif key == "enter":
+            self._accept(chosen.text if chosen else _unquoted(typed.strip()))
+        else:
+            return key in ("up", "down", "pageup", "pagedown") and self._list.press(key)
+        return True
+
+    def _accept(self, text: str) -> None:
+        if os.path.isdir(os.path.expanduser(text)):
+            self._fill(os.path.join(text, ""))
+            return
+        self._fill(text)
+        try:
+            if not text:
+                raise InputError("Type a file's name, or choose one with ↓.")
+            leave(self, (self._parse(text),))
+        except InputError as error:
+            self._problem.update(Content(plain_lines(str(error))))
+            self._input.select_all()
+
+
+def _unquoted(text: str) -> str:
+    """File managers put quotes round a path that is copied or dropped."""
+    return text[1:-1] if len(text) > 2 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+async def ask_what_to_open(
+    app: App[Any],
+    heading: str,
+    text: str,
+    parse: Callable[[str], T],
+    suffixes: tuple[str, ...],
+    examples: Sequence[str] = (),
+) -> T:
+    """`suffixes` choose what is listed. Any name can be typed."""
+
+    def parse_and_remember(name: str) -> T:
+        result = parse(name)
+        if os.path.isfile(user_path(name)):
+            remember_file(user_path(name))
+        return result
+
+    files = FileList(suffixes, examples)
+    return (await answer_of(app, FilePrompt(heading, text, "", parse_and_remember, files)))[0]
+
+
+async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Path:
+    """A path that is new, or that the user agrees to overwrite."""
+    suffix = Path(suggestion).suffix
+
+    def parse(text: str) -> Path:
+        path = user_path(text)
+        if path.name and not path.suffix:
+            path = path.with_name(path.name + suffix)
+        check_new(path, overwrite=True)
+        return path
+
+    while True:
+        text = f"File name, in {Path.cwd()}"
+        prompt = FilePrompt(heading, text, suggestion, parse, FileList((suffix,)))
+        [path] = await answer_of(app, prompt)
+        if not path.exists() or await confirm(
+            app, heading, f"{path} exists. Overwrite it?", "overwrite", "choose another name"
+        ):
+            remember_file(path)
+            return path
+        suggestion = str(path)
