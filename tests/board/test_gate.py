@@ -341,3 +341,17 @@ def test_a_closed_board_leaves_no_thread_and_says_that_it_is_closed():
     board.off()
     with pytest.raises(DisconnectedError, match="closed"):
         board.set(leds="1")
+
+
+def test_a_listener_that_calls_the_board_is_not_called_again_until_it_returns(wired):
+    board, _ = wired("sc644")
+    heard = []
+
+    def listen(event):
+        if event["value"] == 0x01:
+            board.write(0x00, 0x02)
+        heard.append(event["value"])
+
+    board.subscribe(listen)
+    board.write(0x00, 0x01)
+    assert heard == [0x01, 0x02]

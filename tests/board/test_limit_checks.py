@@ -27,12 +27,12 @@ def found(name, registers):
     return ChipState(state.chip, {a: value for a, value in merged.items() if value is not None})
 
 
-def as_request(state, write, now_ns=0):
-    check_writes(state, LIMITS, [write], True, now_ns)
+def as_request(state, write, now_ns=0, limits=LIMITS):
+    check_writes(state, limits, [write], True, now_ns)
 
 
-def at_gate(state, write, now_ns=0):
-    LIMITS.check_operation(state, Write(*write), now_ns)
+def at_gate(state, write, now_ns=0, limits=LIMITS):
+    limits.check_operation(state, Write(*write), now_ns)
 
 
 either_layer = pytest.mark.parametrize("check", [as_request, at_gate])
@@ -142,3 +142,37 @@ def test_a_reserved_ldo_code_counts_as_above_any_limit(check, code):
     check(found("sc624", {3: code}), (3, 0x0A))
     with pytest.raises(LimitError, match="ldo1 = a reserved code, which could be above"):
         check(found(str(mine), {3: code}), (3, 0x0A))
+
+
+@either_layer
+def test_led_1_may_be_the_one_that_is_missing(check):
+    limits = Limits(leds=0b110)
+    check(found("sc644", {0: 0b10}), (0, 0), limits=limits)
+    with pytest.raises(LimitError, match="enables 1,"):
+        check(found("sc644", {}), (0, 1), limits=limits)
+
+
+def test_an_unknown_sc620_level_counts_as_63():
+    lit = found("sc620", {0: 0b1, 1: None, 9: 0})
+    with pytest.raises(LimitError):  # 63 x 62.5 uA is 3.9375 mA
+        at_gate(lit, (9, 1), limits=Limits(max_current_na=3_900_000))
+
+
+def test_an_output_with_no_led_has_no_current_to_limit():
+    at_gate(found("sc644", {0: 0b1000, 1: MA_1, 2: MA_25}), (10, 3))
+
+
+@pytest.mark.parametrize(
+    ("limits", "name", "highest"),
+    [
+        (LIMITS, "main", 10_000_000),
+        (LIMITS, "ldo1", 2_800_000_000),
+        (LIMITS, "ldo3", 3_300_000_000),
+        (Limits(), "main", 25_000_000),
+        (Limits(max_ldo_nv={"ldo1": 1_000_000_000}), "ldo1", 0),
+    ],
+)
+def test_a_controls_ceiling_is_its_highest_value_within_the_limits(limits, name, highest):
+    state = found("sc644", {})
+    control = state.chip.controls[name]
+    assert control.values[control.choices[limits.ceiling(state, control)]] == highest

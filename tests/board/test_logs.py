@@ -141,3 +141,21 @@ def test_a_pipe_whose_reader_has_gone_says_so():
     out.write(b"one\n")
     with pytest.raises(OSError, match="Broken pipe|Invalid argument"):
         out.close()
+
+
+def test_the_oldest_automatic_logs_make_room(wired, monkeypatch):
+    monkeypatch.setattr(logfile, "MAX_RUN_FILE_BYTES", 1000)
+    monkeypatch.setattr(logfile, "MAX_RUN_LOGS_BYTES", 2500)
+    Path("state/benchctl/logs").mkdir(parents=True)
+    logs = [write_file(f"state/benchctl/logs/run-{n}.jsonl", "x" * 1000) for n in (2001, 2002)]
+    wired("sc644")
+    assert [log.exists() for log in logs] == [False, True]
+
+
+def test_an_event_has_its_time_to_the_nanosecond_and_a_state_is_in_volts(wired, clock):
+    board, _ = wired("sc653")
+    clock.time_ns = 1_234_567_891
+    board.note("warning", message="now")
+    assert board.heard[0]["time_s"] == 1.234567891 and "usb" not in board.heard[0].as_dict()
+    board.set(ldo1="2.8 V")
+    assert board.state.ldos_v == [2.8, 0]

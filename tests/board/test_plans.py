@@ -125,3 +125,9 @@ def test_a_falling_fade_is_stopped_and_a_rising_one_is_left_to_run():
     assert plan(falling, fade="off", main="1 mA") == [(4, 0), (0, 5)]
     rising = after("sc653", (0, 5), (1, 1), (4, 1), (0, 31))
     assert plan(rising, main="2 mA") == [(0, 7)]
+
+
+def test_an_led_that_moves_out_of_a_fading_bank_is_dark_while_another_moves_in():
+    state = after("sc644", (10, 5), (2, 31), (0, 0b10), (9, 0x08), (2, 5))
+    assert plan(state, banks="1-2/3-6", leds="2-3")[0] == (0, 0)
+    assert plan(state, banks="1-2/3-6") == [(10, 4)]
