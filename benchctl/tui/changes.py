@@ -1,15 +1,18 @@
 """What will change between two states of a chip, in words, and asking before it does."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from textual.app import App
 
+from benchctl.base.errors import InputError
 from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
 from benchctl.tui.screens.dialogs import confirm
+from benchctl.tui.session import Session
 
 
 class Change(NamedTuple):
@@ -56,6 +59,12 @@ def rising_ldos(before: ChipState, after: ChipState) -> list[Control]:
     return [ldo for ldo in before.chip.of_kind("ldo") if rises(ldo)]
 
 
+def raises_ldo(before: ChipState, after: ChipState) -> bool:
+    """Also behind a low pin, since that pin is later switched on the strength of the voltage."""
+    ungated = [replace(state, low_pins=frozenset()) for state in (before, after)]
+    return bool(rising_ldos(before, after) or rising_ldos(*ungated))
+
+
 def lighting_leds(before: ChipState, after: ChipState) -> int:
     """A mask of the LEDs that are dark, and would not be."""
     leds = [led for led in before.chip.leds if not before.led_na(led) and after.led_na(led) != 0]
@@ -75,6 +84,22 @@ async def confirm_changes(
     """`also` is for what is no control, such as a limit."""
     lines = change_lines([*list_changes(before, after), *also]) or ["No setting changes."]
     return await confirm(app, heading, "\n".join([question, "", *lines]), yes, no)
+
+
+async def confirm_unless_stale(
+    app: App[Any],
+    session: Session,
+    heading: str,
+    after: ChipState,
+    question: str = "Send these changes?",
+    yes: str = "send them",
+) -> bool:
+    """From the session's settings. A yes is void if all off, or any change, came meanwhile."""
+    before, task = session.wanted, session.board.task()
+    agreed = await confirm_changes(app, heading, before, after, question, yes)
+    if agreed and (task.cancelled or session.wanted.codes() != before.codes()):
+        raise InputError("All off or another change came after the question. Nothing was sent.")
+    return agreed
 
 
 def _words(state: ChipState, control: Control) -> str:

@@ -19,6 +19,7 @@ from benchctl.chips.state import ChipState, Codes
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import Player
 from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.recall import Snapshots, Step, Undo
 from benchctl.tui.view import View
 
 KEPT_EVENTS = 5000
@@ -37,6 +38,8 @@ class Session:
         self.held: dict[str, int] | None = None  # None when Hold is off
         self.player: Player | None = None
         self.caption = ""
+        self.undo, self.snapshots = Undo(), Snapshots()
+        self._before_step: ChipState | None = None
         self.last_sweep: dict[str, str] = {}  # the form, for the next sweep or a resume
         self.on_change: Callable[[], None] = lambda: None
         self.on_error: Callable[[Exception], None] = lambda _: None
@@ -78,6 +81,9 @@ class Session:
             self.on_change()
 
     def _begin(self, board: OpenBoard) -> None:
+        if self._worker and self.board.device != board.device:  # they were for another board
+            self.undo, self.snapshots = Undo(), Snapshots()
+        self._before_step = None
         self.device, self._worker = board.device, BoardWorker(board, self._job_done)
         if self.chip.readable:  # which changes nothing on a board that is running
             board.read()
@@ -111,11 +117,24 @@ class Session:
         return ChipState(self.chip) if self.board.gone else self.board.known
 
     @property
-    def wanted(self) -> ChipState:
+    def _expected(self) -> ChipState:
+        """The state once what is on its way has been sent."""
         if self.worker.idle:
             self._sending = {}
         known = self.known
-        return known.with_codes(self._sending | (self.held or {})) if known.known else known
+        return known.with_codes(self._sending) if known.known else known
+
+    @property
+    def wanted(self) -> ChipState:
+        expected = self._expected
+        return expected.with_codes(self.held or {}) if expected.known else expected
+
+    @property
+    def settings(self) -> dict[str, int]:
+        """Every code that is sent or on its way, with the LDOs in the order in which they rose."""
+        codes = self._expected.codes()
+        sent = [name for name in self.board.last_settings if name not in self._sending]
+        return {name: codes[name] for name in (*sent, *self._sending, *codes) if name in codes}
 
     @property
     def unsent(self) -> frozenset[str]:
@@ -137,6 +156,8 @@ class Session:
             self.clock.now_ns(),
             self.unsent,
             self.profile.board,
+            self._before_step,
+            frozenset(self.snapshots.differing(wanted.codes())),
         )
 
     def require_connected(self) -> None:
@@ -159,17 +180,37 @@ class Session:
         merged = {name: code for name, code in self.held.items() if name not in codes} | {**codes}
         self.held = {name: code for name, code in merged.items() if code != now[name]}
 
-    def send(self, codes: Codes, sliding: bool = False) -> None:
+    def send(self, codes: Codes, sliding: bool = False, undoable: bool = True) -> None:
+        if not undoable:
+            self._before_step = self._expected
+        elif not codes.items() <= self.settings.items():
+            self.begin_change()
         self.worker.change(codes, sliding)
         self._sending |= codes
 
+    def write(self, address: int, value: int) -> None:
+        """A raw write, even of what the datasheet reserves. The limits still bind it."""
+        self.begin_change()
+        self.worker.submit(lambda board: board.write(address, value, force=True))
+        controls = self.chip.controls_in(address)
+        self._sending |= {c.name: c.bits.extract(value) for c in controls if c.bits}
+
+    def begin_change(self, all_off: bool = False) -> None:
+        """Keep the present settings for undo."""
+        before = self._expected
+        if before.known and self.undo.note(Step(self.settings, all_off)):
+            self._before_step = before
+
     def all_off(self) -> None:
         self.held = None if self.held is None else {}
+        if not off_codes(self.chip).items() <= self.settings.items():
+            self.begin_change(all_off=True)
         self.worker.off()
         self._sending = off_codes(self.chip)
 
     def play(self, player: Player) -> "Future[bool]":
         """Play in a thread. The result is whether the last step was reached."""
+        self.begin_change()
         self.player, self.caption = player, ""
         player.on_step = self.on_change
         ended: Future[bool] = Future()

@@ -19,6 +19,8 @@ class View:
     now_ns: int | None = None  # None: show fades as settled
     unsent: frozenset[str] = frozenset()
     board: BoardSection = field(default_factory=BoardSection)
+    before: ChipState | None = None  # the last change
+    differing: frozenset[str] = frozenset()  # the controls that differ between the snapshots
 
 
 class Frame(NamedTuple):
