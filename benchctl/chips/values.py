@@ -19,7 +19,8 @@ from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 
 _PIN_WORDS = {"on": 1, "high": 1, "true": 1, "1": 1, "off": 0, "low": 0, "false": 0, "0": 0}
-_USUAL_UNITS = {"current": "mA", "gain": "uA", "ldo": "V", "fade": "ms", "frequency": "kHz"}
+USUAL_UNITS = {"current": "mA", "gain": "uA", "ldo": "V", "fade": "ms", "frequency": "kHz"}
+BARE_NUMBER = re.compile(r"[0-9]+[.,]?|[0-9]*[.,][0-9]+")
 
 
 def format_value(control: Control, nano: int) -> str:
@@ -96,8 +97,8 @@ def _parse(state: ChipState, control: Control, text: str) -> int:
             cure = " To darken the LEDs, set leds to none." if control.unit == "A" else ""
             raise InputError(f"it has no off: its lowest is {lowest}.{cure}")
         return control.off_code
-    if re.fullmatch(r"[0-9]+([.,][0-9]+)?", typed):
-        quantity = f"{typed} {_USUAL_UNITS[control.kind]}"
+    if BARE_NUMBER.fullmatch(typed):
+        quantity = f"{typed} {USUAL_UNITS[control.kind]}"
         if not typed.isdigit():
             raise InputError(f"{quote(text)} has no unit. Write {quantity}.")
         raise InputError(
