@@ -13,7 +13,8 @@ from benchctl.base.errors import BenchctlError
 from benchctl.board.shutdown import release_all
 from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
-from benchctl.tui.keys import take_key
+from benchctl.tui.gestures import Gestures
+from benchctl.tui.keys import take_key, take_paste
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 from benchctl.tui.tab import ChipTab
@@ -48,6 +49,7 @@ class BenchApp(Workspace):
         super().__init__(options)
         if self.no_color:  # Textual itself only turns colours into greys
             self._own_filters.append(NoColor())
+        self._gestures = Gestures()
         self.animation_level = "none"
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
         self.tab_bar.chosen = lambda name: self.run_flow(Workspace.show_tab, name)
@@ -96,14 +98,21 @@ class BenchApp(Workspace):
                 widget.redraw(everything=True)
 
     async def on_event(self, event: events.Event) -> None:
+        if event.is_forwarded or not await self._take_input(event):
+            await super().on_event(event)
+
+    async def _take_input(self, event: events.Event) -> bool:
+        """Whether the event was used up here."""
+        if self._gestures.begins_one(event):
+            self.tab.session.undo.end_step()
+        if isinstance(event, events.Key):
+            return await take_key(self, event)
+        if isinstance(event, events.Paste):
+            return await take_paste(self, event)
         if isinstance(event, events.MouseDown) and self.touring:
             self.run_flow(flows.playing.stop)
-        elif (
-            not isinstance(event, events.Key)
-            or event.is_forwarded
-            or not await take_key(self, event)
-        ):
-            await super().on_event(event)
+            return True
+        return False
 
     def action_all_off(self) -> None:
         BY_KEY["x"].run(self)
@@ -120,6 +129,9 @@ class BenchApp(Workspace):
         for widget in tab.controls:
             widget.edit = lambda control: self.run_flow(flows.values.type_value, control)
         tab.registers.edit = lambda register: self.run_flow(flows.values.type_register, register)
+        tab.registers.toggle = lambda register, bit: self.run_flow(
+            flows.values.toggle_bit, register, bit
+        )
         self.wire_log(tab.event_log)
         return tab
 

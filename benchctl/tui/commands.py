@@ -20,6 +20,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.basics.toggle_leds),
     ),
     Command(
+        "u", "Undo", "Take the last change back", lambda app: app.run_flow(flows.recalling.undo)
+    ),
+    Command(
+        "U", "Redo", "Make an undone change again", lambda app: app.run_flow(flows.recalling.redo)
+    ),
+    Command(
         "h",
         "Hold",
         "Stage changes, to send them together",
@@ -30,9 +36,27 @@ COMMANDS: tuple[Command, ...] = (
         "d", "Discard", "Drop the held changes", lambda app: app.run_flow(flows.basics.discard_held)
     ),
     Command(
+        "A",
+        "Store A",
+        "Keep the settings as snapshot A",
+        lambda app: app.run_flow(flows.recalling.store, "A"),
+    ),
+    Command(
+        "B",
+        "Store B",
+        "Keep the settings as snapshot B",
+        lambda app: app.run_flow(flows.recalling.store, "B"),
+    ),
+    Command(
+        "f",
+        "Flip",
+        "Go to the other snapshot; ≠ marks what differs",
+        lambda app: app.run_flow(flows.recalling.flip),
+    ),
+    Command(
         "r",
         "Registers",
-        "Show the registers, and type raw values",
+        "Show the registers; type raw values or toggle bits",
         lambda app: app.run_flow(flows.basics.toggle_registers),
     ),
     Command(
@@ -103,6 +127,12 @@ COMMANDS: tuple[Command, ...] = (
     ),
     Command(
         "",
+        "Forget A and B",
+        "Drop both snapshots, and their marks",
+        lambda app: app.run_flow(flows.recalling.forget_snapshots),
+    ),
+    Command(
+        "",
         "Clear log",
         "Empty the log, to begin a recording afresh",
         lambda app: app.run_flow(flows.logs.clear),
@@ -140,7 +170,7 @@ COMMANDS: tuple[Command, ...] = (
     Command(
         ":",
         "Palette",
-        "Find any command by name; also Ctrl-P",
+        "Find a command or tab, or type main 10mA; also Ctrl-P",
         lambda app: app.run_flow(flows.basics.palette, COMMANDS),
     ),
     Command(

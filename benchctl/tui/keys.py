@@ -5,18 +5,34 @@ arrive together, and Hold then Right would send the step that was meant to be he
 """
 
 import asyncio
+import math
+import re
 import time
+from typing import Protocol, runtime_checkable
 
 from textual import events
 
 from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY
 from benchctl.tui.layouts import rename_urgent_key
+from benchctl.tui.widgets.control import ControlWidget
 from benchctl.tui.widgets.lines import Lines
+from benchctl.tui.widgets.registers import Registers
 from benchctl.tui.workspace import Workspace
 
-URGENT = ("x", "q", "ctrl+x", "ctrl+c", "ctrl+q")
+ALWAYS = ("ctrl+x", "ctrl+c", "ctrl+q")
+URGENT = ("x", "q", *ALWAYS)
 DIALOG_WAIT_S = 1.0
+POLL_S = 0.002
+CTRL_KEY_POLLS = 10
+_NUMBER_START = re.compile("[0-9.]")
+
+
+@runtime_checkable
+class TakesInput(Protocol):
+    """A dialog that is handed its keys here, in order."""
+
+    async def take_input(self, event: events.Key | events.Paste) -> bool: ...
 
 
 async def take_key(app: Workspace, event: events.Key) -> bool:
@@ -24,18 +40,17 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
     rename_urgent_key(event)
     key = event.key
     character = key if key in URGENT else event.character or ""
+    is_number = bool(_NUMBER_START.match(character))
     if app.touring:
         app.run_flow(flows.playing.stop)
-        if key not in URGENT:
+        if key not in URGENT and not is_number:
             return True
-    # Typing ahead of a dialog belongs in that dialog.
-    while app.asking and app.screen.focused in (None, app.screen_stack[0].focused):
-        if key.startswith("ctrl+") or time.monotonic() > event.time + DIALOG_WAIT_S:
-            break
-        await asyncio.sleep(0.002)
+    # Ctrl-X waits only for an answer that came before it to be acted on, so that off is last.
+    polls = CTRL_KEY_POLLS if key.startswith("ctrl+") else math.inf
+    await _wait_for_dialog(app, event.time + DIALOG_WAIT_S, polls)
     screen = app.screen
     if screen is not app.screen_stack[0]:
-        return False
+        return key not in ALWAYS and await _give_to_dialog(app, event)
     if app.asking and key not in URGENT:
         return True
     if screen.focused is None or app.tab not in screen.focused.ancestors:
@@ -44,13 +59,13 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
         return True
     names = app.sessions.names
     character = ":" if key == "ctrl+p" else character
-    if character in BY_KEY:
+    if is_number:
+        await _begin_typing(app, event)
+    elif character in BY_KEY:
         BY_KEY[character].run(app)
     elif character in ("[", "]"):
         step = 1 if character == "]" else -1
         await app.show_tab(names[(names.index(app.tab.chip.name) + step) % len(names)])
-    elif character in tuple("123456789"[: len(names)]):
-        await app.show_tab(names[int(character) - 1])
     elif key == "escape" and screen.focused in (app.tab.registers, app.tab.event_log):
         app.tab.focus_first()
     elif key in ("down", "tab"):
@@ -60,3 +75,36 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
     else:
         return False
     return True
+
+
+async def take_paste(app: Workspace, event: events.Paste) -> bool:
+    """A pasted number is as good as a typed one. Other text is never taken for commands."""
+    await _wait_for_dialog(app, event.time + DIALOG_WAIT_S)
+    if app.screen is not app.screen_stack[0]:
+        return await _give_to_dialog(app, event)
+    if not app.asking and not app.touring and _NUMBER_START.match(event.text):
+        await _begin_typing(app, event)
+    return True
+
+
+async def _wait_for_dialog(app: Workspace, until_s: float, polls: float = math.inf) -> None:
+    """Typing ahead of a dialog belongs in that dialog."""
+    while app.asking and app.screen.focused in (None, app.screen_stack[0].focused):
+        if polls <= 0 or time.monotonic() > until_s:
+            return
+        polls -= 1
+        await asyncio.sleep(POLL_S)
+
+
+async def _give_to_dialog(app: Workspace, event: events.Key | events.Paste) -> bool:
+    return isinstance(app.screen, TakesInput) and await app.screen.take_input(event)
+
+
+async def _begin_typing(app: Workspace, event: events.Key | events.Paste) -> None:
+    if not isinstance(app.focused, ControlWidget | Registers):
+        app.tab.focus_first()
+    if isinstance(app.focused, ControlWidget | Registers):
+        app.focused.open_box()
+        # No deadline: however slow the machine, the x of 0x12 must find the box open.
+        await _wait_for_dialog(app, math.inf)
+        await _give_to_dialog(app, event)

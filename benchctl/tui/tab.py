@@ -150,7 +150,7 @@ class ChipTab(Panel):
             word = "PAUSED" if player.paused.is_set() else "PLAYING"
             return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"
         if session.held is None:
-            return "", "", "plain"
+            return session.snapshots.banner(session.wanted)
         writes = unsent_writes(session.known, session.held, session.clock.now_ns())
         listed = " ".join(f"{write.register:02X}<-{write.value:02X}" for write in writes)
         return "HOLD", f"{count(len(session.held), 'change')} held, not sent  {listed}", "warn"

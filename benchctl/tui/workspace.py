@@ -86,7 +86,8 @@ class Workspace(StallProofApp):
             pass
         except BenchctlError as error:
             self.tell(str(error), error=True)
-        self.tab.update()
+        self.tab.session.undo.end_step()
+        self.tab.show_controls()
 
     async def _finish_asking(self, work: Awaitable[None]) -> None:
         try:

@@ -4,6 +4,9 @@ import asyncio
 import time
 from contextlib import asynccontextmanager
 
+from textual import events
+from textual._xterm_parser import XTermParser
+
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.reader import find_profile, read_profile
 from benchctl.tui.app import BenchApp
@@ -58,6 +61,25 @@ class User:
     async def press(self, *keys):
         await self.pilot.press(*keys)
         await self.settle()
+
+    async def burst(self, typed):
+        """What a terminal sends, all in one read."""
+        for event in XTermParser().feed(typed):
+            self.app.post_message(event)
+        await self._taken()
+        await self.until(lambda: not self.app.asking or len(self.app.screen_stack) > 1)
+        await self.settle()
+
+    async def tap(self, key):
+        """Quicker than `press`, which waits for the screen too."""
+        self.app.post_message(events.Key(key, " " if key == "space" else None))
+        for _ in range(3):  # a dialog's key goes down to a widget, and back up to the bindings
+            await self._taken()
+
+    async def _taken(self):
+        taken = asyncio.Event()
+        self.app.call_later(taken.set)
+        await asyncio.wait_for(taken.wait(), PATIENCE_S)
 
     async def focus(self, name):
         self.widget(name).focus()

@@ -66,6 +66,15 @@ async def test_an_enl_pin_gates_its_ldo():
         assert user.session.board.state.ldos_v == [2.8, 0]
 
 
+async def test_an_arrow_on_an_enl_pin_switches_no_ldo_on():
+    async with running(profile="sc653-rails") as user:
+        await user.focus("enl1")
+        await user.press("right")
+        assert user.session.board.state.ldos_v == [0, 0]
+        await user.press("enter")
+        assert user.session.board.state.ldos_v == [2.8, 0]
+
+
 async def test_the_led_strip_moves_during_a_fade():
     async with running("sc653") as user:
         user.app.tab.request({"leds": 1, "fade": 1})
@@ -98,7 +107,7 @@ async def test_a_raw_value_is_typed_in_the_register_view_and_a_reserved_one_need
     async with running("sc644") as user:
         await user.press("r", "down", "enter")
         await user.answer("Register 01h", "0b10010")
-        await user.until("12h 010010  MBL=18")
+        await user.until("12h 010010  MBL=18 (10 mA)")
         await user.press("enter")
         await user.answer("Register 01h", "2")
         await user.pick("reserved", "n")
@@ -107,9 +116,9 @@ async def test_a_raw_value_is_typed_in_the_register_view_and_a_reserved_one_need
 
 async def test_all_off_works_on_every_tab_from_a_dialog_and_on_a_tiny_screen():
     async with running(profile="sc644-phone", size=(30, 8)) as user:
-        await user.press("5", "a", "enter", "ctrl+x")
+        await user.press("]", "]", "a", "enter", "ctrl+x")
         boards = [session.board for session in user.app.sessions.opened.values()]
-        await user.until(lambda: [b.state.settings["leds"] for b in boards] == ["none"] * 2)
+        await user.until(lambda: [b.state.settings["leds"] for b in boards] == ["none"] * 3)
         await user.until(lambda: not any(boards[0].state.ldos_v))
         assert "SIMULATED" in user.text
 
@@ -177,7 +186,7 @@ async def test_the_palette_closes_without_escape():
 async def test_keys_never_reach_a_hidden_tab():
     async with running("sc644") as user:
         hidden, slider = user.session, user.widget("main")
-        await user.press("4")
+        await user.press("]")
         user.app.screen.set_focus(slider)
         await user.press("right")
         assert (hidden.board.state.settings["main"], user.settings["main"]) == ("0 mA", "0.5 mA")

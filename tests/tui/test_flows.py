@@ -28,8 +28,8 @@ async def test_an_adapter_that_fails_never_becomes_the_simulator():
 async def test_two_adapters_drive_two_tabs_and_disconnecting_turns_off():
     first, second = Adapter(load_chip("sc620"), serial="A"), Adapter(load_chip("sc624"), serial="B")
     async with running() as user:
-        for key in "12":
-            await user.press(key, "c")
+        for key, tab in (("1", "sc620"), ("2", "sc624")):
+            await user.burst(f":{tab}\rc")
             await user.pick("Choose its adapter", key)
             await user.pick("benchctl cannot tell", "y")
             await user.until(lambda: user.session.status == "LIVE" and user.session.known.known)

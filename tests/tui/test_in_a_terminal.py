@@ -124,7 +124,7 @@ def test_keys_that_arrive_together_keep_their_order():
         *ON_ADAPTER, "--chip", "sc644", "--device", "ftdi", VIRTUAL_TRACE="trace.jsonl"
     ) as terminal:
         terminal.until("LIVE")
-        held, other_tab = b"h" + RIGHT + b"d", b"4" + RIGHT + b"3"
+        held, other_tab = b"h" + RIGHT + b"d", b"]" + RIGHT + b"["
         terminal.send(held + other_tab + DOWN + RIGHT + UP + b"\r12 mA\r\r\r")
         terminal.until("main = 12 mA")
         terminal.send(b":hold\x1b[5~\r\r")
@@ -156,7 +156,7 @@ def test_in_ascii_mode_every_byte_is_ascii(flags, locale):
         for keys, text in [
             (b"", "SIMULATED"), (b"a" + RIGHT, "\\_/"), (b"?", "Wiring"), (b"q:", "Search"),
             (b"supp", ">  Supply"), (b"\r", "VIN."), ("µ測\r".encode(), "is not a voltage"),
-            (b"\x07m", "Temperature"), (b"\x07p", "no steps"), (b"1", "E1h read"),
+            (b"\x07m", "Temperature"), (b"\x07p", "no steps"), (b"[[", "E1h read"),
         ]:  # fmt: skip
             for key in [keys] if keys.startswith(b"a") else [bytes([byte]) for byte in keys]:
                 terminal.send(key)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         measuring,
         playing,
         profiles,
+        recalling,
         values,
     )
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
         "measuring",
         "playing",
         "profiles",
+        "recalling",
         "values",
     ]
 else:

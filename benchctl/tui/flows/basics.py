@@ -1,9 +1,11 @@
 """The everyday commands."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from benchctl.base.errors import InputError
 from benchctl.board.shutdown import release_all
+from benchctl.chips.values import describe
 from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.selector import LdoSelector
 from benchctl.tui.workspace import Command, Workspace
@@ -75,10 +77,25 @@ def toggle_theme(app: Workspace) -> None:
 
 
 async def palette(app: Workspace, commands: Sequence[Command]) -> None:
+    from benchctl.tui.flows.values import setting_command
     from benchctl.tui.screens.dialogs import answer_of
     from benchctl.tui.screens.palette import Palette
 
-    (await answer_of(app, Palette(commands))).run(app)
+    session, control = app.tab.session, app.tab.chip.currents[0]
+    middle = control.choices[len(control.choices) // 2]
+    example = f"{control.name} {describe(session.wanted, control, middle)}"
+    offered = [*commands, *map(_tab_command, app.sessions.names)]
+    box = Palette(offered, partial(setting_command, session), example)
+    (await answer_of(app, box)).run(app)
+
+
+def _tab_command(name: str) -> Command:
+    return Command(
+        "",
+        name.upper(),
+        "Go to this chip's tab",
+        lambda app: app.run_flow(Workspace.show_tab, name),
+    )
 
 
 def show_help(app: Workspace, commands: Sequence[Command]) -> None:

@@ -20,7 +20,7 @@ async def begin(app: Workspace) -> None:
             f"Which chip is wired to {options.device}? Nothing has been sent. A wrong choice can "
             "put a wrong voltage on the board."
         )
-        # Numbered as the tabs are, and with the cursor on the answer that sends nothing.
+        # In the order of the tabs, and with the cursor on the answer that sends nothing.
         choices = [*map(str.upper, names), "None: stay simulated"]
         index = await choose(app, "Connect", text, choices, first=len(names))
         if index < len(names):

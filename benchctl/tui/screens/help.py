@@ -14,12 +14,13 @@ from benchctl.tui.screens.dialogs import Dialog
 from benchctl.tui.workspace import Command
 
 _MOVING = """\
-1-9 [ ]     choose a chip's tab
+[ ]         the previous or next chip's tab
 ↑ ↓ Tab     move between controls
 ← →         one step; also PgUp, PgDn, Home, End, click, drag and wheel
-Enter       type a value (10 mA, 2V8, 0x12), or send an LDO's option
+0-9         type a value: 10 in the unit shown, 10 mA, 2V8 or 0x12
+Enter       edit the value, or send an LDO's option
 Backspace   drop an LDO option that is not yet sent
-Space       switch the LED or pin under the cursor"""
+Space       switch the LED, pin or register bit under the cursor"""
 _STATUSES = """\
 simulated   only the simulator heard it
 sent        it left the adapter; nothing confirms that the chip took it

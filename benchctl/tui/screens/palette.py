@@ -1,56 +1,73 @@
-"""Finding a command by name.
+"""Finding a command by name, or typing a setting.
 
 Textual's own palette searches in the background, and keys that arrive together can crash it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from textual import events
 from textual.app import ComposeResult
-from textual.widgets import Input
+from textual.content import Content
+from textual.widgets import Static
 
-from benchctl.tui.screens.dialogs import Dialog, text_input
+from benchctl.base.errors import BenchctlError
+from benchctl.base.text import plain_lines, quote
 from benchctl.tui.screens.leaving import leave
+from benchctl.tui.screens.textbox import TextBox
 from benchctl.tui.widgets.menu import Menu
 from benchctl.tui.workspace import Command
 
 
 def _matching(commands: Sequence[Command], text: str) -> list[Command]:
-    """Those with the words in their name come before those with them in their help."""
+    """The very name comes first, then those with the words in their name, then in their help."""
     words = text.lower().split()
     found = [c for c in commands if all(w in f"{c.name} {c.help}".lower() for w in words)]
     found.sort(key=lambda c: not all(word in c.name.lower() for word in words))
+    found.sort(key=lambda c: c.name.lower().split() != words)
     return [command for command in found if command.key != ":"]
 
 
-class Palette(Dialog[Command]):
-    def __init__(self, commands: Sequence[Command]) -> None:
+class Palette(TextBox[Command]):
+    """`setting` gives the command for a text such as `main 10mA`, and None for other text."""
+
+    DEFAULT_CSS = "Palette .remark { height: 2; } Palette #dialog Menu { margin: 0; }"
+
+    def __init__(
+        self, commands: Sequence[Command], setting: Callable[[str], Command | None], example: str
+    ) -> None:
         super().__init__("Palette", "↑↓ Enter · Ctrl-G cancels · Ctrl-X all off")
-        self._commands = commands
-        self._input = text_input(placeholder="Search")
+        self._commands, self._setting, self._example = commands, setting, example
+        self.input.placeholder = f"Search, or type a setting such as {example}"
         self._menu = Menu([], lambda index: leave(self, self._found[index]))
         self._menu.can_focus = False
+        self._remark = Static(classes="remark")
         self._found: list[Command] = []
-        self._search()
 
     def body(self) -> ComposeResult:
-        yield self._input
+        yield self.input
+        yield self._remark
         yield self._menu
 
-    def _search(self) -> None:
-        found = _matching(self._commands, self._input.value)
+    def edited(self) -> None:
+        text = self.input.value.strip()
+        found = _matching(self._commands, text)
+        remark = f"Nothing matches {quote(text)}. Try fewer letters, or a setting: {self._example}"
+        try:
+            if setting := self._setting(text):
+                found = [setting]
+        except BenchctlError as error:
+            # Enter on a mistyped setting must not run a command that shares its words.
+            found, remark = [], str(error)
+        self._remark.update(Content.styled("" if found else plain_lines(remark), "$warning"))
         if found != self._found:
             self._found = found
             self._menu.show([f"{c.key or ' '} {c.name:<15} {c.help}" for c in found])
 
-    def on_input_changed(self) -> None:
-        self._search()
-
-    def on_input_submitted(self, message: Input.Submitted) -> None:
-        self._search()
+    def accept(self) -> None:
+        self.edited()
         self._menu.press("enter")
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key in ("up", "down", "pageup", "pagedown"):
-            event.stop()
-            self._menu.press(event.key)
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        if isinstance(event, events.Key) and event.key in ("up", "down", "pageup", "pagedown"):
+            return self._menu.press(event.key)
+        return await super().take_input(event)

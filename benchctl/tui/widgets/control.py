@@ -10,7 +10,7 @@ from benchctl.tui.view import View
 from benchctl.tui.widgets.lines import Line, Lines
 
 PAGE_STEPS = 5
-_STEPS = {
+STEP_KEYS = {
     "left": -1,
     "right": 1,
     "pagedown": -PAGE_STEPS,
@@ -50,7 +50,10 @@ class ControlWidget(Lines, can_focus=True):
     def confirm(self, key: str) -> None:
         """Enter or Space."""
         if key == "enter":
-            self.edit(self.control)
+            self.open_box()
+
+    def open_box(self) -> None:
+        self.edit(self.control)
 
     @property
     def ceiling(self) -> int:
@@ -75,20 +78,21 @@ class ControlWidget(Lines, can_focus=True):
             self.chosen({self.control.name: code}, sliding)
 
     def label(self, text: str | None = None) -> Line:
-        text = (self.control.label if text is None else text).ljust(self.label_width)
-        if self.has_focus:
-            return [("►", "accent bold"), (text, "accent bold")]
-        return [(f" {text}", "plain")]
+        text = self.control.label if text is None else text
+        differs = self.control.name in self.view.differing and len(text) < self.label_width
+        mark = ("≠" if differs else "").ljust(self.label_width - len(text))
+        head = (f"►{text}", "accent bold") if self.has_focus else (f" {text}", "plain")
+        return [head, (mark, "warn bold" if differs else "plain")]
 
     def on_focus(self) -> None:
         self.post_message(self.Hinted(self.hint))
 
     def press(self, key: str) -> bool:
-        if key in _STEPS:
-            self.step(_STEPS[key])
+        if key in STEP_KEYS:
+            self.step(STEP_KEYS[key])
         elif key in ("enter", "space"):
             self.confirm(key)
-        return key in (*_STEPS, "enter", "space")
+        return key in (*STEP_KEYS, "enter", "space")
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
         self._wheel(event, 1)

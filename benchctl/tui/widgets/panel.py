@@ -26,6 +26,7 @@ _WIDGETS: dict[str, type[ControlWidget]] = {
     "current": Slider,
     "gain": Slider,
     "ldo": LdoSelector,
+    "pin": LdoSelector,  # it switches an LDO on
 }
 
 
@@ -99,7 +100,7 @@ class Panel(Group):
         for widget in self.controls:
             widget.show(view)
         self._supply.show(view)
-        self.registers.show(view.known)
+        self.registers.show(view.known, view.before)
         set_titles(self._backlight, f"Backlight · {view.origin}")
 
     def show_frame(self, frame: Frame | None) -> None:

@@ -13,7 +13,7 @@ from benchctl.tui.widgets.lines import Line, fit
 class Selector(ControlWidget):
     @property
     def hint(self) -> str:
-        return "←→ or Space switches" if self.control.kind == "pin" else "←→ choose · Enter types"
+        return "←→ choose · Enter types"
 
     @property
     def shown_code(self) -> int | None:
@@ -101,6 +101,8 @@ class LdoSelector(Selector):
 
     @property
     def hint(self) -> str:
+        if self.control.kind == "pin":
+            return "Space switches · ←→ choose · Enter sends"
         return "←→ choose · Enter sends · Backspace cancels"
 
     @property
