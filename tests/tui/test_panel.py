@@ -87,3 +87,11 @@ async def test_the_supply_estimate_follows_a_fade():
         user.app.tab.request({"fade": 1, "main": 31})
         await user.until(lambda: 10 < input_ma() < 140)  # six LEDs end at 25 mA each
         await user.until(lambda: input_ma() >= 150)
+
+
+@pytest.mark.parametrize("size", [(80, 24), (100, 36), (120, 40), (200, 50)])
+async def test_the_rails_the_supply_and_the_log_are_in_sight_at_each_size(size):
+    async with running(profile="sc644-phone", size=size) as user:
+        await user.drawn()
+        for text in ("LDO4", "Supply, estimated", "3.7 V", "pump 1x", "main = 10 mA"):
+            assert text in user.text

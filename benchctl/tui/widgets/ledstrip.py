@@ -40,7 +40,7 @@ class LedStrip(ControlWidget):
         return "←→ pick · Space switches · a all · Enter types"
 
     def _cell_width(self, width: int) -> int:
-        return max(min((width - self.label_width - 1) // self.view.wanted.chip.led_count, 12), 5)
+        return max(min((width - self.label_width - 1) // self.view.wanted.chip.led_count, 16), 5)
 
     def step(self, steps: int) -> None:
         self._cursor = max(min(self._cursor + steps, self.view.wanted.chip.led_count - 1), 0)

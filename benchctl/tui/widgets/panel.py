@@ -84,7 +84,6 @@ class Panel(Group):
                 yield from (*self._main, *supply)
         if self._side:
             rails = Group(*self._side, id="rails", classes="box")
-            rails.styles.min_height = len(self._side) + BORDER_ROWS
             set_titles(rails, "LDOs" if self.chip.of_kind("ldo") else "Options")
             yield Group(rails, self._supply, id="side")
         needed = max(rows + MIN_LED_ROWS, len(self._side) + SUPPLY_BOX_ROWS)
