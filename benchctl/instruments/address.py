@@ -7,6 +7,12 @@ from benchctl.base.errors import InputError
 from benchctl.base.text import fold, quote
 
 MANUAL, SIMULATED = "manual", "sim"
+MAX_CHANNELS = 8
+SERIAL_NUMBERS = {"baud": (300, 10**6), "data_bits": (7, 8), "stop_bits": (1, 2)}
+SERIAL_WORDS = {
+    "parity": ("none", "even", "odd"),
+    "flow_control": ("none", "xon_xoff", "rts_cts", "dtr_dsr"),
+}
 _VISA = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PRLGX)[!-~]*", re.IGNORECASE)
 
 

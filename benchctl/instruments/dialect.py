@@ -1,0 +1,113 @@
+"""What an instrument file says: how to tell a model, and how to talk to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import TypeVar
+
+from benchctl.base.quantities import MILLI
+
+T = TypeVar("T")
+
+
+def of_channel(values: tuple[T, ...], channel: int) -> T:
+    """One value stands for every channel."""
+    return values[channel - 1 if len(values) > 1 else 0]
+
+
+def fill(template: str, channel: int = 1, value: str = "") -> str:
+    return template.replace("{channel}", str(channel)).replace("{value}", value)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str = ""
+    makers: tuple[str, ...] = ()
+    models: tuple[str, ...] = ()  # none: whatever else these makers make
+    serial: Mapping[str, int | str] = field(default_factory=dict)
+    remote: str = ""
+    local: str = ""
+    reply_bytes: int = 0  # for an instrument whose replies have no line end
+    pause_ns: int = 0
+    setting_pause_ns: int = 0
+    settle_ns: int = 50 * MILLI
+    set_up: tuple[str, ...] = ()
+
+    def matches(self, identity: str) -> bool:
+        maker, *rest = (part.strip() for part in identity.upper().split(","))
+        if not any(known.upper() in maker for known in self.makers):
+            return False
+        # With no commas, the model stands somewhere in the one field.
+        model, around = (rest[0], "") if rest else (maker, "*")
+        patterns = (around + known.upper() + around for known in self.models)
+        return not self.models or any(fnmatchcase(model, pattern) for pattern in patterns)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A meter's DC amps or DC volts."""
+
+    ranges: Mapping[int, str] = field(default_factory=dict)  # each with the {value} that picks it
+    set_range: tuple[str, ...] = ()
+    get_range: str = ""
+    read: str = ""
+
+
+@dataclass(frozen=True)
+class MeterDialect(Dialect):
+    amps: Function | None = None
+    volts: Function | None = None
+    resolution: int = 10 * MILLI  # in nano-percent of the range
+    offset: int = 100 * MILLI  # likewise
+    range_pause_ns: int = 0
+    overload: float = 9e37
+    source_meter: bool = False
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A query that is answered yes or no, by a word or by one bit of a number."""
+
+    ask: str = ""
+    yes: tuple[str, ...] = ()
+    no: tuple[str, ...] = ()  # none: any other word
+    bits: tuple[int, ...] = ()  # by channel
+    reply: str = "decimal"  # or hex, or byte
+    when_set: bool = True
+    otherwise: str = ""  # for a requirement: what is wrong if the answer is no, and the cure
+    only_while_on: bool = False
+
+
+@dataclass(frozen=True)
+class Setting:
+    set: str = ""
+    get: str = ""
+    step: int = 1
+    digits: str = ""  # such as 00.00, where the width is fixed
+
+
+@dataclass(frozen=True)
+class Measurement:
+    ask: str = ""
+    resolution: tuple[int, ...] = ()  # by channel
+    offset: tuple[int, ...] = (0,)
+    before: tuple[str, ...] = ()
+    field: int = 1
+    only_while_on: bool = False
+
+
+@dataclass(frozen=True)
+class SupplyDialect(Dialect):
+    channels: int = 1
+    refused_channels: Mapping[int, str] = field(default_factory=dict)  # with the reason
+    shared_switch: str = ""
+    requires: tuple[Flag, ...] = ()
+    select: Setting | None = None
+    voltage: Setting = Setting()
+    current_limit: Setting = Setting()
+    switch_on: str = ""
+    switch_off: str = ""
+    is_on: Flag = Flag()
+    in_current_limit: Flag = Flag()
+    volts: Measurement = Measurement()
+    amps: Measurement = Measurement()
