@@ -1,0 +1,19 @@
+# Fluke 8845A and 8846A.
+format: 1
+kind: meter
+makers: Fluke
+models: [8845A, 8846A]
+# Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
+resolution: 0.001 %
+offset: 0.03 %
+settle: 20 ms
+amps:
+  ranges: [100 uA, 1 mA, 10 mA, 100 mA, 1 A, 3 A]
+  set_range: CONF:CURR:DC {value}
+  get_range: CURR:DC:RANG?
+  read: READ?
+volts:
+  ranges: [1 V, 10 V]
+  set_range: CONF:VOLT:DC {value}
+  get_range: VOLT:DC:RANG?
+  read: READ?

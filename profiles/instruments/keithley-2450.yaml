@@ -1,0 +1,46 @@
+# Keithley 2450, as a supply.
+format: 1
+kind: supply
+makers: Keithley
+models: MODEL 2450
+requires:
+  - ask: "*LANG?"
+    yes: SCPI
+    otherwise: is not in SCPI mode. Set its command set to SCPI, and restart it.
+  - ask: :SOUR:FUNC?
+    yes: VOLT
+    only_while_on: yes
+    otherwise: is on as a current source. Switch its output off.
+set_up: :SOUR:FUNC VOLT
+settle: 20 ms  # assumed
+voltage:
+  set: :SOUR:VOLT:LEV {value}
+  get: :SOUR:VOLT:LEV?
+  step: 1 mV
+current_limit:
+  set: :SOUR:VOLT:ILIM {value}
+  get: :SOUR:VOLT:ILIM?
+  step: 0.1 mA
+switch_on: :OUTP 1
+switch_off: :OUTP 0
+is_on:
+  ask: :OUTP?
+  yes: [ON, 1]
+  no: [OFF, 0]
+in_current_limit:
+  ask: :SOUR:VOLT:ILIM:TRIP?
+  yes: 1
+  no: 0
+volts:
+  before:
+    - :SENS:FUNC "VOLT"
+  ask: :READ?
+  only_while_on: yes
+  resolution: 1 mV  # assumed
+amps:
+  before:
+    - :SENS:FUNC "CURR"
+  ask: :READ?
+  only_while_on: yes
+  resolution: 10 uA  # assumed
+  offset: 50 uA  # assumed

@@ -1,0 +1,32 @@
+# Keysight E36312A and E36313A.
+format: 1
+kind: supply
+makers: Keysight
+models: [E36312A, E36313A]
+channels: 3
+local: SYST:LOC
+settle: 100 ms  # assumed
+voltage:
+  set: VOLT {value},(@{channel})
+  get: VOLT? (@{channel})
+  step: 1 mV
+current_limit:
+  set: CURR {value},(@{channel})
+  get: CURR? (@{channel})
+  step: 1 mA
+switch_on: OUTP 1,(@{channel})
+switch_off: OUTP 0,(@{channel})
+is_on:
+  ask: OUTP? (@{channel})
+  yes: [ON, 1]
+  no: [OFF, 0]
+in_current_limit:
+  ask: STAT:QUES:INST:ISUM{channel}:COND?
+  bit: 0
+volts:
+  ask: MEAS:VOLT? (@{channel})
+  resolution: 1 mV  # assumed
+amps:
+  ask: MEAS:CURR? (@{channel})
+  resolution: 1 mA  # assumed
+  offset: 10 mA  # assumed

@@ -1,0 +1,36 @@
+# Rigol DP832 and DP832A. The raw socket is port 5555.
+format: 1
+kind: supply
+makers: Rigol
+models: [DP832, DP832A]
+channels: 3
+local: :SYST:LOC
+settle: 200 ms  # assumed
+select:
+  set: :INST:NSEL {channel}
+  get: :INST:NSEL?
+voltage:
+  set: :SOUR:VOLT {value}
+  get: :SOUR:VOLT?
+  step: 10 mV  # finer steps are an option
+current_limit:
+  set: :SOUR:CURR {value}
+  get: :SOUR:CURR?
+  step: 1 mA
+switch_on: :OUTP ON
+switch_off: :OUTP OFF
+is_on:
+  ask: :OUTP?
+  yes: [ON, 1]
+  no: [OFF, 0]
+in_current_limit:
+  ask: :OUTP:MODE?
+  yes: CC
+  no: [CV, UR]
+volts:
+  ask: :MEAS:VOLT?
+  resolution: 10 mV
+amps:
+  ask: :MEAS:CURR?
+  resolution: 1 mA
+  offset: 5 mA

@@ -1,0 +1,36 @@
+# Rohde & Schwarz or HAMEG HMP4040. OUTP:GEN, which switches every channel, is never sent.
+format: 1
+kind: supply
+makers: [HAMEG, Rohde]
+models: HMP4040
+channels: 4
+remote: SYST:REM
+local: SYST:LOC
+settle: 200 ms  # assumed
+select:
+  set: INST:NSEL {channel}
+  get: INST:NSEL?
+voltage:
+  set: VOLT {value}
+  get: VOLT?
+  step: 1 mV
+current_limit:
+  set: CURR {value}
+  get: CURR?
+  step: 1 mA
+switch_on: OUTP ON
+switch_off: OUTP OFF
+is_on:
+  ask: OUTP?
+  yes: [ON, 1]
+  no: [OFF, 0]
+in_current_limit:
+  ask: STAT:QUES:INST:ISUM{channel}:COND?
+  bit: 0
+volts:
+  ask: MEAS:VOLT?
+  resolution: 1 mV
+amps:
+  ask: MEAS:CURR?
+  resolution: 0.2 mA  # assumed to be its setting step
+  offset: 5 mA  # assumed

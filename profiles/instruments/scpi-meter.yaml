@@ -1,0 +1,15 @@
+# Plain SCPI, for a meter that no other file claims. Its range is not asked back.
+format: 1
+kind: meter
+# Assumed, not from a data sheet: the next three figures and the list of ranges.
+resolution: 0.01 %
+offset: 0.1 %
+settle: 50 ms
+amps:
+  ranges: [100 uA, 1 mA, 10 mA, 100 mA, 1 A, 3 A]
+  set_range: CONF:CURR:DC {value}
+  read: READ?
+volts:
+  ranges: [1 V, 10 V]
+  set_range: CONF:VOLT:DC {value}
+  read: READ?

@@ -1,0 +1,33 @@
+# Siglent SPD1168X and SPD1305X.
+format: 1
+kind: supply
+makers: Siglent
+models: [SPD1168X, SPD1305X]
+pause: 10 ms
+setting_pause: 300 ms  # it can lose a command that follows closely
+settle: 300 ms  # assumed
+voltage:
+  set: CH{channel}:VOLT {value}
+  get: CH{channel}:VOLT?
+  step: 1 mV
+current_limit:
+  set: CH{channel}:CURR {value}
+  get: CH{channel}:CURR?
+  step: 1 mA
+volts:
+  ask: MEAS:VOLT? CH{channel}
+  resolution: 1 mV
+amps:
+  ask: MEAS:CURR? CH{channel}
+  resolution: 1 mA
+  offset: 10 mA  # assumed to be the SPD3303X's
+switch_on: OUTP CH{channel},ON
+switch_off: OUTP CH{channel},OFF
+is_on:  # it has no OUTP?
+  ask: SYST:STAT?
+  reply: hex
+  bit: 4
+in_current_limit:
+  ask: SYST:STAT?
+  reply: hex
+  bit: 0

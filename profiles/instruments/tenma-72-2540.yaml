@@ -1,0 +1,6 @@
+# Tenma's one-channel Korads.
+format: 1
+like: korad-ka3005p
+makers: Tenma
+models: [72-2535, 72-2540, 72-2545, 72-2550]
+pause: 200 ms
