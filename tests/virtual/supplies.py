@@ -1,0 +1,288 @@
+"""Virtual bench supplies, written from the makers' commands and not from the instrument files."""
+
+import re
+import time
+from dataclasses import dataclass
+
+from tests.virtual.instrument import UnknownCommand, VirtualInstrument
+
+_STATES = {"ON": True, "1": True, "OFF": False, "0": False}
+
+
+@dataclass
+class Channel:
+    volts: float = 0.0
+    limit_a: float = 3.0
+    on: bool = False
+
+
+class VirtualSupply(VirtualInstrument):
+    """The load is on channel `wired`, and `draw_a(volts)` is what it would take.
+
+    output     the wired channel: volts, limit_a and on
+    channels   every channel, by its number
+    history    (time.monotonic(), on, volts) of the wired channel, at each change
+    on_change  called with (on, volts) at each change, before the next command is heard
+    offset_a   what its ammeter reads with no load
+    """
+
+    channel_count = 1
+    most_volts = 30
+    amps_decimals = 3
+
+    def __init__(self, draw_a=lambda volts: 0.0, *, wired=1, offset_a=0.0, **options):
+        self.draw_a, self.offset_a = draw_a, offset_a
+        self.channels = {number: Channel() for number in range(1, self.channel_count + 1)}
+        self.output, self.selected = self.channels[wired], 1
+        self.history, self.on_change = [], lambda on, volts: None
+        super().__init__(**options)
+
+    def limiting(self, channel):
+        return (
+            channel is self.output and channel.on and self.draw_a(channel.volts) > channel.limit_a
+        )
+
+    def volts(self, channel):
+        if self.limiting(channel):
+            return channel.volts * channel.limit_a / self.draw_a(channel.volts)
+        return channel.volts if channel.on else 0.0
+
+    def amps(self, channel):
+        loaded = channel is self.output and channel.on
+        return self.offset_a + (min(self.draw_a(channel.volts), channel.limit_a) if loaded else 0)
+
+    def change(self, channel, **settings):
+        if not 0 <= settings.get("volts", 0) <= self.most_volts:
+            raise UnknownCommand
+        before = self.output.on, self.output.volts
+        vars(channel).update(settings)
+        if (after := (self.output.on, self.output.volts)) != before:
+            self.history.append((time.monotonic(), *after))
+            self.on_change(*after)
+
+    def switch(self, channel, on):
+        self.change(channel, on=on)
+
+    def obey(self, header, argument):
+        """The SCPI that most of them share."""
+        if header == "INST:NSEL" and int(argument) in self.channels:
+            self.selected = int(argument)
+            return None
+        if header == "INST:NSEL?":
+            return str(self.selected)
+        if match := re.fullmatch(r"STAT:QUES:INST:ISUM(\d):COND\?", header):
+            channel = self.channels[int(match[1])]
+            return "0" if not channel.on else "1" if self.limiting(channel) else "2"
+        return self.obey_on(self.channels[self.selected], header, argument)
+
+    def obey_on(self, channel, header, argument):
+        match re.sub(r"^SOUR:|:LEV|:STAT|:DC|:IMM|:AMPL", "", header):
+            case "VOLT":
+                return self.change(channel, volts=float(argument))
+            case "CURR":
+                return self.change(channel, limit_a=float(argument))
+            case "OUTP":
+                return self.switch(channel, _STATES[argument])
+            case "VOLT?":
+                return self.text(channel.volts)
+            case "CURR?":
+                return self.text(channel.limit_a)
+            case "OUTP?":
+                return str(int(channel.on))
+            case "MEAS:VOLT?":
+                return self.measured(self.text(round(self.volts(channel), 3)))
+            case "MEAS:CURR?":
+                return self.measured(self.text(round(self.amps(channel), self.amps_decimals)))
+        raise UnknownCommand
+
+    def text(self, value):
+        return f"{value:+.8E}"
+
+
+class RigolDp832(VirtualSupply):
+    identity = "RIGOL TECHNOLOGIES,DP832,DP8C1,00.01.16"
+    channel_count = 3
+
+    def text(self, value):
+        return f"{value:.3f}"
+
+    def obey_on(self, channel, header, argument):
+        if named := re.fullmatch(r"CH(\d),?(.*)", argument):
+            channel, argument = self.channels[int(named[1])], named[2]
+        if header == "OUTP:MODE?":
+            return "CC" if self.limiting(channel) else "CV"
+        if header in ("OUTP?", "OUTP:STAT?"):
+            return "ON" if channel.on else "OFF"
+        return super().obey_on(channel, header, argument)
+
+
+class SiglentSpd3303X(VirtualSupply):
+    """It has no OUTP?, and may leave blank lines. `tracking`: 1 none, 2 parallel, 3 series."""
+
+    identity = "Siglent Technologies,SPD3303X,SPD3X1,1.01.01.02.07R2,V3.0"
+    channel_count = 2
+    tracking = 1
+
+    def text(self, value):
+        return f"{value:.3f}"
+
+    def status(self):
+        status = self.tracking << 2
+        for number, channel in self.channels.items():
+            status |= self.limiting(channel) << (number - 1) | channel.on << (number + 3)
+        return status
+
+    def obey(self, header, argument):
+        if header == "SYST:STAT?":
+            return hex(self.status())
+        if header == "INST" and argument in ("CH1", "CH2"):
+            return None
+        if named := re.fullmatch(r"CH(\d):((VOLT|CURR)\??)", header):
+            return self.obey_on(self.channels[int(named[1])], named[2], argument.lstrip("-"))
+        named = re.fullmatch(r"CH(\d),?(ON|OFF|)", argument)
+        if named and header in ("OUTP", "MEAS:VOLT?", "MEAS:CURR?"):
+            return self.obey_on(self.channels[int(named[1])], header, named[2])
+        raise UnknownCommand
+
+
+class SiglentSpd1305X(SiglentSpd3303X):
+    identity = "Siglent Technologies,SPD1305X,SPD13D1,2.1.1.9,V1.0"
+    channel_count = 1
+    line_end = "\n\n"
+
+    def status(self):
+        return self.limiting(self.output) | self.output.on << 4 | 1 << 5  # bit 5 is four-wire
+
+
+class KeysightE3631A(VirtualSupply):
+    identity = "HEWLETT-PACKARD,E3631A,0,2.1-5.0-1.0"
+    channel_count = 3
+    line_end = "\r\n"
+    needs_remote_on_serial = True
+
+    def switch(self, channel, on):
+        for each in self.channels.values():
+            self.change(each, on=on)
+
+
+class KeysightE36312A(VirtualSupply):
+    identity = "Keysight Technologies,E36312A,MY1,2.1.0-1.0.4-1.12"
+    channel_count = 3
+
+    def obey_on(self, channel, header, argument):
+        if named := re.fullmatch(r"(.*?),? *\(@(\d)\)", argument):
+            channel, argument = self.channels[int(named[2])], named[1]
+        return super().obey_on(channel, header, argument)
+
+
+class RsHmp4040(VirtualSupply):
+    identity = "HAMEG,HMP4040,012345,HW50020001/SW2.41"
+    channel_count = 4
+    amps_decimals = 4
+
+    def text(self, value):
+        return f"{value:.4f}"
+
+
+class Keithley2400(VirtualSupply):
+    """`elements` are the fields of a reading, and `source` is VOLT or CURR."""
+
+    identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30"
+    limit_header = "SENS:CURR:PROT"
+    elements = ("VOLT", "CURR", "RES", "TIME", "STAT")
+    source, sense = "VOLT", "CURR"
+
+    def fields(self):
+        return self.elements
+
+    def obey(self, header, argument):
+        output = self.output
+        if header == "SOUR:FUNC":
+            self.source = argument
+        elif header == "SOUR:FUNC?":
+            return self.source
+        elif header == "SENS:FUNC":
+            self.sense = argument.strip("\"'")[:4]
+        elif header == "FORM:ELEM":
+            self.elements = tuple(word.strip()[:4] for word in argument.split(","))
+        elif header == "READ?" and output.on:
+            values = {"VOLT": self.volts(output), "CURR": self.amps(output), "TIME": 1, "STAT": 0}
+            fields = (f"{values.get(name, 9.91e37):+.6E}" for name in self.fields())
+            return self.measured(",".join(fields))
+        elif header == f"{self.limit_header}:TRIP?":
+            return str(int(self.limiting(output)))
+        elif header.rstrip("?") == self.limit_header:
+            return self.obey_on(output, header.replace(self.limit_header, "CURR"), argument)
+        elif header.startswith(("SOUR:VOLT", "OUTP")):
+            return self.obey_on(output, header, argument)
+        else:
+            raise UnknownCommand
+        return None
+
+
+class Keithley2450(Keithley2400):
+    identity = "KEITHLEY INSTRUMENTS,MODEL 2450,041,1.7.12b"
+    limit_header = "SOUR:VOLT:ILIM"
+    language = "SCPI"
+
+    def fields(self):
+        return (self.sense,)
+
+    def obey(self, header, argument):
+        if header == "*LANG?":
+            return self.language
+        if self.language != "SCPI" or header == "FORM:ELEM":
+            raise UnknownCommand
+        return super().obey(header, argument)
+
+
+class KoradKa3005P(VirtualSupply):
+    """No line ends, five characters a number, and a stray byte after ISET1?."""
+
+    identity = "KORADKA3005PV2.0"
+    line_end = ""
+    _COMMAND = re.compile(r"\*IDN\?|STATUS\?|[VI](SET|OUT)1\?|[VI]SET1:[\d.]{5}|OUT[01]")
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **{"serial": True, **options})
+
+    def split(self, heard):
+        commands = []
+        while match := self._COMMAND.match(heard):
+            commands.append(match[0])
+            heard = heard[match.end() :]
+        if "\n" in heard or len(heard) > 11:
+            self.errors.append(heard)
+            heard = ""
+        return commands, heard
+
+    def _answer(self, command):
+        if command == "STATUS?" and command not in self.answers:
+            return chr(self.output.on << 6 | (not self.limiting(self.output)))
+        return super()._answer(command)
+
+    def obey(self, header, argument):
+        output = self.output
+        match header.partition(":"):
+            case "VSET1", ":", value:
+                return self.change(output, volts=float(value))
+            case "ISET1", ":", value:
+                return self.change(output, limit_a=float(value))
+            case "OUT0" | "OUT1", _, _:
+                return self.switch(output, header == "OUT1")
+            case "VSET1?", _, _:
+                return f"{output.volts:05.2f}"
+            case "ISET1?", _, _:
+                return f"{output.limit_a:05.3f}K"
+            case "VOUT1?", _, _:
+                return self.measured(f"{self.volts(output):05.2f}")
+            case "IOUT1?", _, _:
+                return self.measured(f"{self.amps(output):05.3f}")
+        raise UnknownCommand
+
+
+class Tenma722540(KoradKa3005P):
+    """One of those that need a line feed after each command."""
+
+    identity = "TENMA 72-2540 V5.8 SN:01234567"
+    split = VirtualInstrument.split
