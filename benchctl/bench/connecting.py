@@ -9,6 +9,7 @@ from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSu
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
+from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
 from benchctl.profiles.model import BoardSection
@@ -53,7 +54,7 @@ def open_supply(address: Address, person: Person, model: SimulatedBoard | None =
         return SimulatedSupply(model)
     if address.resource == MANUAL:
         return ManualSupply(person)
-    raise InputError(f"no supply is known at {address.resource}. Use manual or sim.")
+    return open_visa_supply(address)
 
 
 def open_meter(
@@ -63,4 +64,4 @@ def open_meter(
         return SimulatedMeter(model, role)
     if address.resource == MANUAL:
         return ManualMeter(role, person)
-    raise InputError(f"no meter is known at {address.resource}. Use manual or sim.")
+    return open_visa_meter(role, address)

@@ -1,0 +1,73 @@
+"""From a VISA resource to a Supply or a Meter, by who answers there. Nothing is set."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from benchctl.base.errors import InputError, suggest
+from benchctl.base.text import fold, quote
+from benchctl.instruments.address import Address
+from benchctl.instruments.catalog import PLAIN_METER, load_dialects, own_instruments_dir
+from benchctl.instruments.dialect import Dialect, MeterDialect, SupplyDialect
+from benchctl.instruments.instrument import Meter, Supply
+from benchctl.instruments.link import Link
+from benchctl.instruments.visameter import VisaMeter
+from benchctl.instruments.visasupply import VisaSupply
+
+
+def open_visa_supply(address: Address) -> Supply:
+    with _identified("supply", address, SupplyDialect) as (link, dialect):
+        if not isinstance(dialect, SupplyDialect):
+            raise link.fault(
+                f"is a {link.name}, which benchctl does not know, and a supply is never guessed "
+                f"at. Use manual, or describe it in a file in {own_instruments_dir()}."
+            )
+        link.adopt(dialect)
+        return VisaSupply(link, dialect, address.channel)
+
+
+def open_visa_meter(role: str, address: Address) -> Meter:
+    """`role` is where it is wired, such as `input`, or empty for a sweep's only meter."""
+    with _identified(f"{role} meter".strip(), address, MeterDialect) as (link, dialect):
+        if not isinstance(dialect, MeterDialect):
+            raise link.fault(f"has no dialect. Put `kind: meter` in {PLAIN_METER}.yaml.")
+        link.adopt(dialect)
+        return VisaMeter(link, dialect)
+
+
+@contextmanager
+def _identified(
+    role: str, address: Address, kind: type[Dialect]
+) -> Iterator[tuple[Link, Dialect | None]]:
+    """The link is closed if the block fails."""
+    dialects = load_dialects()
+    named = None
+    if address.model is not None:
+        fitting = {name: each for name, each in dialects.items() if isinstance(each, kind)}
+        if (named := fitting.get(fold(address.model))) is None:
+            cure = suggest(address.model, fitting)
+            raise InputError(f"the {role}'s model {quote(address.model)} is not known. {cure}")
+    link = Link(role, address, named)
+    try:
+        yield link, _choose(link, dialects, kind, named)
+    except BaseException:
+        link.close()
+        raise
+
+
+def _choose(
+    link: Link, dialects: dict[str, Dialect], kind: type[Dialect], named: Dialect | None
+) -> Dialect | None:
+    """A file for the model comes before one for its maker, and that before plain SCPI."""
+    matching = [dialect for dialect in dialects.values() if dialect.matches(link.identity)]
+    by_model = [dialect for dialect in matching if dialect.models]
+    fitting = [dialect for dialect in by_model if isinstance(dialect, kind)]
+    if by_model and not fitting:
+        other = "meter" if kind is SupplyDialect else "supply"
+        raise link.fault(f"is a {link.name}, which is a {other}. Check which address is which.")
+    if named and named.models and fitting and named not in fitting:
+        raise link.fault(f"is a {link.name}, and no {named.name}. Leave `model` out.")
+    if named or fitting:
+        return named or fitting[0]
+    if kind is SupplyDialect:
+        return None
+    return next((each for each in matching if isinstance(each, kind)), dialects[PLAIN_METER])

@@ -1,0 +1,87 @@
+"""Bytes to and from one VISA resource. Only this module knows PyVISA."""
+
+import select
+import socket
+import time
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+MAX_REPLY_BYTES = 4096
+_SERIAL_POLL_S = 0.001
+
+SerialSettings = Mapping[str, int | str]  # by the names of Address's fields
+
+
+class Port:
+    """Raises whatever PyVISA does, which includes bare Exception."""
+
+    def __init__(self, resource: str, timeout_s: float) -> None:
+        with warnings.catch_warnings(action="ignore"):  # of back ends that are not installed
+            import pyvisa
+
+            timeout_ms = round(timeout_s * 1000)
+            manager = pyvisa.ResourceManager("@py")
+            self._visa: Any = manager.open_resource(resource, open_timeout=timeout_ms)
+        self._visa.timeout = timeout_ms
+        self.is_serial = isinstance(self._visa, pyvisa.resources.SerialInstrument)
+        self._socket: socket.socket | None = None
+        if isinstance(self._visa, pyvisa.resources.TCPIPSocket):
+            # pyvisa-py cannot say what is waiting, see a hang-up, or send small writes at once.
+            library: Any = manager.visalib
+            self._socket = library.sessions[self._visa.session].interface
+            with suppress(OSError):  # a refused connection shows at the first read
+                self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # USB, GPIB and VXI-11 carry whole messages, and take a read with no query for an error.
+        self.is_stream = self.is_serial or self._socket is not None
+
+    def configure(self, settings: SerialSettings) -> None:
+        from pyvisa.constants import ControlFlow, Parity, StopBits
+
+        for name, value in settings.items() if self.is_serial else ():
+            if name == "baud":
+                self._visa.baud_rate = value
+            elif name == "data_bits":
+                self._visa.data_bits = value
+            elif name == "parity":
+                self._visa.parity = Parity[str(value)]
+            elif name == "stop_bits":
+                self._visa.stop_bits = StopBits.two if value == 2 else StopBits.one
+            else:
+                self._visa.flow_control = ControlFlow[str(value)]
+
+    def write(self, data: bytes) -> None:
+        if self._socket and not select.select([], [self._socket], [], 0)[1]:
+            raise TimeoutError("it takes no more commands")
+        if self._visa.write_raw(data) < len(data):
+            raise TimeoutError("it takes no more commands")
+
+    def read_waiting(self, wait_s: float) -> bytes:
+        """What a stream holds, as soon as it holds anything. Empty if nothing comes."""
+        waiting = self._count_waiting(wait_s)
+        return bytes(self._visa.read_bytes(min(waiting, MAX_REPLY_BYTES))) if waiting else b""
+
+    def read_message(self) -> bytes:
+        return bytes(self._visa.read_bytes(MAX_REPLY_BYTES + 1, break_on_termchar=True))
+
+    def close(self) -> None:
+        from pyvisa.constants import RENLineOperation
+
+        if not self.is_stream:
+            with suppress(Exception):  # not every back end can
+                self._visa.control_ren(RENLineOperation.address_gtl)
+        with suppress(Exception):  # it may be gone already
+            self._visa.close()
+
+    def _count_waiting(self, wait_s: float) -> int:
+        if self._socket:
+            if not select.select([self._socket], [], [], wait_s)[0]:
+                return 0
+            if waiting := self._socket.recv(MAX_REPLY_BYTES, socket.MSG_PEEK):
+                return len(waiting)
+            raise ConnectionError("it closed the connection")
+        deadline = time.monotonic() + wait_s
+        while not self._visa.bytes_in_buffer and time.monotonic() < deadline:
+            time.sleep(_SERIAL_POLL_S)
+        return int(self._visa.bytes_in_buffer)

@@ -1,0 +1,78 @@
+"""A multimeter on a cable, worked as its instrument file says."""
+
+from benchctl.base.quantities import ONE, format_quantity
+from benchctl.base.text import quote
+from benchctl.instruments.dialect import Function, MeterDialect, fill
+from benchctl.instruments.instrument import Meter, Move, Reading, Unit
+from benchctl.instruments.link import Link
+from benchctl.instruments.replies import fields_of, parse_number, to_nano
+
+_SOURCE_METER_FIELDS = 5  # volts, amps, ohms, time and status
+
+
+class VisaMeter(Meter):
+    def __init__(self, link: Link, dialect: MeterDialect) -> None:
+        self._link, self._dialect = link, dialect
+        self.name, self.settle_ns = link.name, dialect.settle_ns
+        self._fixed: tuple[Unit, int] | None = None  # the range
+
+    def prepare(self, unit: Unit, most: int) -> None:
+        link, function = self._link, self._function(unit)
+        size = min((size for size in function.ranges if size >= most), default=None)
+        if size is None:
+            raise link.fault(
+                f"has no range that holds {format_quantity(most, unit)}. Use another meter, or "
+                "lower what it must read."
+            )
+        with link.lock:
+            before, self._fixed = self._fixed, None
+            for command in (*(() if before else self._dialect.set_up), *function.set_range):
+                link.tell(fill(command, value=function.ranges[size]))
+            if before != (unit, size):
+                link.pause(self._dialect.range_pause_ns)
+            if function.get_range:
+                self._confirm(function, unit, size)
+            self._fixed = unit, size
+
+    def read(self, question: str) -> Reading | Move:
+        dialect = self._dialect
+        with self._link.lock:
+            if self._fixed is None:
+                raise self._link.fault("has no range set. Connect again.")
+            unit, size = self._fixed
+            query = self._function(unit).read
+            reply = self._link.measure(query)
+        # A source meter gives volts, then amps. A multimeter gives its reading first.
+        fields = len(fields_of(reply))
+        sources = fields >= _SOURCE_METER_FIELDS or (fields > 1 and dialect.source_meter)
+        value = parse_number(reply, unit, 2 if sources and unit == "A" else 1)
+        if value is not None and abs(value) >= dialect.overload:
+            return Move.OVERLOAD
+        if (nano := to_nano(value)) is None:
+            raise self._link.garbled(query, reply, f"a reading in {unit}")
+        whole = 100 * ONE
+        return Reading(
+            nano, max(size * dialect.resolution // whole, 1), size * dialect.offset // whole
+        )
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _function(self, unit: Unit) -> Function:
+        if function := self._dialect.amps if unit == "A" else self._dialect.volts:
+            return function
+        key = "amps" if unit == "A" else "volts"
+        raise self._link.fault(f"cannot read {key}. Add `{key}` to {self._dialect.name}.yaml.")
+
+    def _confirm(self, function: Function, unit: Unit, size: int) -> None:
+        """A meter that takes a range as an index gives the index back."""
+        reply = self._link.ask(function.get_range)
+        found = to_nano(parse_number(reply, unit))
+        if found is None:
+            raise self._link.garbled(function.get_range, reply, "a range")
+        sent = to_nano(parse_number(function.ranges[size]))
+        if found != (size if sent is None else sent):
+            raise self._link.fault(
+                f"did not take the {format_quantity(size, unit)} range: it answers {quote(reply)} "
+                f"to {function.get_range}. Check its display for an error, and its terminals."
+            )

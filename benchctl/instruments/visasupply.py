@@ -1,0 +1,155 @@
+"""One channel of a supply on a cable, worked as its instrument file says."""
+
+import re
+
+from benchctl.base.quantities import ONE, format_quantity, number
+from benchctl.instruments.dialect import Flag, Measurement, Setting, SupplyDialect, fill, of_channel
+from benchctl.instruments.instrument import Move, Reading, Supply, Unit
+from benchctl.instruments.link import Link
+from benchctl.instruments.replies import parse_number, to_nano
+
+_OVERLOAD = 9e37
+_REFUSED = "Check its display for an error, a lock, or a protection that has tripped."
+
+
+class VisaSupply(Supply):
+    def __init__(self, link: Link, dialect: SupplyDialect, channel: int) -> None:
+        self._link, self._dialect, self._channel = link, dialect, channel
+        self.name, self.settle_ns = link.name, dialect.settle_ns
+        self.step_nv, self.shared_switch = dialect.voltage.step, dialect.shared_switch
+        self._is_set_up = False
+        self._check_channel()
+        self._check_requirements()
+
+    def is_on(self) -> bool:
+        with self._link.lock:
+            self._select()
+            return self._flag(self._dialect.is_on)
+
+    def set_current_limit(self, limit_na: int) -> None:
+        setting = self._dialect.current_limit
+        if limit_na < setting.step:
+            least = format_quantity(setting.step, "A")
+            raise self._link.fault(f"cannot limit below {least}. Raise current_limit.")
+        self._set(setting, limit_na - limit_na % setting.step, "A")  # never above what was asked
+
+    def set_voltage(self, voltage_nv: int) -> None:
+        if voltage_nv < 0:  # a Siglent would drop the sign
+            raise self._link.fault("cannot be set below 0 V. Give a positive voltage.")
+        self._set(self._dialect.voltage, round(voltage_nv / self.step_nv) * self.step_nv, "V")
+
+    def switch(self, on: bool) -> None:
+        dialect = self._dialect
+        with self._link.lock:
+            if on:
+                self._check_requirements()
+            self._select(confirm=True)
+            self._tell(dialect.switch_on if on else dialect.switch_off)
+            if self._flag(dialect.is_on) != on:
+                raise self._link.fault(f"did not switch {'on' if on else 'off'}. {_REFUSED}")
+
+    def in_current_limit(self) -> bool:
+        with self._link.lock:
+            self._select()
+            return self._flag(self._dialect.in_current_limit)
+
+    def volts(self) -> Reading:
+        reading = self._measure(self._dialect.volts, "V")
+        if isinstance(reading, Move):
+            raise self._link.fault("reads an overload in volts. Set its range to automatic.")
+        return reading
+
+    def amps(self, question: str) -> Reading | Move:
+        return self._measure(self._dialect.amps, "A")
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _check_channel(self) -> None:
+        dialect, channel = self._dialect, self._channel
+        usable = [n for n in range(1, dialect.channels + 1) if n not in dialect.refused_channels]
+        if channel not in usable:
+            why = dialect.refused_channels.get(channel, "does not exist")
+            raise self._link.fault(
+                f"is a {self.name}, whose channel {channel} {why}. In the bench file, use channel "
+                f"{' or '.join(map(str, usable))}."
+            )
+
+    def _check_requirements(self) -> None:
+        """Again before each setting, since a knob can change a mode at any time."""
+        for flag in self._dialect.requires:
+            if not self._flag(flag) and (not flag.only_while_on or self.is_on()):
+                raise self._link.fault(flag.otherwise)
+
+    def _tell(self, template: str, value: str = "") -> None:
+        self._link.tell(fill(template, self._channel, value))
+
+    def _select(self, confirm: bool = False) -> None:
+        """Every time, since the panel can select too. A lost one would set another channel."""
+        select = self._dialect.select
+        if select is None or self._dialect.channels == 1:
+            return
+        self._tell(select.set)
+        if confirm and self._read_back(select, "") != self._channel * ONE:
+            raise self._link.fault(f"did not select channel {self._channel}. {_REFUSED}")
+
+    def _set(self, setting: Setting, value: int, unit: Unit) -> None:
+        text = number(value, ONE)
+        if setting.digits:
+            decimals = len(setting.digits.partition(".")[2])
+            text = f"{value / ONE:0{len(setting.digits)}.{decimals}f}"
+        with self._link.lock:
+            self._check_requirements()
+            self._select(confirm=True)
+            for command in () if self._is_set_up else self._dialect.set_up:
+                self._tell(command)
+            self._is_set_up = True
+            self._tell(setting.set, text)
+            found = self._read_back(setting, unit)
+        if abs(found - value) > setting.step // 2:
+            raise self._link.fault(
+                f"did not take {'a limit of ' if unit == 'A' else ''}{format_quantity(value, unit)}"
+                f": it reads back {format_quantity(found, unit)}. {_REFUSED}"
+            )
+
+    def _read_back(self, setting: Setting, unit: str) -> int:
+        query = fill(setting.get, self._channel)
+        reply = self._link.ask(query)
+        if (found := to_nano(parse_number(reply, unit))) is None:
+            raise self._link.garbled(query, reply, "a number")
+        return found
+
+    def _measure(self, measurement: Measurement, unit: Unit) -> Reading | Move:
+        query = fill(measurement.ask, self._channel)
+        with self._link.lock:
+            if measurement.only_while_on and not self.is_on():
+                raise self._link.fault("cannot measure while its output is off. Switch it on.")
+            self._select()
+            for command in measurement.before:
+                self._tell(command)
+            reply = self._link.measure(query)
+        value = parse_number(reply, unit, measurement.field)
+        if value is not None and abs(value) >= _OVERLOAD:
+            return Move.OVERLOAD
+        if (nano := to_nano(value)) is None:
+            raise self._link.garbled(query, reply, f"a reading in {unit}")
+        resolution = of_channel(measurement.resolution, self._channel)
+        return Reading(nano, resolution, of_channel(measurement.offset, self._channel))
+
+    def _flag(self, flag: Flag) -> bool:
+        query = fill(flag.ask, self._channel)
+        reply = self._link.ask(query, reply_bytes=1 if flag.reply == "byte" else 0)
+        if not flag.bits:
+            word = reply.strip('"').upper()
+            if flag.no and word not in (*flag.yes, *flag.no):
+                raise self._link.garbled(query, reply, " or ".join((*flag.yes, *flag.no)))
+            return word in flag.yes
+        if flag.reply == "byte":
+            status = ord(reply)
+        elif flag.reply == "hex" and re.fullmatch(r"(0[xX])?[0-9a-fA-F]{1,8}", reply):
+            status = int(reply, 16)
+        elif flag.reply == "decimal" and re.fullmatch(r"\+?[0-9]{1,10}", reply):
+            status = int(reply)
+        else:
+            raise self._link.garbled(query, reply, "a status")
+        return bool(status >> of_channel(flag.bits, self._channel) & 1) == flag.when_set
