@@ -70,6 +70,35 @@ def test_with_errors_sent_to_a_file_the_app_still_draws_on_the_terminal(way, sta
     assert Path("errors.txt").read_text() == ""
 
 
+def test_with_errors_sent_to_a_file_a_crash_leaves_its_traceback_there():
+    crashing = (
+        "import os, runpy, benchctl.tui.tab as tab\n"
+        "os.dup2(os.open('errors.txt', os.O_WRONLY | os.O_CREAT), 2)\n"
+        "tab.ChipTab.focus_first = lambda self: 1 / 0\n"
+        "runpy.run_module('benchctl', run_name='__main__')"
+    )
+    with Terminal("-c", crashing) as terminal:
+        assert terminal.wait_for_exit() == 1
+    assert "ZeroDivisionError" in Path("errors.txt").read_text("utf-8")
+
+
+def test_quitting_in_a_bring_up_leaves_its_answers_in_the_state_folder():
+    with Terminal("-m", "benchctl") as terminal:
+        terminal.until("SIMULATED")
+        for keys, question in (
+            (b"b", "serial"),
+            (b"7\r", "fitted"),
+            (b"\r", "LED 1"),
+            (b"y", "LED 2"),
+        ):
+            terminal.send(keys)
+            terminal.until(question)
+        terminal.send(b"\x03")
+        assert terminal.wait_for_exit() == 0 and b"Traceback" not in terminal.output
+    [draft] = Path("state/benchctl/bringups").iterdir()
+    assert "Yes, only this one" in draft.read_text()
+
+
 @pytest.mark.parametrize("redirection", [">out.txt", "<&-"])
 def test_with_no_terminal_to_use_the_app_refuses(redirection):
     with Terminal("-c", REDIRECTED, redirection) as terminal:
