@@ -75,3 +75,23 @@ async def test_a_dropped_limit_is_marked_and_all_off_under_the_question_asks_aga
         await user.press("y")
         await user.until("comes on")
         assert engine.is_off
+
+
+async def test_a_list_of_changes_too_long_for_the_screen_scrolls_above_its_answers():
+    limits = ", ".join(f"max_ldo{n}: 1.8 V" for n in range(1, 5))
+    rails = ", ".join(f"ldo{n}: 1.8 V" for n in range(1, 5))
+    write_file(
+        "p.yaml",
+        f"chip: sc644\nboard: {{leds: 1-5, max_current: 9 mA, {limits}}}\nsettings: {{{rails}, "
+        "banks: 1-4/5-6, main: 5 mA, sub: 5 mA, leds: 1-5, fade: 8 ms, sub_fade: 8 ms}",
+    )
+    Adapter(load_chip("sc644"))
+    async with running("sc644", device="ftdi") as user:
+        await user.press("o")
+        await user.answer("Open a profile", "p.yaml")
+        await user.until("2 Yes, send")
+        await user.until("PgDn shows more")
+        assert "Is the profile for this board?" in user.text and "max_ldo4" not in user.text
+        await user.press("pagedown")
+        await user.until("max_ldo4")
+        assert "►1 No" in user.text

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 from textual import events
+from textual.actions import SkipAction
 from textual.app import App, ComposeResult
 from textual.binding import Binding
+from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
@@ -77,15 +79,41 @@ class Prompt(Dialog[tuple[T]]):
 
 
 class Choice(Dialog[int]):
+    """A text too long for the screen scrolls, so that the answers stay in sight."""
+
+    BINDINGS = [
+        Binding("pageup", "page(-1)", priority=True),
+        Binding("pagedown", "page(1)", priority=True),
+    ]
+    KEYS = "↑↓ Enter, or its number · q cancels · x all off"
+    FRAME_ROWS = 6  # borders and margins
+
     def __init__(self, heading: str, text: str, options: Sequence[str], first: int) -> None:
-        super().__init__(heading, "↑↓ Enter, or its number · q cancels · x all off", text)
+        super().__init__(heading, self.KEYS)
         self._options, self._first = options, first
+        self._pane = VerticalScroll(Static(Content(plain_lines(text))), classes="text")
+        self._pane.can_focus, self._pane.display = False, bool(text)
+
+    def on_resize(self, event: events.Resize) -> None:
+        menu_rows = min(len(self._options), MAX_MENU_ROWS)
+        self._pane.styles.max_height = max(event.size.height - menu_rows - self.FRAME_ROWS, 2)
+        self.call_after_refresh(self._show_keys)
+
+    def _show_keys(self) -> None:
+        more = "PgDn shows more · " if self._pane.max_scroll_y else ""
+        set_titles(self.frame, subtitle=more + self.KEYS)
+
+    def action_page(self, pages: int) -> None:
+        if not self._pane.max_scroll_y:
+            raise SkipAction  # the key is the menu's
+        self._pane.scroll_relative(y=pages * self._pane.size.height, animate=False)
 
     def body(self) -> ComposeResult:
         lines = [f"{number} {text}" for number, text in enumerate(self._options, 1)]
         menu = Menu(lines, lambda index: leave(self, index))
         menu.styles.height = min(len(lines), MAX_MENU_ROWS)
         menu.move_to(self._first)
+        yield self._pane
         yield menu
 
     def on_key(self, event: events.Key) -> None:
