@@ -119,6 +119,7 @@ def test_hints_name_swapped_leads_and_held_charge():
         {"settings": "pump=1 MHz"},
         {"meter": "another"},
         {"serial": "B2"},
+        {"chip": "sc644"},
     ],
 )
 def test_readings_under_other_conditions_are_not_matched(other):
@@ -290,6 +291,33 @@ def test_a_point_shows_its_own_verdict(reading, note, fields, line):
         "meter": "manual",
         "note": note,
     }
+
+
+def test_a_step_is_compared_only_with_its_own_output():
+    assert judge(read("sc644 main leds=1-2", "1mA,2mA", [3, 2, 1, 2])).not_monotonic != ()
+    assert judge(read("sc644 main leds=1-2", "1mA,2mA", [1, 2, 1, 2])).not_monotonic == ()
+
+
+def test_a_noted_temperature_equals_the_same_one_stated():
+    (first,) = read("sc662 main leds=1", "12mA", [11], temperature_nc="85C")
+    (second,) = read("sc662 main leds=2", "12mA", [13])
+    assert judge([first, replace(second, note="85 °C")]).verdict == "FAIL"
+
+
+def test_a_dead_point_fails_with_no_limit_and_the_summary_tells_the_checks_apart():
+    dead, sound = read("sc644 main", "11mA,12mA", [0, 12])
+    assert dead.verdict == "fail" and "1 of 1 limit check passed" in judge([dead, sound]).summary()
+
+
+def test_a_point_with_a_limit_has_no_reason_for_withholding_one():
+    own = {"current_tolerance": PERCENT}
+    assert read("sc644 main", "11mA", [11], tolerances=own)[0].withheld == ""
+
+
+def test_a_chip_file_with_no_accuracy_says_so():
+    chip = replace(load_chip("sc644"), accuracy={})
+    (target,) = plan_sweep(chip, "main", [], BoardSection(), at="12mA").targets
+    assert target.point.withheld == "the chip file gives no limit"
 
 
 POOL = [
