@@ -99,7 +99,7 @@ COMMANDS: tuple[Command, ...] = (
         "p",
         "Play",
         "Play or pause the open profile's steps",
-        lambda app: app.run_beside_user(flows.playing.play_or_pause),
+        lambda app: app.run_flow(flows.playing.play_or_pause),
     ),
     Command(
         "t",

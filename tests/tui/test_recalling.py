@@ -7,6 +7,7 @@ from textual import events
 
 from benchctl.board.limits import Limits
 from benchctl.chips.catalog import load_chip
+from tests.helpers import write_file
 from tests.tui.driving import running
 from tests.virtual.usb import Adapter
 
@@ -120,3 +121,15 @@ async def test_what_was_set_on_the_simulator_cannot_be_recalled_on_a_board():
         await user.burst("uf")
         await user.until("no snapshot")
         assert adapter.engine.writes == []
+
+
+async def test_play_asks_before_its_steps_set_an_ldo_on_a_live_board():
+    adapter = Adapter(load_chip("sc644"))
+    write_file("p.yaml", "chip: sc644\nsteps: [{set: {ldo1: 2.8 V}}]")
+    async with running(profile="p.yaml", device="ftdi") as user:
+        await user.press("p")
+        await user.pick("Its steps set ldo1", "n")
+        assert adapter.engine.is_off
+        await user.press("p")
+        await user.pick("Its steps set ldo1", "y")
+        await user.until(lambda: (0x05, 0x06) in adapter.engine.writes)
