@@ -185,6 +185,7 @@ class SweepScreen(Screen[None]):
         self._show_points()
         self._session.stop_playing()
         self._before = self._before or self._session.known
+        self._session.begin_change()
         try:
             with _panel_paused(self._session):
                 await in_thread(partial(self._measure, self._session.board.task(), setup))
