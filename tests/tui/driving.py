@@ -70,9 +70,10 @@ class User:
         await self.until(lambda: not self.app.asking or len(self.app.screen_stack) > 1)
         await self.settle()
 
-    async def tap(self, key):
+    async def tap(self, *keys):
         """Quicker than `press`, which waits for the screen too."""
-        self.app.post_message(events.Key(key, " " if key == "space" else None))
+        for key in keys:
+            self.app.post_message(events.Key(key, " " if key == "space" else None))
         for _ in range(3):  # a dialog's key goes down to a widget, and back up to the bindings
             await self._taken()
 

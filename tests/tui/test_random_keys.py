@@ -1,0 +1,125 @@
+"""Seeded random keys on the virtual adapter, judged by what the virtual chip does.
+
+RANDOM_KEYS=1500 gives each board a long run, and RANDOM_SEED other keys.
+"""
+
+import asyncio
+import os
+import random
+
+import pytest
+
+from benchctl.chips.catalog import load_chip
+from tests.helpers import write_file
+from tests.tui.driving import running
+from tests.virtual.usb import Adapter
+
+KEY_COUNT = int(os.environ.get("RANDOM_KEYS", "250"))
+SEED = os.environ.get("RANDOM_SEED", "0")
+MAX_LED_NA, MAX_LDOS_NV = 10_000_000, [2_800_000_000, 1_500_000_000]
+PROFILE = """
+chip: {}
+board: {{leds: 1-3, max_current: 10 mA, max_ldo1: 2.8 V, max_ldo2: 1.5 V}}
+settings: {{main: 5 mA, leds: 1-2, ldo1: 2.5 V}}
+steps: [{{set: {{ldo2: 1.5 V}}}}, {{wait: 20 ms}}, {{set: {{main: 2 mA}}}}]
+"""
+MOVES = ["up", "down", "down", "left", "right", "right", "home", "end", "pageup", "pagedown", "tab"]
+RUNS = [
+    *[[key] for key in MOVES * 3],
+    *[[key] for key in ["enter", "space", "ctrl+g", "escape", "u", "y", "f"] * 3],
+    *[[key] for key in [*"xahgdrlepmtnUAB?:./0123456789", "ctrl+x", "backspace"]],
+    *[[*text, "enter"] for text in ("25", "2.8", "3.3", "0x1F", "1-4", ":ldo2 1.8V", ":ldo1 2V5")],
+    *[[*text, "enter"] for text in (":ldo2 1.5V", ":ldo1 2.8V", ":ldo1 off")],
+    *[["x", key] for key in "ufpe"],
+    ["d", "u", "U"],
+    ["]", "right", "a", "["],
+]
+# These lead to another board or other limits, and so are opened but not answered.
+GLANCES = [[key, "down", "ctrl+g"] for key in "cobsv"]
+
+
+class Judge:
+    """Watches the chip. An LDO may rise only as far as the user has agreed to."""
+
+    def __init__(self, user, engine):
+        self.user, self.engine, self.faults, self.rises = user, engine, [], 0
+        self.ldos = engine.chip.of_kind("ldo")
+        self.outputs_nv = [engine.state.ldo_nv(ldo) for ldo in self.ldos]
+        self.agreed_nv = list(self.outputs_nv)
+        self.agreeing = self.resending = False
+        engine.on_change = self.look
+
+    def before_key(self, key):
+        app, session = self.user.app, self.user.session
+        if len(app.screen_stack) > 1:
+            self.agreeing = key in ("enter", "y", "2")
+        else:
+            control = getattr(app.focused, "control", None)
+            on_rail = control is not None and control.kind in ("ldo", "pin")
+            sends_held = key == "g" and bool(session.held)
+            self.agreeing = sends_held or (on_rail and key in ("enter", "space"))
+        if key in ("x", "ctrl+x") and len(app.screen_stack) == 1:
+            self.agreed_nv = [0] * len(self.ldos)
+        self.resending = key == "e"
+
+    def look(self):
+        now_nv = [self.engine.state.ldo_nv(ldo) for ldo in self.ldos]
+        for n, (old_nv, nv) in enumerate(zip(self.outputs_nv, now_nv, strict=True)):
+            if nv is None or (n < 2 and nv > MAX_LDOS_NV[n]):
+                self.faults.append(f"LDO{n + 1} passed its limit, at {nv} nV")
+            elif nv > old_nv:
+                self.rises += 1
+                if not self.agreeing and not (self.resending and nv <= self.agreed_nv[n]):
+                    self.faults.append(f"LDO{n + 1} rose to {nv} nV unasked")
+        self.outputs_nv = now_nv
+
+    def after_key(self):
+        self.agreed_nv = list(self.outputs_nv)
+        peaks_na = self.engine.peak_na
+        assert max(peaks_na) <= MAX_LED_NA and not any(peaks_na[3:])
+        assert self.faults == []
+
+
+@pytest.mark.parametrize("name", ["sc624", "sc644", "sc653"])
+async def test_random_keys_never_crash_pass_a_limit_or_raise_an_ldo_unasked(name):
+    engine, keys = Adapter(load_chip(name)).engine, []
+    choices = random.Random(f"{name} {SEED}")
+    write_file("board.yaml", PROFILE.format(name))
+    async with running(profile="board.yaml", device="ftdi") as user:
+        app, session, judge = user.app, user.session, Judge(user, engine)
+
+        def at_rest():
+            asked = not app.asking or len(app.screen_stack) > 1
+            return asked and session.worker.idle and not session.player
+
+        while len(keys) < KEY_COUNT:
+            run = choices.choice(RUNS + GLANCES)
+            if len(app.screen_stack) > 1 and choices.random() < 0.4:
+                run = choices.choice([["ctrl+g"], ["y"], ["enter"]])  # or most keys would be text
+            elif app.tab.session is not session and len(app.screen_stack) == 1:
+                run = ["]"]
+            for key in run:
+                keys.append(key)
+                judge.before_key(key)
+                await user.tap(key)
+                while not at_rest() and app.is_running:
+                    await asyncio.sleep(0.002)
+                try:
+                    judge.after_key()
+                except AssertionError as error:
+                    raise AssertionError(f"after {keys[-30:]}:\n{user.text}") from error
+        assert len(engine.writes) > KEY_COUNT / 20 and judge.rises, "the keys reached too little"
+
+
+async def test_random_keys_that_arrive_together_never_crash_or_pass_a_limit():
+    engine = Adapter(load_chip("sc644")).engine
+    choices = random.Random(f"bursts {SEED}")
+    write_file("board.yaml", PROFILE.format("sc644"))
+    runs = [run for run in RUNS if run not in (["m"], ["?"], [":"])] + [["ctrl+g"]] * 10
+    async with running(profile="board.yaml", device="ftdi") as user:
+        judge = Judge(user, engine)
+        judge.agreeing = True  # in a burst, which key a rise follows is not known
+        for _ in range(KEY_COUNT // 10):
+            await user.tap(*(key for run in choices.choices(runs, k=8) for key in run))
+            judge.after_key()
+        assert user.app.is_running and len(engine.writes) > KEY_COUNT / 20
