@@ -94,7 +94,7 @@ def log_line(event: Event, started_unix_s: float | None, width: int) -> LogLine:
     room -= len(bus)
     packet_width, packet = room - max(len(meaning), _MEANING_WIDTH), ""
     if packet_width >= _MIN_PACKET_WIDTH:
-        packet = _cut_between_words(f" {short_packet_text(event.packet)}", packet_width)
+        packet = _cut_between_words(f"  {short_packet_text(event.packet)}", packet_width)
     status = f"{'FAILED' if status == 'failed' else status:>{_STATUS_WIDTH}}"
     return LogLine(time, _cut(meaning, room - len(packet)), bus, packet, status)
 

@@ -1,5 +1,6 @@
 import pytest
 
+from benchctl.tui.widgets.lines import wrap
 from tests.tui.driving import running
 
 LONG = " ".join(f"[word{n}]" for n in range(45))
@@ -57,3 +58,8 @@ async def test_a_message_is_seen_from_a_dialog_or_another_screen_and_outlasts_it
         await user.press("escape")
         await user.until("Backlight")
         assert "The outputs may be on." in user.text
+
+
+def test_wrapping_keeps_a_unit_with_its_number_and_counts_wide_characters():
+    assert wrap("above 2.8 V", 10) == ["above", "2.8 V"]
+    assert wrap("漢字漢字", 4) == ["漢字", "漢字"]

@@ -1,5 +1,6 @@
 """The base of every widget here: plain text in tones, redrawing only the lines that changed."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -15,6 +16,8 @@ from benchctl.base.text import plain
 from benchctl.tui.theme import style_of
 
 Line = list[tuple[str, str]]  # (text, tone)
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[mukM]?(?:A|V|s|Hz)\b)")
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def fit(text: str, width: int) -> str:
@@ -25,14 +28,11 @@ def fit(text: str, width: int) -> str:
 
 
 def wrap(text: str, width: int) -> list[str]:
-    """Rows of at most `width` cells, broken between words where possible."""
+    """Rows of at most `width` cells, broken between words, but not between `2.8` and `V`."""
     width = max(width, 2)
-    rows = (
-        row
-        for line in text.split("\n")
-        for row in textwrap.wrap(line, width, break_on_hyphens=False)
-    )
-    return [part for row in rows for part in chop_cells(row, width)] or [""]
+    lines = _BEFORE_UNIT.sub(_NO_BREAK, text).split("\n")
+    rows = (row for line in lines for row in textwrap.wrap(line, width, break_on_hyphens=False))
+    return [part for row in rows for part in chop_cells(row.replace(_NO_BREAK, " "), width)] or [""]
 
 
 def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = None) -> None:
