@@ -14,6 +14,7 @@ from benchctl.board.shutdown import release_all
 from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.gestures import Gestures
+from benchctl.tui.internals import FirstScreen
 from benchctl.tui.keys import take_key, take_paste
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
@@ -27,7 +28,7 @@ from benchctl.tui.widgets.messageline import MessageLine
 from benchctl.tui.workspace import Workspace
 
 
-class MainScreen(Screen[None]):
+class MainScreen(FirstScreen):
     AUTO_FOCUS = ""
 
 

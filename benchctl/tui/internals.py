@@ -1,8 +1,9 @@
 """Every use of Textual's internals. Read this file again before raising the cap on Textual.
 
 tests/tui/test_stalled_terminal.py fails if an upgrade breaks `StallProofApp`,
-tests/tui/test_cells.py if one breaks `_ChangedCells`, and the test of odd bytes in
-tests/tui/test_in_a_terminal.py if one breaks `replace_input_decoder`.
+tests/tui/test_cells.py if one breaks `_ChangedCells`, tests/tui/test_traffic.py if one breaks
+`FirstScreen`, and the test of odd bytes in tests/tui/test_in_a_terminal.py if one breaks
+`replace_input_decoder`.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,11 +12,13 @@ from functools import lru_cache
 from rich.console import Console, RenderableType
 from rich.segment import Segment
 from rich.style import Style
+from textual import events
 from textual._compositor import ChopsUpdate
 from textual.app import App
 from textual.drivers import _writer_thread
 from textual.screen import Screen
 from textual.strip import Strip
+from textual.widget import Widget
 
 from benchctl.tui.cells import Pen, Run, ShownCells
 
@@ -84,6 +87,17 @@ class StallProofApp(App[None]):
         # A headless driver has no writer.
         writer: _writer_thread.WriterThread | None = getattr(self._driver, "_writer_thread", None)
         return writer._queue.qsize() if writer else 0
+
+
+class FirstScreen(Screen[None]):
+    """A screen that skips work which Textual would do before the first frame."""
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        if not self.stack_updates:  # each widget was styled as it was mounted, a moment ago
+            event.refresh_styles = False
+
+    def _extend_compose(self, widgets: list[Widget]) -> None:
+        """No tooltip and no rack for toasts: the app has neither."""
 
 
 def replace_input_decoder(make_decoder: Callable[[], object]) -> None:

@@ -1,6 +1,7 @@
 import pytest
 
 from benchctl.tui import tab
+from benchctl.tui.app import MainScreen
 from tests.tui.driving import running
 
 
@@ -22,3 +23,10 @@ async def test_the_log_has_the_meaning_first_and_short_adapter_bytes_if_wide(siz
         line = next(line for line in user.text.split("\n") if "edges 2+20" in line)
         assert line.split()[2:9] == ["main", "=", "11", "mA", "01h", "<-", "13h"]
         assert ("ff*" in line) == has_bytes and "ff ff" not in line
+
+
+async def test_start_up_styles_each_widget_once_and_mounts_none_of_textuals_own(monkeypatch):
+    restyled = []
+    monkeypatch.setattr(MainScreen, "update_node_styles", lambda self, **_: restyled.append(self))
+    async with running("sc644") as user:
+        assert not restyled and not user.app.screen.query("Tooltip, ToastRack")

@@ -1,6 +1,7 @@
 """Two dialogs, and the questions that flows ask with them. Users' text is never markup here."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from textual import events
@@ -32,6 +33,7 @@ def text_input(value: str = "", placeholder: str = "", name: str | None = None) 
 class Dialog(ModalScreen[T | None], Generic[T]):
     """Dismissed with None when it is cancelled."""
 
+    CSS_PATH = Path(__file__).with_suffix(".tcss")
     BINDINGS = [
         Binding("escape,ctrl+g", "cancel", priority=True),
         Binding("q", "cancel"),

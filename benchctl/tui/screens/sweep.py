@@ -58,6 +58,7 @@ CELLS_A_SECOND = 8000
 
 
 class SweepScreen(Screen[None]):
+    CSS_PATH = "sweep.tcss"
     AUTO_FOCUS = "Picker"
     BINDINGS = [
         Binding("escape,ctrl+g", "back", priority=True),
