@@ -57,7 +57,7 @@ class OpenBench:
     ) -> None:
         self.file, self.chip, self.supply, self.meters = file, chip, supply, meters
         self.person, self.simulated_board = person, simulated_board
-        self.usual_vin_nv = self._on_grid(usual_vin_nv)  # where the supply is left
+        self.usual_vin_nv = self.on_grid(usual_vin_nv)  # where the supply is left
         self.vin_nv = self.usual_vin_nv  # as set; with no supply, as stated
         self._board: OpenBoard | None = None
         self._powered = self._closed = False
@@ -84,19 +84,18 @@ class OpenBench:
         """With no meter in the VIN lead, the supply's own ammeter stands in."""
         return self.meters.get(role) or (self.supply if role == INPUT else None)
 
-    def power_up(self, board: OpenBoard) -> None:
+    def power_up(self, board: OpenBoard, most: Mapping[str, int] | None = None) -> None:
         """Before anything is sent, so that no pin is driven while the chip has no supply.
 
         The caller then resets or reads the chip. Call it again after an over-current.
+        `most` is the largest reading to come, for the roles where that is known.
         """
         if board is not self._board and self.simulated_board:
             self.simulated_board.attach(board)
         self._board = board
+        ranges = {INPUT: self.file.current_limit_na, LEDS: _most_leds_na(self.chip), **(most or {})}
         for role in self.meters:  # a meter left on volts would leave its lead open
-            most = {INPUT: self.file.current_limit_na, LEDS: _most_leds_na(self.chip)}.get(
-                role, MOST_NV
-            )
-            self.prepare(role, most)
+            self.prepare(role, ranges.get(role, MOST_NV))
         if self.supply:
             self._switch_on(self.supply)
         if board.held_low:
@@ -132,6 +131,12 @@ class OpenBench:
         if self.supply and self._powered and self._worth_guarding(self.supply, role, reading):
             self._guard(self.supply)
         return reading
+
+    def guard(self) -> None:
+        """Raise, with the board made safe, if the supply is not holding VIN. Asks no person."""
+        self._require_open()
+        if self.supply and self._powered and not self.supply.by_hand:
+            self._guard(self.supply)
 
     def close(self) -> str:
         """Call once the chip is off. Returns, for the user and once only, how the supply is left.
@@ -175,10 +180,10 @@ class OpenBench:
         # A person may never answer, and closing must not wait for that.
         with nullcontext() if supply.by_hand else self._setting:
             self._require_open()
-            self.vin_nv = self._on_grid(vin_nv)  # first: a setting that fails may still have taken
+            self.vin_nv = self.on_grid(vin_nv)  # first: a setting that fails may still have taken
             supply.set_voltage(self.vin_nv)
 
-    def _on_grid(self, vin_nv: int) -> int:
+    def on_grid(self, vin_nv: int) -> int:
         """Rounded here, since the supply's own rounding could pass a limit."""
         if self.supply is None:
             return vin_nv

@@ -1,11 +1,13 @@
 """From a bench file to an open bench. Only the resources named are opened; nothing is set."""
 
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
 from benchctl.base.errors import InputError
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import INPUT, LEDS, VOUT, BenchFile
+from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, VOUT, BenchFile
 from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSupply
+from benchctl.board.shutdown import leave_exit_to_guard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
@@ -32,7 +34,11 @@ def open_bench(
     """A meter at an output that this chip lacks is left alone, so one file serves every chip."""
     check_bench(file, chip, section, simulated_chip)
     vin_nv = section.vin_nv or TYPICAL_VIN_NV
-    model = SimulatedBoard(chip, vin_nv, section.led_vf_nv, file.faults) if file.simulated else None
+    model = None
+    if file.simulated:
+        simulated = {role for role, at in file.addresses.items() if at.resource == SIMULATED}
+        outputs_only = simulated.isdisjoint((SUPPLY, INPUT, VOUT))
+        model = SimulatedBoard(chip, vin_nv, section.led_vf_nv, file.faults, outputs_only)
     roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo"))]
     if chip.supply and chip.supply.pump:
         roles.append(VOUT)
@@ -47,6 +53,17 @@ def open_bench(
                 opened.callback(meters[role].close)
         opened.pop_all()
     return OpenBench(file, chip, vin_nv, supply, meters, person, model)
+
+
+@contextmanager
+def leaving(bench: OpenBench, say: Callable[[str], None]) -> Iterator[OpenBench]:
+    """Enter it before the board, so that the chip is off before the supply is put back."""
+    try:
+        yield bench
+    finally:
+        leave_exit_to_guard()  # or the process could end between the closing and the saying
+        if farewell := bench.close():
+            say(farewell)
 
 
 def open_supply(address: Address, person: Person, model: SimulatedBoard | None = None) -> Supply:

@@ -8,6 +8,7 @@ from benchctl.base.quantities import MICRO, MILLI, ONE
 from benchctl.bench.benchfile import INPUT, LEDS, VOUT
 from benchctl.bench.faults import Faults
 from benchctl.board.board import OpenBoard
+from benchctl.chips import ratings
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, OperatingPoint, Parts, operating_point
 from benchctl.chips.state import ChipState
@@ -22,13 +23,39 @@ LED_VF_SPREAD_NV = 10 * MILLI
 NOISE = 0.00002  # of a reading
 METER_COUNTS = 1_000_000
 SHORT_OHM = 0.05
+# For a chip file with no figures: nothing is lost, and nothing is drawn but the LEDs' current.
+LOSSLESS = ratings.Supply(
+    vin_nv=ratings.Range(0, 6 * ONE),
+    absolute_max_nv=None,
+    thermal_c_per_w=0,
+    max_output_na=None,
+    max_output_above_nv=0,
+    lockout_nv=None,
+    shutdown_na=0,
+    sleep_na=0,
+    each_ldo_na=0,
+    dropout_nv=0,
+    dropout_load_na=1,
+    quiescent_na=((0, 0),),
+    pump=None,
+)
 
 
 class SimulatedBoard:
-    """One part, chosen by the seed. It begins powered, at `vin_nv`."""
+    """One part, chosen by the seed. It begins powered, at `vin_nv`.
 
-    def __init__(self, chip: Chip, vin_nv: int, led_vf_nv: int | None, faults: Faults) -> None:
-        if chip.supply is None:
+    If `outputs_only` are measured, the chip file need not say what the chip draws.
+    """
+
+    def __init__(
+        self,
+        chip: Chip,
+        vin_nv: int,
+        led_vf_nv: int | None,
+        faults: Faults,
+        outputs_only: bool = False,
+    ) -> None:
+        if chip.supply is None and not outputs_only:
             raise InputError(
                 f"the {chip.label}'s chip file has no `supply` section, which a simulated bench "
                 "is made from. Add one."
@@ -37,7 +64,7 @@ class SimulatedBoard:
         self.name = f"simulated, seed {faults.seed}"
         self.parts = _parts(chip, faults, faults.led_vf_nv or led_vf_nv or TYPICAL_LED_VF_NV)
         self.noise = Random(faults.seed)
-        self._chip, self._figures, self._faults = chip, chip.supply, faults
+        self._chip, self._figures, self._faults = chip, chip.supply or LOSSLESS, faults
         self._vin_nv, self._running = vin_nv, True
         self._ratio: float | None = None
         self._board: OpenBoard | None = None

@@ -55,7 +55,9 @@ class Session:
             check_new(arguments.vcd, arguments.overwrite)
 
     @contextmanager
-    def board(self, leave_on: bool = False) -> Iterator[OpenBoard]:
+    def board(
+        self, leave_on: bool = False, begin: Callable[[OpenBoard], None] | None = None
+    ) -> Iterator[OpenBoard]:
         """Turns off on leaving, unless `leave_on` is set here or on the board by then."""
         with ExitStack() as stack:
             recording = VcdRecording(self.chip.bus.wires)
@@ -67,6 +69,7 @@ class Session:
                 self.limits,
                 log=self._arguments.log,
                 listeners=[*recorders, self._show],
+                begin=begin,
                 leave_on=leave_on,
             )
             if self._arguments.vcd:

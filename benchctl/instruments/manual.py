@@ -34,7 +34,10 @@ def parse_reading(text: str, unit: str) -> int | Move:
 def _last_digit(text: str, unit: str) -> int:
     """What a change of one in the last digit typed would be worth."""
     zeros = re.sub(r"\d", "0", squeeze(text).removeprefix("-").replace(",", "."))
-    digit = parse_reading(re.sub(r"0(\D*)$", r"1\1", zeros), unit)
+    try:
+        digit = parse_reading(re.sub(r"0(\D*)$", r"1\1", zeros), unit)
+    except InputError:  # finer than a nano-unit
+        return 1
     return digit if isinstance(digit, int) else 1
 
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 from datetime import datetime
 
 from benchctl.board.board import OpenBoard
+from benchctl.instruments.instrument import Move
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.meters.meter import Meter, Move
+from benchctl.sweeps.metering import SweepMeter
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import SIMULATED_METER, Point
 from benchctl.sweeps.results import Results
 
 
 class Sweep:
-    def __init__(self, board: OpenBoard, plan: SweepPlan, meter: Meter, results: Results) -> None:
+    def __init__(
+        self, board: OpenBoard, plan: SweepPlan, meter: SweepMeter, results: Results
+    ) -> None:
         self.board, self.plan, self.meter, self.results = board.task(), plan, meter, results
-        self.settle_ns = 0
         self.note = ""
         self.on_point: Callable[[Point], None] = lambda _: None
 
@@ -45,8 +47,7 @@ class Sweep:
     def _measure(self, target: Target) -> int | Move:
         board = self.board
         board.change(target.codes)
-        board.wait_until(board.clock.now_ns() + self.settle_ns * self.meter.settles)
-        reading = self.meter.read(target, board.outputs)
+        reading = self.meter.read(board, target)
         # A reading counts only if the output was still on: not turned off, nor unplugged.
         if reading is not Move.STOP:
             board.check()

@@ -1,17 +1,23 @@
 """From the texts that a user gave to a finished sweep. The command and the app only present it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import ONE, parse_quantity
-from benchctl.base.text import count, fold, plain, quote
+from benchctl.base.quantities import ONE, format_quantity, parse_quantity
+from benchctl.base.text import count, plain, quote
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.connecting import leaving, open_bench, open_meter
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
+from benchctl.chips.power import TYPICAL_VIN_NV
+from benchctl.instruments.address import MANUAL, SIMULATED
+from benchctl.instruments.instrument import Person
 from benchctl.profiles.model import BoardSection
-from benchctl.sweeps.meters.choosing import open_meter
+from benchctl.sweeps.metering import Doubting, SweepMeter, largest_reading, meter_role, with_meter
 from benchctl.sweeps.options import OptionError, in_option
 from benchctl.sweeps.plan import SweepPlan, Target, check_vin, plan_sweep
 from benchctl.sweeps.points import Point
@@ -22,13 +28,18 @@ DEFAULT_SETTLE = "100 ms"
 MANY_TYPED_READINGS = 20
 ABSOLUTE_ZERO_NC = -273 * ONE
 
+Begin = Callable[[OpenBoard], None]
+# Opens the board, calls `Begin` before it sends anything, and turns off on leaving.
+Opening = Callable[[Begin], AbstractContextManager[OpenBoard]]
+
 
 @dataclass(frozen=True, kw_only=True)
 class SweepRequest:
     """As typed. A condition or serial that is empty is taken from the board's section."""
 
     control: str
-    meter: str
+    meter: str | None = None  # in place of the bench's
+    bench: BenchFile | None = None
     settings: Sequence[tuple[str, str]] = ()
     lowest: str | None = None
     highest: str | None = None
@@ -39,18 +50,40 @@ class SweepRequest:
     serial: str | None = None
     note: str = ""
     settle: str = DEFAULT_SETTLE
-    seed: int = 1
+    seed: int | None = None
     path: Path | None = None
 
 
 class SweepSetup:
-    """Making one checks the request, and touches no board, meter or file."""
+    """Making one checks the request, and touches no board, meter or file.
 
-    def __init__(self, chip: Chip, section: BoardSection, request: SweepRequest) -> None:
-        self.request = request
+    A `bench` that is open and powered is used in place of the request's, and left as it was.
+    """
+
+    def __init__(
+        self,
+        chip: Chip,
+        section: BoardSection,
+        request: SweepRequest,
+        bench: OpenBench | None = None,
+    ) -> None:
+        self.request, self._open_bench = request, bench
+        file = bench.file if bench else request.bench or BenchFile()
         self._section = _with_conditions(chip, section, request)
-        self._settle_ns = _quantity("settle", request.settle, "s") or 0
+        if file.supply:
+            vin_nv = self._section.vin_nv or (bench.vin_nv if bench else TYPICAL_VIN_NV)
+            with in_option("vin"):
+                file.check_vin(chip, vin_nv)
+            self._section = replace(self._section, vin_nv=vin_nv)
+        settle_ns = _quantity("settle", request.settle, "s") or 0
         self.plan = self._plan(chip, request)
+        self._role = meter_role(self.plan)
+        if request.seed is not None:
+            file = replace(file, faults=file.faults._replace(seed=request.seed))
+        self._file = with_meter(file, self._role, request.meter)
+        self._address = self._file.meters[self._role]
+        # A person is slower than any output, and a simulated output takes no time.
+        self._settle_ns = 0 if self._address.resource in (MANUAL, SIMULATED) else settle_ns
 
     def _plan(self, chip: Chip, asked: SweepRequest) -> SweepPlan:
         points = asked.lowest, asked.highest, asked.at
@@ -58,7 +91,7 @@ class SweepSetup:
 
     @property
     def by_hand(self) -> bool:
-        return fold(self.request.meter) == "manual"
+        return self._address.resource == MANUAL
 
     def readings_to_come(self, results: Results) -> int:
         return sum(target.point.key not in results.by_key for target in self.plan.targets)
@@ -90,32 +123,70 @@ class SweepSetup:
 
     def run(
         self,
-        opening: AbstractContextManager[OpenBoard],
+        opening: Opening,
         simulated: bool,
         results: Results,
         *,
-        ask: Callable[[Target, str], str | None],
+        person: Person,
+        question: Callable[[Target], str],
         on_start: Callable[[str], None],
         on_point: Callable[[Point], None],
+        on_farewell: Callable[[str], None],
     ) -> None:
-        """Blocks. `opening` is entered once the meter answers, and must turn off on leaving.
+        """Blocks. The board is opened once the instruments answer.
 
-        `ask` gets a typed reading, and `on_start` is told the meter's name.
+        `on_start` is told the meter's name, and `on_farewell` how a supply is left.
         """
-        request = self.request
-        meter = open_meter(request.meter, self.plan, simulated, ask, request.seed)
-        with closing(meter):
-            results.check_meter(meter.name, plain(request.note))
-            with opening as board:
+        note, doubting = plain(self.request.note), Doubting(person)
+        if self._open_bench:
+            entered = self._borrowed(self._open_bench, doubting)
+        else:
+            own = open_bench(self._file, self.plan.chip, self._section, simulated, doubting)
+            entered = leaving(own, on_farewell)
+        with entered as bench:
+            meter = SweepMeter(bench, self._role, self._settle_ns, doubting, question)
+            results.check_meter(meter.name, note)
+            self._require_exact_vin(bench)
+            with opening(lambda board: self._power(bench, board)) as board:
                 on_start(meter.name)
                 sweep = Sweep(board, self.plan, meter, results)
-                sweep.settle_ns, sweep.note = self._settle_ns, plain(request.note)
-                sweep.on_point = on_point
+                sweep.note, sweep.on_point = note, on_point
                 results.on_warning = lambda text: board.note("warning", message=text)
                 try:
                     sweep.run()
                 finally:
                     results.save()
+
+    @contextmanager
+    def _borrowed(self, bench: OpenBench, person: Person) -> Iterator[OpenBench]:
+        meters, vin_nv = bench.meters, bench.vin_nv
+        with ExitStack() as stack:
+            # A typed reading is asked of the sweep's own person.
+            if self.by_hand or self._address != bench.file.meters.get(self._role):
+                meter = open_meter(self._role, self._address, person, bench.simulated_board)
+                bench.meters = {**meters, self._role: stack.enter_context(closing(meter))}
+            try:
+                yield bench
+            finally:
+                bench.meters = meters
+                if bench.vin_nv != vin_nv and not bench.board.held_low:
+                    bench.set_vin(vin_nv)
+
+    def _require_exact_vin(self, bench: OpenBench) -> None:
+        """Each point stores the VIN, so it must be the very one that is set."""
+        vin_nv = self._section.vin_nv
+        if bench.supply and vin_nv and (nearest_nv := bench.on_grid(vin_nv)) != vin_nv:
+            asked, nearest = format_quantity(vin_nv, "V"), format_quantity(nearest_nv, "V")
+            raise OptionError("vin", f"the supply cannot be set to {asked}. Give {nearest}.")
+
+    def _power(self, bench: OpenBench, board: OpenBoard) -> None:
+        most, vin_nv = largest_reading(self.plan), self._section.vin_nv
+        if bench is not self._open_bench:
+            bench.power_up(board, {self._role: most})
+            return
+        bench.prepare(self._role, most)
+        if bench.supply and vin_nv and vin_nv != bench.vin_nv:
+            bench.set_vin(vin_nv)
 
     def extent(self) -> str:
         """Such as `18 readings: 3 points on each of 6 LEDs`."""

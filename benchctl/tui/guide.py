@@ -19,7 +19,7 @@ from benchctl.bringup.record import Check
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_value
-from benchctl.sweeps.meters.manual import parse_reading
+from benchctl.instruments.manual import parse_reading
 from benchctl.tui.screens.dialogs import ask, choose, confirm
 from benchctl.tui.workspace import Workspace
 

@@ -1,15 +1,24 @@
 import csv
 import io
+import re
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
+from benchctl.bench.benchfile import find_bench
+from benchctl.bench.connecting import open_bench
+from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
-from benchctl.sweeps.meters import scpi
+from benchctl.instruments import link
+from benchctl.profiles.model import BoardSection
+from benchctl.sweeps.results import Results
+from benchctl.sweeps.setup import SweepRequest, SweepSetup
 from tests import datasheets as ds
-from tests.helpers import write_file
-from tests.virtual.meter import ScpiServer
+from tests.helpers import Answers, write_file
+from tests.virtual.multimeters import Keysight34461A
+from tests.virtual.supplies import KoradKa3005P
 from tests.virtual.usb import Adapter
 
 AROUND_12 = "sweep sc624 main --from 11.5mA --to 13mA --json"
@@ -30,9 +39,7 @@ def typed(monkeypatch):
 def rig(cli):
     """An SC624 on a virtual adapter, with a SCPI meter in its LEDs' common lead."""
     engine = Adapter(load_chip("sc624")).engine
-    meter = ScpiServer(
-        "Keysight Technologies,34461A,MY1,A.02", lambda: sum(engine.state.leds_na()) / 1e9
-    )
+    meter = Keysight34461A(lambda: sum(engine.state.leds_na()) / 1e9)
 
     def sweep(more=""):
         return cli(
@@ -123,27 +130,43 @@ def test_a_scpi_sweep_lights_one_led_at_a_time_and_ends_off(rig):
     sweep, meter, engine = rig
     result = sweep("leds=1-4")
     assert [p["measured"] for p in result.of("point")] == [11.5, 12, 13] * 4
-    assert meter.commands[:3] == ["*IDN?", "CONF:CURR:DC 0.1", "READ?"]
+    assert (meter.function, meter.range, rows()[0]["meter"]) == (
+        "CURR",
+        0.1,
+        "Keysight Technologies 34461A MY1",
+    )
     assert result.status == 0 and engine.is_off
 
 
-@pytest.mark.parametrize(
-    ("identity", "commands"),
-    [
-        ("Siglent Technologies,SDM3055,1,1", ["CONF:CURR:DC 200mA", "READ?"]),
-        (
-            "KEITHLEY INSTRUMENTS,MODEL DMM6500,1,1",
-            [':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":READ?"],
-        ),
-        ("Rigol Technologies,DM3058,1,1", [":FUNC:CURR:DC", ":MEAS:CURR:DC 3", ":MEAS:CURR:DC?"]),
-        ("Other,X,1,1", ["CONF:CURR:DC 0.1", "READ?"]),
-    ],
-)
-def test_each_family_gets_a_fixed_range(rig, identity, commands):
-    sweep, meter, _ = rig
-    meter.identity = identity
-    assert sweep().status == 0
-    assert meter.commands[1 : len(commands) + 1] == commands
+@pytest.mark.parametrize(("highest", "range_a"), [("0.5mA", 0.001), ("5mA", 0.01), ("10mA", 0.1)])
+def test_the_range_is_fixed_once_before_the_chip_is_set_with_room_to_fail(cli, highest, range_a):
+    engine, writes_before = Adapter(load_chip("sc624")).engine, []
+
+    class Watched(Keysight34461A):
+        def fix_range(self, function, text):
+            writes_before.append(len(engine.writes))
+            super().fix_range(function, text)
+
+    with Watched() as meter:
+        cli(f"sweep sc624 main --at {highest} --device ftdi --settle 0ms --meter {meter.resource}")
+    assert (meter.range, meter.readings, writes_before) == (range_a, 1, [0])
+
+
+@pytest.mark.parametrize("delay_s", [0, 0.03])
+def test_a_meter_that_sends_two_lines_a_query_shifts_no_reading(rig, delay_s):
+    sweep, meter, engine = rig
+    meter.second_line_s = delay_s
+    result = sweep()
+    assert all(point["measured"] == point["nominal"] for point in result.of("point"))
+    assert (result.status, engine.is_off) == (3, True) and "out of step" in result.err
+
+
+def test_a_meter_that_refuses_its_range_has_nothing_sent_to_the_chip(rig):
+    sweep, meter, engine = rig
+    meter.ignored = ("CONF", ":CONF")
+    result = sweep()
+    assert (result.status, engine.writes) == (3, [])
+    assert "the leds meter" in result.err and "did not take" in result.err
 
 
 def test_a_failure_an_overload_and_a_source_meters_answer(rig):
@@ -166,7 +189,7 @@ def test_a_failure_an_overload_and_a_source_meters_answer(rig):
     ("reply", "words"), [(None, "timed out"), ("#@!", "not a reading"), ("nan", "not a reading")]
 )
 def test_a_meter_fault_exits_3_keeps_the_points_and_resumes(rig, monkeypatch, reply, words):
-    monkeypatch.setattr(scpi, "TIMEOUT_MS", 1000)
+    monkeypatch.setattr(link, "TIMEOUT_MS", 1000)
     sweep, meter, engine = rig
     meter.replies = {3: reply}
     result = sweep()
@@ -182,6 +205,10 @@ def test_a_meter_fault_exits_3_keeps_the_points_and_resumes(rig, monkeypatch, re
         ("sc624 fade --meter sim", "cannot be swept"),
         ("sc624 main fade=8ms --meter sim", "fade off"),
         ("sc624 main --meter fluke", "not a meter"),
+        ("sc624 main", "Give --meter"),
+        ("sc624 main --bench sim --vin 2.9V", "--vin: VIN 2.9 V is below 3 V"),
+        ("sc624 main --bench sim --vin 5V", "max_voltage"),
+        ("sc624 main --bench sim --device ftdi", "cannot measure a real board"),
         ("sc624 main --meter sim --out a.csv", "exists"),
         ("sc624 ldo1 --meter sim --out a.csv --resume", "another sweep"),
         ("sc624 main --meter sim --to 25mA --profile sc624-camera", "max_current"),
@@ -199,3 +226,86 @@ def test_a_bad_sweep_sends_nothing_and_loses_nothing(cli, line, words):
 def test_a_sweep_with_judged_points_unread_is_no_pass(cli, typed, readings):
     typed(readings)
     assert "INCOMPLETE" in cli("sweep sc624 main leds=1-2 --from 12mA --to 12mA --meter manual").out
+
+
+def test_a_far_off_reading_is_doubted_with_the_next_question(cli, typed):
+    typed("115\n12.0000000\n13\n")
+    assert cli(f"{AROUND_12} --meter manual").err.splitlines()[3:7] == [
+        "[1/3] BL1 should be 11.5 mA. Reading: ",
+        "The last reading, '115', is far off. If it was a typo, type b.",
+        "[2/3] BL1 should be 12 mA. Reading: ",
+        "[3/3] BL1 should be 13 mA. Reading: ",
+    ]
+
+
+def test_a_simulated_ldo_cannot_read_above_vin(cli):
+    (point,) = cli("sweep sc644 ldo1 --at 3.3V --vin 3.0V --meter sim --json").of("point")
+    assert 2.9 < point["measured"] <= 3.001
+
+
+def test_a_chip_file_with_no_supply_figures_still_has_a_simulated_meter(cli):
+    text = (Path(__file__).parents[2] / "profiles/chips/sc624.yaml").read_text()
+    write_file("mine.yaml", re.sub(r"(?m)^supply:.*\n( .*\n)*", "", text))
+    assert load_chip("mine.yaml").supply is None
+    (point,) = cli("sweep mine.yaml main --at 12mA --meter sim --json").of("point")
+    assert point["measured"] == pytest.approx(12, rel=0.04)
+
+
+@pytest.mark.parametrize(("option", "stored"), [("", "3.7"), ("--vin 3.3V", "3.3")])
+def test_a_bench_needs_no_meter_option_and_its_vin_is_stored(cli, monkeypatch, option, stored):
+    monkeypatch.setenv("BENCHCTL_BENCH", "sim")
+    result = cli(f"{AROUND_12} --out a.csv --seed 4 {option}")
+    assert {(row["supply_v"], row["meter"]) for row in rows()} == {(stored, "simulated, seed 4")}
+    assert result.of("supply")[0]["vin_v"] == float(stored) and f"on at {stored} V" in result.err
+
+
+def test_the_meter_option_takes_the_place_of_one_role(cli, typed):
+    typed("2.81\n")
+    result = cli("sweep sc644 ldo1 --at 2.8V --bench sim --meter manual --json")
+    assert [(p["measured"], p["meter"]) for p in result.of("point")] == [
+        (2.81, "manual (simulated chip)")
+    ]
+    assert result.of("supply")[0]["on"]
+
+
+def test_a_bench_without_the_sweeps_meter_says_which_to_add(cli):
+    write_file("b.yaml", "{supply: sim, meters: {leds: sim}}")
+    result = cli("sweep sc644 ldo2 --bench b.yaml")
+    assert (result.status, result.out) == (2, "") and "add `ldo2` to the bench file" in result.err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
+def test_a_vin_between_the_supplys_steps_is_refused_and_not_stored(cli):
+    with KoradKa3005P() as supply:
+        write_file("b.yaml", f"supply: {supply.resource}")
+        result = cli(f"{AROUND_12} --bench b.yaml --meter manual --vin 3.333V")
+    assert (result.status, supply.history) == (2, []) and "Give 3.33 V" in result.err
+
+
+@pytest.mark.parametrize(("meter", "name"), [(None, "simulated"), ("manual", "manual")])
+def test_a_bench_that_is_open_is_used_and_left_as_it_was(clock, meter, name):
+    chip, results, said, vins = load_chip("sc644"), Results(), [], []
+    bench = open_bench(find_bench("sim"), chip, BoardSection(), True, Answers())
+    board = open_board(chip, "sim", clock, begin=bench.power_up)
+
+    @contextmanager
+    def opening(begin):
+        begin(board)
+        yield board
+        board.off()
+
+    request = SweepRequest(control="main", at="12mA", vin="3.3V", meter=meter)
+    SweepSetup(chip, BoardSection(), request, bench).run(
+        opening,
+        True,
+        results,
+        person=Answers("12.1"),
+        question=lambda target: "?",
+        on_start=lambda name: None,
+        on_point=lambda point: vins.append((point.supply_nv, bench.vin_nv)),
+        on_farewell=said.append,
+    )
+    (point,) = results.points
+    assert point.meter.startswith(name) and point.measured == pytest.approx(12e6, rel=0.04)
+    assert (vins, bench.vin_nv, said) == ([(3_300_000_000,) * 2], 3_700_000_000, [])
+    assert bench.read("leds").value == 0

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import write_file
-from tests.virtual.meter import ScpiServer
+from tests.virtual.multimeters import Keysight34461A
 
 termios = pytest.importorskip("termios")
 from tests.virtual.terminal import DOWN, RIGHT, UP, Terminal, traced  # noqa: E402
@@ -138,7 +138,7 @@ def test_keys_that_arrive_together_keep_their_order():
 
 def test_a_killed_sweep_resumes():
     readings_a = iter([0.0005, 0.001, 0.0015, 0.0015, 0.002, 0.0025])  # the third is lost
-    meter = ScpiServer("Other,X,1,1", lambda: next(readings_a))
+    meter = Keysight34461A(lambda: next(readings_a))
     meter.replies = {3: None}
     sweep = ["-m", "benchctl", "sweep", "sc624", "main", "--to", "2.5mA", "--out", "a.csv"]
     sweep += ["--meter", meter.resource, "--settle", "0ms"]

@@ -6,12 +6,14 @@ import sys
 from functools import partial
 
 from benchctl.base.errors import DeviceError
-from benchctl.base.text import count, decode, name_value_pairs, plain
+from benchctl.base.text import count, name_value_pairs, plain
+from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session, board_section
+from benchctl.instruments.console import ConsolePerson
+from benchctl.instruments.manual import HELP
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.meters.manual import HELP
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.results import Results
@@ -23,7 +25,8 @@ def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_argument("control", metavar="CONTROL", help="a current, the gain or an LDO")
     parser.add_settings()
-    parser.add_argument("--meter", required=True, help="sim, manual or a VISA resource")
+    parser.add_argument("--meter", help="sim, manual or a VISA resource; else the bench's")
+    parser.add_bench()
     parser.add_file("--out", "save the points as CSV, each as soon as it is read")
     parser.add_overwrite()
     parser.add_flag("--resume", "go on with the sweep in --out")
@@ -34,11 +37,11 @@ def add_arguments(parser: Parser) -> None:
         "--settle", default=DEFAULT_SETTLE, metavar="TIME", help="before a SCPI reading"
     )
     parser.add_argument("--serial", help="the board's serial")
-    parser.add_argument("--vin", metavar="VOLTS", help="the supply, such as 3.7V")
+    parser.add_argument("--vin", metavar="VOLTS", help="the supply, such as 3.7V; a bench sets it")
     parser.add_argument("--temperature", metavar="CELSIUS", help="the board's, such as 85C")
     parser.add_argument("--load", metavar="CURRENT", help="on the LDO, such as 50mA")
     parser.add_argument("--note", default="", help="kept with every point")
-    parser.add_argument("--seed", type=int, default=1, help="which simulated part to measure")
+    parser.add_argument("--seed", type=int, help="which simulated part to measure")
     parser.add_limits()
     parser.add_driving()
 
@@ -47,6 +50,7 @@ def _request(arguments: Arguments) -> SweepRequest:
     return SweepRequest(
         control=arguments.control,
         meter=arguments.meter,
+        bench=find_bench(arguments.bench),
         settings=name_value_pairs(arguments.settings, "leds=1-4"),
         lowest=arguments.lowest,
         highest=arguments.highest,
@@ -76,17 +80,10 @@ def _how_to_resume(results: Results) -> str:
     return f" Add {out}--resume to the same command to go on." if results.path else ""
 
 
-def _ask(plan: SweepPlan, target: Target, problem: str) -> str | None:
+def _question(plan: SweepPlan, target: Target) -> str:
     point = target.point
     place = f"[{plan.targets.index(target) + 1}/{len(plan.targets)}]"
-    question = (
-        f"{place} {point.output} should be {point.text(point.nominal)} {point.unit}. Reading: "
-    )
-    print(f"{problem}\n{question}" if problem else question, end="", file=sys.stderr, flush=True)
-    answer = sys.stdin.buffer.readline(1000)
-    if not answer or not sys.stdin.isatty():
-        print(file=sys.stderr)
-    return decode(answer).strip() if answer else None
+    return f"{place} {point.output} should be {point.text(point.nominal)} {point.unit}. Reading:"
 
 
 def execute(arguments: Arguments) -> int:
@@ -115,8 +112,16 @@ def execute(arguments: Arguments) -> int:
             printer.text(f"{done:>8}  {point.line()} {point.note}".rstrip())
 
     try:
-        ask = partial(_ask, plan)
-        setup.run(session.board(), simulated, results, ask=ask, on_start=start, on_point=show)
+        setup.run(
+            lambda begin: session.board(begin=begin),
+            simulated,
+            results,
+            person=ConsolePerson(),
+            question=partial(_question, plan),
+            on_start=start,
+            on_point=show,
+            on_farewell=partial(print, file=sys.stderr),
+        )
     except DeviceError as error:
         kept = (
             f"\nThe points so far are in {results.path}.{_how_to_resume(results)}"

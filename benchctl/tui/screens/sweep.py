@@ -14,15 +14,15 @@ from textual.screen import Screen
 from textual.widgets import Input, Static
 
 from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
-from benchctl.base.text import plain_lines
+from benchctl.base.text import fold, plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
+from benchctl.instruments.manual import HELP
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.meters.manual import HELP
 from benchctl.sweeps.options import OptionError
 from benchctl.sweeps.plan import Target
 from benchctl.sweeps.results import Results
-from benchctl.sweeps.setup import SweepSetup
+from benchctl.sweeps.setup import Begin, SweepSetup
 from benchctl.tui.screens.dialogs import choose, confirm, text_input
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.restoring import offer_to_restore
@@ -72,9 +72,9 @@ class SweepScreen(Screen[None]):
     ]
 
     class Asked(Message):
-        def __init__(self, target: Target, problem: str) -> None:
+        def __init__(self, question: str, problem: str) -> None:
             super().__init__()
-            self.target, self.problem = target, problem
+            self.question, self.problem = question, problem
 
     class Measured(Message):
         pass
@@ -221,19 +221,21 @@ class SweepScreen(Screen[None]):
     def _measure(self, board: OpenBoard, setup: SweepSetup) -> None:
         """In its own thread."""
         setup.run(
-            _off_afterwards(board),
+            partial(_off_afterwards, board),
             board.simulated,
             self._results,
-            ask=partial(self._ask, board),
+            person=_Typist(partial(self._ask, board)),
+            question=_question,
             on_start=lambda _: None,
             on_point=self._measured,
+            on_farewell=self.notify,
         )
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
 
-    def _ask(self, board: OpenBoard, target: Target, problem: str) -> str:
-        self.post_message(self.Asked(target, problem))
+    def _ask(self, board: OpenBoard, question: str, problem: str) -> str:
+        self.post_message(self.Asked(question, problem))
         while True:
             board.raise_if_cancelled()
             if board.gone:
@@ -244,16 +246,12 @@ class SweepScreen(Screen[None]):
                 continue
 
     def on_sweep_screen_asked(self, message: Asked) -> None:
-        point = message.target.point
-        question = (
-            f"{point.output} at code {point.code:02X}h should be {point.text(point.nominal)} "
-            f"{point.unit}."
-        )
-        advice = message.problem or f"Type the reading in {point.unit} and press Enter. {HELP}."
+        unit = self._setup.plan.targets[0].point.unit if self._setup else ""
+        advice = message.problem or f"Type the reading in {unit} and press Enter. {HELP}."
         set_titles(self._box, "Read the meter")
         self._text.update(
             Content.assemble(
-                (question, "bold"), "\n", (advice, "$error" if message.problem else "")
+                (message.question, "bold"), "\n", (advice, "$error" if message.problem else "")
             )
         )
         self._reading.display = True
@@ -322,6 +320,27 @@ class SweepScreen(Screen[None]):
             self.save_report(self._results)
 
 
+class _Typist:
+    """The person at this screen."""
+
+    def __init__(self, ask: Callable[[str, str], str]) -> None:
+        self._ask = ask
+
+    def ask(self, question: str, problem: str) -> str:
+        return self._ask(question, problem)
+
+    def confirm(self, question: str) -> bool:
+        return fold(self._ask(question, "Type y or n, and press Enter.")) in ("y", "yes")
+
+
+def _question(target: Target) -> str:
+    point = target.point
+    return (
+        f"{point.output} at code {point.code:02X}h should be {point.text(point.nominal)} "
+        f"{point.unit}."
+    )
+
+
 @contextmanager
 def _panel_paused(session: Session) -> Iterator[None]:
     """Textual repaints this screen wherever the hidden panel changes, which is most of it."""
@@ -334,8 +353,9 @@ def _panel_paused(session: Session) -> Iterator[None]:
 
 
 @contextmanager
-def _off_afterwards(board: OpenBoard) -> Iterator[OpenBoard]:
+def _off_afterwards(board: OpenBoard, begin: Begin) -> Iterator[OpenBoard]:
     try:
+        begin(board)
         yield board
     finally:
         if not board.closed:

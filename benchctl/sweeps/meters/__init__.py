@@ -1,1 +1,0 @@
-"""The three meters: typed by hand, SCPI, and simulated."""
