@@ -92,7 +92,11 @@ class Choice(Dialog[int]):
 
     def __init__(self, heading: str, text: str, options: Sequence[str], first: int) -> None:
         super().__init__(heading, self.KEYS)
-        self._options, self._first = options, first
+        self._options = options
+        lines = [f"{number} {text}" for number, text in enumerate(options, 1)]
+        self._menu = Menu(lines, lambda index: leave(self, index))
+        self._menu.styles.height = min(len(lines), MAX_MENU_ROWS)
+        self._menu.move_to(first)
         self._pane = VerticalScroll(Static(Content(plain_lines(text))), classes="text")
         self._pane.can_focus, self._pane.display = False, bool(text)
 
@@ -111,20 +115,19 @@ class Choice(Dialog[int]):
         self._pane.scroll_relative(y=pages * self._pane.size.height, animate=False)
 
     def body(self) -> ComposeResult:
-        lines = [f"{number} {text}" for number, text in enumerate(self._options, 1)]
-        menu = Menu(lines, lambda index: leave(self, index))
-        menu.styles.height = min(len(lines), MAX_MENU_ROWS)
-        menu.move_to(self._first)
         yield self._pane
-        yield menu
+        yield self._menu
 
-    def on_key(self, event: events.Key) -> None:
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        """An answer closes the dialog at once, or the keys behind it would be lost in here."""
+        if isinstance(event, events.Paste):
+            return False
         answers = {"y": "Yes", "n": "No"}
         for index, option in enumerate(self._options):
             if event.key == str(index + 1) or option.split(",")[0] == answers.get(event.key):
-                event.stop()
                 leave(self, index)
-                return
+                return True
+        return event.key not in ("pageup", "pagedown") and self._menu.press(event.key)
 
 
 async def answer_of(app: App[Any], dialog: Dialog[T]) -> T:
