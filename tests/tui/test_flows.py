@@ -133,7 +133,7 @@ async def test_any_key_takes_over_from_the_demo_and_does_nothing_else():
         await user.until("A chaser")
         await user.until(lambda: user.settings["leds"] == "3")
         await user.press("h")
-        await user.until("h Hold")
+        await user.until("u Undo")
         assert user.session.player is None and user.session.held is None
 
 
