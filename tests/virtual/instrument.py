@@ -36,6 +36,7 @@ class VirtualInstrument:
     identity = ""
     line_end = "\n"
     needs_remote_on_serial = False
+    senses = False  # it takes an integration time and auto-ranging, which change nothing here
 
     def __init__(self, *, serial=False, identity=None, delay_s=0):
         self.identity = identity or self.identity
@@ -124,11 +125,15 @@ class VirtualInstrument:
         while self._readable(source) and (data := receive()):
             lines, rest = self.split(rest + data.decode("latin-1"))
             for line in lines:
-                self.commands.append(line)
-                replies = [self._answer(part.strip()) for part in line.split(";") if part.strip()]
-                replies = [reply for reply in replies if reply is not None]
-                if replies and not self.silent and not self._unplugged:
-                    self.send(";".join(replies) + self.line_end)
+                if (reply := self.hear(line)) and not self._unplugged:
+                    self.send(reply)
+
+    def hear(self, line):
+        """What it sends back, if anything."""
+        self.commands.append(line)
+        replies = [self._answer(part.strip()) for part in line.split(";") if part.strip()]
+        replies = [reply for reply in replies if reply is not None]
+        return ";".join(replies) + self.line_end if replies and not self.silent else None
 
     def _answer(self, command):
         if command in self.answers:
@@ -144,6 +149,8 @@ class VirtualInstrument:
                 raise UnknownCommand
             if header == "*IDN?":
                 return self.identity
+            if re.fullmatch(r"SENS:(CURR|VOLT)(:DC)?:(NPLC|RANG:AUTO)", header) and self.senses:
+                return None
             if header == "SYST:ERR?":
                 return '+0,"No error"'
             return self.obey(header, argument.strip())

@@ -12,6 +12,8 @@ class Keysight34461A(VirtualInstrument):
     ranges = {"CURR": (1e-4, 1e-3, 0.01, 0.1, 1, 3), "VOLT": (0.1, 1, 10, 100, 1000)}
     read_query = "READ?"
     overload = 9.9e37
+    senses = True
+    dc_suffix = ""  # in the name of its function
 
     def __init__(self, measure=lambda: 0.0, **options):
         self.measure, self.function, self.range = measure, "VOLT", None
@@ -39,13 +41,16 @@ class Keysight34461A(VirtualInstrument):
             return self.reading()
         if match := re.fullmatch(r"CONF:(CURR|VOLT)(:DC)?", header):
             return self.fix_range(match[1], argument)
+        if match := re.fullmatch(r"MEAS:(CURR|VOLT)(:DC)?\?", header):
+            self.fix_range(match[1], argument.partition(",")[0])
+            return self.reading()
         return self.sense(header.removeprefix("SENS:"), argument)
 
     def sense(self, header, argument):
         if header == "FUNC":
             self.function, self.range = argument.strip("\"'")[:4], None
-        elif header == "FUNC?":
-            return f'"{self.function}"'
+        elif header in ("FUNC?", "CONF?"):
+            return f'"{self.function}{self.dc_suffix}"'
         elif match := re.fullmatch(r"(CURR|VOLT)(:DC)?:RANG(\??)", header):
             if match[3]:
                 return f"{self.range or self.ranges[match[1]][-1]:+.8E}"
@@ -89,20 +94,24 @@ class RigolDm858(Keysight34461A):
 class KeithleyDmm6500(Keysight34461A):
     identity = "KEITHLEY INSTRUMENTS,MODEL DMM6500,041,1.7.12b"
     ranges = Keysight34461A.ranges | {"CURR": (1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 3)}
+    dc_suffix = ":DC"
 
     def obey(self, header, argument):
+        if (header, argument) == ("*LANG", "SCPI"):
+            return None
         if header.startswith("CONF"):
             raise UnknownCommand
         return super().obey(header, argument)
 
 
 class Keithley2000(Keysight34461A):
-    """It ends a reply with CR, and adds units, a time and a count until told not to."""
+    """It ends a reply with CR. Unless `bare`, a reading has its unit, a time and a count."""
 
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2000,1,A19"
     ranges = Hp34401A.ranges
     line_end = "\r"
-    continuous, bare = True, False
+    dc_suffix = ":DC"
+    continuous, bare = True, True
 
     def text(self, value):
         unit = "ADC" if self.function == "CURR" else "VDC"
@@ -113,6 +122,9 @@ class Keithley2000(Keysight34461A):
             self.continuous = argument not in ("OFF", "0")
         elif header == "FORM:ELEM":
             self.bare = argument == "READ"
+        elif header.startswith("CONF:"):
+            self.continuous = False
+            return super().obey(header, argument)
         elif header == "READ?" and self.continuous:
             raise UnknownCommand
         else:
@@ -122,6 +134,7 @@ class Keithley2000(Keysight34461A):
 
 class Keithley2700(Keithley2000):
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2700,1,B09"
+    bare = False
     ranges = Keysight34461A.ranges | {"CURR": (0.02, 0.1, 1, 3)}
 
 

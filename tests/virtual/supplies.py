@@ -179,6 +179,18 @@ class RsHmp4040(VirtualSupply):
     identity = "HAMEG,HMP4040,012345,HW50020001/SW2.41"
     channel_count = 4
     amps_decimals = 4
+    armed = frozenset()
+
+    def obey(self, header, argument):
+        if header == "OUTP:SEL":
+            others = self.armed - {self.selected}
+            self.armed = others | {self.selected} if _STATES[argument] else others
+        elif header == "OUTP:GEN":
+            for number, channel in self.channels.items():
+                self.switch(channel, _STATES[argument] and (channel.on or number in self.armed))
+        else:
+            return super().obey(header, argument)
+        return None
 
     def text(self, value):
         return f"{value:.4f}"
@@ -191,6 +203,7 @@ class Keithley2400(VirtualSupply):
     limit_header = "SENS:CURR:PROT"
     elements = ("VOLT", "CURR", "RES", "TIME", "STAT")
     source, sense = "VOLT", "CURR"
+    senses = True
 
     def fields(self):
         return self.elements
@@ -205,6 +218,9 @@ class Keithley2400(VirtualSupply):
             self.sense = argument.strip("\"'")[:4]
         elif header == "FORM:ELEM":
             self.elements = tuple(word.strip()[:4] for word in argument.split(","))
+        elif header in ("MEAS:VOLT?", "MEAS:CURR?"):
+            self.sense = header[5:9]
+            return self.obey("READ?", "")
         elif header == "READ?" and output.on:
             values = {"VOLT": self.volts(output), "CURR": self.amps(output), "TIME": 1, "STAT": 0}
             fields = (f"{values.get(name, 9.91e37):+.6E}" for name in self.fields())
