@@ -4,7 +4,7 @@ import re
 
 from benchctl.base.quantities import ONE, format_quantity, number
 from benchctl.instruments.dialect import Flag, Measurement, Setting, SupplyDialect, fill, of_channel
-from benchctl.instruments.instrument import Move, Reading, Supply, Unit
+from benchctl.instruments.instrument import InstrumentError, Move, Reading, Supply, Unit
 from benchctl.instruments.link import Link
 from benchctl.instruments.replies import parse_number, to_nano
 
@@ -17,6 +17,7 @@ class VisaSupply(Supply):
         self._link, self._dialect, self._channel = link, dialect, channel
         self.name, self.settle_ns = link.name, dialect.settle_ns
         self.step_nv, self.shared_switch = dialect.voltage.step, dialect.shared_switch
+        self._selection = dialect.select if dialect.channels > 1 else None
         self._is_set_up = False
         self._check_channel()
         self._check_requirements()
@@ -43,7 +44,8 @@ class VisaSupply(Supply):
         with self._link.lock:
             if on:
                 self._check_requirements()
-            self._select(confirm=True)
+            self._select()
+            self._confirm_selection(urgent_command="" if on else dialect.switch_off)
             self._tell(dialect.switch_on if on else dialect.switch_off)
             if self._flag(dialect.is_on) != on:
                 raise self._link.fault(f"did not switch {'on' if on else 'off'}. {_REFUSED}")
@@ -84,13 +86,22 @@ class VisaSupply(Supply):
     def _tell(self, template: str, value: str = "") -> None:
         self._link.tell(fill(template, self._channel, value))
 
-    def _select(self, confirm: bool = False) -> None:
-        """Every time, since the panel can select too. A lost one would set another channel."""
-        select = self._dialect.select
-        if select is None or self._dialect.channels == 1:
+    def _select(self) -> None:
+        """Every time, since the front panel can select too."""
+        if self._selection:
+            self._tell(self._selection.set)
+
+    def _confirm_selection(self, urgent_command: str = "") -> None:
+        """A supply that gives no answer may still hear, so it is sent `urgent_command`."""
+        if self._selection is None:
             return
-        self._tell(select.set)
-        if confirm and self._read_back(select, "") != self._channel * ONE:
+        try:
+            selected = self._read_back(self._selection, "")
+        except InstrumentError:
+            if urgent_command:
+                self._tell(urgent_command)
+            raise
+        if selected != self._channel * ONE:
             raise self._link.fault(f"did not select channel {self._channel}. {_REFUSED}")
 
     def _set(self, setting: Setting, value: int, unit: Unit) -> None:
@@ -100,7 +111,8 @@ class VisaSupply(Supply):
             text = f"{value / ONE:0{len(setting.digits)}.{decimals}f}"
         with self._link.lock:
             self._check_requirements()
-            self._select(confirm=True)
+            self._select()
+            self._confirm_selection()
             for command in () if self._is_set_up else self._dialect.set_up:
                 self._tell(command)
             self._is_set_up = True
