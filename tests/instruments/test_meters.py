@@ -1,0 +1,150 @@
+"""Each meter's dialect, through real PyVISA."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchctl.instruments.instrument import InstrumentError, Move
+from benchctl.instruments.replies import parse_number, to_nano
+from tests.virtual import multimeters as mm
+from tests.virtual.supplies import RigolDp832
+
+UA, MA, V = 10**3, 10**6, 10**9
+PLAIN = ["CONF:CURR:DC 0.1", "CURR:DC:RANG?", "READ?"]
+KEITHLEY = [':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":SENS:CURR:RANG?", ":READ?"]
+RIGOL = ["CMDS RIGOL", ":FUNC:CURR:DC", ":MEAS:CURR:DC 3", ":MEAS:CURR:DC:RANG?", ":MEAS:CURR:DC?"]
+FOR_100_MA = {
+    mm.Keysight34461A: PLAIN,
+    mm.Hp34401A: PLAIN,
+    mm.Fluke8845A: PLAIN,
+    mm.SiglentSdm3055: ["CONF:CURR:DC 200mA", "CURR:DC:RANG?", "READ?"],
+    mm.SiglentSdm3045X: ["CONF:CURR:DC 600mA", "CURR:DC:RANG?", "READ?"],
+    mm.KeithleyDmm6500: KEITHLEY,
+    mm.Keithley2000: [":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
+    mm.Keithley2700: [":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
+    mm.RigolDm3058: RIGOL,
+    mm.RigolDm858: ["CONF:CURR:DC 0.1", "READ?"],
+    mm.OwonXdm: ["SYST:REM", "CONF:CURR:DC 0.5", "MEAS1?"],
+    mm.GwInstekGdm: ["SYST:REM", "CONF:CURR:DC 0.1", "VAL1?"],
+}
+
+
+@pytest.mark.parametrize("model", FOR_100_MA)
+def test_each_meter_gets_its_own_commands_and_reads_amps_volts_and_overload(meter_at, model):
+    virtual = model(lambda: -0.0123)
+    meter = meter_at(virtual)
+    meter.prepare("A", 100 * MA)
+    assert meter.read("").value == -12_300 * UA
+    assert virtual.commands == ["*IDN?", *FOR_100_MA[model], "*IDN?"]
+    virtual.measure = lambda: 3.3
+    assert meter.read("") is Move.OVERLOAD
+    meter.prepare("V", 6 * V)
+    assert (meter.read("").value, virtual.function, virtual.errors) == (3300 * MA, "VOLT", [])
+
+
+@pytest.mark.parametrize("model", FOR_100_MA)
+def test_the_range_is_the_smallest_that_holds_the_reading(meter_at, model):
+    virtual = model()
+    meter, resolutions = meter_at(virtual), []
+    for most_a in (90e-6, 0.9e-3, 0.009, 0.025, 0.4, 1):
+        meter.prepare("A", round(most_a * V))
+        resolutions.append(meter.read("").resolution)
+        least_a = 0.01 if model is mm.GwInstekGdm else 0
+        assert virtual.range == min(r for r in model.ranges["CURR"] if r >= max(most_a, least_a))
+    assert resolutions == sorted(resolutions) and resolutions[0] < resolutions[-1] <= MA
+
+
+@pytest.mark.parametrize("model", [mm.Hp34401A, mm.Fluke8845A, mm.Keithley2000])
+def test_on_a_serial_link_a_meter_is_made_remote_and_handed_back(meter_at, model):
+    virtual = model(lambda: 0.012, serial=True)
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    assert (meter.read("").value, virtual.remote) == (12 * MA, True)
+    meter.close()
+    virtual.wait_for("SYST:LOC")
+
+
+@pytest.mark.parametrize(
+    ("identity", "commands"),
+    [
+        ("Other,X,1,1", ["CONF:CURR:DC 0.1", "READ?"]),
+        ("Siglent Technologies,SDM4065A,1,1", ["CONF:CURR:DC 200mA", "READ?"]),
+        ("Keithley Instruments, Model 2110, 1, 1", [*KEITHLEY[:2], ":READ?"]),
+    ],
+)
+def test_an_unknown_meter_gets_its_makers_commands_or_plain_scpi(meter_at, identity, commands):
+    virtual = mm.Keysight34461A(identity=identity)
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    meter.read("")
+    assert virtual.commands[1:-1] == commands
+
+
+@pytest.mark.parametrize(
+    ("identity", "reply"),
+    [
+        ("Other,X,1,1", "+3.2E+00,+1.2E-02,+9.9E+37,+1.0E+00,+0.0E+00"),
+        ("KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30", "+3.2E+00,+1.2E-02"),
+        ("Keysight Technologies,B2901A,1,1", "+3.2E+00,+1.2E-02"),
+        ("Other,X,1,1", "+1.2E-02ADC,+11.664SECS,+236RDNG#"),
+        ("Other,X,1,1", "#90000000141.20000000e-02"),
+        ("Other,X,1,1", "12.0 mA"),
+        ("Other,X,1,1", "\r\n\0 0.012A\r"),
+    ],
+)
+def test_a_reading_is_found_in_each_shape_of_reply(meter_at, identity, reply):
+    virtual = mm.Keysight34461A(identity=identity)
+    virtual.replies = {1: reply}
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    assert meter.read("").value == 12 * MA
+
+
+def test_what_is_no_reading_is_refused_and_the_next_one_is_right(meter_at):
+    virtual = mm.Keysight34461A(lambda: 0.012)
+    bad = ["#@!", "nan", "0,012", "1,2E-02", "+3.3E+00VDC", "1E+9", "\x1b[2J\xff", "1.2.3"]
+    virtual.replies = dict(enumerate(bad, 1))
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    for _ in bad:
+        with pytest.raises(InstrumentError, match="input meter .* not a reading") as caught:
+            meter.read("")
+        assert str(caught.value).isprintable()
+    assert meter.read("").value == 12 * MA
+
+
+def test_a_range_that_was_not_taken_stops_the_meter(meter_at):
+    virtual = mm.Keysight34461A()
+    virtual.ignored = ("CONF",)
+    meter = meter_at(virtual)
+    with pytest.raises(InstrumentError, match="did not take the 100 mA range"):
+        meter.prepare("A", 25 * MA)
+    with pytest.raises(InstrumentError, match="no range set"):
+        meter.read("")
+    with pytest.raises(InstrumentError, match="no range that holds 20000 mA"):
+        meter.prepare("A", 20 * V)
+
+
+def test_a_dm3058_gets_3_s_after_a_change_of_range_only(meter_at, pauses):
+    meter = meter_at(mm.RigolDm3058())
+    for most_ma in (25, 30, 1):
+        meter.prepare("A", most_ma * MA)
+    assert pauses == [3, 3]
+
+
+def test_a_supply_named_as_a_meter_is_sent_nothing_more(meter_at):
+    virtual = RigolDp832()
+    with pytest.raises(InstrumentError, match="DP832 DP8C1, which is a supply"):
+        meter_at(virtual)
+    assert virtual.commands == ["*IDN?"]
+
+
+@given(st.integers(-(10**9) + 1, 10**9 - 1), st.sampled_from(["{:+.8E}", "{:.9f}A", "{:.8e}ADC"]))
+def test_any_reading_comes_through_to_the_nano_amp(nano, shape):
+    assert to_nano(parse_number(shape.format(nano / 1e9), "A")) == nano
+
+
+@given(st.text("0123456789+-.,Ee#AVDCm \xb2", max_size=20))
+def test_no_reply_breaks_the_parser(reply):
+    nano = to_nano(parse_number(reply, "A"))
+    assert nano is None or abs(nano) <= 1000 * V
