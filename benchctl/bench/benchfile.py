@@ -13,7 +13,15 @@ from benchctl.base.yamltree import Node
 from benchctl.bench.faults import Faults, read_faults
 from benchctl.chips.estimate import ADAPTER_HIGH_NV, PIN_HEADROOM_NV
 from benchctl.chips.model import Chip
-from benchctl.instruments.address import MANUAL, SIMULATED, Address, parse_resource
+from benchctl.instruments.address import (
+    MANUAL,
+    MAX_CHANNELS,
+    SERIAL_NUMBERS,
+    SERIAL_WORDS,
+    SIMULATED,
+    Address,
+    parse_resource,
+)
 from benchctl.instruments.instrument import Unit
 
 FORMAT = 1
@@ -21,7 +29,7 @@ MAX_LDOS = 4
 SUPPLY, INPUT, LEDS, VOUT = "supply", "input", "leds", "vout"
 METER_ROLES = (INPUT, LEDS, VOUT, *(f"ldo{number}" for number in range(1, MAX_LDOS + 1)))
 LOWEST_UNSHIFTED_NV = ADAPTER_HIGH_NV - PIN_HEADROOM_NV
-_SERIAL_KEYS = ("model", "baud", "data_bits", "parity", "stop_bits", "flow_control")
+_SERIAL_KEYS = ("model", *SERIAL_NUMBERS, *SERIAL_WORDS)
 
 
 def unit_of(role: str) -> Unit:
@@ -159,23 +167,14 @@ class _Reader:
         doc = self.doc
         if "resource" not in entry:
             raise doc.fail(node, f"{role} has no resource. Give a VISA resource, manual or sim.")
-        numbers = {
-            "channel": (1, 8),
-            "baud": (300, 10**6),
-            "data_bits": (7, 8),
-            "stop_bits": (1, 2),
-        }
-        words = {
-            "parity": ("none", "even", "odd"),
-            "flow_control": ("none", "xon_xoff", "rts_cts", "dtr_dsr"),
-        }
+        numbers = {"channel": (1, MAX_CHANNELS), **SERIAL_NUMBERS}
         found, chosen, resource = {}, {}, MANUAL
         for key, value in entry.items():
             with doc.attempt(value.line):
                 if key in numbers:
                     found[key] = doc.integer(value, *numbers[key])
-                elif key in words:
-                    chosen[key] = doc.choice(value, words[key])
+                elif key in SERIAL_WORDS:
+                    chosen[key] = doc.choice(value, SERIAL_WORDS[key])
                 elif key == "model":
                     chosen[key] = doc.text(value)
                 elif key == "resource":
