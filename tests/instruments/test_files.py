@@ -1,0 +1,99 @@
+"""Instrument files: the shipped ones, the manual's examples, and mistakes."""
+
+import re
+
+import pytest
+
+from benchctl.base.errors import InputError
+from benchctl.instruments.catalog import load_dialects, own_instruments_dir
+from benchctl.instruments.instrument import InstrumentError
+from tests.helpers import ROOT
+from tests.virtual.multimeters import Keysight34461A
+from tests.virtual.supplies import RigolDp832, RsHmp4040
+
+MANUAL = (ROOT / "docs/instruments.md").read_text("utf-8")
+METER, SUPPLY, LIKE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)
+MA = MV = 10**6
+
+
+def add(text, name="mine.yaml", encoding="utf-8"):
+    own_instruments_dir().mkdir(parents=True, exist_ok=True)
+    (own_instruments_dir() / name).write_bytes(text.encode(encoding))
+
+
+def test_the_manual_lists_every_shipped_file():
+    assert [name for name in load_dialects() if f"`{name}`" not in MANUAL] == []
+
+
+@pytest.mark.parametrize("text", [SUPPLY, LIKE])
+def test_a_users_file_adds_a_supply(supply_at, text):
+    add(text)
+    model = RsHmp4040 if text == SUPPLY else RigolDp832
+    virtual = model(lambda volts: 0.02, wired=2, identity="ACME,PS-2,1,1")
+    supply = supply_at(virtual, channel=2)
+    supply.set_voltage(3700 * MV)
+    supply.switch(True)
+    assert (supply.amps("").value, supply.in_current_limit()) == (20 * MA, False)
+
+
+def test_a_users_file_adds_a_meter(meter_at):
+    add(METER)
+    meter = meter_at(Keysight34461A(lambda: 0.02, identity="Acme,DM-1,1,1"))
+    meter.prepare("A", 25 * MA)
+    assert meter.read("") == (20 * MA, 10_000, 50_000)
+    with pytest.raises(InstrumentError, match="Add `volts` to mine.yaml"):
+        meter.prepare("V", 1)
+
+
+def test_a_users_file_comes_before_a_shipped_one(supply_at):
+    add("like: rigol-dp832\nmakers: Rigol\nmodels: DP832\nsettle: 1 s")
+    assert supply_at(RigolDp832()).settle_ns == 10**9
+
+
+def test_a_file_is_read_however_it_was_saved_or_spelled():
+    add(SUPPLY)
+    clean = load_dialects()["mine"]
+    typed = SUPPLY.replace("switch_on", "Switch On").replace("{value}", "{ Value }")
+    add(typed.replace("10 mV", "0,01V").replace("\n", "\r\n"), encoding="utf-16")
+    assert load_dialects()["mine"] == clean
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("OUTP ON", '"*rst"', "resets every channel"),
+        ("OUTP ON", "OUTP ON;*RST", "resets every channel"),
+        ("OUTP ON", ":SYSTem:PRESet", "resets every channel"),
+        ("OUTP ON", '"OUTP ON\\nVOLT 30"', "not one command"),
+        ("OUTP ON", "OUTP ON;VOLT 30", "not one command"),
+        ("OUTP ON", "OUTP {value}", "only {channel}"),
+        ("OUTP ON", "OUTP?", "is a query"),
+        ("VOLT {value}", "VOLT {value.__class__}", "in braces"),
+        ("VOLT {value}", "VOLT 3", "has no {value}"),
+        ("get: VOLT?", "get: VOLT", "not a query"),
+        ("  get: VOLT?\n", "", "get must be given"),
+        ("step: 10 mV", "step: 0 V", "cannot be zero"),
+        ("step: 10 mV", "step: 10", "has no unit"),
+        ("switch_off", "swich_off", "switch_off"),
+        ("models: PS-2", "", "never guessed at"),
+        ("select:\n  set: INST:NSEL {channel}\n  get: INST:NSEL?\n", "", "names no channel"),
+        ("channels: 2", "channels: 3", "fewer values"),
+        ("format: 1", "format: 2", "Upgrade benchctl"),
+        ("kind: supply", "like: rigol-dp823", "rigol-dp832"),
+        ("kind: supply", "", "kind must be given"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line_before_anything_is_sent(supply_at, old, new, words):
+    assert old in SUPPLY
+    add(SUPPLY.replace(old, new))
+    virtual = RigolDp832()
+    with pytest.raises(InputError, match=rf"mine.yaml, line \d+: .*{re.escape(words)}"):
+        supply_at(virtual)
+    assert virtual.commands == []
+
+
+def test_every_mistake_is_told_at_once():
+    add(SUPPLY.replace("OUTP ON", "OUTP?").replace("10 mV", "10 mA"))
+    with pytest.raises(InputError) as caught:
+        load_dialects()
+    assert len(str(caught.value).splitlines()) == 3
