@@ -11,6 +11,7 @@ from benchctl.chips.reception import reserved_parts
 from benchctl.chips.reference import control_rows, field_rows
 from benchctl.chips.values import BARE_NUMBER, USUAL_UNITS, describe, meaning, parse_value
 from benchctl.tui.changes import confirm_unless_stale, list_changes, raises_ldo
+from benchctl.tui.rounding import code_shown_as
 from benchctl.tui.screens.dialogs import answer_of
 from benchctl.tui.screens.valuebox import ValueBox
 from benchctl.tui.session import Session
@@ -21,7 +22,9 @@ def _read_value(session: Session, control: Control, text: str) -> tuple[int, str
     """The code that `text` names, and what asking for it would do."""
     session.require_known()
     before = session.wanted
-    code = parse_value(before, control, text)
+    code = code_shown_as(before, control, text)
+    if code is None:
+        code = parse_value(before, control, text)
     after = check_change(before, session.board.limits, {control.name: code})
     words = f"{control.name} = {describe(after, control, code)}"
     if before.code(control) == code:
