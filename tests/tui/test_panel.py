@@ -23,6 +23,14 @@ async def test_a_current_is_shown_rounded_and_kept_exact():
         assert user.settings["led1"] == "0.28125 mA"
 
 
+async def test_a_shown_current_can_be_typed_back():
+    async with running("sc620") as user:
+        await user.press("right", "right")
+        await user.until("0.844 mA")
+        await user.press("down", *"0.844", "enter")
+        await user.until(lambda: user.settings["led2"] == "0.84375 mA")
+
+
 def test_every_shown_current_names_its_own_code():
     chip = load_chip("sc620")
     for gain in range(16):
@@ -73,7 +81,15 @@ async def test_the_bars_at_80_columns_name_the_main_keys():
     async with running("sc644") as user:
         top, *_, bottom = user.text.split("\n")
         assert top.split()[:7] == ["SC620", "SC624", "[SC644]", "SC653", "SC662", "[", "]"]
-        for entry in ("x All off", "b Bring-up", "m Sweep", "l Log", "c Connect", "q Quit"):
+        for entry in (
+            "x All off",
+            "b Bring-up",
+            "m Sweep",
+            "l Log",
+            "u Undo",
+            "c Connect",
+            "q Quit",
+        ):
             assert entry in bottom
 
 
@@ -95,3 +111,12 @@ async def test_the_rails_the_supply_and_the_log_are_in_sight_at_each_size(size):
         await user.drawn()
         for text in ("LDO4", "Supply, estimated", "3.7 V", "pump 1x", "main = 10 mA"):
             assert text in user.text
+
+
+async def test_a_bring_up_question_leaves_the_leds_in_sight_at_80_columns():
+    async with running(profile="sc644-phone") as user:
+        await user.press("b")
+        await user.answer("serial", "B1")
+        await user.answer("fitted")
+        await user.until("Is it lit?")
+        await user.until(lambda: "[x]1M" in user.text and "▒▒▒▒▒" in user.text)

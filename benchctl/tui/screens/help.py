@@ -20,7 +20,7 @@ _MOVING = """\
 0-9         type a value: 10 in the unit shown, 10 mA, 2V8 or 0x12
 Enter       edit the value, or send an LDO's option
 Backspace   drop an LDO option that is not yet sent
-Space       switch the LED, pin or register bit under the cursor"""
+Space       switch a slider's LEDs, or the LED, pin or bit under the cursor"""
 _STATUSES = """\
 simulated   only the simulator heard it
 sent        it left the adapter; nothing confirms that the chip took it
