@@ -158,6 +158,7 @@ class Session:
             self.profile.board,
             self._before_step,
             frozenset(self.snapshots.differing(wanted.codes())),
+            playing=self.player is not None,
         )
 
     def require_connected(self) -> None:

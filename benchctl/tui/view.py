@@ -21,6 +21,7 @@ class View:
     board: BoardSection = field(default_factory=BoardSection)
     before: ChipState | None = None  # the last change
     differing: frozenset[str] = frozenset()  # the controls that differ between the snapshots
+    playing: bool = False  # a profile or the demo has the controls
 
 
 class Frame(NamedTuple):

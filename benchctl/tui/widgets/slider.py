@@ -34,7 +34,7 @@ class Slider(ControlWidget):
         wanted, control = self.view.wanted, self.control
         if control.kind != "current" or not self.can_focus or not wanted.known:
             return ()
-        if wanted.lit(control):
+        if wanted.lit(control) or self.view.playing:  # a chaser would make the notes flicker
             return ()
         if not wanted.members(control):
             return "no LEDs in this bank: ↓ to Banks", "no LEDs: ↓ Banks"
