@@ -1,12 +1,10 @@
 """The columns of a result file, and a point as a row of them."""
 
-import re
-import zlib
 from collections.abc import Iterable
 from itertools import groupby
 
-from benchctl.base.quantities import MILLI, ONE, number
-from benchctl.base.text import fold, plain
+from benchctl.base.quantities import MILLI, ONE
+from benchctl.sweeps.cells import checksum_of, csv_line, number_cell, text_cell
 from benchctl.sweeps.points import Point
 
 REQUIRED = ("chip", "control", "output", "code", "nominal", "measured", "unit")
@@ -27,30 +25,15 @@ CHECKED = (
     *("limit_percent", "matching_limit_percent", "settings", "temperature_c", "load_ma"),
     *("planned", "planned_outputs", "planned_codes", "reachable"),
 )
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-# What a spreadsheet would run as a formula, or turn into a number, a date or a time.
-_NOT_TEXT = re.compile(
-    r"\s*[=+\-@'].*|0\d+|\d{12,}|\d+(e[+-]?\d+|[-/.,:]\d[\d\-/.,: ]*%?|%| ?[ap]m)|true|false"
-    rf"|{_MONTH}[-/ ]?\d+|\d+[-/ ]?{_MONTH}[-/ \d]*",
-    re.IGNORECASE,
-)
 
 
 def checksum(point: Point) -> str:
-    """Blind to what a spreadsheet does to case, spaces, accents and the spelling of numbers."""
     cells = _cells(point)
-    kept = (re.sub(r"[^a-z0-9.\-]", "", fold(cells[name])) for name in CHECKED)
-    return f"x{zlib.crc32(','.join(kept).encode()):08x}"  # the letter keeps it text
+    return checksum_of(cells[name] for name in CHECKED)
 
 
 def row(point: Point) -> str:
-    return _line([*_cells(point).values(), checksum(point)])
-
-
-def _line(cells: Iterable[str]) -> str:
-    """A semicolon is quoted too, since some spreadsheets split at either mark."""
-    quoted = ('"' + c.replace('"', '""') + '"' if re.search('[",;]', c) else c for c in cells)
-    return ",".join(quoted) + "\n"
+    return csv_line([*_cells(point).values(), checksum(point)])
 
 
 def _cells(point: Point) -> dict[str, str]:
@@ -58,29 +41,29 @@ def _cells(point: Point) -> dict[str, str]:
     return {
         "chip": point.chip,
         "control": point.control,
-        "output": _text(point.output),
+        "output": text_cell(point.output),
         "code": str(point.code),
         "nominal": point.text(point.nominal),
         "measured": point.text(point.measured),
         "unit": point.unit,
         "error_percent": "" if error is None else f"{error:.3f}",
         "verdict": point.verdict or "",
-        "time": _text(point.time),
-        "board_serial": _text(point.serial),
-        "supply_v": _number(point.supply_nv, ONE),
-        "meter": _text(point.meter),
-        "note": _text(point.note),
-        "limit_percent": _number(point.limit, ONE),
-        "matching_limit_percent": _number(point.matching_limit, ONE),
-        "settings": _text(point.settings),
-        "temperature_c": _number(point.temperature_nc, ONE),
-        "load_ma": _number(point.load_na, MILLI),
-        "version": _text(point.version),
+        "time": text_cell(point.time),
+        "board_serial": text_cell(point.serial),
+        "supply_v": number_cell(point.supply_nv, ONE),
+        "meter": text_cell(point.meter),
+        "note": text_cell(point.note),
+        "limit_percent": number_cell(point.limit, ONE),
+        "matching_limit_percent": number_cell(point.matching_limit, ONE),
+        "settings": text_cell(point.settings),
+        "temperature_c": number_cell(point.temperature_nc, ONE),
+        "load_ma": number_cell(point.load_na, MILLI),
+        "version": text_cell(point.version),
         "planned": "" if point.planned is None else str(point.planned),
-        "planned_outputs": _text(", ".join(point.planned_outputs)),
+        "planned_outputs": text_cell(", ".join(point.planned_outputs)),
         "planned_codes": code_ranges(point.planned_codes),
         "reachable": point.text(point.reachable),
-        "withheld": _text(point.withheld),
+        "withheld": text_cell(point.withheld),
     }
 
 
@@ -89,12 +72,3 @@ def code_ranges(codes: Iterable[int]) -> str:
     runs = groupby(enumerate(codes), lambda pair: pair[1] - pair[0])
     spans = ([f"{code:02X}h" for _, code in run] for _, run in runs)
     return " ".join(span[0] if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)
-
-
-def _number(nano: int | None, scale: int) -> str:
-    return "" if nano is None else number(nano, scale)
-
-
-def _text(text: str) -> str:
-    text = plain(text)
-    return f"'{text}" if _NOT_TEXT.fullmatch(text) else text

@@ -1,37 +1,27 @@
 """Reading a result file, also after a spreadsheet has saved it."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterator
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 
-from benchctl.base.document import key_name
 from benchctl.base.errors import InputError
-from benchctl.base.files import read_text
-from benchctl.base.quantities import MILLI, ONE, parse_code, squeeze
-from benchctl.base.text import fold, plain, quote
+from benchctl.base.quantities import MILLI, ONE, parse_code
+from benchctl.base.text import fold, quote
+from benchctl.sweeps.cells import read_number_cell, read_text_cell
 from benchctl.sweeps.columns import CHECKED, COLUMNS, REQUIRED, checksum
 from benchctl.sweeps.points import SCALES, Point
+from benchctl.sweeps.records import Layout, read_records
 from benchctl.sweeps.tolerances import by_datasheet
 
-MAX_BYTES = 16 * 2**20
-MAX_TITLE_ROWS = 50
 EDITED = "reading edited"
 _CODES = re.compile(r"([\da-f]{2})h(?:-([\da-f]{2})h)?", re.ASCII)
 # Any of these marks a file that stored its conditions. A person may have added `temperature_c`.
 _TELLING_COLUMNS = ("planned", "planned_outputs", "planned_codes", "withheld", "checksum")
-_NO_VALUE = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
-_NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d{0,20}|\.\d{1,20})(e[+-]?\d{1,2})?", re.ASCII)
 
 
 def read_results(path: Path) -> list[Point]:
-    text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
     points: dict[tuple[object, ...], Point] = {}
-    for line, cells in _records(path, text):
+    for line, cells in read_records(path, Layout(REQUIRED, COLUMNS, _require_conditions)):
         try:
             point = _point(cells)
         except InputError as error:
@@ -43,52 +33,6 @@ def read_results(path: Path) -> list[Point]:
                 "Delete one, or give each board its own board_serial."
             )
     return list(points.values())
-
-
-def _records(path: Path, text: str) -> Iterator[tuple[int, dict[str, str]]]:
-    delimiter, header, header_line = _find_header(path, text)
-    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    last_line = text.count("\n") + 1  # it has no line end if a sweep was killed writing it
-    try:
-        for row in rows:
-            filled = [index for index, cell in enumerate(row) if cell.strip()]
-            if rows.line_num <= header_line or len(filled) < 3 or [*map(key_name, row)] == header:
-                continue  # a title, a blank row, a remark or the header again
-            if rows.line_num == last_line and _is_cut_short(row, header):
-                return
-            if filled[-1] >= len(header):
-                raise InputError(
-                    f"{path}, line {rows.line_num}: more cells than the header has. If numbers "
-                    "have decimal commas, save the file with semicolons between cells."
-                )
-            cells = dict(zip(header, map(str.strip, row), strict=False))
-            yield rows.line_num, dict.fromkeys(header, "") | cells
-    except csv.Error as error:
-        raise InputError(f"{path}, line {rows.line_num}: {error}. Check its quotes.") from None
-
-
-def _is_cut_short(row: list[str], header: list[str]) -> bool:
-    if "checksum" in header:
-        return len(row) <= header.index("checksum")
-    return len(row) < len([*filter(None, header)]) - 4  # the last four may be empty
-
-
-def _find_header(path: Path, text: str) -> tuple[str, list[str], int]:
-    missing = list(REQUIRED)
-    for number, line in enumerate(text.split("\n", MAX_TITLE_ROWS)[:MAX_TITLE_ROWS], 1):
-        for delimiter in ",;\t|":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
-            header = [key_name(cell) for cell in cells]
-            missing = min(missing, [name for name in REQUIRED if name not in header], key=len)
-            if twice := next((n for n in COLUMNS if header.count(n) > 1), None):
-                raise InputError(f"{path}, line {number}: two columns are named {twice}. Keep one.")
-            if not missing:
-                _require_conditions(path, header)
-                return delimiter, header, number
-    raise InputError(
-        f"{path}: no header row has the column(s) {', '.join(missing)}. "
-        "Give a CSV file that `benchctl sweep --out` wrote."
-    )
 
 
 def _require_conditions(path: Path, header: list[str]) -> None:
@@ -109,27 +53,17 @@ def _codes(text: str) -> tuple[int, ...]:
     return tuple(sorted(codes))
 
 
-def _number(cells: dict[str, str], name: str, scale: int, suffix: str = "") -> int | None:
-    text = cells.get(name, "")
-    typed = squeeze(text).removeprefix("'").removesuffix(suffix).replace(",", ".")
-    if typed in _NO_VALUE:
-        return None
-    if not _NUMBER.fullmatch(typed):
-        raise InputError(f"{name} is {quote(text)}, which is not a number. Correct the cell.")
-    return round(Decimal(typed) * scale)
-
-
 def _point(cells: dict[str, str]) -> Point:
     def text(name: str) -> str:
-        return plain(" ".join(cells.get(name, "").split())).removeprefix("'")
+        return read_text_cell(cells, name)
 
     unit = next((unit for unit in SCALES if unit.lower() == fold(text("unit"))), None)
     if unit is None:
         raise InputError(f"unit is {quote(text('unit'))}. It must be mA or V.")
     code = parse_code(text("code"))
     if code is None:
-        code = _number(cells, "code", 1)
-    nominal = _number(cells, "nominal", SCALES[unit], unit.lower())
+        code = read_number_cell(cells, "code", 1)
+    nominal = read_number_cell(cells, "nominal", SCALES[unit], unit.lower())
     if code is None or nominal is None or not all(map(text, ("chip", "control", "output"))):
         raise InputError("chip, control, output, code and nominal must be filled in on every row.")
     for name in ("chip", "control", "output"):
@@ -142,22 +76,22 @@ def _point(cells: dict[str, str]) -> Point:
         code=code,
         nominal=nominal,
         unit=unit,
-        measured=_number(cells, "measured", SCALES[unit], unit.lower()),
+        measured=read_number_cell(cells, "measured", SCALES[unit], unit.lower()),
         time=text("time"),
         serial=text("board_serial"),
-        supply_nv=_number(cells, "supply_v", ONE, "v"),
+        supply_nv=read_number_cell(cells, "supply_v", ONE, "v"),
         meter=text("meter"),
         note=text("note"),
-        limit=_number(cells, "limit_percent", ONE, "%"),
-        matching_limit=_number(cells, "matching_limit_percent", ONE, "%"),
+        limit=read_number_cell(cells, "limit_percent", ONE, "%"),
+        matching_limit=read_number_cell(cells, "matching_limit_percent", ONE, "%"),
         settings=text("settings"),
-        temperature_nc=_number(cells, "temperature_c", ONE, "°c"),
-        load_na=_number(cells, "load_ma", MILLI, "ma"),
+        temperature_nc=read_number_cell(cells, "temperature_c", ONE, "°c"),
+        load_na=read_number_cell(cells, "load_ma", MILLI, "ma"),
         version=text("version"),
-        planned=_number(cells, "planned", 1),
+        planned=read_number_cell(cells, "planned", 1),
         planned_outputs=tuple(re.findall(r"\w[\w ]*", text("planned_outputs").upper())),
         planned_codes=_codes(text("planned_codes")),
-        reachable=_number(cells, "reachable", SCALES[unit], unit.lower()),
+        reachable=read_number_cell(cells, "reachable", SCALES[unit], unit.lower()),
         withheld=text("withheld"),
     )
     if "checksum" not in cells:
@@ -180,7 +114,7 @@ def _error_disagrees(point: Point, cells: dict[str, str]) -> bool:
     if point.error_percent is None or "error_percent" not in cells:
         return False
     try:
-        stored = _number(cells, "error_percent", ONE, "%")
+        stored = read_number_cell(cells, "error_percent", ONE, "%")
     except InputError:  # nothing is judged by this column
         return False
     return stored is None or abs(stored / ONE - point.error_percent) > 0.01

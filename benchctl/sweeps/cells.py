@@ -1,0 +1,55 @@
+"""The cells of a result file: written safe for a spreadsheet, and read after one saved them."""
+
+import re
+import zlib
+from collections.abc import Iterable
+from decimal import Decimal
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import number, squeeze
+from benchctl.base.text import fold, plain, quote
+
+_NO_VALUE = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+_NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d{0,20}|\.\d{1,20})(e[+-]?\d{1,2})?", re.ASCII)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What a spreadsheet would run as a formula, or turn into a number, a date or a time.
+_NOT_TEXT = re.compile(
+    r"\s*[=+\-@'].*|0\d+|\d{12,}|\d+(e[+-]?\d+|[-/.,:]\d[\d\-/.,: ]*%?|%| ?[ap]m)|true|false"
+    rf"|{_MONTH}[-/ ]?\d+|\d+[-/ ]?{_MONTH}[-/ \d]*",
+    re.IGNORECASE,
+)
+
+
+def checksum_of(cells: Iterable[str]) -> str:
+    """Blind to what a spreadsheet does to case, spaces, accents and the spelling of numbers."""
+    kept = (re.sub(r"[^a-z0-9.\-]", "", fold(cell)) for cell in cells)
+    return f"x{zlib.crc32(','.join(kept).encode()):08x}"  # the letter keeps it text
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    """A semicolon is quoted too, since some spreadsheets split at either mark."""
+    quoted = ('"' + c.replace('"', '""') + '"' if re.search('[",;]', c) else c for c in cells)
+    return ",".join(quoted) + "\n"
+
+
+def number_cell(nano: int | None, scale: int) -> str:
+    return "" if nano is None else number(nano, scale)
+
+
+def text_cell(text: str) -> str:
+    text = plain(text)
+    return f"'{text}" if _NOT_TEXT.fullmatch(text) else text
+
+
+def read_number_cell(cells: dict[str, str], name: str, scale: int, suffix: str = "") -> int | None:
+    text = cells.get(name, "")
+    typed = squeeze(text).removeprefix("'").removesuffix(suffix).replace(",", ".")
+    if typed in _NO_VALUE:
+        return None
+    if not _NUMBER.fullmatch(typed):
+        raise InputError(f"{name} is {quote(text)}, which is not a number. Correct the cell.")
+    return round(Decimal(typed) * scale)
+
+
+def read_text_cell(cells: dict[str, str], name: str) -> str:
+    return plain(" ".join(cells.get(name, "").split())).removeprefix("'")

@@ -1,0 +1,124 @@
+"""A result file that a sweep writes while people and spreadsheets may be at it too."""
+
+import itertools
+import os
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from benchctl.base.errors import DeviceError
+from benchctl.base.files import check_new, explained, replace_text, state_dir
+
+
+class GuardedFile:
+    """It is first touched by the first reading, so a sweep that never starts loses nothing.
+
+    If someone else changes it or holds it open, it is left to them and `path` moves to a new file.
+    """
+
+    def __init__(self, path: Path | None = None, overwrite: bool = False) -> None:
+        self.path = path
+        self.on_warning: Callable[[str], None] = lambda _: None
+        self._asked_path = path
+        self._saved: bytearray | None = None  # what the file holds, unless someone has changed it
+        self._written: tuple[int, ...] | None = None  # its stamp after the last write from here
+        if path:
+            check_new(path, overwrite)
+            with explained(path, "read"):
+                self._saved = _content(path)
+
+    @property
+    def moved(self) -> bool:
+        return self.path != self._asked_path
+
+    def _holds_only(self, headers: Collection[bytes], row_count: int) -> bool:
+        """Whether writing the rows that were read would lose nothing of another program's."""
+        header, *lines = bytes(self._saved or b"").split(b"\n")
+        whole_lines = sum(bool(line.strip()) for line in lines[:-1])
+        return header.rstrip() in headers and whole_lines <= row_count
+
+    def _append(self, line: str) -> bool:
+        """False unless the file is just as it was last written here. Then write it whole."""
+        if not self.path or self._saved is None:
+            return False
+        data = line.encode(errors="replace")
+        try:
+            if _stamp(self.path) != self._written or _is_locked(self.path):
+                return False
+            with self.path.open("ab", buffering=0) as file:
+                if file.write(data) < len(data):  # the disk is full
+                    file.truncate(len(self._saved))
+                    return False
+            self._saved += data
+            self._written = _stamp(self.path)
+        except OSError:
+            return False
+        return True
+
+    def _write(self, text: str) -> None:
+        if not self.path:
+            return
+        try:
+            self.path = self._replace(self.path, text)
+            self._written = _stamp(self.path)
+        except OSError as error:
+            raise DeviceError(
+                f"the last reading could not be saved in {self.path} "
+                f"({error.strerror or error}). Check the disk, and make room on it."
+            ) from None
+
+    def _replace(self, path: Path, text: str) -> Path:
+        data = bytearray(text.encode(errors="replace"))
+        try:
+            found = _content(path)
+            if found == data:
+                trouble = ""
+            elif found is not None and found != self._saved:
+                trouble = "was changed by another program"
+            elif found is not None and _is_locked(path):
+                trouble = "is locked, or open in a spreadsheet"
+            else:
+                replace_text(path, text)
+                trouble = ""
+                if found is None and self._saved:
+                    self.on_warning(f"{path} had gone, and is written again with every reading.")
+        except (PermissionError, IsADirectoryError, FileNotFoundError) as error:
+            trouble = f"cannot be written ({error.strerror})"
+        self.path = _save_elsewhere(self._asked_path or path, text) if trouble else path
+        self._saved = data
+        if trouble:
+            self.on_warning(f"{path} {trouble}. Every reading is now in {self.path}.")
+        return self.path
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _content(path: Path) -> bytearray | None:
+    try:
+        return bytearray(path.read_bytes())
+    except FileNotFoundError:
+        return None
+
+
+def _is_locked(path: Path) -> bool:
+    """LibreOffice and Excel mark an open file with another beside it."""
+    marks = (f".~lock.{path.name}#", f"~${path.name}")
+    return not os.access(path, os.W_OK) or any(os.path.exists(path.with_name(m)) for m in marks)
+
+
+def _save_elsewhere(path: Path, text: str) -> Path:
+    """Beside `path`, or with benchctl's own files if that folder is gone or full."""
+    try:
+        return _save_numbered(path, text)
+    except OSError:
+        state_dir().mkdir(parents=True, exist_ok=True)
+        return _save_numbered(state_dir() / path.name, text)
+
+
+def _save_numbered(path: Path, text: str) -> Path:
+    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    free = next(name for name in names if not os.path.lexists(name))
+    replace_text(free, text)
+    return free

@@ -1,0 +1,84 @@
+"""The rows of a result file, whatever a spreadsheet has done to its delimiters and titles."""
+
+import csv
+import io
+import unicodedata
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from benchctl.base.document import key_name
+from benchctl.base.errors import InputError
+from benchctl.base.files import read_text
+
+MAX_BYTES = 16 * 2**20
+MAX_TITLE_ROWS = 50
+
+
+class Layout(NamedTuple):
+    required: tuple[str, ...]  # these mark the header row
+    columns: tuple[str, ...]
+    check_header: Callable[[Path, list[str]], None] = lambda path, header: None
+
+
+def has_columns(path: Path, names: tuple[str, ...]) -> bool:
+    text = _read(path)
+    try:
+        _find_header(path, text, Layout(names, ()))
+    except InputError:
+        return False
+    return True
+
+
+def _read(path: Path) -> str:
+    return unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
+
+
+def read_records(path: Path, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's line number, and its cells by column."""
+    text = _read(path)
+    delimiter, header, header_line = _find_header(path, text, layout)
+    layout.check_header(path, header)
+    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    last_line = text.count("\n") + 1  # it has no line end if a sweep was killed writing it
+    try:
+        for row in rows:
+            filled = [index for index, cell in enumerate(row) if cell.strip()]
+            if rows.line_num <= header_line or len(filled) < 3 or [*map(key_name, row)] == header:
+                continue  # a title, a blank row, a remark or the header again
+            if rows.line_num == last_line and _is_cut_short(row, header):
+                return
+            if filled[-1] >= len(header):
+                raise InputError(
+                    f"{path}, line {rows.line_num}: more cells than the header has. If numbers "
+                    "have decimal commas, save the file with semicolons between cells."
+                )
+            cells = dict(zip(header, map(str.strip, row), strict=False))
+            yield rows.line_num, dict.fromkeys(header, "") | cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {rows.line_num}: {error}. Check its quotes.") from None
+
+
+def _is_cut_short(row: list[str], header: list[str]) -> bool:
+    if "checksum" in header:
+        return len(row) <= header.index("checksum")
+    return len(row) < len([*filter(None, header)]) - 4  # the last four may be empty
+
+
+def _find_header(path: Path, text: str, layout: Layout) -> tuple[str, list[str], int]:
+    missing = list(layout.required)
+    for number, line in enumerate(text.split("\n", MAX_TITLE_ROWS)[:MAX_TITLE_ROWS], 1):
+        for delimiter in ",;\t|":
+            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+            header = [key_name(cell) for cell in cells]
+            missing = min(
+                missing, [name for name in layout.required if name not in header], key=len
+            )
+            if twice := next((n for n in layout.columns if header.count(n) > 1), None):
+                raise InputError(f"{path}, line {number}: two columns are named {twice}. Keep one.")
+            if not missing:
+                return delimiter, header, number
+    raise InputError(
+        f"{path}: no header row has the column(s) {', '.join(missing)}. "
+        "Give a CSV file that `benchctl sweep --out` wrote."
+    )
