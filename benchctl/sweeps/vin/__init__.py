@@ -1,0 +1,1 @@
+"""Sweeps of the supply voltage, and the search for the pump's mode changes."""

@@ -1,0 +1,185 @@
+"""What a supply sweep finds. Values are integers of nano-units."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from benchctl.base.quantities import MILLI, ONE, format_quantity
+from benchctl.bench.benchfile import INPUT, LEDS, VOUT
+from benchctl.chips.power import TYPICAL_LED_VF_NV
+
+Direction = Literal["falling", "rising"]
+FALLING: Direction = "falling"
+RISING: Direction = "rising"
+RATIOS = (1, 1.5, 2)
+# What a value may rest on, in place of a reading.
+NOMINAL_LEDS, SET_VIN = "nominal LED current", "VIN as set"
+STATED_VF, TYPICAL_VF = "stated VF", "typical VF"
+
+
+class Span(NamedTuple):
+    low_nv: int
+    high_nv: int
+    step_nv: int
+
+    @property
+    def points(self) -> list[tuple[Direction, int]]:
+        """Down from the top, and up again through the same voltages. The turn is read once."""
+        down = [*range(self.high_nv, self.low_nv, -self.step_nv), self.low_nv]
+        return [(FALLING, nv) for nv in down] + [(RISING, nv) for nv in reversed(down[:-1])]
+
+    @property
+    def point_count(self) -> int:
+        return 2 * len(range(self.high_nv, self.low_nv, -self.step_nv)) + 1
+
+    def text(self) -> str:
+        low, high, step = (format_quantity(nv, "V") for nv in self)
+        return f"{high} to {low} in steps of {step}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class VinConditions:
+    chip: str
+    span: Span
+    settings: str  # as in `leds=1-4; main=10 mA`
+    nominal_leds_na: int  # of all the lit LEDs together
+    led_vf_nv: int | None = None  # as stated
+    serial: str = ""
+    temperature_nc: int | None = None
+    instruments: tuple[tuple[str, str], ...] = ()  # (role, name)
+    simulated: bool = False
+    version: str = ""  # benchctl's
+
+
+@dataclass(frozen=True, kw_only=True)
+class VinReading:
+    vin_nv: int  # as set
+    direction: Direction
+    supply_nv: int | None = None  # as the supply reads it
+    values: Mapping[str, int] = field(default_factory=dict)  # by meter's role; only what was read
+    input_resolution_na: int = 0
+    input_offset_na: int = 0  # how far the input ammeter's zero may be off
+    time: str = ""
+    note: str = ""
+
+
+class Figure(NamedTuple):
+    value: float
+    rests_on: tuple[str, ...] = ()  # empty if it comes from readings alone
+
+
+def leds_na(reading: VinReading, conditions: VinConditions) -> Figure:
+    if LEDS in reading.values:
+        return Figure(reading.values[LEDS])
+    return Figure(conditions.nominal_leds_na, (NOMINAL_LEDS,))
+
+
+def pump_efficiency(reading: VinReading, conditions: VinConditions) -> Figure | None:
+    """VOUT × IOUT / (VIN × IIN), in percent."""
+    if VOUT not in reading.values:
+        return None
+    return _efficiency(Figure(reading.values[VOUT]), reading, conditions)
+
+
+def backlight_efficiency(reading: VinReading, conditions: VinConditions) -> Figure | None:
+    """Σ(VF × IBL) / (VIN × IIN), in percent. No meter reads VF."""
+    stated_nv = conditions.led_vf_nv
+    vf = Figure(stated_nv, (STATED_VF,)) if stated_nv else Figure(TYPICAL_LED_VF_NV, (TYPICAL_VF,))
+    return _efficiency(vf, reading, conditions)
+
+
+def _efficiency(out_nv: Figure, reading: VinReading, conditions: VinConditions) -> Figure | None:
+    out_na, in_na = leds_na(reading, conditions), reading.values.get(INPUT, 0)
+    in_nv = Figure(reading.supply_nv) if reading.supply_nv else Figure(reading.vin_nv, (SET_VIN,))
+    if in_na <= 0 or not conditions.nominal_leds_na:
+        return None
+    percent = 100 * out_nv.value * out_na.value / (in_nv.value * in_na)
+    return Figure(percent, out_nv.rests_on + out_na.rests_on + in_nv.rests_on)
+
+
+def reading_fields(reading: VinReading, conditions: VinConditions) -> dict[str, Any]:
+    """Of a `reading` event."""
+
+    def scaled(nano: int | None, scale: int) -> float | None:
+        return None if nano is None else nano / scale
+
+    values = reading.values
+    efficiencies = {
+        "efficiency_percent": pump_efficiency(reading, conditions),
+        "backlight_efficiency_percent": backlight_efficiency(reading, conditions),
+    }
+    return {
+        "vin_v": reading.vin_nv / ONE,
+        "direction": reading.direction,
+        "supply_v": scaled(reading.supply_nv, ONE),
+        "input_ma": scaled(values.get(INPUT), MILLI),
+        "leds_ma": scaled(values.get(LEDS), MILLI),
+        "nominal_leds_ma": conditions.nominal_leds_na / MILLI,
+        "vout_v": scaled(values.get(VOUT), ONE),
+        **{f"{role}_v": nv / ONE for role, nv in values.items() if role.startswith("ldo")},
+        **{name: round(e.value, 2) if e else None for name, e in efficiencies.items()},
+        "rests_on": {name: list(e.rests_on) for name, e in efficiencies.items() if e},
+        "simulated": conditions.simulated,
+        "note": reading.note,
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModeChange:
+    """A `transition`: the pump was last seen in its old mode at one VIN, and in its new at one."""
+
+    from_ratio: float
+    to_ratio: float
+    direction: Direction
+    before_nv: int
+    after_nv: int
+
+    @property
+    def vin_nv(self) -> int:
+        return (self.before_nv + self.after_nv) // 2
+
+    @property
+    def within_nv(self) -> int:
+        """How far either side of `vin_nv` it may lie."""
+        return abs(self.before_nv - self.after_nv) // 2
+
+    def crosses(self, ratio: float) -> bool:
+        """Whether it is between this mode and the next higher one."""
+        return min(self.from_ratio, self.to_ratio) <= ratio < max(self.from_ratio, self.to_ratio)
+
+    def as_fields(self) -> dict[str, Any]:
+        return {
+            "from_ratio": self.from_ratio,
+            "to_ratio": self.to_ratio,
+            "vin_v": self.vin_nv / ONE,
+            "direction": self.direction,
+            "within_v": self.within_nv / ONE,
+        }
+
+    def line(self) -> str:
+        return (
+            f"{self.from_ratio:g}x to {self.to_ratio:g}x at {self.vin_nv / ONE:.3f} V "
+            f"±{self.within_nv / MILLI:g} mV, {self.direction}"
+        )
+
+
+def hysteresis_nv(transitions: Iterable[ModeChange]) -> dict[float, int]:
+    """By the lower mode, 1 or 1.5: how much higher VIN is on the way back to it."""
+    found = {(t.direction, r): t.vin_nv for t in transitions for r in RATIOS if t.crosses(r)}
+    both = (ratio for ratio in RATIOS if (FALLING, ratio) in found and (RISING, ratio) in found)
+    return {ratio: found[RISING, ratio] - found[FALLING, ratio] for ratio in both}
+
+
+@dataclass
+class VinRun:
+    conditions: VinConditions
+    readings: list[VinReading] = field(default_factory=list)  # in the order taken
+    transitions: list[ModeChange] = field(default_factory=list)
+    # Set once the search has ended: what a reader should know of it, such as why it found none.
+    search_note: str | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.search_note is not None and (
+            len(self.readings) >= self.conditions.span.point_count
+        )
