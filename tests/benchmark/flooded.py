@@ -15,7 +15,10 @@ def flood(session):
     session.board.set(main="10 mA", leds="all")
     write = session.history[-1]
     for _ in range(COUNT):
-        session.record(replace(write, fields=dict(write.fields)))
+        event = replace(write, fields=dict(write.fields))
+        session.record(event)
+        if session._log:  # it listens to the board, which these events never pass through
+            session._log(event)
     Path("flooded").touch()
 
 
