@@ -82,6 +82,8 @@ class SweepSetup:
             file = replace(file, faults=file.faults._replace(seed=request.seed))
         self._file = with_meter(file, self._role, request.meter)
         self._address = self._file.meters[self._role]
+        if bench and not bench.simulated and self._address.resource == SIMULATED:
+            raise OptionError("meter", "a sim meter cannot stand in on a real bench. Use manual.")
         # A person is slower than any output, and a simulated output takes no time.
         self._settle_ns = 0 if self._address.resource in (MANUAL, SIMULATED) else settle_ns
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from benchctl.base.errors import InputError
 from benchctl.bench.benchfile import find_bench
 from benchctl.bench.connecting import open_bench
 from benchctl.board.opening import open_board
@@ -309,3 +310,10 @@ def test_a_bench_that_is_open_is_used_and_left_as_it_was(clock, meter, name):
     assert point.meter.startswith(name) and point.measured == pytest.approx(12e6, rel=0.04)
     assert (vins, bench.vin_nv, said) == ([(3_300_000_000,) * 2], 3_700_000_000, [])
     assert bench.read("leds").value == 0
+
+
+def test_a_sim_meter_is_refused_on_an_open_bench_that_is_real():
+    chip, file = load_chip("sc644"), find_bench(write_file("b.yaml", "meters: {leds: manual}"))
+    bench = open_bench(file, chip, BoardSection(), True, Answers())
+    with pytest.raises(InputError, match="cannot stand in"):
+        SweepSetup(chip, BoardSection(), SweepRequest(control="main", meter="sim"), bench)
