@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import NoReturn
 
 from benchctl.base.clock import MS, SECOND
@@ -11,7 +11,7 @@ from benchctl.base.quantities import MILLI, ONE, about, format_quantity
 from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, BenchFile, unit_of
 from benchctl.bench.simulated import SimulatedBoard
 from benchctl.board.board import OpenBoard
-from benchctl.board.shutdown import OPEN_BENCHES
+from benchctl.board.shutdown import OPEN_BENCHES, keep_bench
 from benchctl.chips.model import Chip
 from benchctl.instruments.instrument import (
     Instrument,
@@ -30,6 +30,7 @@ POLL_NS = 50 * MS
 INRUSH_NS = 200 * MS  # a current limit that lasts no longer is the board's capacitors charging
 GUARD_EVERY_NS = 1 * SECOND
 MOST_NV = 6 * ONE
+_UNPLUG = "Unplug the adapter, whose pins float high once released."
 
 
 class OverCurrentError(InstrumentError):
@@ -63,7 +64,7 @@ class OpenBench:
         self._powered = self._closed = False
         self._guard_due_ns = 0
         self._setting = threading.Lock()  # so that no setting can follow the last one
-        OPEN_BENCHES.add(self)
+        keep_bench(self)
 
     @property
     def board(self) -> OpenBoard:
@@ -94,10 +95,19 @@ class OpenBench:
             self.simulated_board.attach(board)
         self._board = board
         ranges = {INPUT: self.file.current_limit_na, LEDS: _most_leds_na(self.chip), **(most or {})}
-        for role in self.meters:  # a meter left on volts would leave its lead open
-            self.prepare(role, ranges.get(role, MOST_NV))
-        if self.supply:
-            self._switch_on(self.supply)
+        # Turning off is done by writes, which would drive a chip that has no supply yet.
+        leave_on, board.leave_on = board.leave_on, True
+        try:
+            for role in self.meters:  # a meter left on volts would leave its lead open
+                self.prepare(role, ranges.get(role, MOST_NV))
+            if self.supply:
+                self._switch_on(self.supply)
+        except BaseException:
+            if self.supply and not board.held_low:
+                self._hold_low("its supply did not come up.")
+            raise
+        finally:
+            board.leave_on = leave_on
         if board.held_low:
             board.wake()
 
@@ -167,18 +177,23 @@ class OpenBench:
             )
         supply.set_current_limit(self.file.current_limit_na)
         self._set_voltage(supply, self.usual_vin_nv)
-        self._powered = True  # from here on it may be, whatever fails
-        if not on:
-            supply.switch(True)
+        with self._turn_to_set(supply):
+            self._require_open()
+            self._powered = True  # from here on it may be, whatever fails
+            if not on:
+                supply.switch(True)
         self._guard(supply)
         self._arrive(supply)
         limit = format_quantity(self.file.current_limit_na, "A")
         self._tell(True, f"on at {format_quantity(self.vin_nv, 'V')}, limited to {limit}")
 
+    def _turn_to_set(self, supply: Supply) -> AbstractContextManager[object]:
+        """A person may never answer, and closing must not wait for that."""
+        return nullcontext() if supply.by_hand else self._setting
+
     def _set_voltage(self, supply: Supply, vin_nv: int) -> None:
         self.file.check_vin(self.chip, vin_nv)
-        # A person may never answer, and closing must not wait for that.
-        with nullcontext() if supply.by_hand else self._setting:
+        with self._turn_to_set(supply):
             self._require_open()
             self.vin_nv = self.on_grid(vin_nv)  # first: a setting that fails may still have taken
             supply.set_voltage(self.vin_nv)
@@ -214,39 +229,57 @@ class OpenBench:
         return not supply.by_hand and self.board.clock.now_ns() >= self._guard_due_ns
 
     def _guard(self, supply: Supply) -> None:
-        clock = self.board.clock
-        self._guard_due_ns = clock.now_ns() + GUARD_EVERY_NS
-        if not supply.in_current_limit():
-            return
-        if not supply.by_hand:
-            clock.sleep_until(clock.now_ns() + INRUSH_NS)
-            if not supply.in_current_limit():
-                return
-        self._trip(supply)
-
-    def _trip(self, supply: Supply) -> NoReturn:
         """Pins first: with the supply off, a high pin would feed the chip."""
-        limit = format_quantity(self.file.current_limit_na, "A")
-        done = "The adapter's pins are low"
+        self._guard_due_ns = self.board.clock.now_ns() + GUARD_EVERY_NS
+        if not supply.is_on():
+            pins = self._hold_low("its supply has gone off.")
+            self._give_up(
+                InstrumentError(
+                    f"the supply's output has gone off. {pins} {_UNPLUG} Then look for a "
+                    "protection that has tripped."
+                ),
+                on=False,
+            )
+        if self._stays_in_limit(supply):
+            pins = self._hold_low("the supply stayed in current limit, and was switched off.")
+            on, message = self._cut(supply, pins)
+            self._give_up(OverCurrentError(message), on)
+
+    def _stays_in_limit(self, supply: Supply) -> bool:
+        limited = supply.in_current_limit()
+        if limited and not supply.by_hand:
+            clock = self.board.clock
+            clock.sleep_until(clock.now_ns() + INRUSH_NS)
+            return supply.in_current_limit()
+        return limited
+
+    def _hold_low(self, reason: str) -> str:
+        """Returns how that went."""
         try:
-            self.board.shut_down("the supply stayed in current limit, and was switched off.")
+            self.board.shut_down(reason)
         except DeviceError as error:
-            done = f"THE ADAPTER'S PINS COULD NOT BE SET LOW ({error})"
+            return f"THE ADAPTER'S PINS COULD NOT BE SET LOW ({error})."
+        return "The adapter's pins are low."
+
+    def _cut(self, supply: Supply, pins: str) -> tuple[bool, str]:
+        """Switch off for an over-current. Returns whether it may still be on, and the message."""
         try:
             supply.switch(False)
-            self._powered = False
-            done += f", and the supply is off. {supply.shared_switch}".rstrip()
+            on, done = False, f"The supply is off. {supply.shared_switch}".rstrip()
         except InstrumentError as error:
-            done += f". THE SUPPLY MAY STILL BE ON, SO SWITCH IT OFF NOW: {error}"
-        message = (
-            f"OVER-CURRENT: THE BOARD DRAWS THE SUPPLY'S WHOLE LIMIT OF {limit}. {done} Unplug the "
-            "adapter, whose pins float high once released. Then look for a short from VIN or OUT "
-            "to ground, swapped supply leads, or too low a current_limit."
+            on, done = True, f"THE SUPPLY MAY STILL BE ON, SO SWITCH IT OFF NOW: {error}"
+        limit = format_quantity(self.file.current_limit_na, "A")
+        return on, (
+            f"OVER-CURRENT: THE BOARD DRAWS THE SUPPLY'S WHOLE LIMIT OF {limit}. {pins} {done} "
+            f"{_UNPLUG} Then look for a short from VIN or OUT to ground, swapped supply leads, or "
+            "too low a current_limit."
         )
-        with suppress(DeviceError):
-            self._tell(self._powered, message)
+
+    def _give_up(self, error: InstrumentError, on: bool) -> NoReturn:
         self._powered = False  # nothing is to be restored on leaving
-        raise OverCurrentError(message)
+        with suppress(DeviceError, OSError):  # a closed pipe must not hide this
+            self._tell(on, str(error))
+        raise error
 
     def _tell(self, on: bool, message: str) -> None:
         fields = {"on": on, "vin_v": self.vin_nv / ONE, "simulated": self.simulated}
@@ -259,10 +292,15 @@ class OpenBench:
         if supply.by_hand:  # nobody may be left to answer a question
             moved = self.vin_nv != self.usual_vin_nv
             return f"{'Set the supply back to' if moved else 'Leave the supply at'} {usual}. {why}"
+        last = format_quantity(self.vin_nv, "V")
         try:
+            if self._stays_in_limit(supply):
+                return self._cut(supply, "The adapter is released.")[1]
             if self.vin_nv != self.usual_vin_nv:
                 supply.set_voltage(self.usual_vin_nv)
+            if not supply.is_on():
+                return f"{name} is off. {_UNPLUG}"
         except InstrumentError as error:
-            last = format_quantity(self.vin_nv, "V")
-            return f"{name} may still be at {last}, and not {usual}: {error} {why}"
+            instead = f", and not {usual}" if last != usual else ""
+            return f"{name} may still be at {last}{instead}: {error} {why}"
         return f"{name} is left on at {usual}. {why}"

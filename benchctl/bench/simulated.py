@@ -92,7 +92,7 @@ class SimulatedBoard:
 
     def now(self) -> OperatingPoint:
         board = self._board
-        if board is None or not self._running or board.held_low:
+        if board is None or not self._running or board.held_low or board.closed:
             self._ratio = None
             point = self._point(ChipState.after_reset(self._chip), None)
             point = point._replace(input_na=self._figures.shutdown_na * self._running)

@@ -134,8 +134,11 @@ class OpenBoard:
         self._call(partial(self._gate.reset, self._take_ticket()))
 
     def shut_down(self, reason: str) -> None:
-        """Hold every pin low until `wake`. An SC620's EN may not be wired, so turn it off first."""
-        self._call(partial(self._gate.shut_down, reason))
+        """Hold every pin low until `wake`. An SC620's EN may not be wired, so turn it off first.
+
+        A listener, which may block or fail, hears of it only with the next call.
+        """
+        self._thread.finish(Job(partial(self._gate.shut_down, reason)))
 
     def wake(self) -> None:
         """End a shutdown, and reset."""

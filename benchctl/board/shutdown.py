@@ -164,6 +164,16 @@ def close_benches() -> list[str]:
     return [farewell for farewell in farewells if farewell]
 
 
+def keep_bench(bench: Closable) -> None:
+    """Call once its instruments are open.
+
+    Exit handlers run newest first, and PyVISA's own closes every instrument.
+    """
+    OPEN_BENCHES.add(bench)
+    atexit.unregister(_release_forgotten)
+    atexit.register(_release_forgotten)
+
+
 @atexit.register
 def _release_forgotten() -> None:
     for message in (*release_all(), *close_benches()):
