@@ -51,6 +51,10 @@ class Parser(argparse.ArgumentParser):
     def add_overwrite(self) -> None:
         self.add_flag("--overwrite", "replace the output file if it exists")
 
+    def add_report_head(self) -> None:
+        self.add_argument("--title", metavar="TEXT", default="", help="the report's title")
+        self.add_argument("--operator", metavar="NAME", default="", help="who took the readings")
+
     def add_leave_on(self) -> None:
         self.add_flag("--leave-on", "do not turn the outputs off at the end")
 

@@ -4,28 +4,29 @@ example: benchctl report board7.csv board8.csv --out boards.html"""
 
 import json
 
-from benchctl.base.errors import InputError
-from benchctl.base.files import save_text, user_path
+from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.cli.options import Arguments, Parser
-from benchctl.sweeps.report import check_page_name, render
-from benchctl.sweeps.runs import load_runs
+from benchctl.reports.writing import write_report
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("files", metavar="FILE.csv", nargs="+", type=user_path)
     parser.add_file("--out", "the page; by default the first file's name with .html")
+    parser.add_report_head()
     parser.add_overwrite()
     parser.add_json()
 
 
 def execute(arguments: Arguments) -> int:
-    runs = load_runs(arguments.files)
     out = arguments.out or arguments.files[0].with_suffix(".html")
-    if out.resolve() in [path.resolve() for path in arguments.files]:
-        raise InputError(f"{out} is one of the result files. Give another --out.")
-    check_page_name(out)
-    save_text(out, render(runs), overwrite=arguments.overwrite)
+    runs = write_report(
+        arguments.files,
+        out,
+        title=arguments.title,
+        operator=arguments.operator,
+        overwrite=arguments.overwrite,
+    )
     results = {run.name: run.judgement.summary() for run in runs}
     if arguments.json:
         print(json.dumps({"event": "report", "time_s": 0, "path": str(out), "boards": results}))

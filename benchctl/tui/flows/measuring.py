@@ -12,10 +12,11 @@ from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
+from benchctl.reports.page import render
+from benchctl.reports.runs import Run
+from benchctl.reports.writing import check_page_name
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.report import check_page_name, render
 from benchctl.sweeps.results import Results
-from benchctl.sweeps.runs import Run
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
 from benchctl.tui.screens.dialogs import ask, choose

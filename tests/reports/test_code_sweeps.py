@@ -130,3 +130,10 @@ def test_a_page_is_not_saved_under_another_formats_name(cli, name):
     cli(f"{SWEEP} --out a.csv")
     result = cli(f"report a.csv --out {name}")
     assert result.status == 2 and "print the page" in result.err and not Path(name).exists()
+
+
+def test_the_title_and_operator_head_the_page_as_text(cli):
+    cli(f"{SWEEP} --out a.csv")
+    cli("report a.csv --title", "Lot <7>", "--operator", "QA & test")
+    page = Path("a.html").read_text("utf-8")
+    assert "<h1>Lot &lt;7&gt;</h1>" in page and "QA &amp; test" in page

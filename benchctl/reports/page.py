@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from benchctl.base.errors import InputError
 from benchctl.base.quantities import ONE, format_quantity, number
+from benchctl.reports.runs import Run
+from benchctl.reports.svgplot import Series, plot
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.points import SCALES, WORKING_PERCENT, Point
-from benchctl.sweeps.runs import Run
-from benchctl.sweeps.svgplot import Series, plot
 
 METHOD = (
     "Error is (measured - nominal) / nominal. Matching is (max - min) / (max + min) over the LEDs. "
@@ -19,20 +18,13 @@ METHOD = (
     "A supply or temperature that is not stated is taken to be the datasheet's."
 )
 
-_OTHER_FORMATS = "pdf doc docx odt rtf xls xlsx ods ppt pptx csv tsv txt md json png jpg jpeg svg"
 
-
-def check_page_name(path: Path) -> None:
-    if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS.split():
-        raise InputError(
-            f"{path}: a report is an HTML page. Save it as {path.with_suffix('.html')}; "
-            "for paper or a PDF, print the page from a browser."
-        )
-
-
-def render(runs: Sequence[Run]) -> str:
+def render(runs: Sequence[Run], title: str = "", operator: str = "") -> str:
     chips = ", ".join(dict.fromkeys(run.points[0].chip.upper() for run in runs))
-    body = [f"<h1>{escape(chips)} characterisation</h1>"]
+    title = title or f"{chips} characterisation"
+    body = [f"<h1>{escape(title)}</h1>"]
+    if operator:
+        body.append(f"<p>Operator: {escape(operator)}</p>")
     if any(point.simulated for run in runs for point in run.points):
         body.append(
             '<p class="simulated">SIMULATED: runs marked so below measured no real part.</p>'
@@ -63,7 +55,7 @@ def render(runs: Sequence[Run]) -> str:
         [
             '<!doctype html><html lang="en"><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escape(chips)} characterisation</title><style>{style}</style>",
+            f"<title>{escape(title)}</title><style>{style}</style>",
             *body,
             f'<p class="method">{METHOD}</p></html>\n',
         ]

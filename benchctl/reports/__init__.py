@@ -1,0 +1,1 @@
+"""Results of every kind as one self-contained HTML page."""

@@ -1,0 +1,37 @@
+"""From result files to a saved page."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import check_new, save_text
+from benchctl.reports.page import render
+from benchctl.reports.runs import Run, load_runs
+
+_OTHER_FORMATS = "pdf doc docx odt rtf xls xlsx ods ppt pptx csv tsv txt md json png jpg jpeg svg"
+
+
+def write_report(
+    paths: Sequence[Path],
+    out: Path,
+    *,
+    title: str = "",
+    operator: str = "",
+    overwrite: bool = False,
+) -> list[Run]:
+    """Returns the runs that the page shows, each with its verdict."""
+    runs = load_runs(paths)
+    if out.resolve() in [path.resolve() for path in paths]:
+        raise InputError(f"{out} is one of the result files. Give another --out.")
+    check_page_name(out)
+    check_new(out, overwrite)  # before the drawing, which takes a while
+    save_text(out, render(runs, title, operator), overwrite=overwrite)
+    return runs
+
+
+def check_page_name(path: Path) -> None:
+    if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS.split():
+        raise InputError(
+            f"{path}: a report is an HTML page. Save it as {path.with_suffix('.html')}; "
+            "for paper or a PDF, print the page from a browser."
+        )
