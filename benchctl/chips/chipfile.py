@@ -21,19 +21,19 @@ FORMAT = 1
 BUSES: dict[str, type[Bus]] = {"sempulse": SemPulse, "semwire": SemWire, "i2c": I2c}
 SPARE_PINS = 3
 _REQUIRED = "name leds bus registers controls"
-_KEYS = f"{_REQUIRED} format title led_prefix pins tables fading accuracy supply".split()
+_KEYS = f"{_REQUIRED} format title led_prefix pins tables fading accuracy supply rows".split()
 
 
 def read_chip(path: Path, source: str) -> Chip:
     doc = Document(path)
     doc.require_format(FORMAT)
     with doc.attempt(1):
-        chip = _read(doc, source)
+        chip = _read(doc, source, path.absolute())
     doc.finish()
     return chip
 
 
-def _read(doc: Document, source: str) -> Chip:
+def _read(doc: Document, source: str, path: Path) -> Chip:
     keys = doc.mapping(doc.root, _KEYS, _REQUIRED)
     bus = _read_bus(doc, keys["bus"])
     led_count = doc.integer(keys["leds"], 1, bus.data_bits)
@@ -54,6 +54,7 @@ def _read(doc: Document, source: str) -> Chip:
         accuracy=read_accuracy(doc, keys.get("accuracy")),
         supply=read_supply(doc, keys["supply"]) if "supply" in keys else None,
         source=source,
+        path=path,
     )
     if len(chip.gpio) > SPARE_PINS:
         doc.note(keys["controls"].line, f"the adapter has {SPARE_PINS} spare pins. Remove a pin.")

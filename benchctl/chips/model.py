@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from benchctl.base.errors import InputError, suggest
@@ -113,6 +114,7 @@ class Chip:
     accuracy: Mapping[str, tuple[Accuracy, ...]]  # by kind of control
     supply: Supply | None
     source: str  # what a user gives to get this chip: its name, or its file's path
+    path: Path
 
     @property
     def label(self) -> str:

@@ -60,7 +60,7 @@ def operating_point(
     if pump and load_na:
         ratio = _ratio(pump, vin_nv, parts.led_vf_nv, load_na, ratio_before or 1)
     ldos_nv = {ldo.name: _ldo_nv(state, supply, ldo, vin_nv, parts) for ldo in chip.of_kind("ldo")}
-    own_na = _quiescent_na(supply, load_na) + supply.each_ldo_na * sum(map(bool, ldos_nv.values()))
+    own_na = quiescent_na(supply, load_na) + supply.each_ldo_na * sum(map(bool, ldos_nv.values()))
     if pump and ratio and ratio > 1:
         own_na += pump.quiescent_na
     ldo_loads_na = sum(ldos_nv[name] / ohm for name, ohm in parts.ldo_loads_ohm.items())
@@ -105,7 +105,7 @@ def _ldo_nv(state: ChipState, supply: Supply, ldo: Control, vin_nv: int, parts: 
     return load_ohm * min(set_nv / (load_ohm + LDO_OUTPUT_OHM), vin_nv / (load_ohm + dropout_ohm))
 
 
-def _quiescent_na(supply: Supply, load_na: float) -> float:
+def quiescent_na(supply: Supply, load_na: float) -> float:
     points = supply.quiescent_na
     if load_na <= points[0][0]:
         return points[0][1] if load_na else supply.sleep_na

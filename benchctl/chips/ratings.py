@@ -36,6 +36,8 @@ class Accuracy(NamedTuple):
     vin_nv: Range | None
     temperature_nc: Range | None
     load_na: Range | None
+    typical_error: int | None
+    typical_matching: int | None
 
 
 class Transition(NamedTuple):
@@ -85,7 +87,8 @@ def read_accuracy(doc: Document, node: Node | None) -> dict[str, tuple[Accuracy,
     """Each kind has one row, or a list of them."""
 
     def row(kind: str, entry: Node) -> Accuracy:
-        keys = doc.mapping(entry, ("at", "gain", "error", "matching", "vin", "temperature", "load"))
+        names = "at gain error matching typical_error typical_matching vin temperature load"
+        keys = doc.mapping(entry, names.split())
         ranges = {
             name: read_range(doc, keys[name], unit) if name in keys else None
             for name, unit in (("vin", "V"), ("temperature", "C"), ("load", "A"))
@@ -98,6 +101,8 @@ def read_accuracy(doc: Document, node: Node | None) -> dict[str, tuple[Accuracy,
             vin_nv=ranges["vin"],
             temperature_nc=ranges["temperature"],
             load_na=ranges["load"],
+            typical_error=_optional(doc, keys, "typical_error", "%"),
+            typical_matching=_optional(doc, keys, "typical_matching", "%"),
         )
 
     kinds = doc.mapping(node, ("current", "ldo")).items()

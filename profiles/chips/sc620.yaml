@@ -51,3 +51,11 @@ supply:
   sleep: 60 uA  # a maximum; the datasheet gives no typical
   quiescent: {15.744 mA: 720 uA, 200 mA: 4.5 mA}
   dropout: 150 mV
+
+rows:
+  - {measure: shutdown, typ: supply, max: 1 uA}
+  - {measure: sleep, parameter: Standby current, max: supply}
+  - {measure: quiescent, current: 1.968 mA, gain: 31.25 uA, typ: supply}
+  - {measure: quiescent, current: 25 mA, gain: 500 uA, typ: supply}
+  - {measure: other, parameter: Sink dropout voltage, conditions: 25 mA, unit: mV, max: 150 mV,
+     needs: a source meter}

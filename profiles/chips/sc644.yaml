@@ -45,9 +45,10 @@ controls:
 fading: {rule: locked, fade_in_from: 0x04}
 
 accuracy:
-  current: {at: 12 mA, error: 8 %, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
+  current: {at: 12 mA, error: 8 %, matching: 3.5 %, typical_error: 1.5 %, typical_matching: 0.5 %,
+            vin: 3.7 V, temperature: [-40 C, 85 C]}
   ldo:
-    - {error: 3 %, load: 1 mA, vin: [2.9 V, 4.2 V], temperature: 25 C}
+    - {error: 3 %, typical_error: 1 %, load: 1 mA, vin: [2.9 V, 4.2 V], temperature: 25 C}
     - {error: 3.5 %, load: [1 mA, 100 mA], vin: [2.9 V, 4.2 V], temperature: [-40 C, 85 C]}
 
 supply:
@@ -66,3 +67,33 @@ supply:
     quiescent: 0.8 mA
     leaves_1x: {vin: 3.22 V, vout: 3.2 V, load: 50 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 2.91 V, vout: 4.2 V, load: 50 mA, hysteresis: 520 mV}
+
+rows:
+  - {measure: shutdown, vin: 4.2 V, typ: supply, max: 2 uA}
+  - {measure: sleep, vin: 3.7 V, typ: supply, max: 135 uA}
+  - {measure: sleep, ldos: all, vin: 3.7 V, typ: supply, max: 450 uA}
+  - {measure: quiescent, mode: 1x, current: 0.5 mA, typ: supply}
+  - {measure: quiescent, mode: 1x, current: 25 mA, typ: supply}
+  - {measure: quiescent, mode: 1.5x, current: 25 mA, typ: supply}
+  - {measure: quiescent, mode: 2x, current: 25 mA, typ: supply}
+  - {measure: total_output, typ: supply}  # our copy does not show its column, so not as a limit
+  - {measure: mode_change, mode: 1x, current: 10 mA, typ: supply}
+  - {measure: mode_change, mode: 1.5x, current: 10 mA, typ: supply}
+  - {measure: hysteresis, mode: 1x, current: 10 mA, typ: supply}
+  - {measure: hysteresis, mode: 1.5x, current: 10 mA, typ: supply}
+  - {measure: line_regulation, ldos: [ldo1, ldo3, ldo4], at: 2.8 V, load: 1 mA, vin: [2.9 V, 4.2 V],
+     typ: 2.1 mV, max: 7.2 mV}
+  - {measure: line_regulation, ldos: ldo2, at: 1.8 V, load: 1 mA, vin: [2.9 V, 4.2 V],
+     typ: 1.3 mV, max: 4.8 mV}
+  - {measure: load_regulation, ldos: [ldo1, ldo3, ldo4], at: 3.3 V, load: [1 mA, 100 mA],
+     vin: 3.7 V, max: 25 mV}
+  - {measure: load_regulation, ldos: ldo2, at: 1.8 V, load: [1 mA, 100 mA],
+     vin: 3.7 V, max: 20 mV}
+  - {measure: dropout, ldos: [ldo1, ldo3, ldo4], typ: supply, max: 200 mV}
+  - {measure: other, parameter: LDO current limit, unit: mA, min: 200 mA, needs: an electronic load}
+  - {measure: other, parameter: Sink leakage when off, vin: 4.2 V, unit: uA, typ: 0.1 uA, max: 1 uA,
+     needs: a source meter}
+  - {measure: other, parameter: Current with OUT shorted, unit: mA, typ: 300 mA,
+     needs: an electronic load}
+  - {measure: other, parameter: Over-voltage with OUT open, unit: V, typ: 5.7 V,
+     max: 6 V, needs: an oscilloscope}

@@ -38,11 +38,12 @@ fading: {rule: locked}
 
 accuracy:
   current:
-    - {at: 12 mA, error: 8 %, vin: 3.7 V, temperature: 25 C}
-    - {at: 12 mA, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
+    - {at: 12 mA, error: 8 %, typical_error: 1.5 %, vin: 3.7 V, temperature: 25 C}
+    - {at: 12 mA, matching: 3.5 %, typical_matching: 0.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
   ldo:
     - {error: 3 %, load: 1 mA, vin: [2.9 V, 4.2 V], temperature: 25 C}
-    - {error: 3.5 %, load: [1 mA, 100 mA], vin: [2.9 V, 4.2 V], temperature: [-40 C, 85 C]}
+    - {error: 3.5 %, typical_error: 3 %, load: [1 mA, 100 mA], vin: [2.9 V, 4.2 V],
+       temperature: [-40 C, 85 C]}
 
 supply:
   vin: [2.9 V, 5.5 V]
@@ -61,3 +62,33 @@ supply:
     quiescent: 0.8 mA
     leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA, hysteresis: 300 mV}
+
+rows:
+  - {measure: shutdown, vin: 3.7 V, typ: supply, max: 2 uA}
+  - {measure: sleep, vin: 3.7 V, typ: supply}
+  - {measure: sleep, ldos: all, vin: 3.7 V, typ: supply}
+  - {measure: quiescent, mode: 1x, current: 5 mA, typ: supply}
+  - {measure: quiescent, mode: 1.5x, current: 5 mA, typ: supply}
+  - {measure: quiescent, mode: 2x, current: 5 mA, typ: supply}
+  - {measure: total_output, min: supply}
+  - {measure: mode_change, mode: 1x, current: 10 mA, typ: supply}
+  - {measure: mode_change, mode: 1.5x, current: 10 mA, typ: supply}
+  - {measure: hysteresis, mode: 1x, current: 10 mA, typ: supply}
+  - {measure: hysteresis, mode: 1.5x, current: 10 mA, typ: supply}
+  # The datasheet gives no span of VIN for line regulation. This is that of the LDOs' accuracy.
+  - {measure: line_regulation, ldos: ldo1, at: 2.8 V, load: 1 mA, vin: [2.9 V, 4.2 V],
+     typ: 2.1 mV, max: 7.2 mV}
+  - {measure: line_regulation, ldos: ldo2, at: 1.8 V, load: 1 mA, vin: [2.9 V, 4.2 V],
+     typ: 1.3 mV, max: 4.8 mV}
+  - {measure: load_regulation, ldos: ldo1, at: 3.3 V, load: [1 mA, 100 mA],
+     vin: 3.7 V, max: 25 mV}
+  - {measure: load_regulation, ldos: ldo2, at: 1.8 V, load: [1 mA, 100 mA],
+     vin: 3.7 V, max: 20 mV}
+  - {measure: dropout, ldos: ldo1, typ: supply, max: 200 mV}
+  - {measure: other, parameter: LDO current limit, unit: mA, min: 200 mA, needs: an electronic load}
+  - {measure: other, parameter: Sink leakage when off, vin: 4.2 V, unit: uA, typ: 0.1 uA, max: 1 uA,
+     needs: a source meter}
+  - {measure: other, parameter: Current with OUT shorted, unit: mA, typ: 250 mA,
+     needs: an electronic load}
+  - {measure: other, parameter: Over-voltage with OUT open, unit: V, min: 5.3 V, typ: 5.7 V,
+     max: 6 V, needs: an oscilloscope}

@@ -44,8 +44,8 @@ fading:
               64, 68, 72, 76, 80, 82, 84, 86, 88, 90, 92, 94, 96, 98, 102, 106]
 
 accuracy:
-  # The accuracy is only typical.
-  current: {at: 12 mA, matching: 3.5 %, vin: 3.7 V, temperature: [-40 C, 85 C]}
+  current: {at: 12 mA, matching: 3.5 %, typical_error: 1.5 %, typical_matching: 0.5 %,
+            vin: 3.7 V, temperature: [-40 C, 85 C]}
 
 supply:
   vin: [2.9 V, 5.5 V]
@@ -61,3 +61,20 @@ supply:
     quiescent: 0.8 mA  # illegible in our copy, so the other three pumps' figure
     leaves_1x: {vin: 3.28 V, vout: 3.22 V, load: 72 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 3.14 V, vout: 4.2 V, load: 72 mA}
+
+rows:
+  - {measure: shutdown, vin: 3.7 V, typ: supply, max: 2 uA}
+  - {measure: sleep, vin: 3.7 V, typ: supply}
+  # The figure for 1.5x and 2x is illegible in our copy, so it has no row.
+  - {measure: quiescent, mode: 1x, current: 0.5 mA, typ: supply}
+  - {measure: quiescent, mode: 1x, current: 25 mA, typ: supply}
+  - {measure: total_output, min: supply}
+  - {measure: mode_change, mode: 1x, current: 12 mA, typ: supply}
+  - {measure: mode_change, mode: 1.5x, current: 12 mA, typ: supply}
+  - {measure: hysteresis, mode: 1x, current: 12 mA, typ: supply}
+  - {measure: other, parameter: Sink leakage when off, vin: 4.2 V, unit: uA, typ: 0.1 uA, max: 1 uA,
+     needs: a source meter}
+  - {measure: other, parameter: Current with OUT shorted, unit: mA, typ: 125 mA,
+     needs: an electronic load}
+  - {measure: other, parameter: Over-voltage with OUT open, unit: V, typ: 5.7 V,
+     max: 6 V, needs: an oscilloscope}
