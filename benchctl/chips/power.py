@@ -60,11 +60,9 @@ def operating_point(
     if pump and load_na:
         ratio = _ratio(pump, vin_nv, parts.led_vf_nv, load_na, ratio_before or 1)
     ldos_nv = {ldo.name: _ldo_nv(state, supply, ldo, vin_nv, parts) for ldo in chip.of_kind("ldo")}
-    own_na = quiescent_na(supply, load_na) + supply.each_ldo_na * sum(map(bool, ldos_nv.values()))
-    if pump and ratio and ratio > 1:
-        own_na += pump.quiescent_na
+    chip_na = own_na(supply, load_na, ratio) + supply.each_ldo_na * sum(map(bool, ldos_nv.values()))
     ldo_loads_na = sum(ldos_nv[name] / ohm for name, ohm in parts.ldo_loads_ohm.items())
-    input_na = load_na * (ratio or 1) + own_na * parts.quiescent_gain + ldo_loads_na
+    input_na = load_na * (ratio or 1) + chip_na * parts.quiescent_gain + ldo_loads_na
     vout_nv = 0.0
     if pump and ratio:  # in 1x the output follows VIN; pumping, it is held just at the LEDs
         following_nv = vin_nv - _loss_nv(1, pump.leaves_1x, load_na)
@@ -103,6 +101,12 @@ def _ldo_nv(state: ChipState, supply: Supply, ldo: Control, vin_nv: int, parts: 
         return min(set_nv, vin_nv)
     dropout_ohm = supply.dropout_nv / supply.dropout_load_na
     return load_ohm * min(set_nv / (load_ohm + LDO_OUTPUT_OHM), vin_nv / (load_ohm + dropout_ohm))
+
+
+def own_na(supply: Supply, load_na: float, ratio: float | None) -> float:
+    """What the chip itself typically draws, with its LDOs off."""
+    pumping_na = supply.pump.quiescent_na if supply.pump and ratio and ratio > 1 else 0
+    return quiescent_na(supply, load_na) + pumping_na
 
 
 def quiescent_na(supply: Supply, load_na: float) -> float:

@@ -1,0 +1,122 @@
+"""Narrowing each of the pump's mode changes down to 10 mV, by bisection.
+
+The pump remembers its mode. So after a probe that changed it, the supply goes back to where
+that leg of the sweep began, and the next probe comes from the same side.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from statistics import median
+
+from benchctl.base.quantities import MILLI, format_quantity
+from benchctl.bench.benchfile import INPUT
+from benchctl.instruments.instrument import Move, Reading
+from benchctl.sweeps.vin.model import FALLING, ModeChange, VinRun
+from benchctl.sweeps.vin.probe import Probe
+from benchctl.sweeps.vin.steps import Step, Steps
+
+RESOLUTION_NV = 10 * MILLI
+SURE_SIGMAS = 5  # how far a probe's noise must be from the line between two modes
+MOST_REPEATS = 15
+
+
+class _UnreadError(Exception):
+    """A probe was skipped, or overloaded its meter."""
+
+
+def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
+    """For a run with all its readings, and the LEDs still lit. Those that it has are not sought.
+
+    Returns what a reader should know of the search, which is nothing if all went well.
+    """
+    chip, nominal_na = probe.plan.chip, run.conditions.nominal_leds_na
+    if chip.supply is None or chip.supply.pump is None:
+        return f"The {chip.label} has no charge pump, so it has no mode changes."
+    if not nominal_na:
+        return "With no LED lit the pump sleeps, so it has no mode changes."
+    steps = Steps(run.readings, nominal_na, chip.supply, probe.dark_na)
+    if steps.obstacle:
+        return f"Mode changes could not be sought: {steps.obstacle}."
+    search, notes = _Search(probe, steps.noise_na), []
+    for step in steps:
+        try:
+            for change in search.changes(step, run.transitions):
+                on_change(change)
+        except _UnreadError:
+            notes.append("A mode change is missing, since a reading near it was not taken.")
+    if not run.transitions and not notes:
+        low, high = (format_quantity(nv, "V") for nv in run.conditions.span[:2])
+        return f"The pump did not change mode between {low} and {high}."
+    if any(2 * change.within_nv > search.finest_nv for change in run.transitions):
+        notes.append("A mode change is placed only roughly, since it did not come again.")
+    return " ".join(dict.fromkeys(notes))
+
+
+class _Search:
+    def __init__(self, probe: Probe, noise_na: float) -> None:
+        assert probe.bench.supply, "planning refuses a bench with none"
+        self._probe, self._noise_na = probe, noise_na
+        self._grid_nv = probe.bench.supply.step_nv
+        if RESOLUTION_NV % self._grid_nv == 0:
+            self._grid_nv = RESOLUTION_NV
+        self.finest_nv = max(self._grid_nv, RESOLUTION_NV)
+
+    def changes(self, step: Step, known: Sequence[ModeChange]) -> Iterator[ModeChange]:
+        """One step of the sweep may hide two changes, with 1.5x between them."""
+        before, after = step.before, step.after
+        if any(c.direction == step.direction and c.to_ratio == after.ratio for c in known):
+            return
+        if abs(after.ratio - before.ratio) < 1:
+            yield self._narrow(step)
+            return
+        between_na = (before.input_na + after.input_na) / 2
+        first = self._narrow(step._replace(after=after._replace(input_na=between_na, ratio=1.5)))
+        second = self._narrow(step._replace(before=before._replace(input_na=between_na, ratio=1.5)))
+        if first.after_nv == second.after_nv:
+            yield replace(first, to_ratio=after.ratio)
+            return
+        if not any(c.direction == step.direction and c.to_ratio == 1.5 for c in known):
+            yield first
+        yield second
+
+    def _narrow(self, step: Step) -> ModeChange:
+        before_nv, after_nv = step.before.vin_nv, step.after.vin_nv
+        changed = True
+        while abs(after_nv - before_nv) > self.finest_nv:
+            if changed and not self._return_to_old_mode(step):
+                break
+            middle_nv = round((before_nv + after_nv) / 2 / self._grid_nv) * self._grid_nv
+            changed = self._has_changed(step, middle_nv)
+            before_nv, after_nv = (before_nv, middle_nv) if changed else (middle_nv, after_nv)
+        return ModeChange(
+            from_ratio=step.before.ratio,
+            to_ratio=step.after.ratio,
+            direction=step.direction,
+            before_nv=before_nv,
+            after_nv=after_nv,
+        )
+
+    def _return_to_old_mode(self, step: Step) -> bool:
+        span = self._probe.plan.span
+        start_nv = span.high_nv if step.direction == FALLING else span.low_nv
+        if not self._has_changed(step, start_nv):
+            return True
+        self._probe.begin()  # the way back may lie beyond the range, but a reset forgets the mode
+        return not self._has_changed(step, start_nv)
+
+    def _has_changed(self, step: Step, vin_nv: int) -> bool:
+        self._probe.go(vin_nv, INPUT)
+        margin_na = abs(step.after.input_na - step.before.input_na) / 2
+        repeats = min(math.ceil((SURE_SIGMAS * self._noise_na / margin_na) ** 2), MOST_REPEATS)
+        input_na = median(self._input_na() for _ in range(max(repeats, 1)))
+        self._probe.task.check()
+        return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)
+
+    def _input_na(self) -> int:
+        reading: Reading | Move = Move.BACK
+        while reading is Move.BACK:  # a probe cannot be taken back, so it is asked for again
+            reading = self._probe.read(INPUT, "Looking for a mode change")
+        if isinstance(reading, Move):
+            raise _UnreadError
+        return reading.value

@@ -1,0 +1,109 @@
+"""Finding the steps in a sweep's input current, and naming the pump's mode on either side.
+
+The method is in docs/characterisation.md.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from statistics import median
+from typing import NamedTuple
+
+from benchctl.base.quantities import MILLI, about
+from benchctl.bench.benchfile import INPUT, LEDS
+from benchctl.chips.power import own_na
+from benchctl.chips.ratings import Supply
+from benchctl.sweeps.vin.model import FALLING, RATIOS, RISING, Direction, VinReading
+
+# As shares of the LED current. A change of mode moves the input current by half of it.
+LEAST_STEP = 0.2
+MOST_BLUR = 0.4
+DARK = 0.3
+NOISE_SIGMAS = 3.5
+SIGMA_PER_MEDIAN = 1.05  # of one reading, from the median difference between two
+PLATEAU = 5  # readings on each side of a step that give its levels
+GAIN_DOUBT = 0.15  # how far the LED current may be from its nominal value
+QUIESCENT_DOUBT_NA = 1.5 * MILLI
+
+
+class Side(NamedTuple):
+    vin_nv: int
+    input_na: float
+    ratio: float
+
+
+class Step(NamedTuple):
+    direction: Direction
+    before: Side
+    after: Side
+
+
+class Steps:
+    """`dark_na` is the input current with the LEDs off, where LDOs may add a load to it."""
+
+    def __init__(
+        self, readings: Sequence[VinReading], nominal_na: int, supply: Supply, dark_na: int | None
+    ) -> None:
+        self._readings = [reading for reading in readings if INPUT in reading.values]
+        self._supply, self._dark_na = supply, dark_na
+        measured = [r.values[LEDS] for r in self._readings if LEDS in r.values]
+        self._leds_na = median(measured) if measured else nominal_na
+        self._gain_doubt = GAIN_DOUBT / 3 if measured else GAIN_DOUBT
+        jumps = sorted(abs(a.values[INPUT] - b.values[INPUT]) for a, b in pairwise(self._readings))
+        quiet = jumps[:-4] if len(jumps) < 12 else jumps  # four of a few jumps may be the steps
+        self.noise_na = SIGMA_PER_MEDIAN * median(quiet or [0])
+        resolution_na = median([r.input_resolution_na for r in self._readings] or [0])
+        self._blur_na = max(NOISE_SIGMAS * self.noise_na, 1.5 * resolution_na)
+
+    @property
+    def obstacle(self) -> str:
+        """Why these readings cannot show a change of mode, if they cannot."""
+        if len(self._readings) < 2:
+            return "the input current was not read"
+        drawn_na = median(r.values[INPUT] for r in self._readings) - (self._dark_na or 0)
+        if self._leds_na <= 0 or drawn_na < DARK * self._leds_na:
+            return "the board draws too little for its LEDs to be lit. Try `benchctl check`"
+        if self._blur_na > MOST_BLUR * self._leds_na:
+            step = about(round(self._leds_na / 2), "A")
+            return (
+                f"the input ammeter is too coarse or noisy to show a step of {step}. Light more "
+                "current, or use a better one"
+            )
+        return ""
+
+    def __iter__(self) -> Iterator[Step]:
+        falling = [r for r in self._readings if r.direction == FALLING]
+        rising = falling[-1:] + [r for r in self._readings if r.direction == RISING]
+        yield from self._along(FALLING, falling)
+        yield from self._along(RISING, rising)
+
+    def _along(self, direction: Direction, leg: list[VinReading]) -> Iterator[Step]:
+        sign = 1 if direction == FALLING else -1  # the current only rises as VIN falls
+        raw = [sign * reading.values[INPUT] for reading in leg]
+        # The median of three drops a stray reading, and leaves a step where it is.
+        padded = raw[:1] + raw + raw[-1:]
+        smooth = [median(padded[i : i + 3]) for i in range(len(raw))]
+        least_na = max(LEAST_STEP * self._leds_na, self._blur_na)
+        edges = [i for i in range(1, len(leg)) if smooth[i] - smooth[i - 1] > least_na]
+        bounds = [0, *edges, len(leg)]
+        for start, edge, end in zip(bounds, edges, bounds[2:], strict=False):
+            before_na = sign * median(raw[max(start, edge - PLATEAU) : edge])
+            after_na = sign * median(raw[edge : min(end, edge + PLATEAU)])
+            low_na, high_na = (before_na, after_na)[::sign]
+            if high_na - low_na > least_na and low_na - (self._dark_na or 0) > DARK * self._leds_na:
+                old, new = self._modes(low_na, high_na, leg[edge].input_offset_na)[::sign]
+                before = Side(leg[edge - 1].vin_nv, before_na, old)
+                yield Step(direction, before, Side(leg[edge].vin_nv, after_na, new))
+
+    def _modes(self, low_na: float, high_na: float, offset_na: int) -> tuple[float, float]:
+        """The pair that explains both levels with the least error in LED current and in zero."""
+        leds_na = self._leds_na
+        doubt_na = QUIESCENT_DOUBT_NA + offset_na + 3 * self.noise_na + leds_na / 50
+
+        def strain(pair: tuple[float, float]) -> float:
+            lower_na = low_na - (self._dark_na or 0) - own_na(self._supply, leds_na, pair[0])
+            upper_na = high_na - (self._dark_na or 0) - own_na(self._supply, leds_na, pair[1])
+            load_na = (upper_na - lower_na) / (pair[1] - pair[0])
+            gain_error, zero_na = load_na / leds_na - 1, lower_na - pair[0] * load_na
+            return (gain_error / self._gain_doubt) ** 2 + (zero_na / doubt_na) ** 2
+
+        return min(combinations(RATIOS, 2), key=strain)
