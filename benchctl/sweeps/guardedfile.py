@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchctl.base.errors import DeviceError
 from benchctl.base.files import check_new, explained, replace_text, state_dir
+from benchctl.base.text import plain
 
 
 class GuardedFile:
@@ -29,6 +30,11 @@ class GuardedFile:
     @property
     def moved(self) -> bool:
         return self.path != self._asked_path
+
+    def how_to_resume(self) -> str:
+        """A sentence to follow another, for a command line."""
+        out = f"--out {plain(str(self.path))} " if self.moved else ""
+        return f" Add {out}--resume to the same command to go on." if self.path else ""
 
     def _holds_only(self, headers: Collection[bytes], row_count: int) -> bool:
         """Whether writing the rows that were read would lose nothing of another program's."""

@@ -44,6 +44,7 @@ class SweepRequest:
     lowest: str | None = None
     highest: str | None = None
     at: str | None = None
+    step: str | None = None  # of VIN
     vin: str | None = None
     temperature: str | None = None
     load: str | None = None
@@ -69,13 +70,13 @@ class SweepSetup:
     ) -> None:
         self.request, self._open_bench = request, bench
         file = bench.file if bench else request.bench or BenchFile()
-        self._section = _with_conditions(chip, section, request)
+        self._section = with_conditions(chip, section, request)
         if file.supply:
             vin_nv = self._section.vin_nv or (bench.vin_nv if bench else TYPICAL_VIN_NV)
             with in_option("vin"):
                 file.check_vin(chip, vin_nv)
             self._section = replace(self._section, vin_nv=vin_nv)
-        settle_ns = _quantity("settle", request.settle, "s") or 0
+        settle_ns = option_quantity("settle", request.settle, "s") or 0
         self.plan = self._plan(chip, request)
         self._role = meter_role(self.plan)
         if request.seed is not None:
@@ -113,14 +114,9 @@ class SweepSetup:
         self, simulated: bool, resume: bool = False, overwrite: bool = False
     ) -> Results:
         path = self.request.path
-        if resume:
-            if overwrite or not path:
-                raise InputError("--resume goes with --out FILE, and not with --overwrite.")
-            if not path.is_file():
-                raise InputError(f"there is no {path} to resume. Check it, or leave --resume out.")
+        check_out(path, resume, overwrite)
+        if path and resume:
             return Results.resumed(path, self.plan, simulated)
-        if path and path.is_file() and not overwrite:
-            raise InputError(f"{path} exists. Give --resume, --overwrite or another name.")
         return Results(path, overwrite)
 
     def run(
@@ -199,16 +195,30 @@ class SweepSetup:
         return text
 
 
-def _quantity(option: str, text: str | None, unit: str, default: int | None = None) -> int | None:
+def check_out(path: Path | None, resume: bool, overwrite: bool) -> None:
+    if resume:
+        if overwrite or not path:
+            raise InputError("--resume goes with --out FILE, and not with --overwrite.")
+        if not path.is_file():
+            raise InputError(f"there is no {path} to resume. Check it, or leave --resume out.")
+    elif path and path.is_file() and not overwrite:
+        raise InputError(f"{path} exists. Give --resume, --overwrite or another name.")
+
+
+def option_quantity(
+    option: str, text: str | None, unit: str, default: int | None = None
+) -> int | None:
     with in_option(option):
         return parse_quantity(text, unit) if text else default
 
 
-def _with_conditions(chip: Chip, section: BoardSection, request: SweepRequest) -> BoardSection:
-    vin_nv = _quantity("vin", request.vin, "V")
+def with_conditions(chip: Chip, section: BoardSection, request: SweepRequest) -> BoardSection:
+    vin_nv = option_quantity("vin", request.vin, "V")
     with in_option("vin"):
         check_vin(chip, vin_nv)
-    temperature_nc = _quantity("temperature", request.temperature, "C", section.temperature_nc)
+    temperature_nc = option_quantity(
+        "temperature", request.temperature, "C", section.temperature_nc
+    )
     if request.temperature and (temperature_nc or 0) < ABSOLUTE_ZERO_NC:
         problem = f"{quote(request.temperature)} is below absolute zero. Check the value."
         raise OptionError("temperature", problem)
@@ -216,6 +226,6 @@ def _with_conditions(chip: Chip, section: BoardSection, request: SweepRequest) -
         section,
         vin_nv=section.vin_nv if vin_nv is None else vin_nv,
         temperature_nc=temperature_nc,
-        load_na=_quantity("load", request.load, "A", section.load_na),
+        load_na=option_quantity("load", request.load, "A", section.load_na),
         serial=" ".join(plain(request.serial or section.serial).split()),
     )

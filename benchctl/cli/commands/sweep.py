@@ -1,29 +1,31 @@
 """Step a current, gain or LDO through its codes, measure each, and judge the readings.
 
-example: benchctl sweep sc624 main leds=1-4 --meter manual --out board7.csv"""
+With vin as the control, hold the settings and take the supply down and up again.
+example: benchctl sweep sc624 main leds=1-4 --meter manual --out board7.csv
+example: benchctl sweep sc644 vin leds=1-6 main=12mA --bench sim --out vin.csv"""
 
 import sys
 from functools import partial
 
-from benchctl.base.errors import DeviceError
-from benchctl.base.text import count, name_value_pairs, plain
+from benchctl.base.errors import DeviceError, InputError
+from benchctl.base.text import count, fold, name_value_pairs, plain
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session, board_section
+from benchctl.cli.vinsweep import sweep_vin
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.manual import HELP
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import Point
-from benchctl.sweeps.results import Results
 from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.transports.simulator.transport import SIMULATOR
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_chip()
-    parser.add_argument("control", metavar="CONTROL", help="a current, the gain or an LDO")
+    parser.add_argument("control", metavar="CONTROL", help="a current, the gain, an LDO or vin")
     parser.add_settings()
     parser.add_argument("--meter", help="sim, manual or a VISA resource; else the bench's")
     parser.add_bench()
@@ -32,6 +34,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_flag("--resume", "go on with the sweep in --out")
     parser.add_argument("--from", dest="lowest", metavar="VALUE", help="the first value")
     parser.add_argument("--to", dest="highest", metavar="VALUE", help="the last value")
+    parser.add_argument("--step", metavar="VOLTS", help="between two points of vin, such as 50mV")
     parser.add_argument("--at", metavar="VALUES", help="only these, as in 1mA,12mA, or judged")
     parser.add_argument(
         "--settle", default=DEFAULT_SETTLE, metavar="TIME", help="before a SCPI reading"
@@ -55,6 +58,7 @@ def _request(arguments: Arguments) -> SweepRequest:
         lowest=arguments.lowest,
         highest=arguments.highest,
         at=arguments.at,
+        step=arguments.step,
         vin=arguments.vin,
         temperature=arguments.temperature,
         load=arguments.load,
@@ -75,11 +79,6 @@ def _what_is_coming(setup: SweepSetup, to_come: int) -> str:
     return f"{setup.extent()}."
 
 
-def _how_to_resume(results: Results) -> str:
-    out = f"--out {plain(str(results.path))} " if results.moved else ""
-    return f" Add {out}--resume to the same command to go on." if results.path else ""
-
-
 def _question(plan: SweepPlan, target: Target) -> str:
     point = target.point
     place = f"[{plan.targets.index(target) + 1}/{len(plan.targets)}]"
@@ -89,6 +88,10 @@ def _question(plan: SweepPlan, target: Target) -> str:
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     section = board_section(arguments, chip)
+    if fold(arguments.control) == "vin":
+        return sweep_vin(arguments, chip, section, _request(arguments))
+    if arguments.step:
+        raise InputError("--step goes with a sweep of vin. For fewer codes, use --at.")
     setup = SweepSetup(chip, section, _request(arguments))
     session = Session(arguments, chip, section.limits)
     session.shows_traffic = False
@@ -124,7 +127,7 @@ def execute(arguments: Arguments) -> int:
         )
     except DeviceError as error:
         kept = (
-            f"\nThe points so far are in {results.path}.{_how_to_resume(results)}"
+            f"\nThe points so far are in {results.path}.{results.how_to_resume()}"
             if results.path and results.points
             else ""
         )
@@ -133,7 +136,7 @@ def execute(arguments: Arguments) -> int:
         printer.text("Stopped before the first reading.")
         return 0
     if setup.readings_to_come(results):
-        resume = _how_to_resume(results)
+        resume = results.how_to_resume()
         printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
     judgement = judge(results.points)
     printer.text("\n".join([judgement.summary(), *judgement.hints()]))

@@ -58,6 +58,11 @@ class Probe:
         elif self.supply_nv is None and self.bench.supply:
             self._come_to_rest(vin_nv, self.bench.supply.volts())
 
+    def check(self) -> None:
+        """A reading counts only if the chip and its supply were still on."""
+        self.task.check()
+        self.bench.guard()
+
     def by_hand(self, role: str) -> bool:
         instrument = self.bench.instrument(role)
         return bool(instrument and instrument.by_hand)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 from benchctl.bench.bench import OpenBench
@@ -29,6 +30,7 @@ def run_vin_sweep(
     results: VinResults,
     on_reading: Callable[[VinReading], None] = lambda _: None,
     on_transition: Callable[[ModeChange], None] = lambda _: None,
+    note: str = "",
 ) -> VinRun:
     """Blocks. The bench is powered up first, and the caller turns off however this ends.
 
@@ -37,6 +39,7 @@ def run_vin_sweep(
     run, simulated = results.run, results.run.conditions.simulated
 
     def record_reading(reading: VinReading) -> None:
+        reading = replace(reading, note="; ".join(filter(None, (note, reading.note))))
         results.add_reading(reading)
         task.note("reading", **reading_fields(reading, run.conditions))
         on_reading(reading)
@@ -90,7 +93,7 @@ def _read_point(probe: Probe, direction: Direction, vin_nv: int, place: str) -> 
             answers = dict([*answers.items()][: typed[-1]])
         else:
             return None
-    probe.task.check()  # a reading counts only if the chip was still on: not off, nor unplugged
+    probe.check()
     read = {role: answer for role, answer in answers.items() if isinstance(answer, Reading)}
     return VinReading(
         vin_nv=vin_nv,

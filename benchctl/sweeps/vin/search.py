@@ -110,7 +110,7 @@ class _Search:
         margin_na = abs(step.after.input_na - step.before.input_na) / 2
         repeats = min(math.ceil((SURE_SIGMAS * self._noise_na / margin_na) ** 2), MOST_REPEATS)
         input_na = median(self._input_na() for _ in range(max(repeats, 1)))
-        self._probe.task.check()
+        self._probe.check()
         return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)
 
     def _input_na(self) -> int:
