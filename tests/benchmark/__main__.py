@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, files, screen
+from tests.benchmark import bench, files, screen, vin
 from tests.virtual import stalls, usb
 
 
@@ -26,7 +26,9 @@ def stalled_writes(quick):
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
 parser.add_argument(
-    "parts", nargs="*", help="only these: start keys tap held log profiles captures check stalls"
+    "parts",
+    nargs="*",
+    help="only these: start keys tap held log profiles captures check vin stalls",
 )
 parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
 parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
@@ -41,6 +43,7 @@ PARTS = {
     "profiles": files.profiles,
     "captures": partial(files.captures, path=arguments.capture, address=arguments.address),
     "check": bench.check,
+    "vin": vin.sweep,
     "stalls": stalled_writes,
 }
 # Installing compiles a package, and the floor app's Textual has had that too.
