@@ -60,6 +60,7 @@ class OpenBench:
         self.person, self.simulated_board = person, simulated_board
         self.usual_vin_nv = self.on_grid(usual_vin_nv)  # where the supply is left
         self.vin_nv = self.usual_vin_nv  # as set; with no supply, as stated
+        self.over_current = ""  # its message, until the next power-up
         self._board: OpenBoard | None = None
         self._powered = self._closed = False
         self._guard_due_ns = 0
@@ -108,6 +109,7 @@ class OpenBench:
             raise
         finally:
             board.leave_on = leave_on
+        self.over_current = ""
         if board.held_low:
             board.wake()
 
@@ -242,8 +244,8 @@ class OpenBench:
             )
         if self._stays_in_limit(supply):
             pins = self._hold_low("the supply stayed in current limit, and was switched off.")
-            on, message = self._cut(supply, pins)
-            self._give_up(OverCurrentError(message), on)
+            on, self.over_current = self._cut(supply, pins)
+            self._give_up(OverCurrentError(self.over_current), on)
 
     def _stays_in_limit(self, supply: Supply) -> bool:
         limited = supply.in_current_limit()
