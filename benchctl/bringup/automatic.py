@@ -27,8 +27,12 @@ UNSEEN = (
 )
 
 
+def can_run(file: BenchFile) -> bool:
+    return bool(file.supply or INPUT in file.meters or LEDS in file.meters)
+
+
 def check_can_run(file: BenchFile) -> None:
-    if not (file.supply or INPUT in file.meters or LEDS in file.meters):
+    if not can_run(file):
         raise InputError(
             "a check needs a current to read. Add a supply, or an input or leds meter, to the "
             "bench file."
@@ -38,10 +42,18 @@ def check_can_run(file: BenchFile) -> None:
 class AutomaticBringUp:
     """`record` holds what was found so far, however `run` ends."""
 
-    def __init__(self, board: OpenBoard, bench: OpenBench, profile: Profile, serial: str) -> None:
+    def __init__(
+        self,
+        board: OpenBoard,
+        bench: OpenBench,
+        profile: Profile,
+        serial: str,
+        fitted: int | None = None,
+    ) -> None:
         self.board, self.bench, self.chip = board.task(), bench, board.chip
         self._profile = profile
-        fitted = board.limits.leds
+        self.may_raise_ldos = True
+        fitted = board.limits.leds if fitted is None else fitted
         self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
         simulated = board.simulated or bench.simulated
         self.record = BringUpRecord(
@@ -210,17 +222,36 @@ class AutomaticBringUp:
             return Check(BUS, "writes", "no LED answers", "fail", hint=hint)
         return Check(BUS, "writes", "no step could be measured", "skipped")
 
+    def ldo_voltages(self) -> list[tuple[str, int]]:
+        """The label and voltage of each LDO that a run would raise, in order."""
+        given = self._given_ldos().items()
+        measured = [(ldo, code) for ldo, code in given if ldo in self.bench.meters]
+        controls = self.chip.controls
+        return [(controls[ldo].label, controls[ldo].values[code] or 0) for ldo, code in measured]
+
+    def _given_ldos(self) -> dict[str, int]:
+        """The codes of those that the profile switches on."""
+        codes = settings_codes(self._profile)
+        ldos = [self.chip.controls[name] for name in codes]
+        return {
+            ldo.name: codes[ldo.name]
+            for ldo in ldos
+            if ldo.kind == "ldo" and ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0
+        }
+
     def _check_ldos(self) -> None:
         """In the profile's order, each staying on, since a board may need its rails in order."""
-        chip, codes = self.chip, settings_codes(self._profile)
-        given = [chip.controls[name] for name in codes if chip.controls[name].kind == "ldo"]
+        chip, codes = self.chip, self._given_ldos()
+        given = [chip.controls[name] for name in codes]
         blocked = any(check.output == BUS for check in self.record.failures)
         for ldo in dict.fromkeys((*given, *chip.of_kind("ldo"))):
             nominal_nv = ldo.values[codes[ldo.name]] if ldo in given else None
-            if not nominal_nv or codes.get(ldo.gate or "") == 0:
+            if not nominal_nv:
                 self._add(Check(ldo.label, "off", "the profile gives it no voltage", "skipped"))
             elif ldo.name not in self.bench.meters:
                 self._add(Check(ldo.label, "off", "it has no voltmeter", "skipped"))
+            elif not self.may_raise_ldos:
+                self._add(Check(ldo.label, "off", "its voltage was not confirmed", "skipped"))
             elif blocked:  # a garbled frame could put any voltage on it
                 self._add(Check(ldo.label, "off", "not raised, since the bus failed", "skipped"))
             else:
