@@ -161,7 +161,7 @@ def release_all() -> list[str]:
 def close_benches() -> list[str]:
     """Call once the boards are off. Returns how each supply was left."""
     farewells = [bench.close() for bench in list(OPEN_BENCHES)]
-    return [farewell for farewell in farewells if farewell]
+    return [farewell for farewell in dict.fromkeys(farewells) if farewell]
 
 
 def keep_bench(bench: Closable) -> None:

@@ -10,6 +10,7 @@ from benchctl.cli.options import Arguments, Parser
 
 def add_app_arguments(parser: Parser) -> None:
     parser.add_device()
+    parser.add_bench()
     parser.add_leave_on()
     parser.add_flag("--ascii", "draw only ASCII; the default where the terminal is not UTF-8")
     parser.add_flag("--light", "use the light theme")
@@ -47,6 +48,11 @@ def launch(arguments: Arguments, demo: bool) -> int:
         raise InputError("--speed depends on the bus. Name the chip too.")
     chip = chip and at_speed(chip, arguments.speed)
     device = resolve_device(arguments.device)
+    bench = None
+    if arguments.bench is not None or os.environ.get("BENCHCTL_BENCH"):
+        from benchctl.cli.benches import bench_for_app
+
+        bench = bench_for_app(arguments, chip, profile, device)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError(
             "the app needs a terminal (over SSH, use ssh -t). For scripts, see --help."
@@ -66,5 +72,6 @@ def launch(arguments: Arguments, demo: bool) -> int:
             light=arguments.light,
             leave_on=arguments.leave_on,
             demo=demo,
+            bench=bench,
         )
     )

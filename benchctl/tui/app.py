@@ -11,6 +11,7 @@ from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError
 from benchctl.board.shutdown import release_all
+from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.gestures import Gestures
@@ -81,6 +82,8 @@ class BenchApp(Workspace):
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
         if self.options.demo or self.options.device != self.tab.session.device:
             self.run_flow(flows.connecting.begin)
+        if self.options.bench and not self.tab.session.bench and self.options.device == SIMULATOR:
+            self.tell(self.tab.session.without_bench)
         if self.sessions.problems:
             self.tell("\n".join(self.sessions.problems), error=True)
 

@@ -120,6 +120,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.measuring.open_capture),
     ),
     Command(
+        "V",
+        "VIN",
+        "Set the voltage of the bench's supply",
+        lambda app: app.run_flow(flows.powering.set_vin),
+    ),
+    Command(
         "",
         "Save recording",
         "Save the log as a profile that replays it",
@@ -152,7 +158,7 @@ COMMANDS: tuple[Command, ...] = (
     Command(
         "",
         "Supply",
-        "Set VIN and the LED voltage for the estimate",
+        "Set VIN and the LEDs' forward voltage",
         lambda app: app.run_flow(flows.profiles.set_supply),
     ),
     Command(

@@ -1,11 +1,14 @@
 """How the app was asked to start."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
 from benchctl.transports.simulator.transport import SIMULATOR
+
+if TYPE_CHECKING:
+    from benchctl.bench.benchfile import BenchFile
 
 
 class Options(NamedTuple):
@@ -17,3 +20,4 @@ class Options(NamedTuple):
     light: bool = False
     leave_on: bool = False
     demo: bool = False
+    bench: "BenchFile | None" = None

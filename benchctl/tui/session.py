@@ -4,6 +4,9 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError, InterruptError
@@ -16,11 +19,17 @@ from benchctl.board.requests import check_change
 from benchctl.board.worker import BoardWorker
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
-from benchctl.profiles.model import Profile
+from benchctl.profiles.model import BoardSection, Profile
 from benchctl.profiles.player import Player
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui.recall import Snapshots, Step, Undo
 from benchctl.tui.view import View
+
+if TYPE_CHECKING:
+    from benchctl.bench.bench import OpenBench
+    from benchctl.bringup.record import BringUpRecord
+    from benchctl.tui.benches import Benches
+    from benchctl.tui.monitor import Monitor
 
 KEPT_EVENTS = 5000
 
@@ -41,6 +50,11 @@ class Session:
         self.undo, self.snapshots = Undo(), Snapshots()
         self._before_step: ChipState | None = None
         self.last_sweep: dict[str, str] = {}  # the form, for the next sweep or a resume
+        self.benches: Benches | None = None  # if the app was given a bench file
+        self.bench: OpenBench | None = None
+        self.monitor: Monitor | None = None  # of the bench, once that is powered
+        self.without_bench = "This tab has no bench. Start with --bench FILE, or --bench sim."
+        self.unsaved_check: BringUpRecord | None = None
         self.on_change: Callable[[], None] = lambda: None
         self.on_error: Callable[[Exception], None] = lambda _: None
         self._log, self._leave_on = log, leave_on
@@ -67,6 +81,7 @@ class Session:
         try:
             self._let_go()
             self.device = device
+            self.bench = self.benches.open(self, device) if self.benches else None
             open_board(
                 self.chip,
                 device,
@@ -77,6 +92,9 @@ class Session:
                 begin=self._begin,
                 leave_on=self._leave_on,
             )
+        except BaseException:
+            self._let_bench_go()
+            raise
         finally:
             self.on_change()
 
@@ -85,10 +103,14 @@ class Session:
             self.undo, self.snapshots = Undo(), Snapshots()
         self._before_step = None
         self.device, self._worker = board.device, BoardWorker(board, self._job_done)
-        if self.chip.readable:  # which changes nothing on a board that is running
+        if self.benches and self.bench:
+            self.monitor = self.benches.power_up(self, self.bench, board)
+        if self.chip.readable and not board.held_low:  # which changes nothing on a running board
             board.read()
-        else:
+        elif not board.held_low:
             board.reset()
+        if self.monitor:
+            self.monitor.start()
 
     def _let_go(self) -> None:
         if self._worker:
@@ -100,6 +122,18 @@ class Session:
             except DeviceError as error:
                 if not unplugged:
                     self.on_error(error)
+        self._let_bench_go()
+
+    def _let_bench_go(self) -> None:
+        bench, monitor, self.bench, self.monitor = self.bench, self.monitor, None, None
+        if monitor:
+            monitor.stop()
+        if self.benches and bench:
+            self.benches.let_go(bench)
+
+    def using_bench(self) -> AbstractContextManager[None]:
+        """Blocks until polling has paused."""
+        return self.monitor.paused() if self.monitor else nullcontext()
 
     def adopt(self, profile: Profile) -> None:
         self.profile, self.last_sweep = profile, {}
@@ -145,9 +179,16 @@ class Session:
             names |= {name for name, code in self._sending.items() if code != codes.get(name)}
         return frozenset(names)
 
+    @property
+    def section(self) -> BoardSection:
+        """The profile's board, at the VIN that a bench's supply is set to."""
+        section, bench = self.profile.board, self.bench
+        return replace(section, vin_nv=bench.vin_nv) if bench and bench.supply else section
+
     def view(self) -> View:
         wanted, known, simulated = self.wanted, self.known, self.status == "SIMULATED"
         origin = "nominal, not measured" if known.known else "STATE UNKNOWN"
+        monitor = self.monitor
         return View(
             known,
             wanted,
@@ -155,18 +196,24 @@ class Session:
             "simulated" if simulated else origin,
             self.clock.now_ns(),
             self.unsent,
-            self.profile.board,
+            self.section,
             self._before_step,
             frozenset(self.snapshots.differing(wanted.codes())),
             playing=self.player is not None,
+            measured=monitor.measured() if monitor else None,
         )
 
     def require_connected(self) -> None:
         if self.status == "DISCONNECTED":
             raise DeviceError("This tab is disconnected. Press c to connect.")
 
-    def require_known(self) -> None:
+    def require_awake(self) -> None:
         self.require_connected()
+        if self.board.held_low:
+            raise DeviceError(f"The chip is shut down: {self.board.held_low} Press e to power up.")
+
+    def require_known(self) -> None:
+        self.require_awake()
         if not self.known.known:
             raise DeviceError("The chip's state is not known after a fault. Press e to resend.")
 

@@ -7,6 +7,7 @@ from benchctl.base.errors import InputError
 from benchctl.board.logfile import LogFile
 from benchctl.chips.catalog import chip_names, load_chip, shipped_names
 from benchctl.chips.model import Chip
+from benchctl.profiles.model import Profile
 from benchctl.profiles.player import whole_settings
 from benchctl.protocols.sempulse import SemPulse
 from benchctl.transports.simulator.transport import SIMULATOR
@@ -16,11 +17,12 @@ from benchctl.tui.session import Session
 
 if TYPE_CHECKING:
     from benchctl.bringup.guided import BringUp
+    from benchctl.tui.benches import Benches
 
 
 class Sessions:
-    def __init__(self, options: Options) -> None:
-        self._options = options
+    def __init__(self, options: Options, benches: "Benches | None") -> None:
+        self._options, self.benches = options, benches
         self._clock = Clock()
         self._log = LogFile(options.log, self._clock.started_unix_s) if options.log else None
         self._chips: dict[str, Chip] = {}
@@ -54,10 +56,14 @@ class Sessions:
         if chip.name not in self.names:
             self.names.append(chip.name)
 
-    def session(self, name: str, device: str = SIMULATOR) -> Session:
+    def session(
+        self, name: str, device: str = SIMULATOR, profile: Profile | None = None
+    ) -> Session:
         if name not in self.opened:
             chip = self._chips.get(name) or load_chip(name)
             self.opened[name] = Session(chip, self._clock, self._log, self._options.leave_on)
+            self.opened[name].benches = self.benches
+            self.opened[name].profile = profile or Profile(chip)  # whose VIN a bench begins at
             self.opened[name].connect(device)
         return self.opened[name]
 
@@ -67,8 +73,6 @@ class Sessions:
             from benchctl.profiles.demo import demo_profile
 
             demo_profile(chip)  # a chip with none is refused before anything is sent
-        session = self.session(chip.name, self._options.device)
-        if profile:
-            session.adopt(profile)
-            if not self._options.demo:
-                session.send(whole_settings(profile))
+        session = self.session(chip.name, self._options.device, profile)
+        if profile and not self._options.demo and not session.board.held_low:
+            session.send(whole_settings(profile))

@@ -3,7 +3,7 @@
 import sys
 
 from benchctl.base.errors import DeviceError
-from benchctl.board.shutdown import BEFORE_EXIT, release_all
+from benchctl.board.shutdown import BEFORE_EXIT, close_benches, leave_exit_to_guard, release_all
 from benchctl.tui.app import BenchApp
 from benchctl.tui.memory import remember_chip
 from benchctl.tui.options import Options
@@ -22,6 +22,9 @@ def run_app(options: Options) -> int:
         app.run()
     finally:
         failures += release_all()
+        leave_exit_to_guard()  # or the process could end between the closing and the saying
+        for farewell in close_benches():
+            print(farewell, file=sys.stderr)
         if failures:
             raise DeviceError("\n".join(failures))
     _remember(app)

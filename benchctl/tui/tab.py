@@ -6,18 +6,19 @@ from itertools import islice
 
 from textual.message import Message
 
-from benchctl.base.errors import BenchctlError
+from benchctl.base.errors import BenchctlError, DeviceError
 from benchctl.base.text import count
 from benchctl.board.events import Event
 from benchctl.tui.session import KEPT_EVENTS, Session
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.unsent import unsent_frame, unsent_writes
-from benchctl.tui.view import Frame
+from benchctl.tui.view import Frame, Measured
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.panel import Panel
 
 PREVIEW_EVERY_S = 0.03  # as fast as a key repeats
 OUTPUTS_EVERY_S = 0.1
+MEASURED_EVERY_S = 0.25
 LOG_EVERY_S = 0.2  # scrolling changes every row, so the log is most of the bytes drawn
 
 
@@ -41,6 +42,7 @@ class ChipTab(Panel):
         self._considered: dict[str, int] = {}  # an LDO option that is not yet confirmed
         self._latest: Frame | None = None
         self._status: object = None
+        self._measured: Measured | None = None
         self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
         self._previewing = Throttle(self, PREVIEW_EVERY_S, self._draw_preview)
         self._logging = Throttle(self, LOG_EVERY_S, self._draw_log)
@@ -54,6 +56,17 @@ class ChipTab(Panel):
         self._draw_outputs()
         self._draw_preview()
         self._draw_log()
+        if self.session.benches:
+            self.set_interval(MEASURED_EVERY_S, self._follow_bench)
+
+    def _follow_bench(self) -> None:
+        """By the clock, since a reading goes stale with nobody to say so."""
+        monitor, before = self.session.monitor, self._measured
+        self._measured = now = monitor.measured() if monitor else None
+        if now != before:
+            self._outputs.ask()
+        if now and now.over_current and not (before and before.over_current):
+            self._fail(DeviceError(now.over_current))
 
     def update(self) -> None:
         """Have the tab redrawn. Safe from any thread."""
@@ -94,9 +107,7 @@ class ChipTab(Panel):
         """At once, since the next key steps from what the controls show. The rest follows."""
         wanted, unsent = self.session.wanted, self.session.unsent
         for widget in self.controls:
-            view = replace(
-                widget.view, wanted=wanted, unsent=unsent, board=self.session.profile.board
-            )
+            view = replace(widget.view, wanted=wanted, unsent=unsent, board=self.session.section)
             widget.show(view, redraw=wanted.code(widget.control) != widget.code)
         self.update()
 
@@ -104,7 +115,7 @@ class ChipTab(Panel):
         session = self.session
         view = session.view()
         self.show(view)
-        self.banner.show(*self._banner())
+        self.banner.show(*self._banner(view.measured))
         if any(view.outputs.fade_of(bank, view.now_ns) for bank in self.chip.currents):
             self._outputs.ask()
         status = session.status, session.device, session.held is None, session.player is None
@@ -140,12 +151,19 @@ class ChipTab(Panel):
             if self.fade_plot.is_moving:
                 self._logging.ask()
 
-    def _banner(self) -> tuple[str, str, str]:
+    def _banner(self, measured: Measured | None) -> tuple[str, str, str]:
         session = self.session
         if session.status == "DISCONNECTED":
             return "DISCONNECTED", "The outputs are unknown, and may be on. c connects.", "error"
+        if measured and measured.over_current:
+            text = "The board drew the supply's whole limit. e powers up again."
+            return "OVER-CURRENT", text, "error"
+        if session.board.held_low:
+            return "SHUT DOWN", "The adapter's pins are held low. e powers up again.", "error"
         if not session.known.known and not session.player:
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
+        if measured and measured.doubt and session.held is None:
+            return "BENCH", measured.doubt, "warn"
         if player := session.player:
             word = "PAUSED" if player.paused.is_set() else "PLAYING"
             return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"

@@ -10,6 +10,19 @@ from benchctl.profiles.model import BoardSection
 from benchctl.protocols.waveform import Waveform
 
 
+class Measured(NamedTuple):
+    """What a bench reads now. A reading that is old is None."""
+
+    simulated: bool
+    polled: bool  # whether any instrument reads by itself
+    settable: bool
+    vin_nv: int | None
+    input_na: int | None
+    overload: bool
+    doubt: str  # how it has disagreed with the settings for a while
+    over_current: str
+
+
 @dataclass(frozen=True)
 class View:
     known: ChipState
@@ -22,6 +35,7 @@ class View:
     before: ChipState | None = None  # the last change
     differing: frozenset[str] = frozenset()  # the controls that differ between the snapshots
     playing: bool = False  # a profile or the demo has the controls
+    measured: Measured | None = None
 
 
 class Frame(NamedTuple):

@@ -33,7 +33,13 @@ class Workspace(StallProofApp):
         """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
         super().__init__()
         self.options = options
-        self.sessions = Sessions(options)
+        benches = None
+        if options.bench:
+            from benchctl.tui.benches import Benches
+            from benchctl.tui.person import AppPerson
+
+            benches = Benches(options.bench, AppPerson(self))
+        self.sessions = Sessions(options, benches)
         self.tab = self.make_tab(self.sessions.session(self.sessions.first))
         self.tabs = {self.sessions.first: self.tab}
         self.touring = False

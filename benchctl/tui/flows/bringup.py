@@ -8,6 +8,7 @@ from benchctl.base.errors import DeviceError, InputError, InterruptError
 from benchctl.base.files import save_text
 from benchctl.bringup.guided import BringUp, Move
 from benchctl.chips.leds import format_leds, parse_leds
+from benchctl.tui import flows
 from benchctl.tui.guide import DialogGuide, draft_path, results_text
 from benchctl.tui.screens.dialogs import Dialog, ask, choose
 from benchctl.tui.screens.files import ask_where_to_save
@@ -19,6 +20,9 @@ async def bring_up(app: Workspace) -> None:
     session, unsaved = app.tab.session, app.sessions.unsaved_bring_ups
     name = session.chip.name
     run = unsaved.get(name)
+    if session.monitor and not run and flows.checking.is_possible(session.monitor):
+        await flows.checking.check(app, session.monitor)
+        return
     if run:
         record = run.record
         text = f"The record of board {record.board_serial} is not saved.\n\n{results_text(run)}"
@@ -47,6 +51,15 @@ async def bring_up(app: Workspace) -> None:
 
 async def _begin(app: Workspace) -> BringUp:
     session = app.tab.session
+    serial, leds = await ask_which_board(
+        app, "This resets the chip, then tries one output at a time."
+    )
+    return BringUp(session.board, session.profile.board, serial, leds)
+
+
+async def ask_which_board(app: Workspace, what_happens: str) -> tuple[str, int]:
+    """Its serial, and the mask of its fitted LEDs."""
+    session = app.tab.session
     chip, section = session.chip, session.profile.board
     allowed = 2**chip.led_count - 1 if section.limits.leds is None else section.limits.leds
 
@@ -66,11 +79,11 @@ async def _begin(app: Workspace) -> BringUp:
             raise InputError("That leaves nothing to check. Name at least one LED.")
         return leds
 
-    text = "This resets the chip, then tries one output at a time. The board's serial:"
+    text = f"{what_happens} The board's serial:"
     serial = await ask(app, "Bring-up", text, parse_serial, section.serial)
     text = "Which LEDs are fitted on this board? An output with no LED must stay off."
     leds = await ask(app, "Bring-up", text, parse_fitted, format_leds(allowed))
-    return BringUp(session.board, section, serial, leds)
+    return serial, leds
 
 
 async def _answer_all(app: Workspace, run: BringUp) -> bool:

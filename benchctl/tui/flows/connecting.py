@@ -1,12 +1,16 @@
 """Choosing an adapter for a tab, and recovering from faults."""
 
+from collections.abc import Awaitable
+
 from benchctl.base.errors import DeviceError
 from benchctl.board.board import OpenBoard
 from benchctl.board.opening import at_speed
 from benchctl.chips.values import describe
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.transports.wiring import wiring_text
+from benchctl.tui import flows
 from benchctl.tui.screens.dialogs import ask, choose, confirm
+from benchctl.tui.screens.progress import Progress, showing
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 
@@ -69,6 +73,8 @@ async def connect(app: Workspace) -> None:
     if problems[index]:
         raise DeviceError(f"{port.name}: {problems[index]}")
     effect = "reads its registers" if chip.readable else "resets it"
+    if session.benches:
+        effect += f". {session.benches.on_connecting(session).removesuffix('.')}"
     text = (
         f"Is an {chip.label} wired to {port.name}? benchctl cannot tell, and the same write means "
         f"other things to other chips. Connecting {effect}.\n\n{wiring_text(chip)}"
@@ -82,7 +88,9 @@ async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> N
     # What was set on the simulator is never offered to a real board.
     same_kind = session.board.simulated == (device == SIMULATOR)
     settings = session.board.last_settings if offer_restore and same_kind else {}
-    await in_thread(lambda: session.connect(device))
+    await _connect(app, device)
+    if session.board.held_low:
+        return
     if changed := [name for name, code in settings.items() if code != session.known.codes()[name]]:
         last = session.known.with_codes(settings)
         listed = ", ".join(
@@ -93,11 +101,26 @@ async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> N
             session.request(settings)
 
 
-def resend(app: Workspace) -> None:
+async def _connect(app: Workspace, device: str) -> None:
+    session, benches = app.tab.session, app.sessions.benches
+    if benches is None or benches.file.simulated:
+        await in_thread(lambda: session.connect(device))
+        return
+    had_bench = session.bench is not None
+    async with showing(app, Progress("Connect", "Waiting for the adapter and the bench.")):
+        await in_thread(lambda: session.connect(device))
+    if had_bench and not session.bench and benches.farewell:
+        app.tell(benches.farewell)
+
+
+def resend(app: Workspace) -> Awaitable[None] | None:
     session = app.tab.session
     session.require_connected()
+    if session.monitor and session.board.held_low:
+        return flows.powering.power_up_again(app, session.monitor)
     session.stop_playing()
     session.worker.submit(OpenBoard.resend)
+    return None
 
 
 async def set_speed(app: Workspace) -> None:

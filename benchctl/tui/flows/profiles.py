@@ -18,6 +18,7 @@ from benchctl.profiles.player import whole_settings
 from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
+from benchctl.tui import flows
 from benchctl.tui.changes import Change, confirm_changes, rising_ldos
 from benchctl.tui.screens.dialogs import ask
 from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
@@ -126,10 +127,15 @@ async def set_supply(app: Workspace) -> None:
             app, "Supply", text, lambda t: parse_quantity(t, "V"), format_quantity(present_nv, "V")
         )
 
-    vin_nv = await volts(
-        "VIN. Only the estimate and sweeps use it.", section.vin_nv or TYPICAL_VIN_NV
-    )
+    has_supply = session.bench and session.bench.supply
+    if has_supply:
+        vin_nv = await flows.powering.ask_vin(app)
+    else:
+        text = "VIN. Only the estimate and sweeps use it."
+        vin_nv = await volts(text, section.vin_nv or TYPICAL_VIN_NV)
     led_vf_nv = await volts("The LEDs' forward voltage.", section.led_vf_nv or TYPICAL_LED_VF_NV)
     texts = {"vin": format_quantity(vin_nv, "V"), "led_vf": format_quantity(led_vf_nv, "V")}
     section = replace(section, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
     session.adopt(with_board(session.profile, section, **texts))
+    if has_supply:
+        flows.powering.move_supply(app, vin_nv)

@@ -220,16 +220,17 @@ class SweepScreen(Screen[None]):
 
     def _measure(self, board: OpenBoard, setup: SweepSetup) -> None:
         """In its own thread."""
-        setup.run(
-            partial(_off_afterwards, board),
-            board.simulated,
-            self._results,
-            person=_Typist(partial(self._ask, board)),
-            question=_question,
-            on_start=lambda _: None,
-            on_point=self._measured,
-            on_farewell=self.notify,
-        )
+        with self._session.using_bench():
+            setup.run(
+                partial(_off_afterwards, board),
+                board.simulated,
+                self._results,
+                person=_Typist(partial(self._ask, board)),
+                question=_question,
+                on_start=lambda _: None,
+                on_point=self._measured,
+                on_farewell=self.notify,
+            )
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())

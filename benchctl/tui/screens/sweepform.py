@@ -66,7 +66,7 @@ class SweepForm(Group):
         }
         self._ticks = {name: Ticker(name) for name in ("leds", "values")}
         self._picks = {n: self._ticks.get(n) or Picker(n) for n in (*_PICKED, *self._held)}
-        last, vin_nv = session.last_sweep, self._section.vin_nv
+        last, vin_nv = session.last_sweep, session.section.vin_nv
         for name, picker in self._picks.items():
             picker.value = last.get(name, "")
         first = {"settle": DEFAULT_SETTLE, "serial": self._section.serial}
@@ -128,7 +128,13 @@ class SweepForm(Group):
         picks["control"].offer({control.name: control.label for control in sweepable(chip)})
         picks["at"].offer(_POINTS)
         simulated = {"sim": "simulated"} if self._session.board.simulated else {}
-        picks["meter"].offer({"manual": "typed by hand", **simulated, "scpi": "SCPI instrument"})
+        meters = {"manual": "typed by hand", **simulated, "scpi": "SCPI instrument"}
+        role, bench = (
+            self._control.name if self._control.kind == "ldo" else "leds",
+            self._session.bench,
+        )
+        wired = {"bench": f"the bench's {role} meter"} if bench and role in bench.meters else {}
+        picks["meter"].offer(wired | meters)
         self._show_what_applies()
         reset, control = ChipState.after_reset(chip), self._control
         for name, held in self._held.items():
@@ -153,9 +159,10 @@ class SweepForm(Group):
     def _show_what_applies(self) -> None:
         kind, points = self._control.kind, self._picks["at"].value
         scpi = self._picks["meter"].value == "scpi"
+        waits = scpi or self._picks["meter"].value == "bench"
         applies = {"leds": kind != "ldo", "load": kind == "ldo", "level": kind == "gain"}
         applies |= {"from": points == "range", "to": points == "range"}
-        applies |= {"values": points == "ticked", "resource": scpi, "settle": scpi}
+        applies |= {"values": points == "ticked", "resource": scpi, "settle": waits}
         applies |= {n: kind != "ldo" and c is not self._control for n, c in self._held.items()}
         for name, shown in applies.items():
             self._rows[name].display = shown
@@ -209,7 +216,7 @@ class SweepForm(Group):
             path = user_path(text("out")) if text("out") else None
         request = SweepRequest(
             control=text("control"),
-            meter=text("resource") or text("meter"),
+            meter=None if text("meter") == "bench" else text("resource") or text("meter"),
             settings=self._settings(),
             lowest=text("from"),
             highest=text("to"),
@@ -223,7 +230,8 @@ class SweepForm(Group):
             path=path,
         )
         # The fields began with these two, so one that was emptied means "not stated".
-        return SweepSetup(self._chip, replace(self._section, serial="", vin_nv=None), request)
+        section = replace(self._section, serial="", vin_nv=None)
+        return SweepSetup(self._chip, section, request, self._session.bench)
 
 
 def _options(state: ChipState, control: Control) -> dict[str, str]:

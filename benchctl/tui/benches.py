@@ -1,0 +1,87 @@
+"""Which tab has the bench: each simulated one has its own, and a real one goes with an adapter."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import format_quantity
+from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.connecting import open_bench
+from benchctl.board.board import OpenBoard
+from benchctl.board.shutdown import OPEN_BENCHES
+from benchctl.chips.power import TYPICAL_VIN_NV
+from benchctl.instruments.instrument import Person
+from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.monitor import Monitor
+
+if TYPE_CHECKING:
+    from benchctl.tui.session import Session
+
+
+class Benches:
+    def __init__(self, file: BenchFile, person: Person) -> None:
+        self.file, self._person = file, person
+        self.farewell = ""  # how the real supply was left, while no tab has it
+        self._real: OpenBench | None = None
+        self._owner: Session | None = None
+        OPEN_BENCHES.add(self)
+
+    def _serves(self, session: "Session", device: str) -> bool:
+        if self.file.simulated:
+            return device == SIMULATOR
+        return device != SIMULATOR and self._owner in (None, session)
+
+    def on_connecting(self, session: "Session") -> str:
+        """What connecting this tab to an adapter does with the bench, as a sentence."""
+        if self.file.simulated:
+            return "The simulated bench is not used on an adapter."
+        if self._owner and self._owner is not session:
+            return f"The bench stays with the {self._owner.chip.label} tab."
+        if not self.file.supply:
+            return "The bench's meters go with this tab."
+        vin = format_quantity(session.profile.board.vin_nv or TYPICAL_VIN_NV, "V")
+        return f"First the bench's supply is switched on, at {vin}."
+
+    def _why_not(self, session: "Session") -> str:
+        if self.file.simulated or self._owner:
+            return self.on_connecting(session)
+        return "The bench goes with the tab that is on an adapter. Press c to connect."
+
+    def open(self, session: "Session", device: str) -> OpenBench | None:
+        """Blocks, and sets nothing."""
+        if not self._serves(session, device):
+            session.without_bench = self._why_not(session)
+            return None
+        simulated = device == SIMULATOR
+        try:
+            bench = open_bench(
+                self.file, session.chip, session.profile.board, simulated, self._person
+            )
+        except InputError as error:
+            if not simulated:
+                raise
+            session.without_bench = f"This tab has no bench: {error}"  # but it still opens
+            return None
+        if not simulated:
+            self._real, self._owner = bench, session
+        return bench
+
+    def power_up(self, session: "Session", bench: OpenBench, board: OpenBoard) -> Monitor:
+        """After an over-current the board stays open, since that is what holds its pins low."""
+        with suppress(OverCurrentError):
+            bench.power_up(board)
+        return Monitor(
+            bench, lambda: session.profile.board.led_vf_nv, lambda error: session.on_error(error)
+        )
+
+    def let_go(self, bench: OpenBench) -> None:
+        """Once the chip is off."""
+        farewell = bench.close() or bench.over_current
+        if bench is self._real:
+            self._real, self._owner, self.farewell = None, None, farewell
+
+    def close(self) -> str:
+        """At exit, when each open bench closes itself: what none of those will say."""
+        OPEN_BENCHES.discard(self)
+        return self._real.over_current if self._real else self.farewell

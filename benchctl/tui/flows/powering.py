@@ -1,0 +1,68 @@
+"""Setting the bench's VIN, and powering up again after a shutdown."""
+
+import re
+from contextlib import suppress
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import format_quantity, parse_quantity
+from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.tui.monitor import Monitor
+from benchctl.tui.screens.dialogs import ask, confirm
+from benchctl.tui.session import Session
+from benchctl.tui.threads import in_thread
+from benchctl.tui.workspace import Workspace
+
+
+def _require_supply(session: Session) -> Monitor:
+    if session.monitor is None:
+        raise InputError(session.without_bench)
+    if session.monitor.bench.supply is None:
+        raise InputError("This bench has no supply to set. Add one to the bench file.")
+    session.require_awake()
+    return session.monitor
+
+
+async def set_vin(app: Workspace) -> None:
+    move_supply(app, await ask_vin(app))
+
+
+async def ask_vin(app: Workspace) -> int:
+    bench = _require_supply(app.tab.session).bench
+
+    def parse(text: str) -> int:
+        vin_nv = parse_quantity(f"{text} V" if re.fullmatch(r"[\d.,]+", text) else text, "V")
+        bench.file.check_vin(bench.chip, vin_nv)
+        return bench.on_grid(vin_nv)
+
+    low, high = (format_quantity(nv, "V") for nv in bench.file.vin_range_nv(bench.chip))
+    text = f"VIN, from {low} to {high}. This sets the {_supply_name(bench)}."
+    return await ask(app, "Supply", text, parse, format_quantity(bench.vin_nv, "V"))
+
+
+def move_supply(app: Workspace, vin_nv: int) -> None:
+    """Beside the user, whose keys must not wait for a slow supply."""
+    monitor = _require_supply(app.tab.session)
+
+    def move() -> None:
+        with suppress(OverCurrentError):  # which the tab tells
+            monitor.set_vin(vin_nv)
+
+    app.run_beside_user(lambda _: in_thread(move))
+
+
+async def power_up_again(app: Workspace, monitor: Monitor) -> None:
+    bench, board = monitor.bench, monitor.bench.board
+    why = bench.over_current or f"The chip is shut down: {board.held_low}"
+    text = f"{why}\n\nPower up again, at {format_quantity(bench.usual_vin_nv, 'V')}?"
+    if not await confirm(app, "Power up", text, "the fault is cured", "leave it as it is"):
+        return
+
+    def power_up() -> None:
+        with monitor.paused():
+            bench.power_up(board)
+
+    app.run_beside_user(lambda _: in_thread(power_up))
+
+
+def _supply_name(bench: OpenBench) -> str:
+    return "simulated supply" if bench.simulated else "bench's supply"

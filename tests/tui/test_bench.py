@@ -1,0 +1,220 @@
+"""The app with a bench: simulated, and on virtual instruments through PyVISA."""
+
+import asyncio
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from benchctl.bench.benchfile import find_bench
+from benchctl.chips.catalog import load_chip
+from benchctl.tui import monitor, tab
+from tests.tui.driving import running
+from tests.virtual.supplies import KeysightE3631A, RigolDp832
+from tests.virtual.usb import Adapter
+
+
+@pytest.fixture(autouse=True)
+def quick(monkeypatch):
+    monkeypatch.setattr(monitor, "POLL_EVERY_S", 0.02)
+    monkeypatch.setattr(monitor, "DISAGREE_FOR_S", 0.2)
+    monkeypatch.setattr(tab, "MEASURED_EVERY_S", 0.02)
+
+
+def bench(text):
+    Path("bench.yaml").write_text(text)
+    return find_bench("bench.yaml")
+
+
+def feeding(adapter, kind=RigolDp832):
+    """A supply whose load is the adapter's chip in 1x, with 2 mA of its own."""
+    return kind(lambda volts: 0.002 + sum(adapter.engine.state.leds_na()) / 1e9)
+
+
+async def test_each_simulated_tab_has_its_own_bench_whose_vin_is_set_within_its_limits():
+    async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
+        await user.until(lambda: re.search(r"3\.70 V.*", user.text) and "simulated" in user.text)
+        await user.press("V")
+        await user.answer("from 3 V to 4.2 V", "5")
+        await user.answer("above the bench's max_voltage", "3,1")
+        await user.until("3.10 V")
+        await user.until("3.1 V")  # the estimate
+        first = user.session.bench
+        await user.press("]")
+        await user.until("3.70 V")
+        await user.command("Supply")
+        await user.answer("This sets the simulated supply", "4 V")
+        await user.answer("forward voltage")
+        await user.until("4.00 V")
+        assert first.vin_nv == 3.1e9
+
+
+async def test_a_power_cycle_is_noticed_and_e_cures_it():
+    async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
+        user.session.board.lose_simulated_power()
+        await user.until("Was it power-cycled? e resends")
+        # 4 x 10 mA and 2 x 3 mA, and a few of the chip's own
+        assert re.search(r"draws 0\.\d+ mA, expected (4[6-9]|5[01])", user.text)
+        await user.press("e")
+        await user.until(lambda: "power-cycled" not in user.text)
+
+
+async def test_a_real_bench_follows_connect_and_is_powered_before_anything_is_sent():
+    adapter = Adapter(load_chip("sc644"))
+    with feeding(adapter, KeysightE3631A) as supply:
+        async with running("sc644", bench=bench(f"supply: {supply.resource}")) as user:
+            await user.until("The bench goes with the tab that is on an adapter")
+            assert supply.commands == []
+            before = adapter.engine.state
+            await user.press("c")
+            await user.pick("Choose its adapter", "1")
+            await user.pick("3.7 V", "y")
+            await user.until("outputs together")
+            assert not supply.output.on and adapter.engine.state is before
+            await user.press("y")
+            await user.until("3.70 V")
+            assert "measured" in user.text
+            await user.press("]")
+            assert user.session.bench is None
+            await user.press("[", "a", "V")
+            await user.answer("sets the bench's supply", "4")
+            await user.until("4.00 V")
+            off_when_moved = []
+            supply.on_change = lambda *_: off_when_moved.append(adapter.engine.is_off)
+            await user.press("c")
+            await user.pick("Disconnect it?", "y")
+            await user.until("The supply is left on at 3.7 V")
+            assert (off_when_moved, supply.output.volts, user.session.bench) == ([True], 3.7, None)
+
+
+async def test_a_simulated_bench_is_left_behind_on_connecting_to_an_adapter():
+    Adapter(load_chip("sc644"))
+    async with running("sc644", bench=find_bench("sim")) as user:
+        await user.press("c")
+        await user.pick("Choose its adapter", "1")
+        await user.pick("Is an SC644 wired", "y")
+        await user.until("LIVE")
+        await user.until("Supply, estimated")
+        assert user.session.bench is None
+
+
+async def test_a_hung_supply_slows_no_key_and_its_last_reading_is_withdrawn(monkeypatch):
+    monkeypatch.setattr(monitor, "STALE_AFTER_S", 0.5)
+    monkeypatch.setattr("benchctl.instruments.link.TIMEOUT_MS", 600_000)
+    adapter = Adapter(load_chip("sc644"))
+    with feeding(adapter) as supply:
+        file = bench(f"supply: {supply.resource}")
+        async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
+            await user.until("3.70 V")
+            supply.silent = True
+            await user.until(lambda: "3.70 V" not in user.text)
+            await user.press("V")
+            await user.answer("VIN, from", "4")
+            await user.press("right")
+            assert adapter.engine.state.leds_na()[0] == 11e6
+            await user.press("x")
+            assert adapter.engine.is_off
+
+
+async def test_an_over_current_stays_on_screen_until_the_user_powers_up_again():
+    adapter = Adapter(load_chip("sc644"))
+    with feeding(adapter) as supply:
+        file = bench(f"supply: {supply.resource}")
+        async with running("sc644", device="ftdi", bench=file) as user:
+            await user.until("3.70 V")
+            sound, supply.draw_a = supply.draw_a, lambda volts: 9
+            await user.until("OVER-CURRENT: THE BOARD DRAWS")
+            supply.draw_a = sound
+            await user.press("x", "a")
+            await user.until("Press e to power up")
+            await user.press("e")
+            await user.pick("Power up again", "n")
+            await user.until("OVER-CURRENT  The board drew")
+            assert not supply.output.on
+            await user.press("e")
+            await user.pick("Power up again", "y")
+            await user.until(lambda: "The board drew" not in user.text and "3.70 V" in user.text)
+            await user.press("a")
+            assert supply.output.on and adapter.engine.state.codes()["leds"] == 0x3F
+
+
+async def test_a_supply_that_is_switched_off_shuts_the_chip_down_until_e():
+    async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
+        user.session.bench.supply.switch(False)
+        await user.until("the supply's output has gone off")
+        await user.until("SHUT DOWN")
+        await user.press("e")
+        await user.pick("Power up again", "y")
+        await user.until("3.70 V")
+
+
+async def test_a_short_at_power_up_opens_the_tab_shut_down():
+    async with running(profile="sc644-phone", bench=bench("simulate: {short: yes}")) as user:
+        await user.until("OVER-CURRENT  The board drew")
+        assert user.writes == []
+
+
+async def test_a_manual_supply_is_asked_for_in_dialogs_and_never_polled():
+    Adapter(load_chip("sc644"))
+    async with running(device="ftdi", bench=bench("supply: manual")) as user:
+        await user.pick("Which chip is wired", "3")
+        await user.answer("Set the supply to 3.7 V with a limit of 400 mA")
+        await user.answer("Switch the supply on")
+        await user.pick("in current limit", "n")
+        await user.until(lambda: "LIVE" in user.text and not user.app.asking)
+        await asyncio.sleep(0.2)
+        assert len(user.app.screen_stack) == 1 and "Supply, estimated" in user.text
+
+
+async def test_b_finds_an_open_led_by_itself_and_saves_the_record():
+    async with running(profile="sc644-phone", bench=bench("simulate: {open_leds: 3}")) as user:
+        await user.press("b")
+        await user.answer("powers the board at 3.7 V", "B7")
+        await user.answer("Which LEDs are fitted", "1-4")
+        await user.until("FAIL at BL3 (simulated)")
+        assert re.search(r"FAIL +BL3 +no step in the current", user.text)
+        await user.press("ctrl+g", "b")
+        await user.pick("Save the record", "1")
+        await user.answer("File name")
+        await user.until("Saved")
+        assert user.settings["leds"] == "none"
+    record = json.loads(Path("bringup-sc644-B7.json").read_text())
+    verdicts = {check["output"]: check["verdict"] for check in record["checks"]}
+    assert (record["fitted_leds"], verdicts["BL4"], verdicts["LDO1"]) == ("1-4", "pass", "pass")
+    assert "BL5" not in verdicts
+
+
+async def test_a_live_check_confirms_ldos_pauses_polling_and_is_stopped_by_all_off():
+    adapter = Adapter(load_chip("sc644"))
+    with feeding(adapter) as supply:
+        file = bench(f"supply: {supply.resource}\nmeters: {{ldo1: manual}}")
+        async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
+
+            async def begin(answer):
+                await user.press("b")
+                await user.answer("powers the board", "7")
+                await user.answer("Which LEDs are fitted", "1")
+                await user.pick("Put 2.8 V on LDO1?", answer)
+
+            await begin("n")
+            await user.until("its voltage was not confirmed")
+            await user.pick("Drop the record", "2")
+            await begin("y")
+            await user.until("LDO1 is set to 2.8 V")
+            heard = len(supply.commands)
+            await asyncio.sleep(0.2)
+            assert len(supply.commands) == heard
+            await user.press("ctrl+x")
+            await user.until("Bring-up: INCOMPLETE")
+            assert adapter.engine.is_off
+            await user.until(lambda: len(supply.commands) > heard)
+
+
+async def test_a_sweep_reads_the_meter_of_the_bench():
+    async with running(profile="sc644-phone", bench=bench("simulate: {open_leds: 1}")) as user:
+        await user.press("m")
+        await user.until("the bench's leds meter")
+        await user.press("enter")
+        await user.until(lambda: user.app.screen.stage == "done")
+        assert "FAIL" in user.text  # the form's own simulated meter has no open LED
