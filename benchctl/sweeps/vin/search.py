@@ -22,7 +22,7 @@ MOST_REPEATS = 15
 
 
 class _UnreadError(Exception):
-    """A probe was skipped, or overloaded its meter."""
+    """A probe says nothing of the mode. The message is why."""
 
 
 def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
@@ -38,13 +38,13 @@ def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange
     steps = Steps(run.readings, nominal_na, chip.supply, probe.dark_na)
     if steps.obstacle:
         return f"Mode changes could not be sought: {steps.obstacle}."
-    search, notes = _Search(probe, steps.noise_na), []
+    search, notes = _Search(probe, steps), []
     for step in steps:
         try:
             for change in search.changes(step, run.transitions):
                 on_change(change)
-        except _UnreadError:
-            notes.append("A mode change is missing, since a reading near it was not taken.")
+        except _UnreadError as error:
+            notes.append(f"A mode change is missing, since {error}.")
     if not run.transitions and not notes:
         low, high = (format_quantity(nv, "V") for nv in run.conditions.span[:2])
         return f"The pump did not change mode between {low} and {high}."
@@ -54,9 +54,9 @@ def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange
 
 
 class _Search:
-    def __init__(self, probe: Probe, noise_na: float) -> None:
+    def __init__(self, probe: Probe, steps: Steps) -> None:
         assert probe.bench.supply, "planning refuses a bench with none"
-        self._probe, self._noise_na = probe, noise_na
+        self._probe, self._steps = probe, steps
         self._grid_nv = probe.bench.supply.step_nv
         if RESOLUTION_NV % self._grid_nv == 0:
             self._grid_nv = RESOLUTION_NV
@@ -108,9 +108,13 @@ class _Search:
     def _has_changed(self, step: Step, vin_nv: int) -> bool:
         self._probe.go(vin_nv, INPUT)
         margin_na = abs(step.after.input_na - step.before.input_na) / 2
-        repeats = min(math.ceil((SURE_SIGMAS * self._noise_na / margin_na) ** 2), MOST_REPEATS)
+        repeats = min(
+            math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
+        )
         input_na = median(self._input_na() for _ in range(max(repeats, 1)))
         self._probe.check()
+        if self._steps.is_dark(input_na):
+            raise _UnreadError("the LEDs went dark in the search")
         return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)
 
     def _input_na(self) -> int:
@@ -118,5 +122,5 @@ class _Search:
         while reading is Move.BACK:  # a probe cannot be taken back, so it is asked for again
             reading = self._probe.read(INPUT, "Looking for a mode change")
         if isinstance(reading, Move):
-            raise _UnreadError
+            raise _UnreadError("a reading near it was not taken")
         return reading.value

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from statistics import median
 from typing import NamedTuple
 
-from benchctl.base.quantities import MILLI, about
+from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.benchfile import INPUT, LEDS
 from benchctl.chips.power import own_na
 from benchctl.chips.ratings import Supply
@@ -45,7 +45,8 @@ class Steps:
     ) -> None:
         self._readings = [reading for reading in readings if INPUT in reading.values]
         self._supply, self._dark_na = supply, dark_na
-        measured = [r.values[LEDS] for r in self._readings if LEDS in r.values]
+        read = (r.values.get(LEDS, 0) for r in self._readings)
+        measured = [leds_na for leds_na in read if leds_na > nominal_na / 10]  # while lit
         self._leds_na = median(measured) if measured else nominal_na
         self._gain_doubt = GAIN_DOUBT / 3 if measured else GAIN_DOUBT
         jumps = sorted(abs(a.values[INPUT] - b.values[INPUT]) for a, b in pairwise(self._readings))
@@ -59,8 +60,8 @@ class Steps:
         """Why these readings cannot show a change of mode, if they cannot."""
         if len(self._readings) < 2:
             return "the input current was not read"
-        drawn_na = median(r.values[INPUT] for r in self._readings) - (self._dark_na or 0)
-        if self._leds_na <= 0 or drawn_na < DARK * self._leds_na:
+        dark = [r for r in self._readings if self.is_dark(r.values[INPUT])]
+        if len(dark) == len(self._readings):
             return "the board draws too little for its LEDs to be lit. Try `benchctl check`"
         if self._blur_na > MOST_BLUR * self._leds_na:
             step = about(round(self._leds_na / 2), "A")
@@ -68,7 +69,13 @@ class Steps:
                 f"the input ammeter is too coarse or noisy to show a step of {step}. Light more "
                 "current, or use a better one"
             )
+        if dark:
+            where = f"{format_quantity(dark[0].vin_nv, 'V')}, {dark[0].direction}"
+            return f"the LEDs went dark at {where}. Look for a loose lead or a dip in the supply"
         return ""
+
+    def is_dark(self, input_na: float) -> bool:
+        return input_na - (self._dark_na or 0) < DARK * self._leds_na
 
     def __iter__(self) -> Iterator[Step]:
         falling = [r for r in self._readings if r.direction == FALLING]
@@ -89,7 +96,7 @@ class Steps:
             before_na = sign * median(raw[max(start, edge - PLATEAU) : edge])
             after_na = sign * median(raw[edge : min(end, edge + PLATEAU)])
             low_na, high_na = (before_na, after_na)[::sign]
-            if high_na - low_na > least_na and low_na - (self._dark_na or 0) > DARK * self._leds_na:
+            if high_na - low_na > least_na:
                 old, new = self._modes(low_na, high_na, leg[edge].input_offset_na)[::sign]
                 before = Side(leg[edge - 1].vin_nv, before_na, old)
                 yield Step(direction, before, Side(leg[edge].vin_nv, after_na, new))

@@ -201,3 +201,20 @@ def test_a_resumed_sweep_is_as_one_that_never_stopped(tmp_path, fails_at):
     assert [r.values for r in resumed.run.readings] == [r.values for r in whole.run.readings]
     assert resumed.run.transitions == whole.run.transitions
     assert resumed.steps < whole.steps
+
+
+@pytest.mark.parametrize(
+    ("dark_from", "said"), [(35, "the LEDs went dark at 3.4 V, rising"), (51, "the LEDs went dark")]
+)
+def test_a_board_that_goes_dark_gives_no_made_up_change(monkeypatch, dark_from, said):
+    set_voltage = PumpSupply.set_voltage
+
+    def failing(supply, voltage_nv):
+        set_voltage(supply, voltage_nv)
+        if len(supply.settings_nv) == dark_from - 1:
+            supply.pump.gain = 0
+
+    monkeypatch.setattr(PumpSupply, "set_voltage", failing)
+    run = sweep().run
+    assert run.transitions == []
+    assert said in run.search_note
