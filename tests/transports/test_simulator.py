@@ -46,3 +46,8 @@ def test_the_sc662_redirects_a_fade_and_fades_up_when_enabled_again():
 def test_it_warns_of_what_a_real_chip_would_ignore():
     target, _ = play("sc644", (3, 1), (1, 2), (2, 0x20))
     assert [" 03h" in w or "reserved" in w for w in target.take_warnings()] == [True] * 3
+
+
+def test_a_simulated_sc620_answers_within_the_buss_timing(cli):
+    result = cli("read sc620 --json")
+    assert len(result.of("read")) == 10 and result.of("warning") == []

@@ -54,7 +54,8 @@ class SimulatedTransport(MpsseTransport):
                 if kind == "byte_in":
                     value = value << 1 | chip_bit
             before = levels
-            self._target.hear_i2c(time_ns, levels & ~SDA if self._target.pulls_sda else levels)
+            for _ in range(2):  # the chip answers a falling clock at once, and hears that too
+                self._target.hear_i2c(time_ns, levels & ~SDA if self._target.pulls_sda else levels)
         return value
 
     def _drive_pins(self, low_pins: frozenset[str]) -> Status:
