@@ -65,7 +65,7 @@ def execute(arguments: Arguments) -> int:
     with ExitStack() as stack:
         saving = stack.enter_context(ExitStack())  # last, once the chip is off
         bench = stack.enter_context(opened_bench(session, file, profile.board))
-        board = stack.enter_context(session.board())
+        board = stack.enter_context(session.board(leave_on=True))  # nothing is sent unpowered
         bring_up = AutomaticBringUp(board, bench, profile, serial)
         bring_up.on_check = lambda check: board.note("bringup", **check._asdict())
         record = bring_up.record
@@ -74,10 +74,14 @@ def execute(arguments: Arguments) -> int:
             if arguments.out and record.checks:
                 save_text(arguments.out, record.text(), overwrite=arguments.overwrite)
 
+        def power_up() -> None:
+            bench.power_up(board)
+            board.leave_on = False
+
         BEFORE_EXIT.append(save)
         saving.callback(save)
         saving.callback(BEFORE_EXIT.remove, save)
-        bring_up.run(lambda: bench.power_up(board))
+        bring_up.run(power_up)
         board.note(
             "verdict", verdict=record.verdict, complete=record.complete, message=record.outcome
         )
