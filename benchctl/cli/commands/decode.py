@@ -12,9 +12,10 @@ from benchctl.base.quantities import parse_integer
 from benchctl.base.text import count
 from benchctl.board.wording import event_line
 from benchctl.captures.capture import parse_rate_hz
+from benchctl.captures.channels import pick_channels
 from benchctl.captures.comparison import Comparison
 from benchctl.captures.decoding import Decoding
-from benchctl.captures.opening import open_capture, pick_channels
+from benchctl.captures.formats import open_capture
 from benchctl.captures.timingtable import timing_fields, timing_lines
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.model import Chip

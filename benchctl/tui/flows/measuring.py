@@ -7,8 +7,9 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.files import save_text, user_path
 from benchctl.base.text import count, plain, quote
-from benchctl.captures import opening
+from benchctl.captures import formats
 from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
+from benchctl.captures.channels import ChannelError, pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
@@ -56,12 +57,12 @@ async def open_capture(app: Workspace) -> None:
     text = "A sigrok .sr, VCD or CSV file. Nothing is sent."
     path = await ask_what_to_open(app, heading, text, existing, (".sr", ".vcd", ".csv"))
     try:
-        capture = await in_thread(lambda: opening.open_capture(path))
+        capture = await in_thread(lambda: formats.open_capture(path))
     except NoRateError:
         rate_hz = await ask(
             app, heading, "The file states no sample rate. What was it?", parse_rate_hz
         )
-        capture = await in_thread(lambda: opening.open_capture(path, rate_hz))
+        capture = await in_thread(lambda: formats.open_capture(path, rate_hz))
     channels = await _channels(app, heading, capture, chip)
     if path.stat().st_size > SLOW_CAPTURE_BYTES:
         app.tell(f"Reading {path.name}")
@@ -81,11 +82,11 @@ async def open_capture(app: Workspace) -> None:
 async def _channels(app: Workspace, heading: str, capture: Capture, chip: Chip) -> list[int]:
     asked: list[str | None] = [None] * len(chip.bus.wires)
     try:
-        return await in_thread(lambda: opening.pick_channels(capture, chip, asked))
-    except opening.ChannelError as error:
+        return await in_thread(lambda: pick_channels(capture, chip, asked))
+    except ChannelError as error:
         names = error.candidates
     asked = [
         names[await choose(app, heading, f"Which channel is {wire}?", names)]
         for wire in chip.bus.wires
     ]
-    return opening.pick_channels(capture, chip, asked)
+    return pick_channels(capture, chip, asked)
