@@ -40,7 +40,8 @@ class Monitor:
         self._reads: dict[str, Callable[[], Reading | Move | None]] = {}
         if supply and not supply.by_hand:
             self._reads = {"volts": supply.volts, "amps": lambda: supply.amps("")}
-        if meter and not meter.by_hand:
+        self._has_ammeter = meter is not None and not meter.by_hand
+        if meter and self._has_ammeter:
             self._reads["amps"] = lambda: meter.read("")
         self._taken: dict[str, _Taken] = {}
         self._failing = False
@@ -104,7 +105,7 @@ class Monitor:
             self._stopped.wait(POLL_EVERY_S)
 
     def _poll(self) -> None:
-        """One instrument's fault does not keep the other from being read."""
+        """A supply that fails is not waited for again in this poll. A meter is still read."""
         bench, errors = self.bench, []
         try:
             bench.guard()
@@ -113,6 +114,10 @@ class Monitor:
         if bench.over_current:  # which the tab tells, whoever came upon it
             return
         for name, read in self._reads.items():
+            from_supply = name == "volts" or not self._has_ammeter
+            if bench.board.closed or (errors and from_supply):
+                self._taken.pop(name, None)
+                continue
             try:
                 if reading := read():
                     self._taken[name] = _Taken(reading, monotonic())

@@ -117,6 +117,22 @@ async def test_a_hung_supply_slows_no_key_and_its_last_reading_is_withdrawn(monk
             assert adapter.engine.is_off
 
 
+async def test_a_silent_supply_is_told_after_one_timeout_and_read_again_once_it_answers(
+    monkeypatch,
+):
+    monkeypatch.setattr("benchctl.instruments.link.TIMEOUT_MS", 1000)
+    with feeding(Adapter(load_chip("sc644"))) as supply:
+        file = bench(f"supply: {supply.resource}")
+        async with running("sc644", device="ftdi", bench=file) as user:
+            await user.until("3.70 V")
+            with user.session.using_bench():
+                supply.silent, heard = True, len(supply.commands)
+            await user.until("could not be read")
+            assert supply.commands[heard:].count("*IDN?") < 2  # each further try begins with one
+            supply.silent = False
+            await user.until("3.70 V")
+
+
 async def test_an_over_current_stays_on_screen_until_the_user_powers_up_again():
     adapter = Adapter(load_chip("sc644"))
     with feeding(adapter) as supply:

@@ -18,7 +18,9 @@ def _readings(measured: Measured) -> tuple[str, str]:
 
 
 def _measured_line(measured: Measured, width: int) -> str:
-    text = " ".join(r for r in _readings(measured) if r != NO_READING) or "no reading"
+    text = " ".join(r for r in _readings(measured) if r != NO_READING)
+    if not text:
+        return "the bench gives no reading" if width > 26 else "no reading"
     word, short = ("simulated", "sim.") if measured.simulated else ("measured", "meas.")
     return f"{word if len(word) + len(text) < width else short} {text}"
 
