@@ -9,7 +9,7 @@ from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import main
-from benchctl.transports.ftdi import link
+from benchctl.transports.ftdi import link, lock
 from tests.helpers import FakeClock
 from tests.virtual import usb
 
@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def sandbox(request, tmp_path, monkeypatch):
+def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
     """No test sees the user's files or, unless marked `hardware`, a real adapter."""
     monkeypatch.chdir(tmp_path)
     for name in ("CONFIG", "STATE"):
@@ -35,6 +35,7 @@ def sandbox(request, tmp_path, monkeypatch):
         monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
         monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))
         monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
+        monkeypatch.setattr(lock, "FOLDER", tmp_path_factory.getbasetemp())
     yield
     release_all()
     close_benches()

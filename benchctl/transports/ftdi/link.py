@@ -2,20 +2,18 @@
 
 import os
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 
 import usb.core
 import usb.util
-from filelock import FileLock, Timeout
 from pyftdi.ftdi import Ftdi
 
 from benchctl.base.errors import DeviceError
 from benchctl.transports.ftdi import cures
 from benchctl.transports.ftdi.discovery import Port
+from benchctl.transports.ftdi.lock import Lock
 from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
 
 REPLY_TIMEOUT_S = 1.0
@@ -70,25 +68,18 @@ class Link:
 
     def abandon(self) -> None:
         """In a forked child, whose tidying at exit would release its parent's claim and lock."""
-        self._lock.release = lambda force=False: None  # type: ignore[method-assign]
+        self._lock.abandon()
         resources = self.port.usb_device._ctx  # pyusb has no public way to forget a handle
         resources.handle, resources._claimed_intf = None, set()
 
-    def _take_lock(self) -> FileLock:
+    def _take_lock(self) -> Lock:
         """pyftdi resets a port before it finds it busy, so benchctl takes a lock first."""
-        name = "benchctl-usb-{}-{}-{}.lock".format(*self.port.place, self.port.number)
-        lock = FileLock(Path(tempfile.gettempdir(), name), mode=0o666, thread_local=False)
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            if any(link._lock.lock_file == lock.lock_file for link in _OPEN_LINKS.copy()):
-                raise cures.in_use_here(self.port.name) from None
-            raise cures.in_use(self.port.name) from None
-        except OSError as error:
-            raise DeviceError(
-                f"cannot lock {lock.lock_file} ({error.strerror}). Delete it."
-            ) from None
-        return lock
+        lock = Lock("benchctl-usb-{}-{}-{}.lock".format(*self.port.place, self.port.number))
+        if lock.acquire():
+            return lock
+        if any(link._lock.path == lock.path for link in _OPEN_LINKS.copy()):
+            raise cures.in_use_here(self.port.name)
+        raise cures.in_use(self.port.name)
 
     def _claim(self) -> None:
         """Claiming before pyftdi resets the port finds libusb programs that take no lock."""
