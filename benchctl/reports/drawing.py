@@ -1,0 +1,179 @@
+"""A plot as an HTML figure. The only importer of matplotlib, which takes a second to load.
+
+No user's text reaches matplotlib. The caption and the legend are HTML, so the browser sets them,
+in any script and with no meaning given to `$`.
+"""
+
+import io
+import logging
+import re
+import threading
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+# Its notes on font caches would land in the middle of the app's screen.
+logging.getLogger("matplotlib").addHandler(logging.NullHandler())
+
+import matplotlib  # noqa: E402
+from matplotlib.axes import Axes  # noqa: E402
+from matplotlib.backends.backend_svg import FigureCanvasSVG  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+from matplotlib.ticker import MaxNLocator  # noqa: E402
+
+from benchctl.reports.markup import Html, simulated_notice, tag  # noqa: E402
+from benchctl.reports.plots import Band, Curve, Mark, Plot, curves_of  # noqa: E402
+
+INK, GREY, BAND_FILL, BAND_EDGE, WARNING = "#1c2430", "#566273", "#e3efe6", "#5d8a6a", "#8a5a00"
+# A colour, a marker, and the marker's outline for the legend. The shapes tell curves apart in grey.
+STYLES = (
+    ("#14508c", "o", "M-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"),
+    ("#d55e00", "s", "M-3-3h6v6h-6z"),
+    ("#00865f", "^", "M0-4l4 7h-8z"),
+    ("#b0508c", "D", "M0-4l4 4l-4 4l-4-4z"),
+    ("#222222", "v", "M0 4l4-7h-8z"),
+    ("#c48a00", "P", "M-1-4h2v3h3v2h-3v3h-2v-3h-3v-2h3z"),
+    ("#3d9bd1", "<", "M-4 0l7-4v8z"),
+    ("#777777", ">", "M4 0l-7-4v8z"),
+)
+MOST_MARKERS = 32
+LEAST_SPAN = 0.01  # of an axis, as a share of its middle
+_SETTINGS = {
+    "svg.fonttype": "none",
+    "font.size": 8.5,
+    "text.color": INK,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#dde3ea",
+    "grid.linewidth": 0.5,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+}
+_settings_lock = threading.Lock()  # matplotlib's settings are the whole process's
+
+
+def figure(plot: Plot, number: int) -> Html:
+    curves = curves_of(plot.traces)
+    # From the defaults, so that a user's matplotlibrc changes nothing.
+    settings: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
+    settings |= _SETTINGS | {"svg.hashsalt": f"figure {number}"}
+    with _settings_lock, matplotlib.rc_context(settings):
+        svg = _svg(plot, curves)
+    caption = tag("figcaption", tag("b", f"Figure {number}. "), plot.title)
+    note = tag("p", plot.note, style="rests") if plot.note else ""
+    return tag("figure", caption, svg, _legend(plot, curves), note)
+
+
+def _svg(plot: Plot, curves: Sequence[Curve]) -> Html:
+    sheet = Figure(figsize=(4.3, 3.0))
+    axes = sheet.add_axes((0.15, 0.14, 0.825, 0.75 if plot.marks else 0.83))
+    axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    for curve, (colour, marker, _) in zip(curves, STYLES, strict=False):
+        _draw_curve(axes, curve, colour, marker)
+    _draw_bands(axes, plot.bands)
+    _calm_flat_curves(axes)
+    _draw_marks(axes, plot.marks)
+    if notice := simulated_notice(bool(trace.labels.simulated) for trace in plot.traces):
+        sheet.text(0.975, 0.025, notice.split(":")[0], ha="right", weight="bold", color=WARNING)
+    out = io.StringIO()
+    FigureCanvasSVG(sheet).print_svg(out)  # type: ignore[no-untyped-call]
+    return _inline(out.getvalue(), plot.title)
+
+
+def _draw_curve(axes: Axes, curve: Curve, colour: str, marker: str) -> None:
+    for stroke in curve.strokes:
+        if stroke.lows != stroke.highs and len(stroke.xs) > 1:
+            axes.fill_between(stroke.xs, stroke.lows, stroke.highs, color=colour, alpha=0.2, lw=0)
+        elif stroke.lows != stroke.highs:
+            axes.vlines(stroke.xs, stroke.lows, stroke.highs, color=colour, alpha=0.3, lw=5)
+        axes.plot(
+            stroke.xs,
+            stroke.means,
+            color=colour,
+            linewidth=1.1,
+            linestyle="--" if stroke.rising else "-",
+            zorder=2 if stroke.rising else 2.1,
+            marker=marker,
+            markersize=3.2,
+            markeredgewidth=0.7,
+            markerfacecolor="white" if stroke.rising else colour,
+            markevery=1 + (len(stroke.xs) - 1) // MOST_MARKERS,
+        )
+
+
+def _draw_bands(axes: Axes, bands: Sequence[Band]) -> None:
+    left, right = axes.get_xlim()
+    pad = (right - left) / 60  # so that a limit at one point has a width
+    for band in bands:
+        xs = [band.left - pad, band.right + pad]
+        axes.fill_between(xs, band.low, band.high, color=BAND_FILL, lw=0, zorder=0.2)
+        axes.hlines([band.low, band.high], xs[0], xs[1], color=BAND_EDGE, lw=1.2, zorder=1.8)
+
+
+def _calm_flat_curves(axes: Axes) -> None:
+    """An axis that fitted a steady value exactly would fill the plot with the meter's noise."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    least = abs(middle) * LEAST_SPAN
+    if high - low < least:
+        axes.set_ylim(middle - least / 2, middle + least / 2)
+
+
+def _draw_marks(axes: Axes, marks: Sequence[Mark]) -> None:
+    for mark in marks:
+        for x in sorted({mark.low, mark.high}):
+            axes.axvline(x, color=GREY, linewidth=0.8, linestyle=":")
+    left, right = axes.get_xlim()
+    middles = [((mark.low + mark.high) / 2 - left) / (right - left) for mark in marks]
+    for mark, middle, place in zip(marks, middles, _spread(middles, 0.21), strict=True):
+        volts = "–".join(dict.fromkeys((f"{mark.low:.2f}", f"{mark.high:.2f}")))
+        where: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
+        axes.plot([middle, place], [1, 1.025], color=GREY, linewidth=0.6, **where)
+        axes.text(place, 1.035, f"{mark.label}\n{volts} V", ha="center", size=7.5, **where)
+
+
+def _spread(places: Sequence[float], gap: float) -> list[float]:
+    """Ascending places from 0 to 1, moved until their labels are clear of each other."""
+    spread = list(places)
+    for index in range(1, len(spread)):
+        spread[index] = max(spread[index], spread[index - 1] + gap)
+    highest = 1 - gap / 3
+    for index in reversed(range(len(spread))):
+        spread[index] = min(spread[index], highest)
+        highest = spread[index] - gap
+    return spread
+
+
+def _inline(document: str, title: str) -> Html:
+    """Without what would reach beyond this plot on a page: a stylesheet, and its groups' ids."""
+    box = re.findall(r'viewBox="[^"]*"', document)[0]
+    body = document[document.index('<g id="figure_1">') :]
+    body = re.sub(r"\s+", " ", re.sub(r'<g id="[^"]*"', "<g", body))
+    return Html(f'<svg {box} role="img" aria-label="{escape(title)}">{body}')
+
+
+def _legend(plot: Plot, curves: Sequence[Curve]) -> Html:
+    def key(shapes: str, text: str) -> Html:
+        return tag("span", Html(f'<svg viewBox="-11 -5 22 10">{shapes}</svg>'), text)
+
+    def line(colour: str, dashes: str = "none") -> str:
+        return f'<path d="M-11 0h22" stroke="{colour}" stroke-dasharray="{dashes}"/>'
+
+    keys = [
+        key(f'{line(colour)}<path d="{outline}" fill="{colour}"/>', curve.label)
+        for curve, (colour, _, outline) in zip(curves, STYLES, strict=False)
+    ]
+    if any(trace.rising for trace in plot.traces):
+        keys += [key(line(INK), "VIN falling"), key(line(INK, "4 2"), "VIN rising")]
+    if any(curve.pooled for curve in curves):
+        shade = f'<path d="M-11-4h22v8h-22z" fill="{GREY}" opacity=".25"/>'
+        keys.append(key(shade + line(GREY), "mean, and lowest to highest"))
+    if plot.bands:
+        edges = f'<path d="M-11-4h22m0 8h-22" stroke="{BAND_EDGE}"/>'
+        keys.append(key(f'<path d="M-11-4h22v8h-22z" fill="{BAND_FILL}"/>{edges}', "limits"))
+    return tag("p", *keys, style="legend")
