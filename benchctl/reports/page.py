@@ -1,181 +1,200 @@
-"""Result files as one self-contained HTML page."""
+"""Runs as one self-contained HTML page: the verdict, the tables, the curves and the set-up."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from html import escape
+from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
-from benchctl.base.quantities import ONE, format_quantity, number
-from benchctl.reports.runs import Run
-from benchctl.reports.svgplot import Series, plot
-from benchctl.sweeps.judge import judge
-from benchctl.sweeps.points import SCALES, WORKING_PERCENT, Point
+from benchctl.base.text import count
+from benchctl.base.version import VERSION
+from benchctl.reports import listings
+from benchctl.reports.curves import code_plots, supply_plots
+from benchctl.reports.labels import Labels, grouped, in_order
+from benchctl.reports.markup import Html, folded, joined, simulated_notice, tag
+from benchctl.reports.plots import Plot
+from benchctl.reports.runs import (
+    DATE,
+    OPERATOR,
+    TITLE,
+    WORST_FIRST,
+    BringUpRun,
+    CodeRun,
+    DatasheetRun,
+    Run,
+    SupplyRun,
+)
+from benchctl.reports.sheet import difference, sheet
+from benchctl.reports.sources import BRING_UP, CODES, DATASHEET, SUPPLY
+from benchctl.sweeps.judge import Verdict
 
-METHOD = (
-    "Error is (measured - nominal) / nominal. Matching is (max - min) / (max + min) over the LEDs. "
-    "A limit is the datasheet's or the board's profile's. The working check is benchctl's own: a "
-    "reading fails it when more than 25% and more than 0.1 mA or 50 mV from nominal. "
-    "A supply or temperature that is not stated is taken to be the datasheet's."
+_HEADINGS = {
+    DATASHEET: "electrical characteristics",
+    CODES: "accuracy and matching",
+    SUPPLY: "mode changes",
+    BRING_UP: "bring-up",
+}
+_OUTCOMES = {
+    "FAIL": "failed",
+    "INCOMPLETE": "incomplete",
+    "PASS": "passed",
+    "NO VERDICT": "not judged",
+}
+_LIMITS = (
+    "Only a minimum or a maximum is judged, and only at its own conditions; a typical figure is "
+    "compared. A limit is the datasheet's or the board's profile's. A supply or temperature that "
+    "is not stated is taken to be the datasheet's."
+)
+_ACCURACY = (
+    "Accuracy is (measured − nominal) / nominal. Matching is (max − min) / (max + min) over the "
+    "LEDs. The working check is benchctl's own: a reading fails it when more than 25% and more "
+    "than 0.1 mA or 50 mV from nominal."
+)
+_EFFICIENCY = (
+    "Pump efficiency is VOUT × IOUT / (VIN × IIN), and backlight efficiency is Σ(VF × IBL) / "
+    "(VIN × IIN). A mode change is a step in the ratio of input current to LED current."
+)
+_STATISTICS = (
+    "Boards are pooled only at equal conditions. σ is the sample standard deviation. The worst "
+    "case is nearest to a limit or furthest beyond it; with no limit, it is furthest from the "
+    "typical figure, or else from the mean."
 )
 
 
 def render(runs: Sequence[Run], title: str = "", operator: str = "") -> str:
-    chips = ", ".join(dict.fromkeys(run.points[0].chip.upper() for run in runs))
-    title = title or f"{chips} characterisation"
-    body = [f"<h1>{escape(title)}</h1>"]
-    if operator:
-        body.append(f"<p>Operator: {escape(operator)}</p>")
-    if any(point.simulated for run in runs for point in run.points):
-        body.append(
-            '<p class="simulated">SIMULATED: runs marked so below measured no real part.</p>'
-        )
-    heads = (
-        "Board",
-        "Chip",
-        "Outputs",
-        "Conditions",
-        "Other settings",
-        "Meter",
-        "Date",
-        "Version",
-        "Result",
-    )
-    body += ['<h2 id="conditions">Conditions</h2>', _table(heads, map(_conditions, runs))]
-    sections: dict[tuple[str, str], list[Run]] = defaultdict(list)
-    for run in runs:
-        for unit in SCALES:
-            if points := [point for point in run.points if point.unit == unit]:
-                sections[points[0].chip, unit].append(Run(run.name, judge(points)))
-    for (chip, unit), alike in sections.items():
-        what = "LED current" if unit == "mA" else "LDO voltage"
-        body += [f"<h2>{escape(chip.upper())} {what}</h2>", _plots(alike, unit), _checks(alike)]
-        body += map(_readings, alike)
+    """A title or an operator that is not given is the one stored with the results, if any."""
+    facts = listings.facts_of(runs)
+    titles, operators = list(facts.pop(TITLE, ())), list(facts.pop(OPERATOR, ()))
+    chips = ", ".join(sorted({run.labels.chip for run in runs}))
+    what = "bring-up" if all(isinstance(run, BringUpRun) for run in runs) else "characterisation"
+    title = title.strip() or (titles[0] if len(titles) == 1 else f"{chips} {what}")
+    days = sorted(facts.pop(DATE, ()))
+    head = {
+        "Part": chips,
+        **_boards(runs),
+        OPERATOR: operator.strip() or listings.some_of(operators),
+        "Measured": " to ".join(dict.fromkeys(days[:1] + days[-1:])),
+        "Report": f"{date.today()}, benchctl {VERSION}",
+    }
+    pairs = (tag("div", tag("dt", name), tag("dd", text)) for name, text in head.items() if text)
+    body = [
+        tag("header", tag("h1", title), tag("dl", *pairs)),
+        *_verdict(runs),
+        *_tables(runs),
+        *_figures(runs),
+        *([tag("h2", "Verdict on each run"), listings.verdicts(runs)] if len(runs) > 1 else []),
+        tag("section", tag("h2", "Instruments and settings"), listings.set_up(runs, facts)),
+        tag("section", tag("h2", "Method"), *_method(runs), style="method"),
+        *_readings(runs),
+    ]
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return "\n".join(
         [
-            '<!doctype html><html lang="en"><meta charset="utf-8">',
+            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escape(title)}</title><style>{style}</style>",
-            *body,
-            f'<p class="method">{METHOD}</p></html>\n',
+            f"{tag('title', title)}<style>{style}</style></head>",
+            f"{tag('body', joined(body, chr(10)))}</html>\n",
         ]
     )
 
 
-def _table(heads: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    def cell(text: str) -> str:
-        word = text.split(":")[0].lower()
-        return (
-            f'<td class="{word}">{escape(text)}</td>'
-            if word in ("pass", "fail")
-            else f"<td>{escape(text)}</td>"
-        )
-
-    head = "".join(f"<th>{escape(text)}</th>" for text in heads)
-    lines = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
-    return f"<table><tr>{head}</tr>\n{lines}</table>"
+def _boards(runs: Sequence[Run]) -> dict[str, str]:
+    boards = sorted({run.labels.board for run in runs}, key=in_order)
+    if len(boards) == 1:
+        return {"Board": boards[0]}
+    return {"Boards": ", ".join(boards) if len(boards) <= 4 else str(len(boards))}
 
 
-def _conditions(run: Run) -> list[str]:
-    def distinct(texts: Iterable[str]) -> str:
-        return ", ".join(sorted(set(texts) - {""})) or "not stated"
+def _overall(runs: Sequence[Run]) -> Verdict:
+    """The worst. A run with no limit to meet does not count if its board has passed another."""
 
-    first = run.points[0].conditions
-    stated = (
-        ("VIN", first.supply_nv, "V"),
-        ("at", first.temperature_nc, "C"),
-        ("load", first.load_na, "A"),
-    )
-    return [
-        run.name,
-        first.chip.upper(),
-        f"{distinct(p.output for p in run.points)} by {distinct(p.control for p in run.points)}",
-        ", ".join(
-            f"{name} {format_quantity(value, unit)}"
-            for name, value, unit in stated
-            if value is not None
-        )
-        or "not stated",
-        distinct(point.settings for point in run.points),
-        distinct(point.meter for point in run.points),
-        distinct(point.time.replace("T", " ").split(" ")[0] for point in run.points),
-        distinct(point.version for point in run.points),
-        " ".join([f"{run.judgement.summary()}.", *run.remarks()]),
-    ]
+    def part(run: Run) -> tuple[str, str, bool]:
+        return run.labels.board, run.labels.chip, run.simulated
+
+    passed = {part(run) for run in runs if run.verdict == "PASS"}
+    counted = (run for run in runs if run.verdict != "NO VERDICT" or part(run) not in passed)
+    return min((run.verdict for run in counted), key=WORST_FIRST.index)
 
 
-def _plots(runs: list[Run], unit: str) -> str:
-    scale = SCALES[unit]
-    measured, errors, legend = [], [], []
-    for place, run in enumerate(runs):
-        outputs: dict[str, list[Point]] = defaultdict(list)
-        for point in run.points:
-            if point.measured is not None:
-                outputs[point.output].append(point)
-        for index, (output, points) in enumerate(outputs.items()):
-            # With several boards the colour tells the board, and the dash the output.
-            style = (place, index) if len(runs) > 1 else (index, 0)
-            values = [(p.nominal / scale, (p.measured or 0) / scale) for p in points]
-            measured.append(Series(values, *style))
-            errors.append(
-                Series(
-                    [(p.nominal / scale, p.error_percent or 0) for p in points if p.nominal], *style
-                )
-            )
-            name = f"{run.name} {output}" + (" (simulated)" if points[0].simulated else "")
-            legend.append(f"<span>{measured[-1].swatch()} {escape(name)}</span>")
-    judged = {(p.nominal / scale, p.limit / ONE) for run in runs for p in run.points if p.limit}
-    limits = [(x, sign * y) for x, y in sorted(judged) for sign in (1, -1)]
-    if limits:
-        legend.append(
-            '<span><svg width="14" height="10"><path class="limit" d="M0 5h14"/></svg> limit</span>'
-        )
-    left = plot(measured, f"nominal ({unit})", f"measured ({unit})")
-    right = plot(errors, f"nominal ({unit})", "error (%)", limits)
-    return f'<div class="plots">{left}{right}</div><p class="legend">{" ".join(legend)}</p>'
+def _verdict(runs: Sequence[Run]) -> Iterator[Html]:
+    worst = _overall(runs)
+    if len(runs) == 1:
+        lines = [runs[0].findings(), *runs[0].remarks()]
+    else:
+        names = {word: [r.name for r in runs if r.verdict == v] for v, word in _OUTCOMES.items()}
+        tally = ", ".join(f"{len(each)} {word}" for word, each in names.items() if each)
+        lines = [f"{count(len(runs), 'run')}: {tally}"]
+        for word in ("failed", "incomplete"):
+            if names[word]:
+                lines.append(f"{word.capitalize()}: {listings.some_of(names[word])}")
+    found = tag("div", *(tag("p", line) for line in lines))
+    yield tag("div", tag("strong", worst), found, style=f"verdict {worst.split()[0].lower()}")
+    if notice := simulated_notice(run.simulated for run in runs):
+        yield tag("p", f"{notice}.", style="simulated")
 
 
-def _limit(nano_percent: int | None) -> str:
-    return "" if nano_percent is None else f"±{number(nano_percent, ONE)}%"
+def _tables(runs: Sequence[Run]) -> Iterator[Html]:
+    for kind, heading in _HEADINGS.items():
+        of_kind = [run for run in runs if run.labels.kind == kind]
+        for chip, alike in sorted(grouped(of_kind, lambda run: run.labels.chip).items()):
+            parts: list[Html] = []
+            for conditions, same in grouped(alike, lambda run: run.labels.conditions).items():
+                records = [run for run in same if isinstance(run, BringUpRun)]
+                if tables := [listings.checks(records)] if records else list(sheet(same)):
+                    parts += [tag("p", _conditions(conditions, same), style="under"), *tables]
+            if len(alike) == 2:
+                parts += difference(*alike)
+            if parts:
+                yield from (tag("h2", f"{chip} {heading}"), *parts)
 
 
-def _checks(runs: list[Run]) -> str:
-    rows = []
-    for run in runs:
-        for p in run.points:
-            at = f"{p.text(p.nominal)} {p.unit}"
-            if p.working is False:
-                found, limit = f"{p.text(p.measured)} {p.unit}", f"±{WORKING_PERCENT}%"
-                rows.append([run.name, f"{p.output} working", at, found, limit, "fail"])
-            if p.limit is not None:
-                verdict = p.limit_verdict or "no reading"
-                rows.append(
-                    [run.name, f"{p.output} accuracy", at, p.error_text, _limit(p.limit), verdict]
-                )
-        for m in run.judgement.matchings:
-            if m.verdict:
-                at = f"{m.points[0].text(m.points[0].nominal)} mA"
-                rows.append(
-                    [run.name, "matching", at, f"{m.percent:.2f}%", _limit(m.limit), m.verdict]
-                )
-        for p in run.judgement.not_monotonic:
-            at = f"{p.text(p.nominal)} {p.unit}"
-            rows.append([run.name, f"{p.output} step", at, "not monotonic", "", "flagged"])
-    if not rows:
-        return "<p>No limit applies at these conditions, so there is no verdict.</p>"
-    return "<h3>Limits and verdicts</h3>" + _table(
-        ("Board", "Check", "At", "Found", "Limit", "Verdict"), rows
-    )
+def _conditions(at: Labels, runs: Sequence[Run]) -> str:
+    boards = sorted({run.labels.board for run in runs})
+    whose = f"Board {boards[0]}" if len(boards) == 1 else count(len(boards), "board")
+    repeats = count(len(runs), "run") if len(runs) > len(boards) else ""
+    parts = whose, repeats, at.vin and f"VIN {at.vin}", at.temperature, at.load, at.settings
+    unless = " (unless a row says otherwise)" if at.kind == DATASHEET and at.vin else ""
+    return " · ".join(filter(None, parts)) + unless
 
 
-def _readings(run: Run) -> str:
-    unit = run.points[0].unit
-    matched = {p: f"{m.percent:.2f}%" for m in run.judgement.matchings for p in m.points}
-    heads = "Output", "Code", f"Nominal ({unit})", f"Measured ({unit})", "Error", "Matching"
-    rows = (
-        (p.output, f"{p.code:02X}h", p.text(p.nominal), p.text(p.measured), p.error_text)
-        + (matched.get(p, ""), p.verdict or "", p.note)
-        for p in run.points
-    )
-    table = _table((*heads, "Verdict", "Note"), rows)
-    return f"<details><summary>All readings of {escape(run.name)}</summary>{table}</details>"
+def _sweeps(runs: Sequence[Run]) -> list[Run]:
+    curves = [curve for run in runs if isinstance(run, DatasheetRun) for curve in run.curves]
+    return [*curves, *(run for run in runs if isinstance(run, CodeRun | SupplyRun))]
+
+
+def _figures(runs: Sequence[Run]) -> Iterator[Html]:
+    number = 0
+    for chip, sweeps in sorted(grouped(_sweeps(runs), lambda run: run.labels.chip).items()):
+        plots: list[Plot] = [
+            *supply_plots([run for run in sweeps if isinstance(run, SupplyRun)]),
+            *code_plots([run for run in sweeps if isinstance(run, CodeRun)]),
+        ]
+        if plots:
+            from benchctl.reports.drawing import figure
+
+            figures = [figure(plot, n) for n, plot in enumerate(plots, number + 1)]
+            number += len(plots)
+            yield tag("h2", f"{chip} curves")
+            for first in range(0, len(figures), 2):  # a print breaks only between these
+                yield tag("div", *figures[first : first + 2], style="plots")
+
+
+def _pooled(runs: Sequence[Run]) -> set[Run]:
+    groups = grouped(runs, lambda run: run.labels.conditions).values()
+    return {run for same in groups if len(same) > 1 for run in same}
+
+
+def _method(runs: Sequence[Run]) -> Iterator[Html]:
+    kinds = {run.labels.kind for run in (*runs, *_sweeps(runs))}
+    if kinds & {DATASHEET, CODES}:
+        yield from (tag("p", _LIMITS), tag("p", _ACCURACY))
+    if SUPPLY in kinds:
+        yield tag("p", _EFFICIENCY)
+    if BRING_UP in kinds:
+        yield tag("p", "A bring-up shows that each output works. It checks no datasheet limit.")
+    if any(run.labels.kind != BRING_UP for run in _pooled(runs)):
+        yield tag("p", _STATISTICS)
+
+
+def _readings(runs: Sequence[Run]) -> list[Html]:
+    pooled = _pooled(runs)
+    each = [part for run in runs for part in listings.readings(run, run in pooled)]
+    return [folded("All readings", *each)] if len(each) > listings.MOST_NAMED else each

@@ -6,7 +6,8 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.files import check_new, save_text
 from benchctl.reports.page import render
-from benchctl.reports.runs import Run, load_runs
+from benchctl.reports.runs import Run
+from benchctl.reports.sources import load_runs
 
 _OTHER_FORMATS = "pdf doc docx odt rtf xls xlsx ods ppt pptx csv tsv txt md json png jpg jpeg svg"
 
@@ -23,13 +24,19 @@ def write_report(
     runs = load_runs(paths)
     if out.resolve() in [path.resolve() for path in paths]:
         raise InputError(f"{out} is one of the result files. Give another --out.")
-    check_page_name(out)
-    check_new(out, overwrite)  # before the drawing, which takes a while
-    save_text(out, render(runs, title, operator), overwrite=overwrite)
+    save_page(runs, out, title=title, operator=operator, overwrite=overwrite)
     return runs
 
 
-def check_page_name(path: Path) -> None:
+def save_page(
+    runs: Sequence[Run], out: Path, *, title: str = "", operator: str = "", overwrite: bool = False
+) -> None:
+    _check_page_name(out)
+    check_new(out, overwrite)  # before the drawing, which takes a while
+    save_text(out, render(runs, title, operator), overwrite=overwrite)
+
+
+def _check_page_name(path: Path) -> None:
     if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS.split():
         raise InputError(
             f"{path}: a report is an HTML page. Save it as {path.with_suffix('.html')}; "

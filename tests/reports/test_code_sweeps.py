@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import write_file
+from tests.reports.pages import Page
 from tests.sweeps.byhand import by_hand
 
 SWEEP = "sweep sc624 main leds=1-2 --from 11mA --to 13mA --meter sim --vin 3.7V"
@@ -47,7 +48,7 @@ def test_notes_and_serials_stay_text(cli):
     cli("report a.csv")
     page = Path("a.html").read_text("utf-8")
     assert ",'=1+1," in Path("a.csv").read_text()
-    assert "<td>=1+1</td>" in page and "&lt;script&gt;" in page and "<script" not in page
+    assert "<dd>=1+1</dd>" in page and "&lt;script&gt;" in page and "<script" not in page
 
 
 def test_boards_are_overlaid_on_one_self_contained_page(cli):
@@ -55,8 +56,8 @@ def test_boards_are_overlaid_on_one_self_contained_page(cli):
         cli(f"{SWEEP} --out {seed}.csv --seed {seed} --serial B{seed}")
     assert cli("report 1.csv 2.csv --out both.html").status == 0
     page = Path("both.html").read_text("utf-8")
-    assert page.count("<polyline") == 8 and "B2 BL2 (simulated)" in page and "±3.5%" in page
-    assert not re.search("src=|href=|url\\(|@import", page)
+    assert Page("both.html").legends[0] == ["B1, BL1", "B1, BL2", "B2, BL1", "B2, BL2"]
+    assert not re.search('src=|href="[^#]|url\\([^#]|@import|<script|http', page)
     assert "exists" in cli("report 1.csv --out both.html").err
 
 

@@ -1,8 +1,10 @@
-"""Make one self-contained HTML page from sweep results. Several boards are overlaid.
+"""Make one self-contained HTML page from results. Several boards are compared.
 
 example: benchctl report board7.csv board8.csv --out boards.html"""
 
 import json
+import os
+from pathlib import Path
 
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
@@ -11,15 +13,22 @@ from benchctl.reports.writing import write_report
 
 
 def add_arguments(parser: Parser) -> None:
-    parser.add_argument("files", metavar="FILE.csv", nargs="+", type=user_path)
-    parser.add_file("--out", "the page; by default the first file's name with .html")
+    text = "a sweep's CSV file, a folder from `characterise`, or a bring-up record"
+    parser.add_argument("files", metavar="FILE", nargs="+", type=user_path, help=text)
+    parser.add_file(
+        "--out", "the page; by default the first file's name with .html, or report.html in a folder"
+    )
     parser.add_report_head()
     parser.add_overwrite()
     parser.add_json()
 
 
+def _beside(first: Path) -> Path:
+    return first / "report.html" if os.path.isdir(first) else first.with_suffix(".html")
+
+
 def execute(arguments: Arguments) -> int:
-    out = arguments.out or arguments.files[0].with_suffix(".html")
+    out = arguments.out or _beside(arguments.files[0])
     runs = write_report(
         arguments.files,
         out,
@@ -27,11 +36,11 @@ def execute(arguments: Arguments) -> int:
         operator=arguments.operator,
         overwrite=arguments.overwrite,
     )
-    results = {run.name: run.judgement.summary() for run in runs}
+    results = {run.name: run.summary() for run in runs}
     if arguments.json:
         print(json.dumps({"event": "report", "time_s": 0, "path": str(out), "boards": results}))
     else:
         for run in runs:
-            print(f"{run.name}: {run.judgement.summary()}", *run.remarks(), sep="\n  ")
+            print(*map(plain, [f"{run.name}: {run.summary()}", *run.remarks()]), sep="\n  ")
         print(f"Wrote {plain(str(out))}")
-    return int(any(run.judgement.verdict == "FAIL" for run in runs))
+    return int(any(run.verdict == "FAIL" for run in runs))

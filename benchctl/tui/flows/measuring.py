@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.files import save_text, user_path
+from benchctl.base.files import user_path
 from benchctl.base.text import count, plain, quote
 from benchctl.captures import formats
 from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
@@ -13,10 +13,6 @@ from benchctl.captures.channels import ChannelError, pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
-from benchctl.reports.page import render
-from benchctl.reports.runs import Run
-from benchctl.reports.writing import check_page_name
-from benchctl.sweeps.judge import judge
 from benchctl.sweeps.results import Results
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
@@ -39,10 +35,17 @@ def sweep(app: Workspace) -> None:
 
 
 async def save_report(app: Workspace, results: Results) -> None:
-    points, source = results.points, results.path or Path("sweep.csv")
+    points, source = list(results.points), results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
-    check_page_name(path)
-    save_text(path, render([Run(points[0].serial or source.stem, judge(points))]), overwrite=True)
+
+    def write() -> None:  # loading matplotlib and drawing take seconds
+        from benchctl.reports.sources import code_runs, with_names
+        from benchctl.reports.writing import save_page
+
+        save_page(with_names(code_runs((source.stem, p) for p in points)), path, overwrite=True)
+
+    app.tell(f"Drawing {path.name}")
+    await in_thread(write)
     app.tell(f"Saved {path}. Open it in a browser.")
 
 

@@ -1,0 +1,156 @@
+"""The plain tables: runs, bring-up checks, the set-up, and every reading."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from benchctl.base.quantities import MILLI, ONE, number
+from benchctl.bench.benchfile import METER_ROLES, unit_of
+from benchctl.reports.labels import grouped, in_order
+from benchctl.reports.markup import (
+    Column,
+    Html,
+    folded,
+    joined,
+    number_columns,
+    result,
+    simulated_notice,
+    table,
+    tag,
+    with_note,
+)
+from benchctl.reports.runs import (
+    SETTINGS,
+    VERSION,
+    WORST_FIRST,
+    BringUpRun,
+    CodeRun,
+    DatasheetRun,
+    Run,
+    SupplyRun,
+)
+from benchctl.reports.sheet import sheet
+
+Facts = dict[str, dict[str, list[Run]]]  # by heading: each thing stated, and by which runs
+MOST_NAMED = 10
+_LAST = (SETTINGS, VERSION)
+_CHECK_WORDS = {"fail": "FAIL", "skipped": "Skipped", "pass": "Pass"}
+
+
+def some_of(names: Sequence[str], between: str = ", ") -> str:
+    more = len(names) - MOST_NAMED
+    return between.join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def verdicts(runs: Sequence[Run]) -> Html:
+    """Runs that found the same share a row, which keeps a large lot short."""
+    ordered = sorted(runs, key=lambda run: WORST_FIRST.index(run.verdict))
+    groups = grouped(ordered, lambda run: (run.verdict, run.findings(), " ".join(run.remarks())))
+    rows = (
+        (", ".join(run.name for run in same), result(verdict), with_note(found, remarks))
+        for (verdict, found, remarks), same in groups.items()
+    )
+    columns = Column("Runs", "names"), Column("Verdict", "unit"), Column("Findings")
+    return table(columns, rows, simulated_notice(run.simulated for run in runs))
+
+
+def checks(runs: Sequence[BringUpRun]) -> Html:
+    notice = simulated_notice(run.simulated for run in runs)
+    if len(runs) == 1:
+        columns = [
+            *map(Column, ("Check", "Setting", "Seen", "Expected")),
+            Column("Result", "result"),
+        ]
+        rows = [
+            [c.output, c.setting, c.seen, c.expected or ""]
+            + [with_note(result(_CHECK_WORDS[c.verdict]), c.hint or "")]
+            for c in runs[0].record.checks
+        ]
+        return table(columns, rows, notice)
+    rows = []
+    every = ((run, check) for run in runs for check in run.record.checks)
+    for output, found in grouped(every, lambda each: each[1].output).items():
+        times = Counter(check.verdict for _, check in found)
+        worst = "fail" if times["fail"] else "pass" if times["pass"] else "skipped"
+        failed = some_of([run.name for run, check in found if check.verdict == "fail"])
+        numbers = map(str, (times["pass"], times["fail"], times["skipped"]))
+        rows.append([output, *numbers, with_note(result(_CHECK_WORDS[worst]), failed)])
+    columns = [Column("Check"), *number_columns("Passed", "Failed", "Skipped"), Column("Result")]
+    return table(columns, rows, notice)
+
+
+def facts_of(runs: Sequence[Run]) -> Facts:
+    facts: Facts = {}
+    for run in runs:
+        at = run.labels
+        stated = ("VIN", at.vin), ("Temperature", at.temperature), ("LDO load", at.load)
+        for heading, text in dict.fromkeys((*stated, *run.facts())):
+            if text:
+                facts.setdefault(heading, {}).setdefault(text, []).append(run)
+    return facts
+
+
+def set_up(runs: Sequence[Run], facts: Facts) -> Html:
+    of_kind = Counter(run.labels.kind for run in runs)
+
+    def whose(stating: list[Run]) -> str:
+        """Nothing, if it holds for every run of their kind."""
+        alike = sum(of_kind[kind] for kind in {run.labels.kind for run in stating})
+        return "" if len(stating) == alike else some_of([run.name for run in stating])
+
+    def stated(texts: dict[str, list[Run]]) -> Html:
+        ordered = sorted(texts, key=in_order)
+        if len(texts) > MOST_NAMED:
+            return joined([some_of(ordered, " · ")])
+        return joined(tag("div", with_note(text, whose(texts[text]))) for text in ordered)
+
+    rows = [(heading, stated(facts[heading])) for heading in sorted(facts, key=_LAST.__contains__)]
+    notice = simulated_notice(run.simulated for run in runs)
+    return table((Column("Item", "parameter"), Column("As recorded")), rows, notice)
+
+
+def readings(run: Run, pooled: bool) -> Iterator[Html]:
+    """What the tables above sum up. `pooled`: they do not show this run by itself."""
+    tables = list(_readings(run, pooled))
+    if tables:
+        yield folded(f"All readings of {run.name}", *tables)
+
+
+def _readings(run: Run, pooled: bool) -> Iterator[Html]:
+    if pooled:
+        yield from [checks([run])] if isinstance(run, BringUpRun) else sheet([run])
+    if isinstance(run, DatasheetRun):
+        for curve in run.curves:
+            yield from _readings(curve, pooled=False)
+    elif isinstance(run, CodeRun):
+        yield _code_readings(run)
+    elif isinstance(run, SupplyRun):
+        yield tag("p", run.labels.settings)
+        yield _supply_readings(run)
+
+
+def _code_readings(run: CodeRun) -> Html:
+    judgement = run.judgement
+    matched = {p: f"{m.percent:.2f}%" for m in judgement.matchings for p in m.points}
+    numbers = number_columns("Code", "Nominal", "Measured", "Error", "Matching")
+    rows = (
+        (p.output, p.unit, f"{p.code:02X}h", p.text(p.nominal), p.text(p.measured), p.error_text)
+        + (matched.get(p, ""), p.verdict or "", p.note)
+        for p in judgement.points
+    )
+    columns = Column("Output"), Column("Unit"), *numbers, Column("Verdict"), Column("Note")
+    return table(columns, rows, simulated_notice([run.simulated]))
+
+
+def _supply_readings(run: SupplyRun) -> Html:
+    taken = run.sweep.readings
+    roles = [role for role in METER_ROLES if any(role in reading.values for reading in taken)]
+    units = {role: ("mA", MILLI) if unit_of(role) == "A" else ("V", ONE) for role in roles}
+    rows = (
+        [r.direction, number(r.vin_nv, ONE)]
+        + [number(r.values[role], units[role][1]) if role in r.values else "" for role in roles]
+        + [r.note]
+        for r in taken
+    )
+    numbers = number_columns("VIN (V)", *(f"{role} ({units[role][0]})" for role in roles))
+    columns = Column("Direction"), *numbers, Column("Note")
+    return table(columns, rows, simulated_notice([run.simulated]))

@@ -1,0 +1,153 @@
+"""The tables that are laid out like a datasheet's: of one board, of several, and of two runs."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from benchctl.base.text import count
+from benchctl.reports.labels import differences, grouped
+from benchctl.reports.lines import NOT_JUDGED, NOT_MEASURED, UNREAD, Line, Parameter, lines_of
+from benchctl.reports.markup import (
+    Column,
+    Html,
+    number_columns,
+    result,
+    simulated_notice,
+    table,
+    tag,
+    with_note,
+)
+from benchctl.reports.runs import Run
+
+# Worst first: where boards differ, the table shows the worst.
+_WORDS = {
+    "fail": "FAIL",
+    UNREAD: "No reading",
+    "flagged": "Flagged",
+    NOT_JUDGED: "Not judged",
+    "typical": "Compared",
+    "pass": "Pass",
+}
+_PARAMETER = [Column("Parameter", "parameter"), Column("Conditions", "conditions")]
+_LIMITS = number_columns("Min", "Typ", "Max")
+_ENDING = [Column("Unit", "unit"), Column("Result", "result")]
+
+
+class _Found(NamedTuple):
+    run: Run
+    line: Line
+
+
+def sheet(runs: Sequence[Run]) -> Iterator[Html]:
+    """Of runs at the same conditions: what was measured, and then what was not."""
+    found = [_Found(run, line) for run in runs for line in lines_of(run)]
+    notice = simulated_notice(run.simulated for run in runs)
+    taken = [each for each in found if each.line.status != NOT_MEASURED]
+    if taken and len(runs) == 1:
+        columns = [*_PARAMETER, *_LIMITS, Column("Measured", "number measured"), *_ENDING]
+        yield table(columns, (_alone(each.line) for each in taken), notice)
+    elif taken:
+        pooled = [Column("Mean", "number measured"), *number_columns("σ", "Worst")]
+        groups = grouped(taken, lambda each: each.line.parameter)
+        rows = (_pooled(parameter, group, len(runs)) for parameter, group in groups.items())
+        yield table([*_PARAMETER, *_LIMITS, *pooled, *_ENDING], rows, notice)
+    left = [each.line for each in found if each.line.status == NOT_MEASURED]
+    if left:
+        yield tag("h3", "Not measured")
+        columns = [*_PARAMETER, *_LIMITS, Column("Unit", "unit"), Column("Would need", "needs")]
+        times = Counter((line.parameter, line.needs, line.remark) for line in left)
+        unmeasured = (_unmeasured(*key, boards, len(runs)) for key, boards in times.items())
+        yield table(columns, unmeasured, notice)
+
+
+def difference(first: Run, second: Run) -> Iterator[Html]:
+    """Limits may differ between the two, so lines are paired by what was measured."""
+
+    def values(run: Run) -> dict[tuple[str, str, str], float]:
+        lines = lines_of(run)
+        return {line.parameter[:3]: line.measured for line in lines if line.measured is not None}
+
+    before, after = values(first), values(second)
+    rows = [
+        [*key[:2], figure(value), figure(after[key]), _signed(after[key] - value), key[2]]
+        for key, value in before.items()
+        if key in after
+    ]
+    if rows:
+        a, b = (text or "not stated" for text in differences([first.labels, second.labels]))
+        heads = with_note("A", a), with_note("B", b), "B − A"
+        columns = [*_PARAMETER, *number_columns(*heads), Column("Unit", "unit")]
+        yield tag("h3", "Difference between the two runs")
+        yield table(columns, rows, simulated_notice([first.simulated, second.simulated]))
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """Three decimals at most, and `digits` significant figures."""
+    if value is None:
+        return ""
+    rounded = float(f"{round(value, 3) + 0:.{digits}g}")  # adding 0 takes the sign off -0.0
+    return f"{rounded:.10g}".replace("-", "−")
+
+
+def _signed(value: float) -> str:
+    return f"+{figure(value)}" if round(value, 3) > 0 else figure(value)
+
+
+def _stated(parameter: Parameter) -> list[str]:
+    typical = figure(parameter.typical)
+    if typical and parameter.unit == "%":  # a spread to either side
+        typical = f"±{typical}"
+    return [figure(parameter.minimum), typical, figure(parameter.maximum)]
+
+
+def _alone(line: Line) -> list[str]:
+    parameter = line.parameter
+    return [
+        parameter.name,
+        with_note(parameter.conditions, line.basis),
+        *_stated(parameter),
+        figure(line.measured),
+        parameter.unit,
+        with_note(result(_WORDS[line.status]), line.remark),
+    ]
+
+
+def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> list[str]:
+    statuses = Counter(each.line.status for each in found)
+    status = next(status for status in _WORDS if statuses[status])
+    how_many = f"{statuses[status]} of {max(run_count, len(found))}"
+    values = [each.line.measured for each in found if each.line.measured is not None]
+    numbers, basis = ["", "", ""], ""
+    if values:
+        mean = fmean(values)
+        run, worst = max(found, key=lambda each: _badness(each.line, mean))
+        spread = figure(stdev(values), 2) if len(values) > 1 else ""
+        numbers = [figure(mean), spread, with_note(figure(worst.measured), run.labels.board)]
+        basis = f"{run.labels.board}: {worst.basis}" if worst.basis else ""
+    reasons = {each.line.remark for each in found if each.line.status == status}
+    note = "; ".join(filter(None, [how_many, *(reasons if len(reasons) == 1 else ())]))
+    return [
+        parameter.name,
+        with_note(parameter.conditions, basis),
+        *_stated(parameter),
+        *numbers,
+        parameter.unit,
+        with_note(result(_WORDS[status]), note),
+    ]
+
+
+def _badness(line: Line, mean: float) -> tuple[bool, bool, float]:
+    """A failure; else nearest to a limit; else furthest from the typical, or from the mean."""
+    value, (_, _, unit, low, typical, high) = line.measured, line.parameter
+    if value is None:
+        return False, False, 0
+    beyond = ([] if low is None else [low - value]) + ([] if high is None else [value - high])
+    centre = 0 if unit == "%" else mean if typical is None else typical
+    return True, line.status == "fail", max(beyond, default=abs(value - centre))
+
+
+def _unmeasured(parameter: Parameter, needs: str, why: str, boards: int, total: int) -> list[str]:
+    some = f"{boards} of {count(total, 'board')}" if boards < total else ""
+    need = with_note(needs or why, "; ".join(filter(None, (why if needs else "", some))))
+    return [parameter.name, parameter.conditions, *_stated(parameter), parameter.unit, need]

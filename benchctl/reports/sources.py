@@ -1,0 +1,179 @@
+"""Result files of every kind, told apart by content and sorted into runs."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import explained
+from benchctl.base.text import LENIENT, plain, sniff_encoding
+from benchctl.bringup.reader import read_record
+from benchctl.reports.labels import Labels, differences, grouped, in_order, stated
+from benchctl.reports.runs import BringUpRun, CodeRun, DatasheetRun, Run, SupplyRun
+from benchctl.sweeps.datasheet.file import ROWS_FILE, read_row_results
+from benchctl.sweeps.datasheet.judge import judge_rows
+from benchctl.sweeps.datasheet.result import RowResult
+from benchctl.sweeps.judge import judge
+from benchctl.sweeps.points import Point
+from benchctl.sweeps.records import MAX_TITLE_ROWS
+from benchctl.sweeps.resultreader import read_results
+from benchctl.sweeps.vin.rows import read_vin_runs
+
+CODES, SUPPLY, DATASHEET, BRING_UP = "code sweep", "supply sweep", "datasheet", "bring-up"
+_HEAD_BYTES = 2**16
+# Words that only the header of that kind holds. Its reader then says what else is amiss.
+_HEADER_WORDS = {
+    DATASHEET: ("parameter", "uncertainty"),
+    SUPPLY: ("direction", "vin"),
+    CODES: ("control", "output"),
+}
+
+
+def load_runs(paths: Sequence[Path]) -> list[Run]:
+    """In order of name. A file with no serial is a board of its own."""
+    files = {_file(path).resolve(): _file(path) for path in sorted(paths)}.values()
+    of_kind = grouped(files, _kind)
+    tables = {path: read_row_results(path) for path in of_kind.get(DATASHEET, [])}
+    # `folder/*.csv` names the curves too, and their table has them already.
+    curves = {_curve(path, r).resolve() for path, rows in tables.items() for r in rows if r.file}
+    names = _board_names([path for path in files if path.resolve() not in curves])
+
+    def named(kind: str) -> list[tuple[Path, str]]:
+        return [(path, names[path]) for path in of_kind.get(kind, []) if path in names]
+
+    runs: list[Run] = [
+        *_datasheet_runs(
+            (path, name, row) for path, name in named(DATASHEET) for row in tables[path]
+        ),
+        *code_runs((name, point) for path, name in named(CODES) for point in _points(path)),
+        *(run for path, name in named(SUPPLY) for run in _supply_runs(path, name)),
+        *(_bring_up_run(path, name) for path, name in named(BRING_UP)),
+    ]
+    if not runs:
+        raise InputError("these files name each other as curves. Give files as they were saved.")
+    return with_names(runs)
+
+
+def with_names(runs: Iterable[Run]) -> list[Run]:
+    """Names each run, and puts them in order."""
+    runs = list(runs)
+    for same in grouped(runs, lambda run: run.labels).values():
+        if len(same) > 1:
+            for number, run in enumerate(same, 1):
+                run.labels = run.labels._replace(repeat=f"run {number}")
+    for board, own in grouped(runs, lambda run: run.labels.board).items():
+        kinds = grouped(own, lambda run: run.labels.kind)
+        for kind, alike in kinds.items():
+            for run, text in zip(alike, differences([run.labels for run in alike]), strict=True):
+                told = ", ".join(filter(None, (kind if len(kinds) > 1 else "", text)))
+                run.name = f"{board} ({told})" if told else board
+    return sorted(runs, key=lambda run: in_order(run.name))
+
+
+def _file(path: Path) -> Path:
+    with explained(path, "read"):
+        if not path.is_dir():
+            return path
+        if not (path / ROWS_FILE).is_file():
+            raise InputError(
+                f"{path} is a folder with no {ROWS_FILE}. Give one that `benchctl characterise` "
+                "wrote, or name the result files in it."
+            )
+    return path / ROWS_FILE
+
+
+def _kind(path: Path) -> str:
+    with explained(path, "read"), path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    text = head.decode(sniff_encoding(head), LENIENT).lower()
+    if text.lstrip().startswith("{"):
+        return BRING_UP
+    lines = text.splitlines()[: 2 * MAX_TITLE_ROWS]
+    for line in lines:
+        for kind, words in _HEADER_WORDS.items():
+            if "chip" in line and all(word in line for word in words):
+                return kind
+    if any("nominal" in line or "measured" in line for line in lines):
+        return CODES
+    raise InputError(
+        f"{path} holds no results that benchctl knows. Give a CSV file from `benchctl sweep`, a "
+        "folder from `benchctl characterise`, or a bring-up record."
+    )
+
+
+def _board_names(files: Sequence[Path]) -> dict[Path, str]:
+    def short(path: Path) -> str:
+        return path.absolute().parent.name if path.name == ROWS_FILE else path.stem
+
+    uses = Counter(map(short, files))
+    return {path: plain(short(path) if uses[short(path)] == 1 else str(path)) for path in files}
+
+
+def _points(path: Path) -> list[Point]:
+    return read_results(path) or _no_readings(path)
+
+
+def _no_readings(path: Path) -> NoReturn:
+    raise InputError(f"{path} has a header but no readings. Run the sweep first.")
+
+
+def code_runs(points: Iterable[tuple[str, Point]]) -> list[CodeRun]:
+    """Each point comes with the name that its board has if it has no serial."""
+
+    def labels(named: tuple[str, Point]) -> Labels:
+        name, point = named
+        at = point.conditions
+        held = at.supply_nv, at.temperature_nc, at.load_na
+        return stated(point.serial or name, CODES, point.chip, point.simulated, *held)
+
+    groups = grouped(points, labels)
+    return [CodeRun(key, judge(point for _, point in group)) for key, group in groups.items()]
+
+
+def _supply_runs(path: Path, name: str) -> list[SupplyRun]:
+    runs = []
+    for sweep in read_vin_runs(path) or _no_readings(path):
+        at = sweep.conditions
+        labels = stated(at.serial or name, SUPPLY, at.chip, at.simulated, None, at.temperature_nc)
+        runs.append(SupplyRun(labels._replace(settings=at.settings), sweep))
+    return runs
+
+
+def _bring_up_run(path: Path, name: str) -> BringUpRun:
+    record, time = read_record(path)
+    board = plain(record.board_serial) or name
+    return BringUpRun(stated(board, BRING_UP, plain(record.chip), record.simulated), record, time)
+
+
+def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[DatasheetRun]:
+    def labels(found: tuple[Path, str, RowResult]) -> Labels:
+        _, name, row = found
+        held = row.supply_nv, row.temperature_nc, row.load_na
+        return stated(row.serial or name, DATASHEET, row.chip, row.simulated, *held)
+
+    for key, group in grouped(rows, labels).items():
+        run = DatasheetRun(key, judge_rows(row for _, _, row in group))
+        for path, _, row in group:
+            if row.status == "taken":
+                _add_curve(run, _curve(path, row))
+        yield run
+
+
+def _curve(table: Path, row: RowResult) -> Path:
+    return table.with_name(row.file)
+
+
+def _add_curve(run: DatasheetRun, path: Path) -> None:
+    if not path.is_file():
+        run.lost_curves.append(path.name)
+        return
+    board = run.labels.board
+    curves: Sequence[CodeRun | SupplyRun]
+    if _kind(path) == SUPPLY:
+        curves = _supply_runs(path, board)
+    else:
+        curves = code_runs((board, point) for point in _points(path))
+    for curve in curves:  # the table's serial holds, since it may have been corrected there
+        curve.labels, curve.name = curve.labels._replace(board=board), board
+    run.curves += curves

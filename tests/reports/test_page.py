@@ -1,0 +1,212 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from benchctl.sweeps.datasheet.file import rows_text
+from benchctl.sweeps.datasheet.result import RowResult
+from tests.bringup.test_reader import LIT, RELEASED
+from tests.helpers import ROOT, write_file
+from tests.reports.pages import Page
+from tests.sweeps.byhand import by_hand
+
+VIN = "sweep sc644 vin leds=1-5 main=10mA ldo1=2.8V --step 200mV"
+SHUTDOWN = RowResult(
+    chip="sc644",
+    position=1,
+    row_count=1,
+    kind="shutdown",
+    parameter="Shutdown current",
+    conditions="VIN 4.2 V",
+    unit="uA",
+    typical=100,
+    maximum=2000,
+    measured=120,
+    instruments="supply: Acme PS1; input: Acme 1",
+    time="2026-03-04T10:00:00",
+)
+
+
+def folder(name, *changes, **common):
+    rows = [
+        replace(SHUTDOWN, position=position, row_count=len(changes), **common | change)
+        for position, change in enumerate(changes, 1)
+    ]
+    os.mkdir(name)
+    write_file(f"{name}/rows.csv", rows_text(rows))
+    return name
+
+
+def test_a_folder_gives_the_verdict_and_a_table_like_the_datasheets(cli):
+    sleep = {"parameter": "Sleep", "maximum": None, "typical": 100_000, "measured": 150_000}
+    ripple = {"parameter": "Ripple", "measured": None, "not_measured": "no", "needs": "a scope"}
+    folder("b7", {}, sleep, ripple, title="Lot 4", operator="Night shift")
+    result, page = cli("report b7"), Page("b7/report.html")
+    assert result.status == 0 and result.out.startswith("b7: PASS: 1 row within limits")
+    assert (page.all("h1"), page.verdict) == (["Lot 4"], "PASS")
+    assert {"Night shift", "2026-03-04"} < set(page.all("dd"))
+    assert page.rows("Shutdown current") == [
+        {"Parameter": "Shutdown current", "Conditions": "VIN 4.2 V", "Min": "", "Typ": "0.1"}
+        | {"Max": "2", "Measured": "0.12", "Unit": "µA", "Result": "Pass"}
+    ]
+    assert page.rows("Sleep")[0]["Result"] == "Compared +50.0% from typical"
+    assert page.rows("Ripple")[0]["Would need"].startswith("a scope")
+    assert page.rows("Input ammeter")[0]["As recorded"] == "Acme 1"
+    assert "SIMULATED" not in page.all("body")[0]
+
+
+def test_several_boards_give_the_mean_the_spread_and_the_worst(cli):
+    names = [folder(f"B{n}", {"measured": na}) for n, na in enumerate((1000, 3000, 2000))]
+    assert cli("report --out r.html", *names).status == 1
+    page = Page("r.html")
+    (row,) = page.rows("Shutdown current")
+    assert [row[name] for name in ("Mean", "σ", "Worst", "Result")] == [
+        "2",
+        "1",
+        "3 B1",
+        "FAIL 1 of 3",
+    ]
+    assert page.verdict == "FAIL" and "Failed: B1" in page.all("p")
+
+
+def test_two_runs_are_not_pooled_and_give_their_difference(cli):
+    folder("cool", {"measured": 100}, serial="B7", temperature_nc=25 * 10**9)
+    folder("hot", {"measured": 450}, serial="B7", temperature_nc=85 * 10**9)
+    boards = cli("report hot cool --out r.html --json").of("report")[0]["boards"]
+    cool, hot, both = Page("r.html").rows("Shutdown current")
+    assert list(boards) == ["B7 (25 °C)", "B7 (85 °C)"]
+    assert (cool["Measured"], hot["Measured"]) == ("0.1", "0.45")
+    assert (both["A 25 °C"], both["B 85 °C"], both["B − A"]) == ("0.1", "0.45", "+0.35")
+
+
+def test_simulated_boards_are_not_pooled_with_real_ones(cli):
+    folder("real", {})
+    folder("sim", {"measured": 900}, instruments="input: simulated, seed 1")
+    cli("report real sim --out r.html")
+    page = Page("r.html")
+    assert [row.get("Measured") for row in page.rows("Shutdown current")] == ["0.12", "0.9", None]
+    assert ["SIMULATED" in table for table in page.all("table")[:3]] == [False, True, True]
+
+
+def test_a_folders_curves_are_drawn_once_and_their_failures_count(cli):
+    curve = {"unit": "points", "typical": None, "maximum": None, "measured": 2}
+    folder("b7", {}, curve | {"file": "codes.csv"}, curve | {"file": "lost.csv"})
+    by_hand(cli, "sc644 main --at 1mA,12mA --out b7/codes.csv", 0.2, 12)
+    result = cli("report b7/codes.csv b7/rows.csv b7 --out r.html")
+    assert result.status == 1 and result.out.count("FAIL") == 1
+    assert "lost.csv is missing" in result.out
+    page = Page("r.html")
+    assert page.rows("Working check, BL1")[0]["Measured"] == "0.2" and len(page.legends) == 2
+
+
+def test_every_table_and_plot_of_a_simulated_run_says_so(cli):
+    cli(f"{VIN} --bench sim --out v.csv")
+    cli("sweep sc644 main --at 1mA,12mA --meter sim --out c.csv")
+    cli("check sc644 --bench sim --out k.json")
+    assert cli("report v.csv c.csv k.json").status == 0
+    page = Page("v.html")
+    shown = page.all("table") + page.all("figure/svg")
+    assert len(shown) > 12 and all("SIMULATED" in each for each in shown)
+    # The datasheet's 3.22 V, and 250 mV above it
+    marks = re.findall(r"(\S+x) (\d\.\d\d) V", page.figure("Input current"))
+    assert [(name, pytest.approx(float(v), abs=0.02)) for name, v in marks] == [
+        ("1x→1.5x", 3.22),
+        ("1.5x→1x", 3.47),
+    ]
+    assert "limits" in page.figure("LDO1") and "limits" in page.figure("LED current error")
+    assert "rests on typical VF" in page.figure("Backlight efficiency")
+    assert "rests on" not in page.figure("Pump efficiency")
+
+
+def test_an_efficiency_with_no_led_ammeter_says_that_it_is_nominal(cli):
+    write_file("b.yaml", "{supply: sim, meters: {input: sim, vout: sim}}")
+    cli(f"{VIN} --bench b.yaml --out v.csv")
+    assert "NO VERDICT" in cli("report v.csv").out
+    assert "rests on nominal LED current" in Page("v.html").figure("Pump efficiency")
+
+
+def test_curves_are_labelled_by_what_differs(cli):
+    for name, stated in (("a", "3.3V --temperature 85C"), ("b", "3.7V --temperature 85C")):
+        by_hand(cli, f"sc644 main --at 12mA --serial B7 --vin {stated} --out {name}.csv", 12)
+    cli("report a.csv b.csv")
+    assert Page("a.html").legends[0] == ["3.3 V, BL1", "3.7 V, BL1"]
+
+
+def test_a_hundred_boards_are_one_curve_and_one_row(cli):
+    head = "chip,control,output,code,nominal,measured,unit,board_serial\n"
+    rows = (f"sc624,main,BL1,23,12,{11.5 + n / 100:.2f},mA,B{n}\n" for n in range(100))
+    cli("report", write_file("lot.csv", head + "".join(rows)))
+    page = Page("lot.html")
+    assert page.legends[0] == ["100 boards", "mean, and lowest to highest"]
+    (row,) = page.rows("Current accuracy, BL1")
+    assert (row["Worst"], row["Result"]) == ("−4.167 B0", "Pass 100 of 100")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("serial", ["$\\bad{$", "</svg><script>", "基板７ 🙂", "_hidden"])
+def test_a_serial_stays_text_in_the_legend_too(cli, serial):
+    by_hand(cli, "sc644 main --at 12mA --serial XX --out a.csv", 12)
+    text = Path("a.csv").read_text("utf-8")
+    result = cli("report a.csv", write_file("b.csv", text.replace("XX", serial)))
+    page = Page("a.html")
+    assert not result.err and f"{serial}, BL1" in page.legends[0] and not page.all("script")
+
+
+@pytest.mark.parametrize(
+    ("changes", "status", "summary"),
+    [
+        ({}, 0, "PASS"),
+        ({"verdict": "fail", "complete": False}, 0, "INCOMPLETE"),
+        ({"verdict": "fail", "checks": [LIT | {"verdict": "fail"}]}, 1, "FAIL at BL1"),
+    ],
+)
+def test_a_bring_up_record_is_known_by_its_content(cli, changes, status, summary):
+    result = cli("report", write_file("record.txt", json.dumps(RELEASED | changes)))
+    assert (result.status, result.out.splitlines()[0]) == (status, f"007: {summary}")
+    page = Page("record.html")
+    assert summary.startswith(page.verdict) and page.rows("BL1")[0]["Seen"] == "lit"
+
+
+def test_a_second_bring_up_does_not_undo_a_failure_in_any_order(cli):
+    failed = {"verdict": "fail", "checks": [LIT | {"verdict": "fail"}]}
+    write_file("a.json", json.dumps(RELEASED | failed))
+    write_file("b.json", json.dumps(RELEASED))
+    assert cli("report a.json b.json").status == cli("report b.json a.json").status == 1
+    assert Path("a.html").read_bytes() == Path("b.html").read_bytes()
+    assert Page("a.html").rows("BL1")[0]["Result"] == "FAIL 007 (run 1)"
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "no results"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "no results"),
+        (b"chip: sc644", "no results"),
+        (None, "no rows.csv"),
+    ],
+)
+def test_what_is_no_result_is_refused(cli, content, words):
+    os.mkdir("x") if content is None else write_file("x", content)
+    result = cli("report x")
+    assert result.status == 2 and words in result.err and "characterise" in result.err
+
+
+def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
+    def report(name, **environment):
+        code = "import sys; from benchctl.cli.main import main; main(sys.argv[1:]);"
+        code += "print('matplotlib' in sys.modules)"
+        command = [sys.executable, "-c", code, "report", name, "--out", "r.html", "--overwrite"]
+        environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+        return subprocess.check_output(command, env=environment, text=True).split()[-1]
+
+    assert report(folder("rows", {})) == "False"
+    cli("sweep sc644 main --at 1mA,12mA --meter sim --out c.csv")
+    cli("report c.csv")
+    write_file("matplotlibrc", "text.usetex: True\nfigure.facecolor: black\nsvg.fonttype: path")
+    assert report("c.csv", PYTHONHASHSEED="7") == "True"
+    assert Path("r.html").read_bytes() == Path("c.html").read_bytes()
