@@ -1,13 +1,10 @@
 """The app. It joins tabs, keys and flows together, and does none of their work."""
 
 import gc
-from collections.abc import Sequence
 
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.filter import LineFilter, NoColor
-from textual.screen import Screen
 
 from benchctl.base.errors import BenchctlError
 from benchctl.board.shutdown import release_all
@@ -15,13 +12,10 @@ from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui import flows
 from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
 from benchctl.tui.gestures import Gestures
-from benchctl.tui.internals import FirstScreen
 from benchctl.tui.keys import take_key, take_paste
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 from benchctl.tui.tab import ChipTab
-from benchctl.tui.terminal import AsciiFilter
-from benchctl.tui.theme import DARK, LIGHT
 from benchctl.tui.widgets.bars import KeyBar, TabBar
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.lines import Lines
@@ -29,46 +23,17 @@ from benchctl.tui.widgets.messageline import MessageLine
 from benchctl.tui.workspace import Workspace
 
 
-class MainScreen(FirstScreen):
-    AUTO_FOCUS = ""
-
-
 class BenchApp(Workspace):
-    TITLE = "benchctl"
-    ENABLE_COMMAND_PALETTE = False
-    ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
-    CSS_PATH = "app.tcss"
-    HORIZONTAL_BREAKPOINTS = [(100, "-wide"), (160, "-widest")]
-    VERTICAL_BREAKPOINTS = [(36, "-tall")]
     BINDINGS = [
         Binding("ctrl+x", "all_off", priority=True),
         Binding("ctrl+c,ctrl+q", "quit_app", priority=True),
     ]
 
     def __init__(self, options: Options) -> None:
-        self.ascii_only = options.ascii_only
-        self._own_filters: list[LineFilter] = [AsciiFilter()] if options.ascii_only else []
         super().__init__(options)
-        if self.no_color:  # Textual itself only turns colours into greys
-            self._own_filters.append(NoColor())
         self._gestures = Gestures()
-        self.animation_level = "none"
         self.tab_bar, self.key_bar = TabBar(), KeyBar()
         self.tab_bar.chosen = lambda name: self.run_flow(Workspace.show_tab, name)
-        self.register_theme(DARK)
-        self.register_theme(LIGHT)
-        # Assigning to `theme` would have the stylesheet parsed and applied twice at start.
-        self.set_reactive(App.theme, (LIGHT if options.light else DARK).name)
-        self.stylesheet.set_variables(self.get_css_variables())
-        self.update_classes(
-            {"-dark-mode": not options.light, "-light-mode": options.light}, update=False
-        )
-
-    def get_default_screen(self) -> Screen[None]:
-        return MainScreen(id="_default")
-
-    def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *self._own_filters]
 
     def compose(self) -> ComposeResult:
         yield self.tab_bar

@@ -7,11 +7,11 @@ from typing import Concatenate, NamedTuple, ParamSpec
 from textual.timer import Timer
 
 from benchctl.base.errors import BenchctlError, InterruptError
-from benchctl.tui.internals import StallProofApp
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 from benchctl.tui.sessions import Sessions
 from benchctl.tui.tab import ChipTab
+from benchctl.tui.themedapp import ThemedApp
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.messageline import MessageLine, Notice
 
@@ -28,10 +28,10 @@ class Command(NamedTuple):
     run: Callable[["Workspace"], None]
 
 
-class Workspace(StallProofApp):
+class Workspace(ThemedApp):
     def __init__(self, options: Options) -> None:
         """Opens the adapter, if one is named with its chip, before the terminal is taken over."""
-        super().__init__()
+        super().__init__(options.ascii_only, options.light)
         self.options = options
         benches = None
         if options.bench:
