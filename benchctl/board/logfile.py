@@ -4,13 +4,14 @@ import json
 import os
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import explained, state_dir
 from benchctl.board.events import Event
+from benchctl.board.inuse import mark_in_use
 from benchctl.board.pipe import PipeWriter
 
 FORMAT = 1
@@ -47,6 +48,7 @@ class LogFile:
             joint = _joint(self.path)
             file = self.path.open("ab", buffering=0)
             self._file = file if file.seekable() and not file.isatty() else PipeWriter(file)
+            mark_in_use(file)
             if joint:
                 self._file.write(joint)
 
@@ -90,7 +92,7 @@ def run_logs_dir() -> Path:
 
 
 class RunLog(LogFile):
-    """The log that every run on an adapter gets. The oldest files make room for it."""
+    """The log of every run on an adapter, and of every demo. The oldest files make room."""
 
     def __init__(self, chip_name: str, started_unix_s: float) -> None:
         self._chip_name = chip_name
@@ -98,9 +100,12 @@ class RunLog(LogFile):
 
     def _write(self, event: Event) -> None:
         if self._size_bytes >= MAX_RUN_FILE_BYTES:
-            self._file.close()
-            self.path = self._make_room()
-            self._open()
+            # The next file is begun first, so that a viewer never takes the run to have ended.
+            with closing(self._file):
+                self.path = self._make_room()
+                self._open()
+                super()._write(event)
+            return
         super()._write(event)
 
     def _make_room(self) -> Path:

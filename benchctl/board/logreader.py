@@ -29,7 +29,7 @@ def read_log(path: Path) -> Iterator[Event]:
         if not line.strip():
             continue
         try:
-            fields = _parse(line)
+            fields = parse_line(line)
         except InputError as error:
             if not line.endswith("\n") and number > 1 and line.startswith("{"):
                 return  # a run that was killed in mid-line
@@ -41,7 +41,7 @@ def read_log(path: Path) -> Iterator[Event]:
         yield Event(fields["event"], latest_s, chip, device, fields)
 
 
-def _parse(line: str) -> dict[str, Any]:
+def parse_line(line: str) -> dict[str, Any]:
     try:
         fields = json.loads(line)
     except (ValueError, RecursionError):
