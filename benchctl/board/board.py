@@ -18,6 +18,7 @@ from benchctl.board.events import Listener, State
 from benchctl.board.gate import Gate, Unfinished
 from benchctl.board.jobs import Job, JobThread
 from benchctl.board.limits import Limits
+from benchctl.board.logfile import RunLog
 from benchctl.board.ordering import due_ns, plan_change
 from benchctl.board.requests import check_readable, check_writes
 from benchctl.board.shutdown import OPEN_BOARDS
@@ -40,6 +41,7 @@ class OpenBoard:
         self.preview = transport.preview
         self.fade_waits_ns = 0  # by this task, so that a player can keep its later waits whole
         self.on_close = ExitStack()
+        self.run_log: RunLog | None = None
         self._gate = Gate(transport, clock, limits)
         self._thread = JobThread(f"{self.chip.name} gate")
         self._process_id = os.getpid()

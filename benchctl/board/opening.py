@@ -69,6 +69,7 @@ def _keep_run_log(board: OpenBoard) -> InputError | None:
         return error
     _keep_log(board, log)
     board.on_close.callback(log.close)
+    board.run_log = log
     return None
 
 

@@ -12,6 +12,10 @@ def add_app_arguments(parser: Parser) -> None:
     parser.add_device()
     parser.add_bench()
     parser.add_leave_on()
+    add_look_arguments(parser)
+
+
+def add_look_arguments(parser: Parser) -> None:
     parser.add_flag("--ascii", "draw only ASCII; the default where the terminal is not UTF-8")
     parser.add_flag("--light", "use the light theme")
 
@@ -30,6 +34,13 @@ def terminal_is_utf8() -> bool:
     ):
         return False
     return sys.stdout.encoding.lower().replace("-", "") == "utf8"
+
+
+def require_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(
+            "the app needs a terminal (over SSH, use ssh -t). For scripts, see --help."
+        )
 
 
 def launch(arguments: Arguments, demo: bool) -> int:
@@ -53,10 +64,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
         from benchctl.cli.benches import bench_for_app
 
         bench = bench_for_app(arguments, chip, profile, device)
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise InputError(
-            "the app needs a terminal (over SSH, use ssh -t). For scripts, see --help."
-        )
+    require_terminal()
 
     gc.disable()  # until the first screen is up
     from benchctl.tui.options import Options

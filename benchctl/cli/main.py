@@ -27,6 +27,8 @@ COMMANDS = {
     "off": "turn every output off",
     "run": "play a profile",
     "demo": "a looping tour with captions, in the app",
+    "watch": "follow a running log in a panel that can change nothing",
+    "log": "print a log for a person to read, or list past runs",
     "check": "bring a board up from its instruments' readings",
     "sweep": "step a control through its codes and measure each",
     "report": "make an HTML page from sweep results",

@@ -1,10 +1,11 @@
 """The app's chips, and a Session for each one that has been opened."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import InputError
-from benchctl.board.logfile import LogFile
+from benchctl.board.logfile import LogFile, RunLog
 from benchctl.chips.catalog import chip_names, load_chip, shipped_names
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
@@ -20,11 +21,21 @@ if TYPE_CHECKING:
     from benchctl.tui.benches import Benches
 
 
+def _open_log(options: Options, clock: Clock) -> LogFile | None:
+    """An adapter has an automatic log. A simulated demo gets one too, so that it can be watched."""
+    if options.log:
+        return LogFile(options.log, clock.started_unix_s)
+    if options.demo and options.device == SIMULATOR:
+        with suppress(InputError):
+            return RunLog("demo", clock.started_unix_s)
+    return None
+
+
 class Sessions:
     def __init__(self, options: Options, benches: "Benches | None") -> None:
         self._options, self.benches = options, benches
         self._clock = Clock()
-        self._log = LogFile(options.log, self._clock.started_unix_s) if options.log else None
+        self._log = _open_log(options, self._clock)
         self._chips: dict[str, Chip] = {}
         self.opened: dict[str, Session] = {}
         self.unsaved_bring_ups: dict[str, BringUp] = {}  # by chip

@@ -3,18 +3,21 @@
 import sys
 
 from benchctl.base.errors import DeviceError
+from benchctl.board.leaving import leaving_line
 from benchctl.board.shutdown import BEFORE_EXIT, close_benches, leave_exit_to_guard, release_all
 from benchctl.tui.app import BenchApp
 from benchctl.tui.memory import remember_chip
 from benchctl.tui.options import Options
+from benchctl.tui.session import Session
 from benchctl.tui.terminal import prepare_terminal
 
 
 def run_app(options: Options) -> int:
     failures: list[str] = []
+    sessions: dict[str, Session] = {}
     try:
         app = BenchApp(options)
-        failures = app.off_failures
+        failures, sessions = app.off_failures, app.sessions.opened
         prepare_terminal()
         BEFORE_EXIT.append(lambda: _remember(app))
         # A board's thread must not wait 5 ms for the interpreter while the screen is drawn.
@@ -22,8 +25,9 @@ def run_app(options: Options) -> int:
         app.run()
     finally:
         failures += release_all()
+        on_adapters = [s.board for s in sessions.values() if not s.board.simulated]
         leave_exit_to_guard()  # or the process could end between the closing and the saying
-        for farewell in close_benches():
+        for farewell in (*map(leaving_line, on_adapters), *close_benches()):
             print(farewell, file=sys.stderr)
         if failures:
             raise DeviceError("\n".join(failures))

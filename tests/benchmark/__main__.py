@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, files, screen, vin
+from tests.benchmark import bench, files, screen, vin, watching
 from tests.virtual import stalls, usb
 
 
@@ -44,6 +44,7 @@ PARTS = {
     "captures": partial(files.captures, path=arguments.capture, address=arguments.address),
     "check": bench.check,
     "vin": vin.sweep,
+    "watch": watching.long_log,
     "stalls": stalled_writes,
 }
 # Installing compiles a package, and the floor app's Textual has had that too.

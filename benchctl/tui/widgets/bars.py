@@ -8,7 +8,13 @@ from textual import events
 
 from benchctl.tui.widgets.lines import Line, Lines, fit
 
-STATUS_TONES = {"LIVE": "ok", "SIMULATED": "warn", "DISCONNECTED": "error", "CAPTURE": "accent"}
+STATUS_TONES = {
+    "LIVE": "ok",
+    "SIMULATED": "warn",
+    "DISCONNECTED": "error",
+    "CAPTURE": "accent",
+    "WATCHING": "accent",
+}
 
 
 class KeyEntry(NamedTuple):

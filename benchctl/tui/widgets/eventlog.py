@@ -78,7 +78,9 @@ class EventLog(Listing):
         title = f"Log · filter: {self.filter_text}" if self.filter_text else "Log"
         if self.cursor is not None:
             title += f" · {'paused at ' * self.follows}{self.cursor + 1:,} of {self.row_count:,}"
-        keys = "↑↓ select · / filter · y copy · w save" + " · End follows · l leaves" * self.follows
+        keys = "↑↓ select · / filter · y copy · w save" if self.commands else "↑↓ select"
+        if self.follows:
+            keys += " · End follows · l leaves"
         set_titles(self, title, keys if self.has_focus else "l selects a line")
 
     def time_text(self, event: Event) -> str:
