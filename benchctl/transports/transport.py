@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from benchctl.base.errors import WireError
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
+from benchctl.protocols.i2c import I2c
 from benchctl.protocols.waveform import Waveform
 from benchctl.transports.operations import Operation
 
@@ -58,12 +59,14 @@ class Transport(ABC):
 
 
 def no_ack_error(chip: Chip, byte_index: int) -> WireError:
+    assert isinstance(chip.bus, I2c)
+    address = f"address 0x{chip.bus.address:02X}"
     if byte_index == 0:
         return WireError(
-            f"the {chip.label} did not acknowledge its address (NACK). Check its power and EN, "
+            f"the {chip.label} did not acknowledge {address} (NACK). Check its power and EN, "
             "that SCL and SDA are not swapped, and that ADBUS2 is tied to ADBUS1."
         )
     return WireError(
-        f"the {chip.label} stopped acknowledging part-way (NACK). Check the pull-ups and leads, "
-        "or lower the clock with --speed."
+        f"the {chip.label} at {address} stopped acknowledging part-way (NACK). Check the pull-ups "
+        "and leads, or lower the clock with --speed."
     )

@@ -5,7 +5,8 @@ from benchctl.transports.mpsse import FIRST_SPARE_PIN
 
 LOGIC_WARNING = (
     "The adapter drives 3.3 V, and no chip pin may exceed VIN + 0.3 V. With VIN below 3.0 V use "
-    "a level shifter, and unplug the adapter before you switch the board's supply off."
+    "a level shifter, and unplug the adapter before you switch the board's supply off. Never pull "
+    "up to 5 V, or to VIN, where the resistor's current would count as the chip's."
 )
 
 
@@ -18,14 +19,14 @@ def wiring(chip: Chip) -> list[tuple[str, str, str]]:
 
     if chip.readable:
         rows = [
-            ("ADBUS0", pin("SCL"), "4.7 kOhm pull-up"),
-            ("ADBUS1", pin("SDA"), "4.7 kOhm pull-up"),
+            ("ADBUS0", pin("SCL"), "4.7 kOhm pull-up to adapter's 3.3 V"),
+            ("ADBUS1", pin("SDA"), "4.7 kOhm pull-up to adapter's 3.3 V"),
             ("ADBUS2", pin("SDA"), "tied to ADBUS1"),
         ]
     else:
         wire = pin(chip.bus.wires[0])
         rows = [
-            ("ADBUS1", wire, "10 kOhm pull-up"),
+            ("ADBUS1", wire, "10 kOhm pull-up to adapter's 3.3 V"),
             ("ADBUS2", wire, "optional read-back, through 1 kOhm"),
         ]
     for place, name in enumerate(chip.gpio, FIRST_SPARE_PIN):
@@ -34,4 +35,7 @@ def wiring(chip: Chip) -> list[tuple[str, str, str]]:
 
 
 def wiring_text(chip: Chip) -> str:
-    return "\n".join(f"{a:<7} -> {b:<22} {note}".rstrip() for a, b, note in wiring(chip))
+    rows = wiring(chip)
+    if not chip.readable:
+        rows.insert(0, ("ADBUS0", "nothing", "leave it open: it carries a clock"))
+    return "\n".join(f"{a:<7} -> {b:<22} {note}".rstrip() for a, b, note in rows)

@@ -18,6 +18,13 @@ KINDS = {  # product, bcdDevice, ports
     "FT4232H": (0x6011, 0x0800, 4),
     "FT232R": (0x6001, 0x0600, 1),
     "FT-X": (0x6015, 0x1000, 1),
+    "FT2233HP": (0x6040, 0x2800, 2),
+    "FT4233HP": (0x6041, 0x2900, 4),
+    "FT2232HP": (0x6042, 0x3000, 2),
+    "FT4232HP": (0x6043, 0x3100, 4),
+    "FT233HP": (0x6044, 0x3200, 1),
+    "FT232HP": (0x6045, 0x3300, 1),
+    "FT4222H": (0x601C, 0x1800, 1),
 }
 MODEM_STATUS = b"\x32\x60"
 ADAPTERS = []
@@ -29,6 +36,7 @@ class Adapter:
 
     def __init__(self, chip=None, kind="FT232H", serial="FT000001", read_back=True, clock=None):
         self.kind, self.serial, self.packet_bytes = kind, serial, 512
+        self.product_id, self.product = KINDS[kind][0], kind  # an EEPROM can change both
         self.bus, self.address = os.getpid(), next(_addresses)  # test runs share no lock
         self.engines = [Engine(chip, read_back) for _ in range(KINDS[kind][2])]
         self.engine = self.engines[0]
@@ -89,11 +97,10 @@ class Backend(usb.backend.IBackend):
         return [adapter for adapter in ADAPTERS if adapter.plugged]
 
     def get_device_descriptor(self, dev):
-        product, version, _ = KINDS[dev.kind]
         return _Descriptor(
             idVendor=0x0403,
-            idProduct=product,
-            bcdDevice=version,
+            idProduct=dev.product_id,
+            bcdDevice=KINDS[dev.kind][1],
             iProduct=2,
             iSerialNumber=3,
             bNumConfigurations=1,
@@ -147,7 +154,7 @@ class Backend(usb.backend.IBackend):
         adapter.require_present()
         if bmRequestType == 0x80 and bRequest == 6:  # a string descriptor
             index = wValue & 0xFF
-            text = (adapter.serial if index == 3 else adapter.kind).encode("utf-16-le")
+            text = (adapter.serial if index == 3 else adapter.product).encode("utf-16-le")
             body = text if index else b"\x09\x04"
             data[: len(body) + 2] = array.array("B", bytes([len(body) + 2, 3]) + body)
             return len(body) + 2

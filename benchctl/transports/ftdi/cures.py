@@ -3,14 +3,21 @@
 import errno
 import re
 import sys
+import textwrap
 
 from benchctl.base.errors import DeviceError, DisconnectedError
 
 SUITABLE = "Use an FT232H, an FT2232H, or port 1 or 2 of an FT4232H."
 # ModemManager would open the serial port, whose RTS pulls the read-back wire low.
+# GROUP has a line of its own, since udev drops a whole line whose group does not exist.
 UDEV_RULE = (
-    'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664", TAG+="uaccess", '
-    'ENV{ID_MM_DEVICE_IGNORE}="1"'
+    'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", TAG+="uaccess", ENV{ID_MM_DEVICE_IGNORE}="1"\n'
+    'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664"'
+)
+TIGARD_UART = "a UART behind one-way level shifters, which cannot drive a chip. Use port 2"
+SDA_RESISTOR = (
+    "this adapter has no open-drain outputs, so it drives SDA for a moment while the chip "
+    "acknowledges. Put 150 Ohm in series with ADBUS1, with ADBUS2 on the chip's side"
 )
 
 
@@ -21,16 +28,43 @@ def libusb_cure() -> str:
 
 
 def permission_cure() -> str:
-    cures = {
-        "linux": (
-            f"Put this line in /etc/udev/rules.d/60-ftdi.rules:\n  {UDEV_RULE}\n"
-            "Then run `sudo udevadm control --reload`, join the group plugdev, and replug it."
-        ),
-        "darwin": "Close programs that hold its serial port, allow the accessory, and replug it.",
-    }
-    return cures.get(
-        sys.platform,
-        "It may be in use: close other programs. Else give it the libusbK driver with Zadig.",
+    if sys.platform == "linux":
+        return _udev_cure()
+    if sys.platform == "darwin":
+        return "Close programs that hold its serial port, allow the accessory, and replug it."
+    return "It may be in use: close other programs. Else give it the libusbK driver with Zadig."
+
+
+def _udev_cure() -> str:
+    import grp
+
+    commands = ["sudo usermod -aG plugdev $USER", "sudo udevadm control --reload"]
+    try:
+        grp.getgrnam("plugdev")
+    except KeyError:  # as on Fedora and Arch
+        commands.insert(0, "sudo groupadd --system plugdev")
+    return "\n".join(
+        (
+            "Make /etc/udev/rules.d/60-ftdi.rules hold these two lines:",
+            textwrap.indent(UDEV_RULE, "  "),
+            "Then run:",
+            *(f"  {command}" for command in commands),
+            "Replug the adapter. Over SSH, also log in again.",
+        )
+    )
+
+
+def custom_id(name: str, url: str) -> DeviceError:
+    return DeviceError(
+        f"{name} has a custom product ID, so it may be part of another instrument. If it is "
+        f"your adapter, name it: --device {url}"
+    )
+
+
+def shared_serial(serial: str) -> str:
+    return (
+        f"several adapters share the serial number {serial}, so their URLs give their places on "
+        "USB, which change when they are replugged. Give each its own with FTDI's FT_PROG"
     )
 
 

@@ -4,8 +4,9 @@ pyftdi's own search caches devices, and fails outright if any FTDI device cannot
 """
 
 import re
+from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import usb.core
@@ -16,12 +17,13 @@ from pyftdi.usbtools import UsbTools
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.text import plain, quote
 from benchctl.transports.ftdi import cures
+from benchctl.transports.ftdi.parts import KINDS, PRODUCTS, PYFTDI_PRODUCTS, SUITABLE_KINDS
 from benchctl.transports.mpsse import PACKET_BYTES
 
-_PRODUCTS: dict[str, int] = Ftdi.PRODUCT_IDS[Ftdi.FTDI_VENDOR]
-_SUITABLE = ("FT232H", "FT2232H", "FT4232H", "FT4232HP", "FT4232HA")
 _MPSSE_PORTS = 2
 _URL = re.compile(r"ftdi://([^:/]*)(?::([^:/]*))?(?::([^/]*))?/([0-9])/?")
+_TIGARD_SERIAL = re.compile(r"TG[0-9]{2}[0-9a-f]{4}")
+_UNKNOWN = "unknown FTDI part"
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,49 @@ class Port:
     serial: str
     number: int
     denied: str | None  # why it cannot be opened, with the cure
+    product: str  # what the adapter calls itself
+    shares_serial: bool = False  # with another adapter that is plugged in
 
     @property
     def name(self) -> str:
-        port = "" if self.usb_device[0].bNumInterfaces == 1 else f"port {self.number}"
-        return " ".join(filter(None, (self.kind, self.serial, port)))
+        words = ["Tigard" if self.on_tigard else self.kind, self.serial]
+        if self.custom_id:
+            ids = f"0403:{self.usb_device.idProduct:04x}"
+            words.append(f"({self.product}, {ids})" if self.product else f"({ids})")
+        if self.shares_serial:
+            words.append("at {:x}:{:x}".format(*self.place))
+        if self.has_neighbours:
+            words.append(f"port {self.number}")
+        if self.tigard_uart:
+            words.append("(UART)")
+        return " ".join(filter(None, words))
+
+    @property
+    def has_neighbours(self) -> bool:
+        return bool(self.usb_device[0].bNumInterfaces > 1)
+
+    @property
+    def custom_id(self) -> bool:
+        return self.usb_device.idProduct not in PRODUCTS.values()
+
+    @property
+    def on_tigard(self) -> bool:
+        """Not every Tigard has its name in its EEPROM, but its serial number has a set form."""
+        named = self.product.startswith("Tigard") or _TIGARD_SERIAL.fullmatch(self.serial)
+        return self.kind == "FT2232H" and bool(named)
+
+    @property
+    def tigard_uart(self) -> bool:
+        return self.on_tigard and self.number == 1
+
+    @property
+    def is_default(self) -> bool:
+        """Whether plain `ftdi` means this port of its adapter."""
+        return self.number == (2 if self.on_tigard else 1)
+
+    @property
+    def open_drain(self) -> bool:
+        return self.kind == "FT232H"
 
     @property
     def place(self) -> tuple[int, int]:
@@ -55,15 +95,18 @@ class Port:
 
     @property
     def url(self) -> str:
-        names = [name for name, pid in _PRODUCTS.items() if pid == self.usb_device.idProduct]
-        product = self.kind[2:].lower() if self.kind[2:].lower() in names else names[0]
-        plain_serial = re.fullmatch(r"[\w.-]+", self.serial, re.ASCII)
-        locator = self.serial if plain_serial else "{:x}:{:x}".format(*self.place)
+        product_id, short_kind = self.usb_device.idProduct, self.kind[2:].lower()
+        names = [name for name, known_id in PRODUCTS.items() if known_id == product_id]
+        product = short_kind if short_kind in names else next(iter(names), f"{product_id:#06x}")
+        by_serial = re.fullmatch(r"[\w.-]+", self.serial, re.ASCII) and not self.shares_serial
+        locator = self.serial if by_serial else "{:x}:{:x}".format(*self.place)
         return f"ftdi://ftdi:{product}:{locator}/{self.number}"
 
     @property
     def unsuitable(self) -> str | None:
-        if self.kind not in _SUITABLE:
+        if self.kind == _UNKNOWN:
+            return f"benchctl cannot drive the {self.name}. {cures.SUITABLE}"
+        if self.kind not in SUITABLE_KINDS:
             why = {
                 "FT232R": "has no MPSSE, and its bit-bang clock is faulty",
                 "FT2232C": "has only full-speed USB, whose packets are too short for a frame",
@@ -94,50 +137,81 @@ def backend() -> Any:
 def find_ports() -> list[Port]:
     try:
         devices = list(usb.core.find(find_all=True, backend=backend(), idVendor=Ftdi.FTDI_VENDOR))
-        ports = [p for d in devices if d.idProduct in _PRODUCTS.values() for p in _ports_of(d)]
+        ports = [port for device in devices for port in _ports_of(device)]
     except OSError as error:
         raise cures.explain(error, "USB") from None
-    return sorted(ports, key=lambda port: (port.place, port.number))
+    labels = Counter(_label(port) for port in ports)
+    ports = [replace(p, shares_serial=bool(p.serial) and labels[_label(p)] > 1) for p in ports]
+    # An index in a URL counts pyftdi's products first, so that it means what it does to pyftdi.
+    return sorted(ports, key=lambda p: (not _known_to_pyftdi(p), p.place, not p.is_default))
+
+
+def _label(port: Port) -> tuple[int, str, int]:
+    """All that a URL with a serial number says."""
+    return port.usb_device.idProduct, port.serial, port.number
+
+
+def _known_to_pyftdi(port: Port) -> bool:
+    return port.usb_device.idProduct in PYFTDI_PRODUCTS.values()
 
 
 def _ports_of(device: Any) -> list[Port]:
-    kind = Ftdi.DEVICE_NAMES.get(device.bcdDevice, "unknown FTDI part").upper()
-    serial, denied = "", None
+    kind = KINDS.get(device.bcdDevice, _UNKNOWN)
+    serial, product, denied = "", "", None
     try:
-        serial = plain(usb.util.get_string(device, device.iSerialNumber) or "")
-    except UnicodeDecodeError:
-        pass  # a blank EEPROM
+        serial = _string(device, device.iSerialNumber)
+        with suppress(OSError, ValueError):  # an adapter works without its name
+            product = _string(device, device.iProduct)
     except (OSError, ValueError, NotImplementedError) as error:
         denied = str(cures.explain(error, f"the {kind}"))
     finally:
         usb.util.dispose_resources(device)
-    return [Port(device, kind, serial, n + 1, denied) for n in range(device[0].bNumInterfaces)]
+    numbers = range(1, device[0].bNumInterfaces + 1)
+    return [Port(device, kind, serial, number, denied, product) for number in numbers]
+
+
+def _string(device: Any, index: int) -> str:
+    try:
+        return plain(usb.util.get_string(device, index) or "")
+    except UnicodeDecodeError:
+        return ""  # a blank EEPROM
 
 
 def choose_port(device: str) -> Port:
     """The one usable port that `ftdi` or a pyftdi URL names."""
-    url = "ftdi:///1" if device == "ftdi" else device
-    match = _URL.fullmatch(url)
-    if not match:
+    match = _URL.fullmatch(device)
+    if not match and device != "ftdi":
         raise InputError(
             f"{quote(device)} is not an adapter's URL, such as ftdi://ftdi:232h:FT123456/1. "
             "`benchctl doctor` lists them."
         )
     present = find_ports()
-    ports = _matching(present, match[1], match[2], match[3], int(match[4]) or 1)
-    usable = [port for port in ports if not port.unsuitable]
-    if len(usable) > 1:
-        urls = ", ".join(port.url for port in usable)
-        raise DeviceError(f"several adapters are plugged in. Name one with --device: {urls}")
+    if match:
+        ports = _matching(present, match[1], match[2], match[3], int(match[4]) or 1)
+    else:
+        ports = [port for port in present if port.is_default]
     if not ports:
         denied = next((port.denied for port in present if port.denied), None)
         urls = ", ".join(port.url for port in present)
         found = f"no adapter matches {plain(device)}. Plugged in: {urls}" if present else None
         raise DeviceError(denied or found or "no FTDI adapter was found. Check its USB cable.")
-    port = (usable or ports)[0]
-    if problem := port.unsuitable or port.denied:
-        raise DeviceError(problem)
-    return port
+    usable = [port for port in ports if not port.unsuitable]
+    if not usable:
+        raise DeviceError(ports[0].unsuitable)
+    named = match and (match[2] or match[3])
+    if not named and all(port.custom_id for port in usable):
+        raise cures.custom_id(usable[0].name, usable[0].url)
+    usable = (
+        [port for port in usable if _known_to_pyftdi(port)]
+        or [port for port in usable if not port.custom_id]
+        or usable
+    )
+    if len(usable) > 1:
+        urls = ", ".join(port.url for port in usable)
+        raise DeviceError(f"several adapters are plugged in. Name one with --device: {urls}")
+    if usable[0].denied:
+        raise DeviceError(usable[0].denied)
+    return usable[0]
 
 
 def _number(text: str, base: int = 0) -> int | None:
@@ -152,7 +226,7 @@ def _matching(
 ) -> list[Port]:
     if vendor not in ("", "ftdi") and _number(vendor) != Ftdi.FTDI_VENDOR:
         return []
-    pid = product and _PRODUCTS.get(product.lower(), _number(product))
+    pid = product and PRODUCTS.get(product.lower(), _number(product))
     ports = [
         p for p in ports if p.number == number and (not product or pid == p.usb_device.idProduct)
     ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Literal
 
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError
@@ -11,6 +10,7 @@ from benchctl.chips.model import Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.transports import mpsse
+from benchctl.transports.ftdi import cures
 from benchctl.transports.ftdi.discovery import Port, backend, choose_port, find_ports
 from benchctl.transports.ftdi.link import Link
 from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
@@ -25,12 +25,14 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
         yield Finding(name, "ok", "loaded")
         name = "adapter"
         ports = find_ports()
-        for port in ports:
-            result: Literal["ok", "note"] = "note" if port.unsuitable else "ok"
-            yield Finding(name, result, f"{port.name}: {port.unsuitable or port.url}")
+        yield from _listed(ports)
         if any(port.denied and not port.unsuitable for port in ports):
             name = "permission"
         port = choose_port(device)
+        if port.has_neighbours:
+            yield Finding("port", "note", _which_port(port, ports))
+        if chip and chip.readable and not port.open_drain:
+            yield Finding("wiring", "note", cures.SDA_RESISTOR)
         name = "permission"
         with closing(Link(port)) as link:
             yield Finding(name, "ok", f"{port.name} opens, and is not in use")
@@ -46,6 +48,28 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
         yield from _probe(port, chip)
     except DeviceError as error:
         yield Finding("MPSSE" if "MPSSE of" in str(error) else name, "failed", str(error))
+
+
+def _listed(ports: list[Port]) -> Iterator[Finding]:
+    for port in ports:
+        if port.unsuitable:
+            yield Finding("adapter", "note", f"{port.name}: {port.unsuitable}")
+        elif port.tigard_uart:
+            yield Finding("adapter", "note", f"{port.name}: {cures.TIGARD_UART}")
+        else:
+            yield Finding("adapter", "ok", f"{port.name}: {port.url}")
+    for serial in sorted({p.serial for p in ports if p.shares_serial and not p.unsuitable}):
+        yield Finding("adapter", "note", cures.shared_serial(serial))
+
+
+def _which_port(port: Port, ports: list[Port]) -> str:
+    text = f"using port {port.number}, "
+    text += "the ADBUS pins" if port.number == 1 else "so read BDBUS for ADBUS in the wiring"
+    for other in ports:
+        beside = other.place == port.place and other.number != port.number
+        if beside and not other.unsuitable and not other.tigard_uart:
+            text += f". For port {other.number}: --device {other.url}"
+    return text
 
 
 def _idle_level(pins: int, chip: Chip | None) -> str:

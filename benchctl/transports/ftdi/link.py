@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import usb.core
 import usb.util
-from pyftdi.ftdi import Ftdi
 
 from benchctl.base.errors import DeviceError
 from benchctl.transports.ftdi import cures
 from benchctl.transports.ftdi.discovery import Port
 from benchctl.transports.ftdi.lock import Lock
+from benchctl.transports.ftdi.parts import AnyFtdi
 from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
 
 REPLY_TIMEOUT_S = 1.0
@@ -28,7 +28,7 @@ class Link:
 
     def __init__(self, port: Port) -> None:
         self.port = port
-        self._ftdi = Ftdi()
+        self._ftdi = AnyFtdi()
         self._in_step = False  # no reply to an earlier packet can still arrive
         with ExitStack() as stack:
             self._lock = self._take_lock()

@@ -14,7 +14,8 @@ from benchctl.transports.transport import Receipt, Status, no_ack_error
 
 def stuck_low(wire: str) -> WireError:
     return WireError(
-        f"{wire} is stuck low. Look for a short to ground, a missing pull-up or an unpowered board."
+        f"{wire} is stuck low. Look for a short to ground, a missing pull-up to the adapter's "
+        "3.3 V, or an unpowered board."
     )
 
 
@@ -27,7 +28,7 @@ class FtdiTransport(MpsseTransport):
         self._bus_at_rest = False
         self._link = Link(port)
         try:
-            self._link.exchange(mpsse.set_up(chip, open_drain=port.kind == "FT232H"), 1)
+            self._link.exchange(mpsse.set_up(chip, port.open_drain), 1)
         except DeviceError:
             self._link.close()
             raise
