@@ -13,6 +13,8 @@ from benchctl.protocols.waveform import Span, Waveform
 PACKET_BYTES = 512
 
 CLOCK, DATA_OUT, DATA_IN = 0x01, 0x02, 0x04  # ADBUS0, 1 and 2
+# The clock too, where a one-wire bus leaves it unwired: no source says that a shift works without.
+DRIVEN = CLOCK | DATA_OUT
 FIRST_SPARE_PIN = 5
 
 BYTES_OUT = 0x11
@@ -33,7 +35,7 @@ OPEN_DRAIN = 0x9E  # FT232H only
 CONFIRM = bytes((READ_PINS, REPLY_NOW))  # its reply proves that all before it has left
 
 
-def _pins(chip: Chip, low_pins: frozenset[str], levels: int, outputs: int) -> bytes:
+def _pins(chip: Chip, low_pins: frozenset[str], levels: int, outputs: int = DRIVEN) -> bytes:
     for place, name in enumerate(chip.gpio, FIRST_SPARE_PIN):
         outputs |= 1 << place
         levels |= (name not in low_pins) << place
@@ -41,8 +43,8 @@ def _pins(chip: Chip, low_pins: frozenset[str], levels: int, outputs: int) -> by
 
 
 def _idle(chip: Chip, low_pins: frozenset[str]) -> bytes:
-    bus = CLOCK | DATA_OUT if chip.readable else DATA_OUT
-    return _pins(chip, low_pins, bus, bus)
+    """A shift expects its clock to rest low, but SCL rests high."""
+    return _pins(chip, low_pins, CLOCK | DATA_OUT if chip.readable else DATA_OUT)
 
 
 def _divisor(tick_ns: int, ticks_per_us: int = 30) -> bytes:
@@ -66,8 +68,7 @@ def pin_packet(chip: Chip, low_pins: frozenset[str]) -> bytes:
 
 
 def shutdown_packet(chip: Chip) -> bytes:
-    bus = CLOCK | DATA_OUT if chip.readable else DATA_OUT
-    return _pins(chip, frozenset(chip.gpio), 0, bus) + CONFIRM
+    return _pins(chip, frozenset(chip.gpio), 0) + CONFIRM
 
 
 @lru_cache(maxsize=512)
@@ -93,7 +94,7 @@ def frame_packet(chip: Chip, waveform: Waveform, low_pins: frozenset[str]) -> by
     commands = bytes((BYTES_OUT_IN,)) + (len(data) - 1).to_bytes(2, "little") + data
     commands += _idle(chip, low_pins)
     if samples_while_low(waveform):
-        commands = _pins(chip, low_pins, 0, DATA_OUT) * 8 + bytes((READ_PINS,)) + commands
+        commands = _pins(chip, low_pins, 0) * 8 + bytes((READ_PINS,)) + commands
     if waveform.tick_ns != chip.bus.tick_ns:
         commands = _divisor(waveform.tick_ns) + commands + _divisor(chip.bus.tick_ns)
     return commands + CONFIRM
@@ -103,9 +104,9 @@ def _i2c_span(chip: Chip, span: Span, low_pins: frozenset[str], repeats: int) ->
     both = CLOCK | DATA_OUT
 
     def hold(*levels: int) -> bytes:
-        return b"".join(_pins(chip, low_pins, level, both) * repeats for level in levels)
+        return b"".join(_pins(chip, low_pins, level) * repeats for level in levels)
 
-    drive_sda, release_sda = _pins(chip, low_pins, 0, both), _pins(chip, low_pins, DATA_OUT, CLOCK)
+    drive_sda, release_sda = _pins(chip, low_pins, 0), _pins(chip, low_pins, DATA_OUT, CLOCK)
     match span.kind:
         case "start":
             return hold(*((DATA_OUT,) if span.value else ()), both, CLOCK, 0)
@@ -118,4 +119,4 @@ def _i2c_span(chip: Chip, span: Span, low_pins: frozenset[str], repeats: int) ->
         case "byte_in":
             return bytes((BYTES_IN, 0, 0))
         case _:  # our own answer to a byte that was read
-            return _pins(chip, low_pins, DATA_OUT, both) + bytes((BITS_OUT, 0, span.value << 7))
+            return _pins(chip, low_pins, DATA_OUT) + bytes((BITS_OUT, 0, span.value << 7))

@@ -5,7 +5,7 @@ import pytest
 from benchctl.board.opening import at_speed
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
-from benchctl.transports.operations import Read, Reset, SetPin, Write
+from benchctl.transports.operations import Read, Reset, SetPin, Shutdown, Write
 from tests.helpers import MS, US
 from tests.virtual.usb import Adapter
 
@@ -44,8 +44,8 @@ def test_i2c_has_three_phases_and_on_an_ft232h_open_drain_scl_and_sda(opened, ki
     assert adapter.packets[-2] == bytes.fromhex(f"80 23 23 {CONFIRM}")  # SCL, SDA and EN high
 
 
-@pytest.mark.parametrize(("name", "pins"), [("sc644", "02 02"), ("sc653", "62 62")])
-def test_one_wire_undoes_any_open_drain_and_leaves_the_clock_pin_an_input(opened, name, pins):
+@pytest.mark.parametrize(("name", "pins"), [("sc644", "02 03"), ("sc653", "62 63")])
+def test_one_wire_undoes_any_open_drain_and_drives_the_clock_pin_low(opened, name, pins):
     transport, adapter = opened(name)
     packet = last_packet(adapter)
     assert packet.startswith("8A 97 8D 86 ") and packet.endswith(f"9E 00 00 {CONFIRM}")
@@ -54,11 +54,22 @@ def test_one_wire_undoes_any_open_drain_and_leaves_the_clock_pin_an_input(opened
     assert adapter.packets[0] == bytes.fromhex(f"80 {pins} {CONFIRM}")
 
 
+def test_adbus0_is_an_output_through_a_one_wire_write_a_reset_and_a_shutdown(opened):
+    transport, _ = opened("sc644")
+    write, reset, shutdown = (
+        transport.send(operation).encoding.packet.hex(" ").upper()
+        for operation in (Write(0x00, 0x01), Reset(), Shutdown())
+    )
+    assert write.startswith("31 ") and write.endswith(f"80 02 03 {CONFIRM}")
+    assert "80 00 03 " * 8 + "81 31" in reset
+    assert shutdown == f"80 00 03 {CONFIRM}"
+
+
 @pytest.mark.parametrize(("pin", "levels"), [("enl1", "42"), ("enl2", "22")])
 def test_enl1_is_adbus5_and_enl2_is_adbus6(opened, pin, levels):
     transport, adapter = opened("sc653")
     receipt = transport.send(SetPin(pin, False))
-    assert last_packet(adapter) == f"80 {levels} 62 {CONFIRM}"
+    assert last_packet(adapter) == f"80 {levels} 63 {CONFIRM}"
     assert (receipt.status, receipt.encoding.packet) == ("sent", adapter.packets[-1])
 
 

@@ -115,7 +115,8 @@ class Engine:
     def _shift(self, byte, bit_count):
         half_ns = round((self._divisor + 1) * (5 if self._divide_by_5 else 1) * 1000 / 60)
         steady = byte in (0, 0xFF) and self._levels >> 1 & 1 == byte & 1
-        if steady and not self._outputs & 1 and not self._three_phase:  # nothing moves
+        clock_is_wired = self.chip and self.chip.readable
+        if steady and not clock_is_wired and not self._three_phase:  # nothing moves at the chip
             self.now_ns += 2 * half_ns * bit_count
             return 0xFF * self._adbus2()
         read = 0
