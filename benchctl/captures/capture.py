@@ -13,6 +13,8 @@ from benchctl.protocols.waveform import Edge
 
 Progress = Callable[[float], None]  # 0 to 1
 MAX_CHANNELS = 4096
+SALEAE_MAGIC = b"<SALEAE>"
+SALEAE_CSV_STEPS = "In Logic 2, choose File > Export Data, and save the digital channels as CSV."
 _RATE = re.compile(r"([0-9]{1,12}(?:[.,][0-9]{1,9})?(?:e\+?[0-9]{1,2})?)([kmg]?)(?:sa?/s|sps|hz)?")
 
 
@@ -34,6 +36,7 @@ class Capture(ABC):
     def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
         self.path, self.rate_hz, self.progress = path, rate_hz, progress
         self.channels: list[str] = []
+        self.given_channel: int | None = None  # where each has a file: the one that was opened
 
     def resolution_ns(self, head: Sequence[Edge]) -> int:
         """How far an interval can be from the truth. `head` is the first edges."""

@@ -26,6 +26,8 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
         _named(capture, name) if name else _like(capture, w)
         for w, name in zip(wires, asked, strict=True)
     ]
+    if picks == [None]:
+        picks = [capture.given_channel]
     if None in picks:
         moving = capture.toggling()
         if not moving:

@@ -1,16 +1,14 @@
 """sigrok-cli as an independent judge of our waveforms and our I²C decoder."""
 
-import os
 import re
 import subprocess
-from pathlib import Path
 from shutil import which
 
 import pytest
 
-from tests.helpers import CHIPS, ROOT
+from tests.captures.made import RECORDINGS
+from tests.helpers import CHIPS
 
-RECORDINGS = Path(os.environ.get("BENCHCTL_CAPTURES", ROOT.parent / "shared/captures"))
 needs_sigrok = pytest.mark.skipif(not which("sigrok-cli"), reason="sigrok-cli is not installed")
 needs_recordings = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="no sigrok-dumps recordings")
 

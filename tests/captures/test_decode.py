@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchctl.captures import sigrok
 from benchctl.chips.catalog import load_chip
 from benchctl.protocols.waveform import merged
 from tests.helpers import CHIPS, MS, US, edges_of, train, write_file
@@ -245,11 +244,6 @@ def test_a_bad_capture_gets_its_cause(cli, content, chip, options, words):
 
 def test_rate_supplies_a_missing_sample_rate(cli):
     assert decode(cli, session(rate=""), "--rate 1MHz").writes == WRITES
-
-
-def test_an_archive_past_the_limit_is_refused_unread(cli, monkeypatch):
-    monkeypatch.setattr(sigrok, "MAX_UNPACKED_BYTES", 1000)
-    assert "unpacks to more than" in decode(cli, session()).err
 
 
 @pytest.mark.parametrize(

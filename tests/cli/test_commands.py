@@ -134,9 +134,12 @@ def test_neither_apply_nor_the_api_imports_textual_or_pyftdi():
         ("benchctl apply sc644 su", {"sub=", "sub_fade="}),
         ("benchctl apply sc624 ldo2=1.8", {"ldo2=1.8V"}),
         ("benchctl sweep sc653 ld", {"ldo1", "ldo2"}),
+        ("benchctl decode sc620 boot", {"boot.sal", "boot.dsl", "boot.bin"}),
     ],
 )
 def test_the_shell_completes_chips_and_controls(line, expected):
+    for name in ("boot.sal", "boot.dsl", "boot.bin"):
+        write_file(name, "")
     asking = {
         "_ARGCOMPLETE": "1",
         "COMP_LINE": line,

@@ -1,6 +1,6 @@
 """List the writes in a logic analyser or scope capture, and check their timing.
 
-Reads sigrok .sr, VCD and CSV exports.
+Reads sigrok .sr, Saleae .sal and binary exports, DSView .dsl, VCD and CSV.
 example: benchctl decode sc644 boot.sr --channel D0"""
 
 import time

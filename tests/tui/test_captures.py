@@ -1,0 +1,16 @@
+from tests.captures import made
+from tests.helpers import write_file
+from tests.tui.driving import running
+
+
+async def test_the_prompt_offers_every_kind_of_session_and_opens_one():
+    write_file("first.sal", made.zipped(made.sal()))
+    write_file("second.dsl", made.zipped(made.dsl()))
+    write_file("digital_0.bin", made.export())
+    async with running("sc620") as user:
+        await user.press("v")
+        await user.until("first.sal")
+        assert "second.dsl" in user.text and "digital_0.bin" in user.text
+        await user.answer("Open a capture", "first.sal")
+        await user.until("CAPTURE")
+        await user.until("01h <- 12h")
