@@ -1,4 +1,5 @@
 import csv
+import threading
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,25 @@ async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
         assert user.settings["leds"] == "none"
     assert "12.1" in Path("sc624-main.html").read_text("utf-8")
     assert [row["measured"] for row in rows("sc624-main.csv")] == ["12.1", "130"]
+
+
+async def test_keys_act_while_a_report_is_being_drawn(monkeypatch):
+    drawn, turned_off = threading.Event(), threading.Event()
+    monkeypatch.setattr("benchctl.reports.writing.render", lambda *_: str(drawn.wait(20)))
+    async with running("sc624") as user:
+        await user.press("m", "enter")
+        await user.answer("should be 0.5 mA", "0.5")
+        await user.answer("should be 1 mA", "q")
+        await user.pick("INCOMPLETE", "r")
+        await user.answer("Save the report")
+        await user.until("Drawing sc624-main.html")
+        board = user.app.tab.session.board
+        board.subscribe(lambda event: turned_off.set())
+        await user.press("ctrl+x")
+        assert turned_off.wait(10) and not Path("sc624-main.html").exists()
+        drawn.set()
+        await user.until("Open it in a browser")
+    assert Path("sc624-main.html").read_text() == "True"
 
 
 async def test_all_off_stops_a_sweep_that_is_waiting_for_a_reading():
