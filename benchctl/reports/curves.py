@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
+from typing import TypeVar
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.bench.benchfile import INPUT, LEDS, METER_ROLES, VOUT
 from benchctl.reports.labels import grouped
-from benchctl.reports.plots import Band, Mark, Plot, Trace, bands_of
-from benchctl.reports.runs import CodeRun, SupplyRun
+from benchctl.reports.plots import MOST_CURVES, Band, Mark, Plot, Trace, bands_of
+from benchctl.reports.runs import CodeRun, Run, SupplyRun
 from benchctl.sweeps.points import SCALES, Point
 from benchctl.sweeps.tolerances import by_datasheet
 from benchctl.sweeps.vin.model import (
@@ -22,10 +24,34 @@ from benchctl.sweeps.vin.model import (
     pump_efficiency,
 )
 
+R = TypeVar("R", bound=Run)
 _Value = Callable[[VinReading, VinConditions], Figure | None]
 
 
-def code_plots(runs: Sequence[CodeRun]) -> Iterator[Plot]:
+def plots_of(runs: Sequence[Run]) -> list[Plot]:
+    supply = [run for run in runs if isinstance(run, SupplyRun)]
+    codes = [run for run in runs if isinstance(run, CodeRun)]
+    return [*_in_batches(supply, _supply_plots), *_in_batches(codes, _code_plots)]
+
+
+def _in_batches(
+    runs: Sequence[R], plots: Callable[[Sequence[R]], Iterator[Plot]]
+) -> Iterator[Plot]:
+    """Runs at different conditions are never pooled, so too many for one plot get several."""
+    conditions = grouped(runs, lambda run: run.labels.conditions)
+    if len(conditions) <= MOST_CURVES:
+        yield from plots(runs)
+        return
+    by_settings = list(grouped(conditions, lambda labels: labels.settings).values())
+    for family in by_settings if len(by_settings) <= MOST_CURVES else [list(conditions)]:
+        for first in range(0, len(family), MOST_CURVES):
+            batch = [
+                run for each in family[first : first + MOST_CURVES] for run in conditions[each]
+            ]
+            yield from (replace(p, beside=[run.labels for run in runs]) for p in plots(batch))
+
+
+def _code_plots(runs: Sequence[CodeRun]) -> Iterator[Plot]:
     for unit, scale in SCALES.items():
         measured, errors, bands = [], [], set()
         for run in runs:
@@ -53,7 +79,7 @@ def _either_way(limit: int | None) -> tuple[float, float] | None:
     return None if limit is None else (-limit / ONE, limit / ONE)
 
 
-def supply_plots(runs: Sequence[SupplyRun]) -> Iterator[Plot]:
+def _supply_plots(runs: Sequence[SupplyRun]) -> Iterator[Plot]:
     lit = [run for run in runs if run.sweep.conditions.nominal_leds_na]
     plots = [
         _against_vin("Input current", "mA", runs, partial(_read, INPUT, MILLI)),

@@ -56,7 +56,7 @@ _settings_lock = threading.Lock()  # matplotlib's settings are the whole process
 
 
 def figure(plot: Plot, number: int) -> Html:
-    curves = curves_of(plot.traces)
+    curves = curves_of(plot)
     # From the defaults, so that a user's matplotlibrc changes nothing.
     settings: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
     settings |= _SETTINGS | {"svg.hashsalt": f"figure {number}"}
@@ -68,8 +68,8 @@ def figure(plot: Plot, number: int) -> Html:
 
 
 def _svg(plot: Plot, curves: Sequence[Curve]) -> Html:
-    sheet = Figure(figsize=(4.3, 3.0))
-    axes = sheet.add_axes((0.15, 0.14, 0.825, 0.75 if plot.marks else 0.83))
+    sheet = Figure(figsize=(4.3, 2.65))
+    axes = sheet.add_axes((0.15, 0.155, 0.825, 0.72 if plot.marks else 0.815))
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
@@ -130,7 +130,7 @@ def _draw_marks(axes: Axes, marks: Sequence[Mark]) -> None:
             axes.axvline(x, color=GREY, linewidth=0.8, linestyle=":")
     left, right = axes.get_xlim()
     middles = [((mark.low + mark.high) / 2 - left) / (right - left) for mark in marks]
-    for mark, middle, place in zip(marks, middles, _spread(middles, 0.21), strict=True):
+    for mark, middle, place in zip(marks, middles, _spread(middles, 0.23), strict=True):
         volts = "–".join(dict.fromkeys((f"{mark.low:.2f}", f"{mark.high:.2f}")))
         where: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
         axes.plot([middle, place], [1, 1.025], color=GREY, linewidth=0.6, **where)

@@ -49,6 +49,10 @@ def lines_of(run: Run) -> list[Line]:
 
 
 def _row_line(row: RowResult) -> Line:
+    if row.file:  # a curve, whose count of points is no measurement
+        return Line(
+            Parameter(row.name, row.conditions, ""), None, row.status, row.remark, "", row.needs
+        )
     values = (row.minimum, row.typical, row.maximum, row.measured)
     low, typical, high, measured = (None if v is None else v / ROW_SCALES[row.unit] for v in values)
     parameter = Parameter(row.name, row.conditions, row.unit_text, low, typical, high)

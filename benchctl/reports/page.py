@@ -7,10 +7,9 @@ from pathlib import Path
 from benchctl.base.text import count
 from benchctl.base.version import VERSION
 from benchctl.reports import listings
-from benchctl.reports.curves import code_plots, supply_plots
+from benchctl.reports.curves import plots_of
 from benchctl.reports.labels import Labels, grouped, in_order
 from benchctl.reports.markup import Html, folded, joined, simulated_notice, tag
-from benchctl.reports.plots import Plot
 from benchctl.reports.runs import (
     DATE,
     OPERATOR,
@@ -163,11 +162,7 @@ def _sweeps(runs: Sequence[Run]) -> list[Run]:
 def _figures(runs: Sequence[Run]) -> Iterator[Html]:
     number = 0
     for chip, sweeps in sorted(grouped(_sweeps(runs), lambda run: run.labels.chip).items()):
-        plots: list[Plot] = [
-            *supply_plots([run for run in sweeps if isinstance(run, SupplyRun)]),
-            *code_plots([run for run in sweeps if isinstance(run, CodeRun)]),
-        ]
-        if plots:
+        if plots := plots_of(sweeps):
             from benchctl.reports.drawing import figure
 
             figures = [figure(plot, n) for n, plot in enumerate(plots, number + 1)]

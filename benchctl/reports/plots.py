@@ -45,6 +45,7 @@ class Plot:
     bands: Sequence[Band] = ()
     marks: Sequence[Mark] = ()
     note: str = ""
+    beside: Sequence[Labels] = ()  # the runs of its sister plots, which its legend must tell apart
 
 
 class Stroke(NamedTuple):
@@ -61,25 +62,18 @@ class Curve(NamedTuple):
     pooled: bool
 
 
-def curves_of(traces: Sequence[Trace]) -> list[Curve]:
-    """As finely as a reader can follow: by output, else by run, else by conditions, else as one.
-
-    Simulated and real traces are never pooled.
-    """
-
-    def whole(labels: Labels) -> Labels:
-        return Labels("", labels.kind, labels.chip, simulated=labels.simulated)
-
+def curves_of(plot: Plot) -> list[Curve]:
+    """As finely as a reader can follow: by output, else by run, else by conditions."""
     for key in (
         lambda trace: (trace.labels, trace.output),
         lambda trace: (trace.labels, ""),
         lambda trace: (trace.labels.conditions, ""),
-        lambda trace: (whole(trace.labels), ""),
+        lambda trace: (trace.labels.conditions._replace(settings=""), ""),
     ):
-        groups = grouped(traces, key)
+        groups = grouped(plot.traces, key)
         if len(groups) <= MOST_CURVES:
             break
-    told = differences([labels for labels, _ in groups])
+    told = differences([*(labels for labels, _ in groups), *plot.beside])[: len(groups)]
     curves = []
     for text, ((labels, output), same) in zip(told, groups.items(), strict=True):
         boards = len({trace.labels.board for trace in same})

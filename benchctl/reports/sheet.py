@@ -1,5 +1,6 @@
 """The tables that are laid out like a datasheet's: of one board, of several, and of two runs."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import fmean, stdev
@@ -94,19 +95,30 @@ def _signed(value: float) -> str:
     return f"+{figure(value)}" if round(value, 3) > 0 else figure(value)
 
 
-def _stated(parameter: Parameter) -> list[str]:
+def _described(parameter: Parameter, basis: str = "") -> list[str]:
+    """The cells that the datasheet has too."""
     typical = figure(parameter.typical)
     if typical and parameter.unit == "%":  # a spread to either side
         typical = f"±{typical}"
-    return [figure(parameter.minimum), typical, figure(parameter.maximum)]
+    conditions = with_note(_unbroken(parameter.conditions), _unbroken(basis))
+    return [
+        parameter.name,
+        conditions,
+        figure(parameter.minimum),
+        typical,
+        figure(parameter.maximum),
+    ]
+
+
+def _unbroken(text: str) -> str:
+    """A number stays on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=[µumk]?[VAΩ]\b|°C)", "\N{NO-BREAK SPACE}", text)
 
 
 def _alone(line: Line) -> list[str]:
     parameter = line.parameter
     return [
-        parameter.name,
-        with_note(parameter.conditions, line.basis),
-        *_stated(parameter),
+        *_described(parameter, line.basis),
         figure(line.measured),
         parameter.unit,
         with_note(result(_WORDS[line.status]), line.remark),
@@ -128,9 +140,7 @@ def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> li
     reasons = {each.line.remark for each in found if each.line.status == status}
     note = "; ".join(filter(None, [how_many, *(reasons if len(reasons) == 1 else ())]))
     return [
-        parameter.name,
-        with_note(parameter.conditions, basis),
-        *_stated(parameter),
+        *_described(parameter, basis),
         *numbers,
         parameter.unit,
         with_note(result(_WORDS[status]), note),
@@ -149,5 +159,7 @@ def _badness(line: Line, mean: float) -> tuple[bool, bool, float]:
 
 def _unmeasured(parameter: Parameter, needs: str, why: str, boards: int, total: int) -> list[str]:
     some = f"{boards} of {count(total, 'board')}" if boards < total else ""
-    need = with_note(needs or why, "; ".join(filter(None, (why if needs else "", some))))
-    return [parameter.name, parameter.conditions, *_stated(parameter), parameter.unit, need]
+    if why.startswith("needs ") or not needs:  # what this bench lacks, not all that the row takes
+        needs, why = why.removeprefix("needs "), ""
+    need = with_note(needs, "; ".join(filter(None, (why, some))))
+    return [*_described(parameter), parameter.unit, need]

@@ -155,8 +155,10 @@ def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[Dat
     for key, group in grouped(rows, labels).items():
         run = DatasheetRun(key, judge_rows(row for _, _, row in group))
         for path, _, row in group:
-            if row.status == "taken":
-                _add_curve(run, _curve(path, row))
+            if row.file and _curve(path, row).is_file():
+                run.curves += _curves(_curve(path, row), key.board)
+            elif row.file and row.measured:
+                run.lost_curves.append(row.file)
         yield run
 
 
@@ -164,11 +166,7 @@ def _curve(table: Path, row: RowResult) -> Path:
     return table.with_name(row.file)
 
 
-def _add_curve(run: DatasheetRun, path: Path) -> None:
-    if not path.is_file():
-        run.lost_curves.append(path.name)
-        return
-    board = run.labels.board
+def _curves(path: Path, board: str) -> Sequence[CodeRun | SupplyRun]:
     curves: Sequence[CodeRun | SupplyRun]
     if _kind(path) == SUPPLY:
         curves = _supply_runs(path, board)
@@ -176,4 +174,4 @@ def _add_curve(run: DatasheetRun, path: Path) -> None:
         curves = code_runs((board, point) for point in _points(path))
     for curve in curves:  # the table's serial holds, since it may have been corrected there
         curve.labels, curve.name = curve.labels._replace(board=board), board
-    run.curves += curves
+    return curves

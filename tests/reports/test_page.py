@@ -11,7 +11,7 @@ import pytest
 from benchctl.sweeps.datasheet.file import rows_text
 from benchctl.sweeps.datasheet.result import RowResult
 from tests.bringup.test_reader import LIT, RELEASED
-from tests.helpers import ROOT, write_file
+from tests.helpers import write_file
 from tests.reports.pages import Page
 from tests.sweeps.byhand import by_hand
 
@@ -137,6 +137,18 @@ def test_curves_are_labelled_by_what_differs(cli):
     assert Page("a.html").legends[0] == ["3.3 V, BL1", "3.7 V, BL1"]
 
 
+def test_many_temperatures_get_more_plots_and_are_never_averaged(cli):
+    for degrees in range(1, 10):
+        by_hand(
+            cli,
+            f"sc644 main --at 12mA --serial B7 --temperature {degrees}C --out {degrees}.csv",
+            12,
+        )
+    cli("report", *(f"{degrees}.csv" for degrees in range(1, 10)))
+    first, _, second, _ = Page("1.html").legends
+    assert first + second == [f"{degrees} °C, BL1" for degrees in range(1, 10)]
+
+
 def test_a_hundred_boards_are_one_curve_and_one_row(cli):
     head = "chip,control,output,code,nominal,measured,unit,board_serial\n"
     rows = (f"sc624,main,BL1,23,12,{11.5 + n / 100:.2f},mA,B{n}\n" for n in range(100))
@@ -201,7 +213,7 @@ def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
         code = "import sys; from benchctl.cli.main import main; main(sys.argv[1:]);"
         code += "print('matplotlib' in sys.modules)"
         command = [sys.executable, "-c", code, "report", name, "--out", "r.html", "--overwrite"]
-        environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | environment
         return subprocess.check_output(command, env=environment, text=True).split()[-1]
 
     assert report(folder("rows", {})) == "False"
