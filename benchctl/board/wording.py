@@ -86,7 +86,8 @@ def log_line(event: Event, started_unix_s: float | None, width: int) -> LogLine:
         wire = f" {wire:<11}"
         bus = f" {transfer_text(event)}{wire}"
     else:
-        meaning, wire, bus = f"{event.kind}: {meaning}".removesuffix(": "), "", ""
+        meaning = f"{event.kind}: {meaning}".removesuffix(": ")
+        bus = wire = f" {wire:<11}" if wire else ""
     if len(meaning + bus) > room:
         meaning = meaning.replace(" = ", "=").replace(", ", " ")
     if len(meaning + bus) > room:

@@ -16,7 +16,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
-from benchctl.protocols.decoder import Finding, Remark, Shutdown, Transfer
+from benchctl.protocols.decoder import BareTransfer, Finding, Remark, Shutdown, Transfer
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.i2c_decoder import I2cDecoder
 from benchctl.protocols.onewire import RESET_MEANING, OneWireBus, level_span
@@ -27,6 +27,7 @@ BATCH_EDGES = 4096
 MAX_HEAD_EDGES = 2**17
 MAX_HELD_EVENTS = 100
 MAX_LONE_RESETS = 3
+ROW_BYTES = 8  # of data in one `transfer` event
 _LATE_START = (
     "the capture starts inside a frame, or too close to one to tell: that frame is skipped"
 )
@@ -67,7 +68,7 @@ class Decoding:
             events = self._events_of(finding)
             if held is None:
                 yield from events
-            elif isinstance(finding, Transfer):
+            elif isinstance(finding, Transfer) or self._is_addressed():
                 yield from (*held, *events)
                 held = None
             elif len(held) < MAX_HELD_EVENTS:
@@ -75,6 +76,15 @@ class Decoding:
         if held is not None:
             self._refuse_if_not_ours(resets=sum(event.kind == "reset" for event in held))
             yield from held
+
+    def _is_addressed(self) -> bool:
+        decoder = self.decoder
+        return isinstance(decoder, I2cDecoder) and decoder.address in decoder.addresses_seen
+
+    def _other_addresses(self) -> str:
+        decoder = self.decoder
+        seen = decoder.addresses_seen - {decoder.address} if isinstance(decoder, I2cDecoder) else ()
+        return ", ".join(f"0x{address:02X}" for address in sorted(seen)[:8])
 
     def _align(self, bus: OneWireBus) -> Iterator[Remark]:
         """Drop the edges before the first whole frame."""
@@ -114,6 +124,8 @@ class Decoding:
             )
         if not self.foreign and self.chip.gpio:
             notes.append(f"{' and '.join(self.chip.gpio).upper()} assumed high throughout")
+        if others := self._other_addresses():
+            notes.append(f"traffic to {others} is not listed: choose an address with --address")
         needed = {"pulse_low": 2, "pulse_high": 2, "scl_low": 2, "scl_high": 2, "bit": 5}  # samples
         extremes_ns = self.decoder.extremes_ns if self._sampled else {}
         if any(
@@ -143,17 +155,14 @@ class Decoding:
             yield from decoder.take()
             batch = list(islice(self._edges, BATCH_EDGES))
         decoder.advance(self._end_ns)
-        yield from decoder.take()
         if decoder.inside_frame:
-            yield Remark(
-                self._end_ns, "the capture ends inside a frame: that frame is not decoded", False
-            )
+            decoder.cut_off(self._end_ns)
+        yield from decoder.take()
 
     def _refuse_if_not_ours(self, resets: int) -> None:
         decoder = self.decoder
-        if isinstance(decoder, I2cDecoder) and decoder.address not in decoder.addresses_seen:
-            seen = ", ".join(f"0x{address:02X}" for address in sorted(decoder.addresses_seen)[:8])
-            if seen:
+        if isinstance(decoder, I2cDecoder) and not self._is_addressed():
+            if seen := self._other_addresses():
                 raise self._capture.fail(
                     f"nothing in it goes to 0x{decoder.address:02X}. It addresses {seen}: choose "
                     "one with --address, or check that SCL and SDA are not swapped."
@@ -180,7 +189,25 @@ class Decoding:
             waveform = Waveform(self.bus.wires, (low,), (level_span("shutdown", low),))
             fields = {"meaning": RESET_MEANING, "status": "captured"}
             return [self._event("reset", finding.time_ns, waveform, **fields)]
+        if isinstance(finding, BareTransfer):
+            return self._bare_events(finding)
         return self._transfer_events(finding)
+
+    def _bare_events(self, finding: BareTransfer) -> list[Event]:
+        address, data, events = finding.data[:1], finding.data[1:], []
+        for offset in range(0, max(len(data), 1), ROW_BYTES):
+            fields: dict[str, Any] = {
+                "direction": "read" if address[0] & 1 else "write",
+                "bytes": (address + data[offset : offset + ROW_BYTES]).hex(" "),
+                "complete": finding.complete,
+                "meaning": finding.meaning + ("" if finding.complete else ", cut off"),
+                "status": "captured",
+            }
+            if offset:
+                fields |= {"offset": offset, "meaning": f"from byte {offset + 1} of one transfer"}
+            waveform = None if offset else self._waveform(finding)
+            events.append(self._event("transfer", finding.time_ns, waveform, **fields))
+        return events
 
     def _transfer_events(self, finding: Transfer) -> list[Event]:
         kind, time_ns, end_ns, register, value, offset = finding
@@ -220,7 +247,7 @@ class Decoding:
             kind, time_ns / SECOND, self.chip.name, DEVICE, fields, waveform, after=self.state
         )
 
-    def _waveform(self, transfer: Transfer) -> Waveform | None:
+    def _waveform(self, transfer: Transfer | BareTransfer) -> Waveform | None:
         edges = self._recent
         if not edges or transfer.time_ns < edges[0][0]:
             return None

@@ -18,6 +18,16 @@ class Transfer(NamedTuple):
     offset: int = 0  # of the byte, in an I²C transfer with several
 
 
+class BareTransfer(NamedTuple):
+    """An I²C transfer that is no write or read of a known register."""
+
+    time_ns: int
+    end_ns: int
+    data: bytes  # as on the bus, from the address byte on
+    meaning: str
+    complete: bool = True  # False if the capture cut it off
+
+
 class Shutdown(NamedTuple):
     time_ns: int
     end_ns: int
@@ -29,7 +39,7 @@ class Remark(NamedTuple):
     violation: bool = True
 
 
-Finding = Transfer | Shutdown | Remark
+Finding = Transfer | BareTransfer | Shutdown | Remark
 
 
 class Decoder(ABC):
@@ -49,6 +59,10 @@ class Decoder(ABC):
     @abstractmethod
     def advance(self, now_ns: int) -> None:
         """Time has passed with no edge."""
+
+    def cut_off(self, now_ns: int) -> None:
+        """The capture ends here, inside a frame."""
+        self._remark(now_ns, "the capture ends inside a frame: that frame is not decoded", False)
 
     @property
     @abstractmethod

@@ -1,8 +1,10 @@
 """I²C edges to register writes and reads, checked against the SC620's "I²C Timing" table."""
 
 from collections.abc import Iterable, Mapping
+from itertools import takewhile
+from typing import Literal
 
-from benchctl.protocols.decoder import Decoder, Transfer
+from benchctl.protocols.decoder import BareTransfer, Decoder, Transfer
 from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Edge
 
@@ -10,6 +12,7 @@ SCL = 1
 SDA = 2
 MAX_REMEMBERED = 10_000
 _MISREAD = "the chip may misread this frame"
+_NACK, _READ = 1, 2  # in a word, and in an address's word
 _NEVER = -(2**62)
 
 
@@ -22,6 +25,7 @@ class I2cDecoder(Decoder):
         self.pointer: int | None = None  # the register last addressed
         self.words: list[int] = []  # since the last START: each a byte, then its ACK bit
         self.shift = 0  # the bits of the word in hand, after a leading 1; 0 when the bus is free
+        self._selection: BareTransfer | None = None  # held back while its read may yet follow
         self._levels: int | None = None
         self._frame_ns = self._start_ns = self._stop_ns = _NEVER
         self._rise_ns = self._fall_ns = self._sda_ns = _NEVER
@@ -66,6 +70,11 @@ class I2cDecoder(Decoder):
     def advance(self, now_ns: int) -> None:
         """I²C has no time-outs."""
 
+    def cut_off(self, now_ns: int) -> None:
+        self._end_message(now_ns, complete=False)
+        self._list_selection(complete=False)
+        self._remark(now_ns, "the capture ends inside a frame: only its whole bytes count", False)
+
     def _check_clock(self, last_rise_ns: int, fall_ns: int, rise_ns: int) -> None:
         if last_rise_ns == _NEVER:
             self._check("start_hold", self._start_ns, fall_ns - self._start_ns, _MISREAD)
@@ -84,6 +93,7 @@ class I2cDecoder(Decoder):
                 self._check(name, rise_ns, time_ns - rise_ns, _MISREAD)
             self._end_message(time_ns)
         if is_stop:
+            self._list_selection()
             self.shift, self._stop_ns = 0, time_ns
             return
         if not repeated:
@@ -97,40 +107,61 @@ class I2cDecoder(Decoder):
             self._frame_ns = time_ns
         self.shift, self._start_ns = 1, time_ns
 
-    def _end_message(self, end_ns: int) -> None:
+    def _end_message(self, end_ns: int, complete: bool = True) -> None:
         words, self.words = self.words, []
         start_ns, self._frame_ns = self._frame_ns, _NEVER
-        if words:
-            self.addresses_seen.add(words[0] >> 2)
-        if not words or words[0] >> 2 != self.address:
+        if not words:
             return
-        if self.shift > 3:  # one clock belongs to the START or STOP itself
+        self.addresses_seen.add(words[0] >> 2)
+        if len(words) > 1 and words[0] == self.address << 2 | _READ:
+            self._selection = None  # it is listed as part of this read
+        elif self._selection:
+            self._list_selection()
+            start_ns = self._start_ns
+        if words[0] >> 2 != self.address:
+            return
+        if complete and self.shift > 3:  # one clock belongs to the START or STOP itself
             self._remark(end_ns, "a START or STOP cut a byte short: the chip drops that byte")
-        if words[0] & 1:
+
+        def bare(meaning: str) -> BareTransfer:
+            return BareTransfer(start_ns, end_ns, bytes(w >> 1 for w in words), meaning, complete)
+
+        if words[0] & _NACK:
             self._remark(start_ns, f"address 0x{self.address:02X} was not acknowledged", False)
-        elif words[0] & 2:
-            self._end_read(start_ns, end_ns, words[1:])
-        elif len(words) > 1:
-            self._end_write(start_ns, end_ns, words[1:])
-
-    def _end_read(self, start_ns: int, end_ns: int, words: list[int]) -> None:
-        if self.pointer is None:
-            self._remark(start_ns, "a read of a register that was chosen before this began", False)
-            return
-        for offset, word in enumerate(words):
-            self._findings.append(
-                Transfer("read", start_ns, end_ns, self.pointer, word >> 1, offset)
-            )
-
-    def _end_write(self, start_ns: int, end_ns: int, words: list[int]) -> None:
-        for offset, word in enumerate(words, -1):
-            if word & 1:
-                self._remark(start_ns, f"byte {word >> 1:02X}h was not acknowledged", False)
-                return
-            if offset < 0:
-                self.pointer = word >> 1
+        elif len(words) == 1:
+            self._findings.append(bare("the address alone"))
+        elif words[0] & _READ:
+            if self.pointer is None:
+                self._findings.append(bare("read, register not known"))
+                self._remark(
+                    start_ns, "a read of a register that was chosen before this began", False
+                )
             else:
-                transfer = Transfer("write", start_ns, end_ns, words[0] >> 1, word >> 1, offset)
-                self._findings.append(transfer)
-        if len(words) == 1:
-            self._frame_ns = start_ns  # the read after a repeated START is the same frame
+                self._list_bytes("read", start_ns, end_ns, self.pointer, words[1:])
+        else:
+            accepted = list(takewhile(lambda word: not word & _NACK, words[1:]))
+            if accepted:
+                self.pointer = accepted[0] >> 1
+                self._list_bytes("write", start_ns, end_ns, self.pointer, accepted[1:])
+            if refused := words[1 + len(accepted) :]:
+                self._findings.append(bare("write, not acknowledged"))
+                self._remark(start_ns, f"byte {refused[0] >> 1:02X}h was not acknowledged", False)
+            elif len(accepted) == 1:
+                self._selection = bare(f"selects register {self.pointer:02X}h")
+                self._frame_ns = start_ns  # the read after a repeated START is the same frame
+
+    def _list_bytes(
+        self,
+        kind: Literal["write", "read"],
+        start_ns: int,
+        end_ns: int,
+        register: int,
+        words: list[int],
+    ) -> None:
+        for offset, word in enumerate(words):
+            self._findings.append(Transfer(kind, start_ns, end_ns, register, word >> 1, offset))
+
+    def _list_selection(self, complete: bool = True) -> None:
+        if self._selection:
+            self._findings.append(self._selection._replace(complete=complete))
+            self._selection = None

@@ -14,3 +14,14 @@ async def test_the_prompt_offers_every_kind_of_session_and_opens_one():
         await user.answer("Open a capture", "first.sal")
         await user.until("CAPTURE")
         await user.until("01h <- 12h")
+
+
+async def test_a_transfer_that_reaches_no_register_shows_its_bytes():
+    write_file("a.vcd", made.vcd(made.i2c("S E0 01 P S E1 12n P")))
+    async with running("sc620") as user:
+        await user.press("v")
+        await user.answer("Open a capture", "a.vcd")
+        await user.until("CAPTURE")
+        await user.until("selects register 01h")
+        [row] = [line for line in user.text.split("\n") if "transfer: selects" in line]
+        assert "e0 01" in row

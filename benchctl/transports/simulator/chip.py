@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
-from benchctl.protocols.decoder import Remark, Shutdown
+from benchctl.protocols.decoder import Remark, Shutdown, Transfer
 from benchctl.protocols.i2c_decoder import SCL, I2cDecoder
 from benchctl.protocols.waveform import Edge
 
@@ -51,7 +51,7 @@ class SimulatedChip:
                 self.state = ChipState.after_reset(self.state.chip, self.state.low_pins)
             elif isinstance(found, Remark):
                 self._warnings.append(found.message)
-            elif found.kind == "write":
+            elif isinstance(found, Transfer) and found.kind == "write":
                 self.state, warnings = receive(
                     self.state, found.register, found.value, found.end_ns
                 )
