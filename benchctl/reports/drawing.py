@@ -24,16 +24,16 @@ from matplotlib.ticker import MaxNLocator  # noqa: E402
 from benchctl.reports.markup import Html, simulated_notice, tag  # noqa: E402
 from benchctl.reports.plots import Band, Curve, Mark, Plot, curves_of  # noqa: E402
 
-INK, GREY, BAND_FILL, BAND_EDGE, WARNING = "#1c2430", "#566273", "#e3efe6", "#5d8a6a", "#8a5a00"
+INK, GREY, BAND_FILL, BAND_EDGE, WARNING = "#1c2430", "#566273", "#e3efe6", "#2f6b42", "#8a5a00"
 # A colour, a marker, and the marker's outline for the legend. The shapes tell curves apart in grey.
 STYLES = (
     ("#14508c", "o", "M-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"),
     ("#d55e00", "s", "M-3-3h6v6h-6z"),
-    ("#00865f", "^", "M0-4l4 7h-8z"),
-    ("#b0508c", "D", "M0-4l4 4l-4 4l-4-4z"),
+    ("#6a3d9a", "^", "M0-4l4 7h-8z"),
+    ("#0f8b9e", "D", "M0-4l4 4l-4 4l-4-4z"),
     ("#222222", "v", "M0 4l4-7h-8z"),
     ("#c48a00", "P", "M-1-4h2v3h3v2h-3v3h-2v-3h-3v-2h3z"),
-    ("#3d9bd1", "<", "M-4 0l7-4v8z"),
+    ("#cc5c9a", "<", "M-4 0l7-4v8z"),
     ("#777777", ">", "M4 0l-7-4v8z"),
 )
 MOST_MARKERS = 32

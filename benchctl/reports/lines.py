@@ -42,7 +42,9 @@ def lines_of(run: Run) -> list[Line]:
     if isinstance(run, DatasheetRun):
         rows = [_row_line(row) for row in run.judgement.results if row.status != "taken"]
         curves = [line for curve in run.curves for line in lines_of(curve)]
-        return rows + [line for line in curves if line.status in ("fail", "flagged")]
+        # A curve's failure is in the rows already, unless its file has changed since.
+        shown = ("flagged",) if run.judgement.verdict == "FAIL" else ("flagged", "fail")
+        return rows + [line for line in curves if line.status in shown]
     if isinstance(run, CodeRun):
         return list(_code_lines(run.judgement))
     return list(_mode_lines(run.sweep)) if isinstance(run, SupplyRun) else []

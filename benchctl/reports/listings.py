@@ -101,9 +101,11 @@ def set_up(runs: Sequence[Run], facts: Facts) -> Html:
         ordered = sorted(texts, key=in_order)
         if len(texts) > MOST_NAMED:
             return joined([some_of(ordered, " · ")])
-        return joined(tag("div", with_note(text, whose(texts[text]))) for text in ordered)
+        return joined(tag("div", with_note(t, whose(texts[t])), style="fact") for t in ordered)
 
-    rows = [(heading, stated(facts[heading])) for heading in sorted(facts, key=_LAST.__contains__)]
+    # One instrument in several roles takes one row.
+    same = grouped(sorted(facts, key=_LAST.__contains__), lambda heading: stated(facts[heading]))
+    rows = [(", ".join(headings), cell) for cell, headings in same.items()]
     notice = simulated_notice(run.simulated for run in runs)
     return table((Column("Item", "parameter"), Column("As recorded")), rows, notice)
 

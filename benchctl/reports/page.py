@@ -54,7 +54,7 @@ _EFFICIENCY = (
 _STATISTICS = (
     "Boards are pooled only at equal conditions. σ is the sample standard deviation. The worst "
     "case is nearest to a limit or furthest beyond it; with no limit, it is furthest from the "
-    "typical figure, or else from the mean."
+    "typical figure, or else from the mean. The small print under a row is its worst board's."
 )
 
 

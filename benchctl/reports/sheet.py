@@ -21,6 +21,7 @@ from benchctl.reports.markup import (
 )
 from benchctl.reports.runs import Run
 
+SHORT_REMARK = 24
 # Worst first: where boards differ, the table shows the worst.
 _WORDS = {
     "fail": "FAIL",
@@ -116,45 +117,46 @@ def _unbroken(text: str) -> str:
 
 
 def _alone(line: Line) -> list[str]:
-    parameter = line.parameter
-    return [
-        *_described(parameter, line.basis),
-        figure(line.measured),
-        parameter.unit,
-        with_note(result(_WORDS[line.status]), line.remark),
-    ]
+    basis, remark = _placed(line.basis, line.remark)
+    outcome = with_note(result(_WORDS[line.status]), remark)
+    return [*_described(line.parameter, basis), figure(line.measured), line.parameter.unit, outcome]
 
 
 def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> list[str]:
     statuses = Counter(each.line.status for each in found)
     status = next(status for status in _WORDS if statuses[status])
-    how_many = f"{statuses[status]} of {max(run_count, len(found))}"
     values = [each.line.measured for each in found if each.line.measured is not None]
-    numbers, basis = ["", "", ""], ""
-    if values:
-        mean = fmean(values)
-        run, worst = max(found, key=lambda each: _badness(each.line, mean))
-        spread = figure(stdev(values), 2) if len(values) > 1 else ""
-        numbers = [figure(mean), spread, with_note(figure(worst.measured), run.labels.board)]
-        basis = f"{run.labels.board}: {worst.basis}" if worst.basis else ""
-    reasons = {each.line.remark for each in found if each.line.status == status}
-    note = "; ".join(filter(None, [how_many, *(reasons if len(reasons) == 1 else ())]))
+    mean = fmean(values or [0])
+    run, worst = max(found, key=lambda each: _badness(each.line, mean))
+    told = (
+        worst if worst.status == status else next(f.line for f in found if f.line.status == status)
+    )
+    basis, remark = _placed(worst.basis, "" if status == "typical" else told.remark)
+    how_many = f"{statuses[status]} of {max(run_count, len(found))}"
     return [
         *_described(parameter, basis),
-        *numbers,
+        *([figure(mean), figure(stdev(values), 2)] if len(values) > 1 else ["", ""]),
+        with_note(figure(worst.measured), run.labels.board),
         parameter.unit,
-        with_note(result(_WORDS[status]), note),
+        with_note(result(_WORDS[status]), "; ".join(filter(None, (how_many, remark)))),
     ]
+
+
+def _placed(basis: str, remark: str) -> tuple[str, str]:
+    """A remark too long for the last column goes with the basis, where there is room."""
+    if len(remark) <= SHORT_REMARK:
+        return basis, remark
+    return "; ".join(filter(None, (basis, remark))), ""
 
 
 def _badness(line: Line, mean: float) -> tuple[bool, bool, float]:
     """A failure; else nearest to a limit; else furthest from the typical, or from the mean."""
     value, (_, _, unit, low, typical, high) = line.measured, line.parameter
     if value is None:
-        return False, False, 0
+        return line.status == "fail", False, 0
     beyond = ([] if low is None else [low - value]) + ([] if high is None else [value - high])
     centre = 0 if unit == "%" else mean if typical is None else typical
-    return True, line.status == "fail", max(beyond, default=abs(value - centre))
+    return line.status == "fail", True, max(beyond, default=abs(value - centre))
 
 
 def _unmeasured(parameter: Parameter, needs: str, why: str, boards: int, total: int) -> list[str]:
