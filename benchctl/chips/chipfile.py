@@ -21,7 +21,9 @@ FORMAT = 1
 BUSES: dict[str, type[Bus]] = {"sempulse": SemPulse, "semwire": SemWire, "i2c": I2c}
 SPARE_PINS = 3
 _REQUIRED = "name leds bus registers controls"
-_KEYS = f"{_REQUIRED} format title led_prefix pins tables fading accuracy supply rows".split()
+_KEYS = (
+    f"{_REQUIRED} format title led_prefix pins tables fading accuracy supply curves rows".split()
+)
 
 
 def read_chip(path: Path, source: str) -> Chip:

@@ -14,7 +14,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.power import quiescent_na
 from benchctl.chips.ratings import Accuracy, Range, Transition, read_range
 
-MAX_ROWS = 200
+MAX_ROWS, MAX_CURVES = 200, 20
 FROM_SUPPLY = "supply"  # in place of a figure that the `supply` section already gives
 LDO = "ldo"  # among roles: the voltmeter on the row's own LDO
 TYPICAL_TEMPERATURE_NC = 25 * ONE
@@ -57,7 +57,7 @@ _UNITS = {"ua": "uA", "ma": "mA", "mv": "mV", "v": "V"}
 class Row:
     """For one output. Values are integers of nano-units."""
 
-    kind: str  # one of MEASURES
+    kind: str  # one of MEASURES, if it is from a chip file
     parameter: str
     unit: str
     minimum: int | None = None
@@ -80,11 +80,12 @@ class Row:
     @property
     def ldo(self) -> str | None:
         """The one that is measured."""
-        return self.ldos[0] if LDO in MEASURES[self.kind].roles else None
+        return self.ldos[0] if self.ldos and self.ldos[0] in self.roles else None
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return tuple(self.ldos[0] if role == LDO else role for role in MEASURES[self.kind].roles)
+        roles = MEASURES[self.kind].roles if self.kind in MEASURES else ()
+        return tuple(self.ldos[0] if role == LDO else role for role in roles)
 
     @property
     def conditions(self) -> str:
@@ -120,6 +121,18 @@ def read_rows(chip: Chip) -> list[Row]:
     doc.finish()
     order = {kind: place for place, kind in enumerate(MEASURES)}
     return sorted(rows, key=lambda row: order[row.kind])
+
+
+def read_curve_currents(chip: Chip) -> list[int]:
+    """Of each LED, in the datasheet's plots against VIN."""
+    doc, currents_na = Document(chip.path), []
+    with doc.attempt(1):
+        items = doc.items(doc.mapping(doc.root).get("curves"))
+        if len(items) > MAX_CURVES:
+            raise doc.fail(items[MAX_CURVES], f"the limit is {MAX_CURVES} curves. Remove some.")
+        currents_na = [doc.quantity(item, "A") for item in items]
+    doc.finish()
+    return [na for na in currents_na if na]
 
 
 def _accuracy_rows(chip: Chip) -> list[Row]:

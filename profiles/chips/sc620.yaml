@@ -52,6 +52,8 @@ supply:
   quiescent: {15.744 mA: 720 uA, 200 mA: 4.5 mA}
   dropout: 150 mV
 
+curves: [25 mA, 15 mA, 5 mA]  # our copy has lost its plots' axes, so a high, a mid and a low
+
 rows:
   - {measure: shutdown, typ: supply, max: 1 uA}
   - {measure: sleep, parameter: Standby current, max: supply}

@@ -54,6 +54,8 @@ supply:
     leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA, hysteresis: 300 mV}
 
+curves: [25 mA, 12 mA, 5 mA]
+
 rows:
   - {measure: shutdown, vin: 4.2 V, typ: supply, max: 2 uA}
   - {measure: sleep, vin: [3.0 V, 4.2 V], typ: supply, max: 160 uA}

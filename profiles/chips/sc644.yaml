@@ -68,6 +68,8 @@ supply:
     leaves_1x: {vin: 3.22 V, vout: 3.2 V, load: 50 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 2.91 V, vout: 4.2 V, load: 50 mA, hysteresis: 520 mV}
 
+curves: [25 mA, 12 mA, 4 mA]
+
 rows:
   - {measure: shutdown, vin: 4.2 V, typ: supply, max: 2 uA}
   - {measure: sleep, vin: 3.7 V, typ: supply, max: 135 uA}

@@ -63,6 +63,8 @@ supply:
     leaves_1x: {vin: 3.27 V, vout: 3.2 V, load: 40 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 2.92 V, vout: 4.0 V, load: 40 mA, hysteresis: 300 mV}
 
+curves: [25 mA, 12 mA, 5 mA]
+
 rows:
   - {measure: shutdown, vin: 3.7 V, typ: supply, max: 2 uA}
   - {measure: sleep, vin: 3.7 V, typ: supply}

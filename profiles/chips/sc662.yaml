@@ -62,6 +62,8 @@ supply:
     leaves_1x: {vin: 3.28 V, vout: 3.22 V, load: 72 mA, hysteresis: 250 mV}
     leaves_1_5x: {vin: 3.14 V, vout: 4.2 V, load: 72 mA}
 
+curves: [25 mA, 12 mA, 5 mA]
+
 rows:
   - {measure: shutdown, vin: 3.7 V, typ: supply, max: 2 uA}
   - {measure: sleep, vin: 3.7 V, typ: supply}
