@@ -37,7 +37,7 @@ class OverCurrentError(InstrumentError):
     """The supply stayed in current limit, and the board has been made safe."""
 
 
-def _most_leds_na(chip: Chip) -> int:
+def most_leds_na(chip: Chip) -> int:
     level = chip.currents[0]
     steps_na = chip.controls[level.gain].values if level.gain else (1,)
     return chip.led_count * max(filter(None, level.values)) * max(filter(None, steps_na))
@@ -95,7 +95,7 @@ class OpenBench:
         if board is not self._board and self.simulated_board:
             self.simulated_board.attach(board)
         self._board = board
-        ranges = {INPUT: self.file.current_limit_na, LEDS: _most_leds_na(self.chip), **(most or {})}
+        ranges = {INPUT: self.file.current_limit_na, LEDS: most_leds_na(self.chip), **(most or {})}
         # Turning off is done by writes, which would drive a chip that has no supply yet.
         leave_on, board.leave_on = board.leave_on, True
         try:

@@ -31,6 +31,7 @@ COMMANDS = {
     "log": "print a log for a person to read, or list past runs",
     "check": "bring a board up from its instruments' readings",
     "sweep": "step a control through its codes and measure each",
+    "characterise": "measure every datasheet row that the bench can, and report",
     "report": "make an HTML page from sweep results",
     "decode": "read a logic analyser or scope capture",
     "convert": "turn a log into a profile that replays it",
@@ -52,7 +53,7 @@ def _parser(name: str | None) -> Parser:
     module.add_arguments(parser)
     parser.add_argument("--version", action="version", version=f"benchctl {__version__}")
     if name is None:
-        listing = "\n".join(f"  {command:<11} {text}" for command, text in COMMANDS.items())
+        listing = "\n".join(f"  {command:<12} {text}" for command, text in COMMANDS.items())
         parser.epilog = f"commands (benchctl COMMAND --help for each):\n{listing}"
     return parser
 
