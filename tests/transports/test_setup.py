@@ -2,7 +2,6 @@
 
 import re
 import sys
-from types import SimpleNamespace
 
 import pytest
 
@@ -104,6 +103,7 @@ def test_on_a_tigard_ftdi_means_port_2(cli, identity):
     assert re.search("Tigard .* port 2", cli("write sc644 0=1 --device ftdi").out)
     assert writes(adapter) == [[], [(0, 1)]]
     assert [port.number for port in find_ports()] == [2, 1]  # the order that Connect offers
+    assert "voltage switch to 3V3" in cli("doctor").out
 
 
 def test_a_url_still_opens_port_1_of_a_tigard_and_doctor_says_what_is_wrong_with_it(cli):
@@ -119,11 +119,7 @@ def test_a_tigard_and_another_adapter_are_several(cli):
     assert listed == ["ftdi://ftdi:2232h:A/2", "ftdi://ftdi:232h:B/1"]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs grp")
-@pytest.mark.parametrize("has_plugdev", [True, False])
-def test_the_udev_rule_gives_access_without_a_plugdev_group(cli, monkeypatch, has_plugdev):
-    groups = {"plugdev": SimpleNamespace()} if has_plugdev else {}
-    monkeypatch.setattr("grp.getgrnam", groups.__getitem__)
+def test_the_udev_rule_gives_access_without_a_plugdev_group(cli, monkeypatch):
     monkeypatch.setattr(sys, "platform", "linux")
     plug_in().denied = True
     cure = cli("doctor").out
@@ -132,8 +128,7 @@ def test_the_udev_rule_gives_access_without_a_plugdev_group(cli, monkeypatch, ha
     (kept,) = (rule for rule in rules if "GROUP" not in rule)
     assert 'TAG+="uaccess"' in kept and "ID_MM_DEVICE_IGNORE" in kept
     assert any('GROUP="plugdev"' in rule for rule in rules)
-    assert "usermod -aG plugdev" in cure
-    assert ("groupadd --system plugdev" in cure) == (not has_plugdev)
+    assert cure.index("groupadd --force --system plugdev") < cure.index("usermod -aG plugdev")
 
 
 def test_a_nack_names_the_address_that_was_tried(cli):

@@ -3,7 +3,7 @@
 import errno
 import re
 import sys
-import textwrap
+from textwrap import indent
 
 from benchctl.base.errors import DeviceError, DisconnectedError
 
@@ -15,8 +15,12 @@ UDEV_RULE = (
     'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664"'
 )
 TIGARD_UART = "a UART behind one-way level shifters, which cannot drive a chip. Use port 2"
+TIGARD_SWITCHES = (
+    "set the Tigard's voltage switch to 3V3, never 5V, and leave VTGT unconnected. Its mode is "
+    "SWD/I2C for an I2C chip, else JTAG/SPI. It cannot drive BDBUS6: tie that chip pin high"
+)
 SDA_RESISTOR = (
-    "this adapter has no open-drain outputs, so it drives SDA for a moment while the chip "
+    "only an FT232H is used as open drain, so this adapter drives SDA for a moment while the chip "
     "acknowledges. Put 150 Ohm in series with ADBUS1, with ADBUS2 on the chip's side"
 )
 
@@ -28,29 +32,21 @@ def libusb_cure() -> str:
 
 
 def permission_cure() -> str:
-    if sys.platform == "linux":
-        return _udev_cure()
-    if sys.platform == "darwin":
-        return "Close programs that hold its serial port, allow the accessory, and replug it."
-    return "It may be in use: close other programs. Else give it the libusbK driver with Zadig."
-
-
-def _udev_cure() -> str:
-    import grp
-
-    commands = ["sudo usermod -aG plugdev $USER", "sudo udevadm control --reload"]
-    try:
-        grp.getgrnam("plugdev")
-    except KeyError:  # as on Fedora and Arch
-        commands.insert(0, "sudo groupadd --system plugdev")
-    return "\n".join(
-        (
-            "Make /etc/udev/rules.d/60-ftdi.rules hold these two lines:",
-            textwrap.indent(UDEV_RULE, "  "),
-            "Then run:",
-            *(f"  {command}" for command in commands),
-            "Replug the adapter. Over SSH, also log in again.",
-        )
+    cures = {
+        "linux": (
+            "Make /etc/udev/rules.d/60-ftdi.rules hold these two lines:\n"
+            f"{indent(UDEV_RULE, '  ')}\n"
+            "Then run:\n"
+            "  sudo groupadd --force --system plugdev\n"
+            "  sudo usermod -aG plugdev $USER\n"
+            "  sudo udevadm control --reload\n"
+            "Replug the adapter. Over SSH, also log in again."
+        ),
+        "darwin": "Close programs that hold its serial port, allow the accessory, and replug it.",
+    }
+    return cures.get(
+        sys.platform,
+        "It may be in use: close other programs. Else give it the libusbK driver with Zadig.",
     )
 
 

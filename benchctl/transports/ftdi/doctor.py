@@ -31,7 +31,9 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
         port = choose_port(device)
         if port.has_neighbours:
             yield Finding("port", "note", _which_port(port, ports))
-        if chip and chip.readable and not port.open_drain:
+        if port.on_tigard:
+            yield Finding("wiring", "note", cures.TIGARD_SWITCHES)
+        elif chip and chip.readable and not port.open_drain:
             yield Finding("wiring", "note", cures.SDA_RESISTOR)
         name = "permission"
         with closing(Link(port)) as link:
