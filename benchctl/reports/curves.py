@@ -30,6 +30,7 @@ _Value = Callable[[VinReading, VinConditions], Figure | None]
 
 def plots_of(runs: Sequence[Run]) -> list[Plot]:
     supply = [run for run in runs if isinstance(run, SupplyRun)]
+    supply.sort(key=lambda run: -run.sweep.conditions.nominal_leds_na)  # as the curves lie
     codes = [run for run in runs if isinstance(run, CodeRun)]
     return [*_in_batches(supply, _supply_plots), *_in_batches(codes, _code_plots)]
 

@@ -126,6 +126,7 @@ def _calm_flat_curves(axes: Axes) -> None:
 
 def _draw_marks(axes: Axes, marks: Sequence[Mark]) -> None:
     for mark in marks:
+        axes.axvspan(mark.low, mark.high, color=GREY, alpha=0.08, lw=0)
         for x in sorted({mark.low, mark.high}):
             axes.axvline(x, color=GREY, linewidth=0.8, linestyle=":")
     left, right = axes.get_xlim()

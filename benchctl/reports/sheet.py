@@ -92,6 +92,14 @@ def figure(value: float | None, digits: int = 4) -> str:
     return f"{rounded:.10g}".replace("-", "−")
 
 
+def _measured(line: Line) -> str:
+    """In full, if rounding would put a failure on its limit."""
+    text, limits = figure(line.measured), (line.parameter.minimum, line.parameter.maximum)
+    if text and line.status == "fail" and text in map(figure, limits):
+        return f"{line.measured:.10g}".replace("-", "−")
+    return text
+
+
 def _signed(value: float) -> str:
     return f"+{figure(value)}" if round(value, 3) > 0 else figure(value)
 
@@ -119,7 +127,7 @@ def _unbroken(text: str) -> str:
 def _alone(line: Line) -> list[str]:
     basis, remark = _placed(line.basis, line.remark)
     outcome = with_note(result(_WORDS[line.status]), remark)
-    return [*_described(line.parameter, basis), figure(line.measured), line.parameter.unit, outcome]
+    return [*_described(line.parameter, basis), _measured(line), line.parameter.unit, outcome]
 
 
 def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> list[str]:
@@ -136,7 +144,7 @@ def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> li
     return [
         *_described(parameter, basis),
         *([figure(mean), figure(stdev(values), 2)] if len(values) > 1 else ["", ""]),
-        with_note(figure(worst.measured), run.labels.board),
+        with_note(_measured(worst), run.labels.board),
         parameter.unit,
         with_note(result(_WORDS[status]), "; ".join(filter(None, (how_many, remark)))),
     ]

@@ -60,6 +60,12 @@ def test_a_folder_gives_the_verdict_and_a_table_like_the_datasheets(cli):
     assert "SIMULATED" not in page.all("body")[0]
 
 
+def test_a_narrow_failure_is_not_rounded_onto_its_limit(cli):
+    cli("report", folder("b7", {"maximum": 135_000, "measured": 135_020}))
+    (row,) = Page("b7/report.html").rows("Shutdown current")
+    assert (row["Max"], row["Measured"], row["Result"]) == ("135", "135.02", "FAIL")
+
+
 def test_several_boards_give_the_mean_the_spread_and_the_worst(cli):
     names = [folder(f"B{n}", {"measured": na}) for n, na in enumerate((1000, 3000, 2000))]
     assert cli("report --out r.html", *names).status == 1
