@@ -1,7 +1,7 @@
 import pytest
 
 from benchctl.tui import tab
-from benchctl.tui.app import MainScreen
+from benchctl.tui.themedapp import MainScreen
 from tests.tui.driving import running
 
 
