@@ -79,7 +79,7 @@ def _read_bus(doc: Document, node: Node) -> Bus:
     if isinstance(bus, I2c):
         bus = replace(bus, address=doc.integer(keys["address"], 0x08, 0x77))
     fastest_ns, slowest_ns = bus.tick_range_ns()
-    bus = replace(bus, tick_ns=min(max(bus.tick_ns, fastest_ns), slowest_ns))
+    bus = replace(bus, tick_ns=bus.usual_tick_ns)
     if fastest_ns > slowest_ns or not bus.sendable:
         raise doc.fail(
             node,

@@ -115,6 +115,7 @@ class Chip:
     supply: Supply | None
     source: str  # what a user gives to get this chip: its name, or its file's path
     path: Path
+    pins_tied_high: bool = False  # its device has no pins to drive beside the bus
 
     @property
     def label(self) -> str:

@@ -60,6 +60,12 @@ class Bus(ABC):
         return Waveform(self.wires, steps, self.mark(steps), tick_ns)
 
     @property
+    def usual_tick_ns(self) -> int:
+        """The tick when no speed is given."""
+        fastest_ns, slowest_ns = self.tick_range_ns()
+        return min(max(self.default_tick_ns, fastest_ns), slowest_ns)
+
+    @property
     def speed(self) -> str:
         return self._speed_text(self.tick_ns)
 
