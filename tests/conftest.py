@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 from pyftdi.usbtools import UsbTools
+from serial.tools import list_ports
 
 from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import close_benches, release_all
@@ -11,7 +12,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import main
 from benchctl.transports.ftdi import link, lock
 from tests.helpers import FakeClock
-from tests.virtual import usb
+from tests.virtual import cable, usb
 
 settings.register_profile(
     "seeded",
@@ -34,12 +35,14 @@ def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
     if not request.node.get_closest_marker("hardware"):
         monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
         monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))
+        monkeypatch.setattr(list_ports, "comports", cable.comports)
         monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
         monkeypatch.setattr(lock, "FOLDER", tmp_path_factory.getbasetemp())
     yield
     release_all()
     close_benches()
     usb.ADAPTERS.clear()
+    cable.remove_all()
 
 
 @pytest.fixture

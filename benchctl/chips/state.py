@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from benchctl.base.errors import InputError
 from benchctl.chips.fade import Fade, current_at_na
 from benchctl.chips.model import Chip, Control
 
@@ -109,6 +110,11 @@ class ChipState:
         return 0 if ldo.gate in self.low_pins else self.value(ldo)
 
     def with_pin(self, name: str, high: bool) -> Self:
+        if self.chip.pins_tied_high and not high:
+            raise InputError(
+                f"{name} cannot be off: on a serial cable {name.upper()} is tied high. Set its "
+                "LDO to off, or use an FT232H."
+            )
         return replace(self, low_pins=self.low_pins - {name} if high else self.low_pins | {name})
 
     def with_register(self, address: int, value: int) -> Self:

@@ -34,7 +34,7 @@ _COMPLETERS: dict[str, Callable[..., list[str]]] = {
     "chip": lambda **_: chip_names(),
     "settings": _settings,
     "control": _controls,
-    "device": lambda **_: ["sim", "ftdi"],
+    "device": lambda **_: ["sim", "ftdi", "serial:"],
     "meter": lambda **_: ["sim", "manual"],
 }
 

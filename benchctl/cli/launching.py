@@ -46,7 +46,7 @@ def require_terminal() -> None:
 def launch(arguments: Arguments, demo: bool) -> int:
     from benchctl.board.opening import at_speed
     from benchctl.chips.catalog import load_chip
-    from benchctl.transports.devices import resolve_device
+    from benchctl.transports.devices import chip_on, resolve_device
 
     chip = load_chip(arguments.chip) if arguments.chip else None
     profile = None
@@ -59,6 +59,8 @@ def launch(arguments: Arguments, demo: bool) -> int:
         raise InputError("--speed depends on the bus. Name the chip too.")
     chip = chip and at_speed(chip, arguments.speed)
     device = resolve_device(arguments.device)
+    if chip:
+        chip_on(chip, device)  # refused here, and not behind the first screen
     bench = None
     if arguments.bench is not None or os.environ.get("BENCHCTL_BENCH"):
         from benchctl.cli.benches import bench_for_app

@@ -66,7 +66,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--bench", metavar="FILE", help=text)
 
     def add_device(self) -> None:
-        self.add_argument("--device", help="sim (the default), ftdi or an ftdi:// URL")
+        self.add_argument("--device", help="sim (the default), ftdi, an ftdi:// URL or serial:PORT")
         self.add_argument("--speed", help="pulse width, bit rate or clock: 20us, 20kbit/s, 50kHz")
         self.add_file("--log", "append the events to this file as they happen")
 

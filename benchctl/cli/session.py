@@ -18,7 +18,7 @@ from benchctl.cli.options import Arguments
 from benchctl.cli.output import Printer, state_lines
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.vcd import VcdRecording
-from benchctl.transports.devices import resolve_device
+from benchctl.transports.devices import chip_on, resolve_device
 
 
 def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
@@ -34,8 +34,8 @@ class Session:
     """Making one checks the options and sends nothing."""
 
     def __init__(self, arguments: Arguments, chip: Chip, limits: Limits | None = None) -> None:
-        self.chip, self.limits = at_speed(chip, arguments.speed), limits
         self.device = resolve_device(arguments.device)
+        self.chip, self.limits = chip_on(at_speed(chip, arguments.speed), self.device), limits
         self.clock = Clock()
         self.printer = Printer(arguments.json, self.clock.started_unix_s)
         self.shows_traffic = True

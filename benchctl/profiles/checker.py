@@ -4,6 +4,7 @@ from benchctl.base.document import Document
 from benchctl.base.errors import InputError
 from benchctl.board.limits import Limits
 from benchctl.board.requests import check_change, check_writes
+from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_value
 from benchctl.profiles.model import Profile, Ramp, RawWrite, Repeat, Reset, Set, Step
@@ -27,6 +28,27 @@ def ramp_codes(state: ChipState, ramp: Ramp) -> list[int]:
 def check_profile(doc: Document, profile: Profile) -> None:
     checker = _Checker(doc, profile.board.limits)
     checker.block(ChipState.after_reset(profile.chip), (profile.settings, *profile.steps))
+
+
+def check_tied_pins(profile: Profile, chip: Chip) -> None:
+    """A profile is read before its device is known, and that may be unable to lower a pin."""
+    state, pins = ChipState.after_reset(chip), {pin.name: pin for pin in chip.of_kind("pin")}
+
+    def check(steps: tuple[Step, ...]) -> None:
+        for step in steps:
+            if isinstance(step, Repeat):
+                check(step.steps)
+            if not isinstance(step, Set):
+                continue
+            for (name, text), line in zip(step.settings, step.lines, strict=True):
+                try:
+                    if name in pins:
+                        state.with_codes({name: parse_value(state, pins[name], text)})
+                except InputError as error:
+                    raise InputError(f"line {line} of the profile: {error}") from None
+
+    if chip.pins_tied_high and pins:
+        check((profile.settings, *profile.steps))
 
 
 def _key(state: ChipState) -> _Key:

@@ -7,7 +7,7 @@ from benchctl.base.clock import MS, SECOND
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
-from benchctl.profiles.checker import ramp_codes
+from benchctl.profiles.checker import check_tied_pins, ramp_codes
 from benchctl.profiles.model import (
     Profile,
     Ramp,
@@ -45,6 +45,7 @@ class Player:
     """
 
     def __init__(self, board: OpenBoard, profile: Profile, on_say: Callable[[Say], None]) -> None:
+        check_tied_pins(profile, board.chip)
         self.board, self.profile = board.task(), profile
         self.total = step_count(profile.steps)
         self.done = 0

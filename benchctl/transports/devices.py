@@ -17,6 +17,7 @@ class Scheme(NamedTuple):
     pattern: str  # of a whole device, with the scheme in lower case
     advice: str
     open: Callable[[Chip, str, Clock], Transport]
+    fit: Callable[[Chip], Chip] = lambda chip: chip
 
 
 def _open_simulator(chip: Chip, device: str, clock: Clock) -> Transport:
@@ -29,9 +30,22 @@ def _open_ftdi(chip: Chip, device: str, clock: Clock) -> Transport:
     return FtdiTransport(chip, device, clock)
 
 
+def _open_serial(chip: Chip, device: str, clock: Clock) -> Transport:
+    from benchctl.transports.serial.transport import SerialTransport
+
+    return SerialTransport(chip, device, clock)
+
+
+def _fit_serial(chip: Chip) -> Chip:
+    from benchctl.transports.serial.framing import chip_on_cable
+
+    return chip_on_cable(chip)
+
+
 SCHEMES = {
     SIMULATOR: Scheme(SIMULATOR, SIMULATOR, _open_simulator),
-    "ftdi": Scheme("ftdi(://.*)?", "ftdi, or an ftdi:// URL from `benchctl doctor`", _open_ftdi),
+    "ftdi": Scheme("ftdi(://.*)?", "ftdi, an ftdi:// URL", _open_ftdi),
+    "serial": Scheme(r"serial:[^\s\x00][^\x00]*", "serial:PORT", _open_serial, _fit_serial),
 }
 
 
@@ -42,9 +56,18 @@ def resolve_device(device: str | None) -> str:
     scheme, resolved = SCHEMES.get(name.lower()), name.lower() + colon + rest
     if scheme is None or not re.fullmatch(scheme.pattern, resolved):
         origin = " (from BENCHCTL_DEVICE)" if device is None else ""
-        advice = ", ".join(scheme.advice for scheme in SCHEMES.values())
-        raise InputError(f"{quote(text.strip())}{origin} is not a device. Use {advice}.")
+        *others, last = (scheme.advice for scheme in SCHEMES.values())
+        advice = f"{', '.join(others)} or {last}"
+        raise InputError(
+            f"{quote(text.strip())}{origin} is not a device. Use {advice}. `benchctl doctor` "
+            "lists those that are plugged in."
+        )
     return resolved
+
+
+def chip_on(chip: Chip, device: str) -> Chip:
+    """The chip as this device would drive it. Raises if it cannot. Nothing is opened."""
+    return SCHEMES[device.partition(":")[0]].fit(chip)
 
 
 def open_transport(chip: Chip, device: str, clock: Clock) -> Transport:

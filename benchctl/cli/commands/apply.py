@@ -22,8 +22,8 @@ def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     defaults, limits = ChipState.after_reset(chip), board_section(arguments, chip).limits
     codes = parse_settings(defaults, name_value_pairs(arguments.settings, "leds=1-4"))
-    check_change(defaults, limits, codes)
     session = Session(arguments, chip, limits)
+    check_change(ChipState.after_reset(session.chip), limits, codes)
     with session.board() as board:
         board.reset()
         board.change(codes)

@@ -17,6 +17,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.cli.benches import opened_bench, required_bench
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session
+from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Profile
 from benchctl.profiles.reader import find_profile, read_profile
 
@@ -58,6 +59,7 @@ def execute(arguments: Arguments) -> int:
         check_new(arguments.out, arguments.overwrite)
     serial = " ".join(plain(arguments.serial or profile.board.serial).split())
     session = Session(arguments, chip, profile.board.limits)
+    check_tied_pins(replace(profile, steps=()), session.chip)
     session.shows_traffic = False
     session.texts["bringup"] = lambda event: _lines(Check(**event.fields))
     session.texts["supply"] = lambda _: ""  # the checks say the same

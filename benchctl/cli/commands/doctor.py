@@ -14,12 +14,13 @@ from benchctl.chips.catalog import load_chip
 from benchctl.chips.model import Chip
 from benchctl.cli.options import Arguments, Parser
 from benchctl.transports.devices import resolve_device
+from benchctl.transports.serial.discovery import SERIAL
 from benchctl.transports.simulator.transport import SIMULATOR
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_chip(optional=True)
-    parser.add_argument("--device", help="an ftdi:// URL, if several adapters are plugged in")
+    parser.add_argument("--device", help="serial:PORT, or an ftdi:// URL if there are several")
     parser.add_bench()
     parser.add_json()
 
@@ -27,11 +28,15 @@ def add_arguments(parser: Parser) -> None:
 def _findings(device: str, chip: Chip | None, bench: BenchFile | None) -> Iterator[Finding]:
     """With a bench, the adapter is looked for only if a chip or an adapter is named."""
     from benchctl.transports.ftdi.doctor import examine
+    from benchctl.transports.serial.doctor import examine_cable, list_cables
 
     if bench:
         yield from examine_bench(bench)
-    if not bench or device != SIMULATOR or chip and not bench.simulated:
+    if device.startswith(SERIAL):
+        yield from examine_cable(device, chip)
+    elif not bench or device != SIMULATOR or chip and not bench.simulated:
         yield from examine("ftdi" if device == SIMULATOR else device, chip)
+        yield from list_cables()
 
 
 def execute(arguments: Arguments) -> int:

@@ -7,6 +7,7 @@ import sys
 from benchctl.base.errors import InterruptError
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.session import Session
+from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Say
 from benchctl.profiles.player import Player
 from benchctl.profiles.reader import example_names, find_profile, read_profile
@@ -23,6 +24,7 @@ def add_arguments(parser: Parser) -> None:
 def execute(arguments: Arguments) -> int:
     profile = read_profile(find_profile(arguments.profile))
     session = Session(arguments, profile.chip, profile.board.limits)
+    check_tied_pins(profile, session.chip)
 
     def prompt(step: Say) -> None:
         if not step.waits:

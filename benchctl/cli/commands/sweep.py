@@ -20,6 +20,7 @@ from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
+from benchctl.transports.devices import chip_on, resolve_device
 from benchctl.transports.simulator.transport import SIMULATOR
 
 
@@ -86,7 +87,7 @@ def _question(plan: SweepPlan, target: Target) -> str:
 
 
 def execute(arguments: Arguments) -> int:
-    chip = load_chip(arguments.chip)
+    chip = chip_on(load_chip(arguments.chip), resolve_device(arguments.device))
     section = board_section(arguments, chip)
     if fold(arguments.control) == "vin":
         return sweep_vin(arguments, chip, section, _request(arguments))

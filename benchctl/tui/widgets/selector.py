@@ -19,6 +19,10 @@ class Selector(ControlWidget):
     def shown_code(self) -> int | None:
         return self.code
 
+    @property
+    def _tied_high(self) -> bool:
+        return self.control.kind == "pin" and self.view.wanted.chip.pins_tied_high
+
     def _text(self, code: int) -> str:
         control, chip = self.control, self.view.wanted.chip
         text = describe(self.view.wanted, control, code)
@@ -78,7 +82,7 @@ class Selector(ControlWidget):
         return [
             [
                 *self.label(),
-                ("◄ " if index > 0 else "  ", arrows),
+                ("◄ " if index > 0 and not self._tied_high else "  ", arrows),
                 (text.center(self._option_width), tone),
                 (" ► " if index < self.ceiling else "   ", arrows),
                 (fit(remark, width - self.label_width - self._option_width - 6), remark_tone),
@@ -101,6 +105,8 @@ class LdoSelector(Selector):
 
     @property
     def hint(self) -> str:
+        if self._tied_high:
+            return "A serial cable cannot switch this pin"
         if self.control.kind == "pin":
             return "Space switches · ←→ choose · Enter sends"
         return "←→ choose · Enter sends · Backspace cancels"
@@ -117,7 +123,11 @@ class LdoSelector(Selector):
             self.redraw()
 
     def step(self, steps: int) -> None:
-        self._consider(self.clamped(self.index_of(self.shown_code) + steps))
+        code = self.clamped(self.index_of(self.shown_code) + steps)
+        if self._tied_high:
+            self.choose(code)  # which is refused, with the reason
+        else:
+            self._consider(code)
 
     def confirm(self, key: str) -> None:
         if self._cursor is None:
@@ -133,6 +143,8 @@ class LdoSelector(Selector):
     def remark(self) -> tuple[str, str]:
         control, view = self.control, self.view
         limit_nv = view.board.limits.max_ldo_nv.get(control.name)
+        if self._tied_high:
+            return "tied high", "dim"
         if self._cursor is not None:
             return "not sent", "warn"
         if control.name in view.unsent:
