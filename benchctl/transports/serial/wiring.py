@@ -2,7 +2,7 @@
 
 from benchctl.chips.model import Chip
 
-LEVEL_WARNING = "Use 3.3 V logic only: a 5 V cable or an RS-232 port would damage the chip."
+LEVEL_WARNING = "3.3 V only: a 5 V cable or an RS-232 port would damage the chip."
 
 
 def cable_wiring_text(chip: Chip) -> str:

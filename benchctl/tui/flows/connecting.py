@@ -5,9 +5,10 @@ from collections.abc import Awaitable
 from benchctl.base.errors import DeviceError
 from benchctl.board.board import OpenBoard
 from benchctl.board.opening import at_speed
+from benchctl.chips.model import Chip
 from benchctl.chips.values import describe
+from benchctl.transports.devices import chip_on
 from benchctl.transports.simulator.transport import SIMULATOR
-from benchctl.transports.wiring import wiring_text
 from benchctl.tui import flows
 from benchctl.tui.screens.dialogs import ask, choose, confirm
 from benchctl.tui.screens.progress import Progress, showing
@@ -38,7 +39,7 @@ async def begin(app: Workspace) -> None:
 
 
 async def connect(app: Workspace) -> None:
-    from benchctl.transports.ftdi.discovery import find_ports
+    from benchctl.transports.offers import find_offers
 
     session = app.tab.session
     chip, heading = session.chip, f"Connect the {session.chip.label}"
@@ -49,19 +50,20 @@ async def connect(app: Workspace) -> None:
             await _attach(app, SIMULATOR)
         return
     while True:
-        ports = await in_thread(find_ports)
+        ports = await in_thread(lambda: find_offers(chip))
         live = [other for other in app.sessions.opened.values() if other.status == "LIVE"]
         taken = {other.device: f"the {other.chip.label} tab is using it" for other in live}
-        problems = [port.unsuitable or port.denied or taken.get(port.url) for port in ports]
+        problems = [port.problem or taken.get(port.device) for port in ports]
         lines = [
-            f"{port.name}  {taken.get(port.url, 'cannot be used') if problem else port.url}"
+            f"{port.name}  {taken.get(port.device, 'cannot be used') if problem else port.device}"
             for port, problem in zip(ports, problems, strict=True)
         ]
         text = (
             "Choose its adapter."
             if ports
-            else "No FTDI adapter was found. `benchctl doctor` checks why."
+            else "No FTDI adapter or serial cable was found. `benchctl doctor` checks why."
         )
+        text = "\n".join([text, *{port.warning for port in ports if port.warning}])
         index = await choose(app, heading, text, [*lines, "Look again", "Use the simulator"])
         if index < len(ports):
             break
@@ -77,20 +79,23 @@ async def connect(app: Workspace) -> None:
         effect += f". {session.benches.on_connecting(session).removesuffix('.')}"
     text = (
         f"Is an {chip.label} wired to {port.name}? benchctl cannot tell, and the same write means "
-        f"other things to other chips. Connecting {effect}.\n\n{wiring_text(chip)}"
-    )
+        f"other things to other chips. Connecting {effect}.\n\n{port.wiring}\n{port.warning}"
+    ).rstrip()
     if await confirm(app, heading, text, f"it is an {chip.label}", "send nothing"):
-        await _attach(app, port.url, offer_restore=session.status == "DISCONNECTED")
+        await _attach(app, port.device, offer_restore=session.status == "DISCONNECTED")
 
 
 async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> None:
     session = app.tab.session
+    chip_on(session.chip, device)  # a refusal leaves the tab as it is
     # What was set on the simulator is never offered to a real board.
     same_kind = session.board.simulated == (device == SIMULATOR)
     settings = session.board.last_settings if offer_restore and same_kind else {}
     await _connect(app, device)
     if session.board.held_low:
         return
+    if session.board.chip.pins_tied_high:  # they may have been low on the last adapter
+        settings = _without_low_pins(session.chip, settings)
     if changed := [name for name, code in settings.items() if code != session.known.codes()[name]]:
         last = session.known.with_codes(settings)
         listed = ", ".join(
@@ -99,6 +104,13 @@ async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> N
         text = f"Connected. Restore the last settings? What you turned off stays off.\n\n{listed}"
         if await confirm(app, "Restore", text, "send them", "send nothing more"):
             session.request(settings)
+
+
+def _without_low_pins(chip: Chip, settings: dict[str, int]) -> dict[str, int]:
+    """An LDO that its pin held off stays off."""
+    low = {pin.name for pin in chip.of_kind("pin") if settings.get(pin.name) == 0}
+    left_out = low | {ldo.name for ldo in chip.of_kind("ldo") if ldo.gate in low}
+    return {name: code for name, code in settings.items() if name not in left_out}
 
 
 async def _connect(app: Workspace, device: str) -> None:
@@ -124,11 +136,17 @@ def resend(app: Workspace) -> Awaitable[None] | None:
 
 
 async def set_speed(app: Workspace) -> None:
-    session, bus = app.tab.session, app.tab.session.chip.bus
+    session, bus = app.tab.session, app.tab.session.board.chip.bus
+
+    def parse(text: str) -> Chip:
+        chip = at_speed(session.chip, text)
+        chip_on(chip, session.device)
+        return chip
+
     text = (
         f"The {bus.speed_name}, {bus.speed_range}. Changing it turns the outputs off and connects "
         "again."
     )
-    session.chip = await ask(app, "Bus speed", text, lambda t: at_speed(session.chip, t), bus.speed)
+    session.chip = await ask(app, "Bus speed", text, parse, bus.speed)
     session.board.leave_on = False
     await _attach(app, session.device, offer_restore=True)

@@ -97,9 +97,8 @@ async def tour(app: Workspace, names: list[str] | None = None) -> None:
             for name in names or demo_names():
                 await app.show_tab(name)
                 session = app.tab.session
-                if not (
-                    app.touring and await _start(session, DemoPlayer, demo_profile(session.chip))
-                ):
+                profile = demo_profile(session.board.chip)
+                if not (app.touring and await _start(session, DemoPlayer, profile)):
                     return
                 if not names:
                     session.all_off()

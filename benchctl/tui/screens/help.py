@@ -9,6 +9,8 @@ from textual.widgets import Static
 
 from benchctl.chips.model import Chip
 from benchctl.chips.reference import control_rows
+from benchctl.protocols.sempulse import SemPulse
+from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
 from benchctl.transports.wiring import LOGIC_WARNING, wiring_text
 from benchctl.tui.screens.dialogs import Dialog
 from benchctl.tui.workspace import Command
@@ -29,6 +31,12 @@ FAILED      the state is unknown until you resend (e)
 SemPulse lines give edges as address+data. SemWire lines give their bits."""
 
 
+def _cable_section(chip: Chip) -> dict[str, str]:
+    if not isinstance(chip.bus, SemPulse):
+        return {}
+    return {"Or with a serial cable": f"{cable_wiring_text(chip)}\n{LEVEL_WARNING}"}
+
+
 class HelpScreen(Dialog[None]):
     BINDINGS = [
         Binding("question_mark,enter", "cancel"),
@@ -47,6 +55,7 @@ class HelpScreen(Dialog[None]):
         sections = {
             "Moving": _MOVING,
             f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
+            **_cable_section(chip),
             "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in self._commands),
             "Status in the log": _STATUSES,
             f"{chip.label}: {chip.title}": "\n".join(
