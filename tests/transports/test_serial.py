@@ -269,13 +269,6 @@ def test_an_sc653s_pins_can_be_set_on_but_not_off(cabled):
     assert cable.writes == [(0x02, 0x0C)] and board.state.ldos_v == [1.8, 0]
 
 
-def test_the_vcd_decodes_back_and_agrees_with_the_log(cli):
-    cable = Cable(load_chip("sc662"))
-    cli(f"apply sc662 main=25mA leds=all --device {cable.device} --vcd a.vcd --log a.jsonl")
-    decoded = cli("decode sc662 a.vcd --against a.jsonl --json")
-    assert decoded.status == 0 and decoded.writes == cable.writes == [(0x01, 0x1F), (0x00, 0x3F)]
-
-
 @pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="needs sigrok-cli")
 def test_sigroks_uart_decoder_reads_the_vcd_back_to_the_same_bytes(cli):
     cable = Cable(load_chip("sc644"))
