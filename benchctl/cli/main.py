@@ -96,6 +96,8 @@ def run() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     gc.set_threshold(YOUNG_OBJECTS)
+    # Importing numpy would start a thread for each core, for linear algebra that is never used.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     guard_process()
     try:
         status = main(sys.argv[1:])
