@@ -36,6 +36,8 @@ class Capture(ABC):
     def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
         self.path, self.rate_hz, self.progress = path, rate_hz, progress
         self.channels: list[str] = []
+        self.aliases: dict[int, list[str]] = {}  # the file's other names for a channel
+        self.notes: list[str] = []  # what was left out of the file or replaced, so far
         self.given_channel: int | None = None  # where each has a file: the one that was opened
 
     def resolution_ns(self, head: Sequence[Edge]) -> int:
@@ -55,6 +57,10 @@ class Capture(ABC):
 
     def fail(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+
+    def fail_with_notes(self, message: str) -> InputError:
+        """For a failure that something left out of the file may explain."""
+        return self.fail(message + "".join(f" Note: {note}." for note in self.notes[:8]))
 
     def take_rate(self, stated: str) -> None:
         """Use the rate that the file states."""

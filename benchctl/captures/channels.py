@@ -19,8 +19,7 @@ class ChannelError(InputError):
 
 
 def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:
-    """A channel for each of the bus's wires: as asked, by the wire's name, or the one that "
-    "moves."""
+    """A channel for each of the bus's wires: as asked, by its name, or the one that moves."""
     wires = chip.bus.wires
     picks = [
         _named(capture, name) if name else _like(capture, w)
@@ -31,7 +30,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
     if None in picks:
         moving = capture.toggling()
         if not moving:
-            raise capture.fail(
+            raise capture.fail_with_notes(
                 "no channel has an edge (or, on a scope, 0.8 V of swing). Check the probes and "
                 "the trigger."
             )
@@ -47,7 +46,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
                 )
         spare = [channel for channel in moving if channel not in picks]
         if len(spare) < picks.count(None):
-            raise capture.fail(
+            raise capture.fail_with_notes(
                 f"only one channel has edges, so this is not {chip.bus.name}. Name the chip that "
                 "was recorded."
             )
@@ -66,16 +65,42 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
 
 
 def _named(capture: Capture, name: str) -> int:
-    folded = [fold(channel) for channel in capture.channels]
-    if fold(name) not in folded:
-        raise capture.fail(
+    found = _matches(capture, name)
+    if not found:
+        raise capture.fail_with_notes(
             f"it has no channel {quote(name)}. It has {', '.join(capture.channels)}."
         )
-    return folded.index(fold(name))
+    names = [capture.channels[channel] for channel in found]
+    if len(set(map(fold, names))) > 1:  # channels of one name cannot be told apart: take the first
+        raise capture.fail(f"{quote(name)} could be {' or '.join(names)}. Give the whole name.")
+    return found[0]
 
 
 def _like(capture: Capture, wire: str) -> int | None:
-    """The one channel with the wire's name in its own, as `I2C_SCL` has."""
-    words = [re.split("[^a-z0-9]+", fold(name)) for name in capture.channels]
-    found = [channel for channel, parts in enumerate(words) if wire.lower() in parts]
+    found = _matches(capture, wire)
     return found[0] if len(found) == 1 else None
+
+
+def _matches(capture: Capture, name: str) -> list[int]:
+    """The channels that `name` fits best: exactly, but for case, or as `SCL` fits `I2C_SCL`."""
+    own = [[channel] for channel in capture.channels]
+    every = [[*names, *capture.aliases.get(channel, ())] for channel, names in enumerate(own)]
+    for fits in (_is_exactly, _is_but_for_case, _is_part_of):
+        for names in (own, every):
+            found = [n for n, known in enumerate(names) if any(fits(name, one) for one in known)]
+            if found:
+                return found
+    return []
+
+
+def _is_exactly(name: str, known: str) -> bool:
+    return name == known
+
+
+def _is_but_for_case(name: str, known: str) -> bool:
+    return fold(name) == fold(known)
+
+
+def _is_part_of(name: str, known: str) -> bool:
+    part, whole = (" ".join(re.findall(r"[^\W_]+", fold(text))) for text in (name, known))
+    return bool(part) and f" {part} " in f" {whole} "

@@ -126,6 +126,7 @@ class Decoding:
             notes.append(f"{' and '.join(self.chip.gpio).upper()} assumed high throughout")
         if others := self._other_addresses():
             notes.append(f"traffic to {others} is not listed: choose an address with --address")
+        notes += self._capture.notes
         needed = {"pulse_low": 2, "pulse_high": 2, "scl_low": 2, "scl_high": 2, "bit": 5}  # samples
         extremes_ns = self.decoder.extremes_ns if self._sampled else {}
         if any(
