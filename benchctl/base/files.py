@@ -10,6 +10,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.text import LENIENT, decode, foreign_code_page_line, sniff_encoding
 
 MAX_LINE_CHARS = 65_536
+BLOCK_CHARS = 2**19
 
 
 @contextmanager
@@ -101,10 +102,36 @@ def text_lines(path: Path, progress: Callable[[float], None] | None = None) -> I
         with io.TextIOWrapper(raw, sniff_encoding(raw.peek(8)), LENIENT) as text:
             for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARS), ""), 1):
                 if len(line) == MAX_LINE_CHARS:
-                    raise InputError(
-                        f"{path}, line {number}: longer than the limit of {MAX_LINE_CHARS:,} "
-                        "characters. Is it the right file?"
-                    )
+                    raise _too_long(path, number)
                 if progress and number % 65536 == 0:
                     progress(raw.tell() / size_bytes)
                 yield line
+
+
+def line_blocks(
+    path: Path, progress: Callable[[float], None]
+) -> Iterator[tuple[int, list[str], bool]]:
+    """As `text_lines`, but many at once: the first one's number, the lines, and whether they
+    had line ends. Only the file's last line can lack one, and then it comes alone."""
+    with explained(path, "read"), path.open("rb") as raw:
+        size_bytes = max(os.fstat(raw.fileno()).st_size, 1)
+        with io.TextIOWrapper(raw, sniff_encoding(raw.peek(8)), LENIENT) as text:
+            number, rest = 1, ""
+            while block := text.read(BLOCK_CHARS):
+                lines = (rest + block).split("\n")
+                if max(map(len, lines)) >= MAX_LINE_CHARS:
+                    raise _too_long(path, number + lines.index(max(lines, key=len)))
+                rest = lines.pop()
+                if number > 1:
+                    progress(raw.tell() / size_bytes)
+                yield number, lines, True
+                number += len(lines)
+            if rest:
+                yield number, [rest], False
+
+
+def _too_long(path: Path, line: int) -> InputError:
+    return InputError(
+        f"{path}, line {line}: longer than the limit of {MAX_LINE_CHARS:,} characters. "
+        "Is it the right file?"
+    )

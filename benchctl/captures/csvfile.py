@@ -1,32 +1,36 @@
 """CSV exports of logic analysers (levels) and oscilloscopes (volts)."""
 
-from collections import Counter
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import text_lines
 from benchctl.base.quantities import ONE
-from benchctl.base.text import fold, quote
-from benchctl.captures.capture import Capture, Progress
-from benchctl.captures.csvlayout import (
-    LEVELS,
-    UNKNOWN_LEVELS,
-    find_layout,
-    is_comment,
-    number,
-    split,
-    time_ns,
-)
+from benchctl.base.text import count, quote
+from benchctl.captures.capture import Capture, Progress, parse_rate_hz
+from benchctl.captures.csvlayout import find_layout
+from benchctl.captures.csvlevels import Levels
+from benchctl.captures.csvsamples import Samples
+from benchctl.captures.csvtime import Spacing, TimeError, Timeline, find_timeline
 from benchctl.protocols.waveform import Edge
 
 HEAD_LINES = 300
-MIN_SWING_V = 0.8  # any less is noise on a wire that never moved
-OVERLOAD_V = 1e6
-_ROW_ERRORS = (ValueError, IndexError, OverflowError)
+
+
+class Survey(NamedTuple):
+    """What only the whole file can tell."""
+
+    samples: Samples
+    timeline: Timeline
+    levels: list[Levels]  # by column
+    faults: dict[int, str]  # the first cell that is no level, by column
 
 
 class CsvCapture(Capture):
@@ -37,116 +41,102 @@ class CsvCapture(Capture):
             self._layout = layout = find_layout(head)
         except InputError as error:
             raise self.fail(str(error)) from None
-        self._columns, self.channels = list(layout.names), list(layout.names.values())
-        self.take_rate(layout.stated_rate)
-        timed = layout.time_column is not None and layout.time_unit_ns
-        self._unit_ns = (
-            layout.time_unit_ns if timed and layout.time_unit_ns else ONE / self.required_rate_hz()
-        )
-
-    def resolution_ns(self, head: Sequence[Edge]) -> int:
-        column = self._layout.time_column
-        if not self.rate_hz and column is not None and self._layout.analog:
-            with suppress(*_ROW_ERRORS):  # a scope gives one row a sample
-                times = [
-                    time_ns(row[column], self._unit_ns) for _, row in islice(self._rows(), 101)
-                ]
-                return max(-((times[0] - times[-1]) // max(len(times) - 1, 1)), 1)
-        return super().resolution_ns(head)
-
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        """A row that repeats the one before it is the same list object."""
-        delimiter, before = self._layout.delimiter, ""
-        cells: list[str] = []
-        lines = enumerate(text_lines(self.path, self.progress), 1)
-        for line_number, line in islice(lines, self._layout.first_line - 1, None):
-            if line != before:
-                if not line[0].isdigit() and (not line.strip(' \t\n,;|"') or is_comment(line)):
-                    continue
-                row = split(line, delimiter)
-                if (
-                    not line.endswith("\n")
-                    and cells
-                    and len([*filter(str.strip, row)]) < len([*filter(str.strip, cells)])
-                ):
-                    return  # cut off inside its last row
-                cells, before = row, line
-            yield line_number, cells
+        self.channels = [channel.name for channel in layout.channels]
+        self.aliases = {n: list(channel.aliases) for n, channel in enumerate(layout.channels)}
+        self.notes += layout.left_out
+        self._given_hz = rate_hz
+        # A time column with a unit needs no interval, and may have been thinned out since.
+        interval_ns = None if layout.time_unit_ns else layout.interval_ns
+        stated_hz = round(ONE / interval_ns) if interval_ns else None
+        with suppress(InputError):
+            stated_hz = parse_rate_hz(layout.stated_rate)
+        if rate_hz and stated_hz and rate_hz != stated_hz:
+            self.notes.append(f"--rate is used in place of its own {stated_hz:,} Hz")
+            interval_ns = None
+        self.rate_hz = rate_hz or stated_hz
+        self._interval_ns = interval_ns
+        self._unit_ns = layout.time_unit_ns or interval_ns or ONE / self.required_rate_hz()
 
     @cached_property
-    def _thresholds(self) -> dict[int, tuple[float, float]]:
-        """For each column of volts: 30% and 70% of the way between its two usual levels."""
-        counts: dict[int, Counter[float]] = {column: Counter() for column in self._layout.analog}
-        for line, cells in self._rows() if counts else ():
-            try:
-                for column, counter in counts.items():
-                    if cells[column].strip():
-                        counter[round(number(cells[column]) * 10) / 10] += 1
-            except _ROW_ERRORS:
-                raise self._bad_row(line, cells) from None
-        return {column: _threshold(counter) for column, counter in counts.items()}
+    def _survey(self) -> Survey:
+        layout = self._layout
+        samples, spacing = Samples(self.path, layout), Spacing()
+        levels = [Levels(column) for column in layout.columns]
+        for block in samples.parse(self.progress):
+            spacing.see(block)
+            for column, values in zip(levels, block.values, strict=True):
+                column.see(block, values)
+        analog = any(column.is_volts for column in levels)
+        try:
+            timeline = find_timeline(samples, spacing, self._unit_ns, analog, self._given_hz)
+        except TimeError as error:
+            raise self.fail(str(error), error.row and samples.line_of(error.row)) from None
+        survey = Survey(samples, timeline, levels, dict(self._faults(samples, levels)))
+        self.notes += self._notes_on(survey)
+        return survey
+
+    def _faults(self, samples: Samples, levels: list[Levels]) -> Iterator[tuple[int, str]]:
+        strays = {n: column.stray for n, column in enumerate(levels) if column.stray}
+        lines = samples.lines_of({row for row, _ in strays.values()})
+        for number, column in enumerate(self._layout.columns):
+            found = samples.bad_cells.get(column.place)
+            if not found and number in strays:
+                found = lines[strays[number][0]], f"{strays[number][1]:g}"
+            if found:
+                yield number, f"line {found[0]}: {quote(found[1])} in {column.title} is not a level"
+
+    def _notes_on(self, survey: Survey) -> Iterator[str]:
+        if survey.timeline.note:
+            yield survey.timeline.note
+        if survey.samples.cut_line:
+            yield f"its last row, line {survey.samples.cut_line}, is cut off and left out"
+        for column, levels in zip(self._layout.columns, survey.levels, strict=True):
+            if levels.overloads:
+                overloads = count(levels.overloads, "sample")
+                yield f"{column.title} has {overloads} out of range, where its level is held"
+        yield from survey.faults.values()
+
+    def resolution_ns(self, head: Sequence[Edge]) -> int:
+        timeline = self._survey.timeline
+        period_ns = self._interval_ns if self.rate_hz else timeline.period_ns
+        return max(math.ceil(period_ns - 1e-3), 1) if period_ns else super().resolution_ns(head)
+
+    def toggling(self) -> list[int]:
+        levels, channels = self._survey.levels, self._layout.channels
+        return [n for n, wire in enumerate(channels) if levels[wire.column].toggles(wire.bit)]
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
-        columns = [(1 << wire, self._columns[channel]) for wire, channel in enumerate(channels)]
-        time_column, unit_ns, thresholds = self._layout.time_column, self._unit_ns, self._thresholds
-        levels, before, last_cells = 2 ** len(columns) - 1, None, None
-        origin_ns = now_ns = edge_ns = sample = 0
-        for sample, (line, cells) in enumerate(self._rows()):
-            if cells is last_cells:
+        samples, timeline, columns, faults = self._survey
+        wires = [self._layout.channels[channel] for channel in channels]
+        for wire in wires:
+            if wire.column in faults:
+                raise InputError(f"{self.path}, {faults[wire.column]}. Delete or correct that row.")
+        last_levels, last_time, last_ns = -1, -math.inf, -(2**62)  # -1: every wire idles high
+        for block in samples:
+            levels = np.zeros(len(block.rows), np.int64)
+            for place, wire in enumerate(wires):
+                before = bool(last_levels >> place & 1)
+                high = columns[wire.column].of(block.values[wire.column], wire.bit, before)
+                levels |= high.astype(np.int64) << place
+            changes = np.flatnonzero(np.diff(levels, prepend=last_levels))
+            row_times = timeline.times_ns(block)
+            end_ns = round(row_times[-1])
+            if not len(changes):
                 continue
-            last_cells, previous_ns = cells, now_ns
-            try:
-                now_ns = (
-                    round(sample * unit_ns)
-                    if time_column is None
-                    else time_ns(cells[time_column], unit_ns)
-                )
-                for mask, column in columns:
-                    level = _level(cells[column], thresholds.get(column))
-                    if level is not None:
-                        levels = levels & ~mask | mask * level
-            except _ROW_ERRORS:
-                raise self._bad_row(line, cells) from None
-            if before is None:  # a date becomes time from the start; a trigger's zero is kept
-                origin_ns = now_ns if now_ns > 10**17 else 0
-            elif now_ns < previous_ns or levels != before and now_ns == edge_ns:
+            times = row_times[changes]
+            if len(shared := changes[np.diff(times, prepend=last_time) == 0]):
                 raise self.fail(
-                    "time does not increase here. A spreadsheet may have rounded or sorted it: "
-                    "use the file as it was exported.",
-                    line,
+                    "two edges have the same time, so the times were rounded. Use the file as it "
+                    "was exported, or export more digits.",
+                    samples.line_of(int(block.rows[shared[0]])),
                 )
-            if levels != before:
-                edge_ns, before = now_ns, levels
-                yield now_ns - origin_ns, levels
-        if before is not None:
-            yield (
-                (round((sample + 1) * unit_ns) if time_column is None else now_ns - origin_ns),
-                levels,
-            )
-
-    def _bad_row(self, line: int, cells: list[str]) -> InputError:
-        text = quote(self._layout.delimiter.join(cells).strip())
-        return self.fail(f"{text} is not a row of time and levels. Delete or correct it.", line)
-
-
-def _level(cell: str, threshold: tuple[float, float] | None) -> int | None:
-    """None: as it was."""
-    if threshold and cell.strip():
-        volts = number(cell)
-        if abs(volts) > OVERLOAD_V:
-            return None
-        return 0 if volts < threshold[0] else 1 if volts > threshold[1] else None
-    word = fold(cell)
-    if word in LEVELS or word in UNKNOWN_LEVELS:
-        return LEVELS.get(word)
-    return [0.0, 1.0].index(number(cell))
-
-
-def _threshold(counter: Counter[float]) -> tuple[float, float]:
-    """From the commonest voltage and the commonest far from it, which a spike does not move."""
-    usual = [volts for volts, _ in counter.most_common() if abs(volts) < OVERLOAD_V]
-    other = next((volts for volts in usual if abs(volts - usual[0]) >= MIN_SWING_V), None)
-    if other is None:
-        return -OVERLOAD_V, OVERLOAD_V
-    low, high = sorted((usual[0], other))
-    return low + 0.3 * (high - low), low + 0.7 * (high - low)
+            # Edges within one nanosecond keep their order, a nanosecond apart.
+            order = np.arange(1, len(times) + 1)
+            times_ns = np.maximum(np.rint(times).astype(np.int64) - order, last_ns)
+            times_ns = np.maximum.accumulate(times_ns) + order
+            last_levels, last_time, last_ns = int(levels[-1]), times[-1], int(times_ns[-1])
+            yield from zip(times_ns.tolist(), levels[changes].tolist(), strict=True)
+        if samples.row_count:
+            if self._layout.time is None:  # the last sample lasts as long as the others
+                end_ns = round(samples.row_count * timeline.scale_ns)
+            yield max(end_ns, last_ns), last_levels

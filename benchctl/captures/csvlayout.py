@@ -1,200 +1,243 @@
-"""Working out the shape of a CSV export from its first lines."""
+"""What each column of a CSV export holds: time, a wire's levels, several wires, or none."""
 
-import csv
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from functools import partial
 from itertools import pairwise
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import fold, plain, quote
+from benchctl.captures import csvcells
+from benchctl.captures.capture import MAX_CHANNELS
+from benchctl.captures.csvcells import UNITS_NS, UNITS_V, is_logic, reads
+from benchctl.captures.csvhead import INDEX_NAME, TIME_NAME, Head, read_head
+from benchctl.captures.csvvendors import Vendor, stated, vendor_of
 
-LEVELS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1}
-UNKNOWN_LEVELS = ("x", "z", "")
-_TIME_NAME = re.compile(r"time|(nano|micro|milli)?seconds?\b|x-axis|samples?\b|sequence|[xts]\b")
-_TIME_UNITS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
-_UNIT_WORDS = {
-    "second",
-    "seconds",
-    "volt",
-    "volts",
-    "value",
-    "s",
-    "v",
-    "sequence",
-    "(s)",
-    "(v)",
-    "(ms)",
-    "(us)",
-    "(mv)",
-}
-_DECODED = re.compile(r"packet id|start_time|analyzer name|decoded.*|\w+ error|ack/nak")
-_STATED_RATE = re.compile(r"sample( ?)rate:\s*(\d[\d.,e+]* ?[kmg]?(?:hz|sa?/s)|\d+$)", re.I | re.M)
-_VOLTS = re.compile(r"volt|[(\[]m?v[)\]]")
-_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?")
-Row = defaultdict[int, str]  # cells by column
+MIN_COUNTER_ROWS = 20
+_VOLT_UNIT = re.compile(r"[(\[ _/]([mu]?v)\b")
+_TIME_UNIT = re.compile(r"[(\[ _/]([munp]?s)(ec)?\b")
+_UNIT_WORDS_NS = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "second": 1e9}
+_BIT_RANGE = re.compile(r"(\D{0,20})(\d{1,3}) ?- ?\1(\d{1,3})")  # D15-D8
+
+
+@dataclass(frozen=True)
+class Column:
+    place: int  # in the row, from 0
+    name: str
+    read: Callable[[str], float]
+    numeric: bool  # its first cells are bare numbers, which numpy reads without `read`
+    unit_v: float | None = None  # None: not stated
+    logic: bool = False  # its first cells are 0s and 1s
+    bits: tuple[str, ...] = ()  # the wires packed in it, lowest bit first
+
+    @property
+    def title(self) -> str:
+        return _title(self.name, self.place)
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    column: int  # among the layout's
+    bit: int | None = None
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
     first_line: int  # of the data, counting from 1
-    names: dict[int, str]  # of the channels, by column
-    analog: frozenset[int]
-    time_column: int | None  # None: one row a sample
-    time_unit_ns: float | None  # None: the column counts samples
+    time: Column | None  # None: one row a sample
+    time_unit_ns: float | None  # None: time is counted in samples
+    columns: list[Column]  # of levels
+    channels: list[Channel]
     stated_rate: str
+    interval_ns: float | None  # between samples, as stated
+    left_out: list[str]  # a sentence for each column that is not read
 
 
-def number(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return float(fold(cell).replace(",", "."))
-
-
-def time_ns(cell: str, unit_ns: float) -> int:
-    try:
-        return round(number(cell) * unit_ns)
-    except ValueError:
-        if not (iso := _ISO_TIME.fullmatch(cell.strip())):
-            raise
-    moment = datetime.fromisoformat(iso[1] + (iso[3] or ""))
-    seconds = int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-    return seconds * 10**9 + int((iso[2] or "").ljust(9, "0")[:9])
-
-
-def is_comment(line: str) -> bool:
-    return re.match(r'\s*"?(#(?!#|[A-Z]+[/!?])|;(?![\d"-])|META |FRAME-)', line) is not None
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    if '"' in line:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return line.split(None if delimiter == " " else delimiter)
-
-
-def _is_level(cell: str) -> bool:
-    return fold(cell) in (*LEVELS, *UNKNOWN_LEVELS)
-
-
-def _is_value(cell: str) -> bool:
-    try:
-        return _is_level(cell) or time_ns(cell, 1) is not None
-    except (ValueError, OverflowError):
-        return False
-
-
-def _split_head(head: Sequence[str]) -> tuple[str, dict[int, Row]]:
-    """The delimiter, and the rows that are neither blank nor comments, by line number."""
-    numbered = enumerate(head, 1)
-    lines = {n: text for n, text in numbered if text.strip(" \t\n,;|") and not is_comment(text)}
-    tail = [text.strip(" ") for text in list(lines.values())[-5:]]
-    delimiter = next((d for d in "\t;|, " if sum(d in t for t in tail) > len(tail) / 2), ",")
-    cells = {n: map(str.strip, split(text, delimiter)) for n, text in lines.items()}
-    return delimiter, {n: defaultdict(str, enumerate(row)) for n, row in cells.items()}
-
-
-def _value_columns(rows: list[Row]) -> list[int]:
-    """Judged by the last rows, which are past any header. A column of remarks is left out."""
-    tail = rows[-5:][1:] or rows
-    counts = Counter(i for row in tail for i, cell in row.items() if cell and _is_value(cell))
-    return sorted(column for column, count in counts.items() if count > len(tail) / 2)
-
-
-def _skips_samples(times: list[str]) -> bool:
-    steps = [b - a for a, b in pairwise(map(int, filter(str.isdecimal, times)))]
-    return bool(steps) and max(steps) > 2 * min(steps) + 1
-
-
-def _rate_from_spacing(head: Sequence[str]) -> str:
-    """A newer Rigol gives the time between samples in its first line."""
-    spacing = re.search(r"tInc ?= ?(\d[\d.]{0,15}e-\d\d?)", "".join(head[:2]))
-    spacing_s = number(spacing[1]) if spacing and spacing[1].count(".") < 2 else 0
-    return f"{1 / spacing_s:.0f}" if spacing_s else ""
-
-
-def find_layout(head: Sequence[str]) -> Layout:
-    delimiter, rows = _split_head(head)
-    columns = _value_columns(list(rows.values()))
-    data = {n: r for n, r in rows.items() if all(_is_value(r[i]) for i in columns)}
-    first = next((n for n, row in data.items() if any(row[i] for i in columns)), None)
-    headers = {n: row for n, row in rows.items() if first is None or n < first}
-    if any(_DECODED.fullmatch(fold(cell)) for row in headers.values() for cell in row.values()):
-        raise InputError("this is decoded protocol data, with no levels. Export the raw channels.")
-    if first is None:
-        raise InputError("it has no rows of times and levels. Give a .sr, VCD or CSV export.")
-    names, units = _header(headers, columns)
-    varying = {
-        i for n, row in data.items() for i in columns if n >= first and not _is_level(row[i])
-    }
-    time_column = next((i for i in columns if _TIME_NAME.match(fold(names[i]))), None)
-    if time_column is None and len(columns) > 1 and columns[0] in varying:
-        time_column = columns[0]
-    if time_column is None and any(fold(name).startswith("time") for name in names.values()):
-        raise InputError(f"the time on line {first} is not a number. Leave units to the header.")
-    labels = {i: fold(f"{names[i]} {units[i]}") for i in columns}
-    columns = [i for i in columns if fold(names[i]) not in ("index", "#")]
-    channels = [i for i in columns if i != time_column and (names[i] or not any(names.values()))]
-    comments = "\n".join(filter(is_comment, head))
-    stated = _STATED_RATE.search(comments)
-    label = "" if time_column is None else labels[time_column]
-    # sigrok's own time column is truncated and not in seconds, so its rate is trusted.
-    by_rate = stated and not stated[1] and not re.search(r"[(\[]", label)
-    if (
-        by_rate
-        and time_column is not None
-        and _skips_samples([data[n][time_column] for n in data if n >= first])
-    ):
-        raise InputError(
-            "it leaves out repeated samples (dedup). Export it without, or as .sr or VCD."
-        )
+def find_layout(lines: Sequence[str]) -> Layout:
+    head = read_head(lines)
+    vendor = vendor_of(head.preamble)
+    rate = stated(vendor.rate, head.preamble)
+    time_place = _time_place(head)
+    time, unit_ns = None, None
+    if time_place is not None:
+        if rate and vendor.time_needs_unit and not re.search(r"[(\[]", head.label(time_place)):
+            _refuse_skipped_samples(head.cells(time_place))
+        else:
+            unit_ns = _time_unit_ns(head, time_place)
+            origin_ns = csvcells.date_ns(head.rows[0][time_place]) or 0
+            read = partial(csvcells.time, unit_ns=unit_ns or 1e9, origin_ns=origin_ns)
+            time = Column(time_place, "time", read, _is_numeric(head, time_place))
+    columns, left_out = _level_columns(head, vendor, time_place)
+    if not columns:
+        raise InputError(f"{'; '.join(left_out) or 'it has only times'}. Export the raw channels.")
     return Layout(
-        delimiter,
-        first,
-        _channel_names(names, channels, comments),
-        frozenset(i for i in channels if i in varying or _VOLTS.search(labels[i])),
-        None if by_rate else time_column,
-        _time_unit_ns(label, names, units),
-        stated[2] if stated else _rate_from_spacing(head),
+        head.delimiter,
+        head.first_line,
+        time,
+        unit_ns,
+        columns,
+        _channels(columns, stated(vendor.names, head.preamble), head.names_in_comment),
+        rate,
+        _interval_ns(stated(vendor.interval, head.preamble)),
+        left_out,
     )
 
 
-def _header(headers: dict[int, Row], columns: list[int]) -> tuple[Row, Row]:
-    """The rows of names and of units. A scope may give both, or neither."""
-    wide = {n: r for n, r in headers.items() if sum(map(bool, r.values())) >= min(len(columns), 2)}
-    rows = [defaultdict(str), *wide.values()]
-    if len(rows) > 2 and all(fold(rows[-1][i]) in _UNIT_WORDS for i in columns):
-        return rows[-2], rows[-1]
-    timed = [n for n, row in wide.items() if any(_TIME_NAME.match(fold(row[i])) for i in columns)]
-    if timed and timed[-1] != max(wide) and any(_is_value(rows[-1][i]) for i in columns):
-        line = next(n for n in wide if n > timed[-1])
-        raise InputError(f"line {line} is not a row of time and levels. Delete or correct it.")
-    return rows[-1], defaultdict(str)
+def _title(name: str, place: int) -> str:
+    return f"column {quote(name) if name else place + 1}"
 
 
-def _time_unit_ns(label: str, names: Row, units: Row) -> float | None:
-    if unit := re.search(r"[(\[ _/]([mun]?s)(ec)?\b", label):
-        return _TIME_UNITS[unit[1]]
-    for column, name in names.items():  # a Rigol counts samples, and gives their spacing
-        if name == "Increment" and _is_value(units[column]) and not _is_level(units[column]):
-            return time_ns(units[column], 1e18) / 1e9
-    if re.search(r"[(\[/]", label) and not re.search("second|sample", label):
-        raise InputError(f"the unit of {quote(label)} is not known. Use s, ms, us or ns.")
-    prefixes = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "sample": None, "sequence": None}
-    return next((unit_ns for word, unit_ns in prefixes.items() if word in label), 1e9)
+def _interval_ns(text: str) -> float | None:
+    interval_ns = csvcells.time(text) * 1e9 if reads(csvcells.time, text) else 0
+    return round(interval_ns, 9) if 1e-6 <= interval_ns <= 1e9 else None
 
 
-def _channel_names(names: Row, columns: list[int], comments: str) -> dict[int, str]:
-    """sigrok heads every column `logic`, and names the channels in a comment."""
-    given = [names[i] for i in columns]
-    if len(set(given)) < len(given) or {"", "logic"} & set(map(fold, given)):
-        listed = re.search(r"Channels \(\d+/\d+\):(.*)", comments)
-        given = [
-            n for name in re.split("[,;\t]", listed[1] if listed else "") if (n := name.strip(' "'))
-        ]
-        if len(given) != len(columns):
-            given = [str(place) for place in range(len(columns))]
-    return dict(zip(columns, map(plain, given), strict=True))
+def _is_numeric(head: Head, place: int) -> bool:
+    comma = "," if head.delimiter == "," else "."
+    return all(reads(float, cell.replace(",", comma)) for cell in set(head.cells(place)))
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    whole = len(cells) > 2 and all(re.fullmatch("-?[0-9]{1,18}", cell) for cell in cells)
+    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+
+
+def _runs_like_time(cells: list[str]) -> bool:
+    """It goes one way, but for damage. Volts go up and down, or stay at a level or two."""
+    times = [csvcells.time(cell) for cell in cells if reads(csvcells.time, cell)]
+    if not times or all(map(is_logic, cells)) or csvcells.is_hex(cells[0]):
+        return False
+    rises, falls = sum(b > a for a, b in pairwise(times)), sum(b < a for a, b in pairwise(times))
+    moves = len(set(times)) >= min(len(times), 3) or 0 < max(map(abs, times)) < 0.5
+    return moves and min(rises, falls) <= (rises + falls) / 10
+
+
+def _time_place(head: Head) -> int | None:
+    """A column named for time, or else an index, or else a first column that runs like one."""
+    first = head.value_columns[0]
+    places = [i for i in head.value_columns if i == first or not all(map(is_logic, head.cells(i)))]
+    for place in places:
+        if TIME_NAME.match(fold(head.names[place])):
+            return place
+    if places and INDEX_NAME.match(fold(head.names[first])):
+        return first
+    in_volts = _unit_v(head, first) is not None
+    if len(head.value_columns) > 1 and not in_volts and _runs_like_time(head.cells(first)):
+        return first
+    for place, name in head.names.items():
+        if fold(name).startswith("time") and place not in head.value_columns:
+            raise InputError(
+                f"line {head.first_line}: {quote(head.rows[0][place])} is not a time. Export "
+                "times as numbers, such as 0.0025 or 2.5 ms."
+            )
+    return next((i for i in places if INDEX_NAME.match(fold(head.names[i]))), None)
+
+
+def _time_unit_ns(head: Head, place: int) -> float | None:
+    label = head.label(place)
+    if unit := _TIME_UNIT.search(label):
+        return UNITS_NS[unit[1]]
+    for word, unit_ns in _UNIT_WORDS_NS.items():
+        if word in label:
+            return unit_ns
+    if INDEX_NAME.match(label) or re.search("sample|sequence", label):
+        return None
+    if re.search(r"[(\[/]", label):
+        raise InputError(f"the unit of {quote(label)} is not known. Use s, ms, us, ns or ps.")
+    return None if _counts_rows(head.cells(place)) else UNITS_NS["s"]
+
+
+def _refuse_skipped_samples(times: list[str]) -> None:
+    steps = [b - a for a, b in pairwise(int(t) for t in times if t.isdecimal() and len(t) < 30)]
+    if steps and max(steps) > 2 * min(steps) + 1:
+        raise InputError(
+            "it leaves out repeated samples (dedup). Export it without, or as .sr or VCD."
+        )
+
+
+def _unit_v(head: Head, place: int) -> float | None:
+    if unit := _VOLT_UNIT.search(head.label(place)):
+        return UNITS_V[unit[1]]
+    return 1.0 if "volt" in head.label(place) else None
+
+
+def _level_columns(
+    head: Head, vendor: Vendor, time_place: int | None
+) -> tuple[list[Column], list[str]]:
+    """The columns of levels, and a sentence for each of the others."""
+    filled = {i for row in (head.names, head.rows[-1]) for i, cell in row.items() if cell}
+    columns, left_out = [], []
+    for place in sorted({*filled, *head.value_columns}):
+        name = head.names[place]
+        if place == time_place or vendor.settings and re.fullmatch(vendor.settings, fold(name)):
+            continue
+        if reason := _why_not_levels(head, place):
+            left_out.append(f"{_title(name, place)} is left out: {reason}")
+        else:
+            columns.append(_level_column(head, place))
+    return columns, left_out
+
+
+def _in_hex(head: Head, place: int) -> bool:
+    cells = head.cells(place)
+    marked = csvcells.is_hex(cells[-1]) or re.search(r"[(\[]hex", head.label(place))
+    return bool(marked) and reads(csvcells.hex_word, cells[-1])
+
+
+def _why_not_levels(head: Head, place: int) -> str:
+    name, cells = fold(head.names[place]), head.cells(place)
+    if _in_hex(head, place):
+        return ""
+    if place not in head.value_columns:
+        return "it holds text, not levels" if any(cells) else "its first rows are empty"
+    counts = len(cells) >= MIN_COUNTER_ROWS or INDEX_NAME.match(name)
+    if counts and _counts_rows(cells) or name in ("index", "#"):
+        return "it counts the rows"
+    if not reads(csvcells.level, cells[-1]) or TIME_NAME.match(name) and _runs_like_time(cells):
+        return "it holds no levels"
+    return "it has no name" if not name and any(head.names.values()) else ""
+
+
+def _level_column(head: Head, place: int) -> Column:
+    name, cells = plain(head.names[place]), head.cells(place)
+    bits = _bit_names(name)
+    if _in_hex(head, place):
+        digits = max(len(cell.lower().removeprefix("0x")) for cell in cells)
+        stem = f"{name or place}."
+        bits = bits or tuple(f"{stem}{bit}" for bit in range(8 * min(-(-digits // 2), 4)))
+        return Column(place, name, csvcells.hex_word, numeric=False, bits=bits)
+    unit_v = _unit_v(head, place)
+    read = partial(csvcells.level, unit_v=unit_v) if unit_v else csvcells.level
+    logic = unit_v is None and all(map(is_logic, set(cells)))
+    return Column(place, name, read, _is_numeric(head, place), unit_v, logic, bits)
+
+
+def _bit_names(name: str) -> tuple[str, ...]:
+    """`D15-D8` is D8 to D15. `CH1-CH2` is a scope's difference of two channels."""
+    span = _BIT_RANGE.fullmatch(name)
+    if not span or not 3 <= int(span[2]) - int(span[3]) < 32 or fold(span[1]).startswith("c"):
+        return ()
+    return tuple(f"{span[1]}{bit}" for bit in range(int(span[3]), int(span[2]) + 1))
+
+
+def _channels(columns: list[Column], listed_names: str, numbered: bool) -> list[Channel]:
+    """Named by the header. Where that is no help, by a list in a comment, or else by place."""
+    headed = [column.name for column in columns]
+    listed = [plain(n) for name in re.split("[,;\t]", listed_names) if (n := name.strip(' "'))]
+    useless = len(set(headed)) < len(headed) or {"", "logic"} & set(map(fold, headed))
+    if len(listed) != len(columns):
+        listed = [str(place) for place in range(len(columns))] if useless or numbered else headed
+    channels = []
+    for number, column in enumerate(columns):
+        name, alias = headed[number], listed[number]
+        if useless:
+            name, alias = alias, name
+        packed = [Channel(bit_name, number, bit) for bit, bit_name in enumerate(column.bits)]
+        channels += packed or [Channel(name, number, aliases=(alias,))]
+    if len(channels) > MAX_CHANNELS:
+        raise InputError(f"it has more than {MAX_CHANNELS:,} channels. Export fewer.")
+    return channels
