@@ -6,6 +6,7 @@ from benchctl.base.errors import DeviceError, InputError
 from benchctl.chips.model import Chip
 from benchctl.transports.devices import chip_on
 from benchctl.transports.ftdi.discovery import find_ports
+from benchctl.transports.ftdi.parts import CABLE_KINDS
 from benchctl.transports.serial.discovery import find_cables
 from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
 from benchctl.transports.wiring import wiring_text
@@ -33,7 +34,7 @@ def find_offers(chip: Chip) -> list[Offer]:
     offers = [
         Offer(port.name, port.url, port.unsuitable or port.denied, wiring_text(chip))
         for port in ports
-        if not (port.kind in ("FT232R", "FT-X") and port.serial in serials)
+        if not (port.kind in CABLE_KINDS and port.serial in serials)
     ]
     for cable in cables:
         problem = _why_not(chip, cable.device)

@@ -13,7 +13,9 @@ from benchctl.chips.catalog import load_chip
 DEVICE, CHIP = os.environ.get("BENCHCTL_DEVICE", ""), os.environ.get("BENCHCTL_CHIP", "")
 pytestmark = [
     pytest.mark.hardware,
-    pytest.mark.skipif(not DEVICE.startswith("ftdi"), reason="BENCHCTL_DEVICE names no adapter"),
+    pytest.mark.skipif(
+        not DEVICE.startswith(("ftdi", "serial:")), reason="BENCHCTL_DEVICE names no adapter"
+    ),
     pytest.mark.skipif(not CHIP, reason="BENCHCTL_CHIP does not say which chip is wired"),
 ]
 

@@ -18,6 +18,7 @@ from benchctl.transports.devices import open_transport, resolve_device
 from benchctl.transports.operations import Reset, Write
 from tests.helpers import MS, ROOT, write_file
 from tests.virtual.cable import Cable
+from tests.virtual.usb import Adapter
 
 pytest.importorskip("termios")
 
@@ -276,6 +277,12 @@ def test_sigroks_uart_decoder_reads_the_vcd_back_to_the_same_bytes(cli):
     line = "sigrok-cli -I vcd:downsample=100 -i a.vcd -P uart:rx=SPIF:baudrate=9600 -B uart=rx"
     assert len(cable.packets) == 3
     assert subprocess.check_output(line.split()) == b"".join(cable.packets)
+
+
+@pytest.mark.parametrize("kind", ["FT232R", "FT-X"])
+def test_an_ftdi_part_with_no_mpsse_is_pointed_to_its_serial_port(cli, kind):
+    Adapter(kind=kind)
+    assert "--device serial:PORT" in cli("off sc644 --device ftdi").err
 
 
 def test_doctor_lists_cables_with_the_warning_and_opens_none(cli):

@@ -8,6 +8,10 @@ from textwrap import indent
 from benchctl.base.errors import DeviceError, DisconnectedError
 
 SUITABLE = "Use an FT232H, an FT2232H, or port 1 or 2 of an FT4232H."
+AS_CABLE = (
+    "With 3.3 V logic it can drive a SemPulse chip as --device serial:PORT, which `benchctl "
+    "doctor` lists. For other chips use an FT232H."
+)
 # ModemManager would open the serial port, whose RTS pulls the read-back wire low.
 # GROUP has a line of its own, since udev drops a whole line whose group does not exist.
 UDEV_RULE = (

@@ -17,7 +17,13 @@ from pyftdi.usbtools import UsbTools
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.text import plain, quote
 from benchctl.transports.ftdi import cures
-from benchctl.transports.ftdi.parts import KINDS, PRODUCTS, PYFTDI_PRODUCTS, SUITABLE_KINDS
+from benchctl.transports.ftdi.parts import (
+    CABLE_KINDS,
+    KINDS,
+    PRODUCTS,
+    PYFTDI_PRODUCTS,
+    SUITABLE_KINDS,
+)
 from benchctl.transports.mpsse import PACKET_BYTES
 
 _MPSSE_PORTS = 2
@@ -111,7 +117,8 @@ class Port:
                 "FT232R": "has no MPSSE, and its bit-bang clock is faulty",
                 "FT2232C": "has only full-speed USB, whose packets are too short for a frame",
             }
-            return f"the {self.kind} {why.get(self.kind, 'has no MPSSE')}. {cures.SUITABLE}"
+            cure = cures.AS_CABLE if self.kind in CABLE_KINDS else cures.SUITABLE
+            return f"the {self.kind} {why.get(self.kind, 'has no MPSSE')}. {cure}"
         if self.number > _MPSSE_PORTS:
             return f"port {self.number} of the {self.kind} has no MPSSE. Use port 1 or 2."
         if self.usb_device[0][self.number - 1, 0][0].wMaxPacketSize < PACKET_BYTES:

@@ -25,6 +25,7 @@ _HP_PARTS = {
 _HP_KINDS = {version: f"FT{part.name.upper()}" for version, part in _HP_PARTS.items()}
 
 KINDS = {version: name.upper() for version, name in Ftdi.DEVICE_NAMES.items()} | _HP_KINDS
+CABLE_KINDS = ("FT232R", "FT-X")  # no MPSSE, but they serve as serial cables
 SUITABLE_KINDS = ("FT232H", "FT2232H", "FT4232H", "FT4232HP", "FT4232HA", *_HP_KINDS.values())
 
 PYFTDI_PRODUCTS: dict[str, int] = Ftdi.PRODUCT_IDS[Ftdi.FTDI_VENDOR]
