@@ -95,12 +95,10 @@ class OpenBench:
         if board is not self._board and self.simulated_board:
             self.simulated_board.attach(board)
         self._board = board
-        ranges = {INPUT: self.file.current_limit_na, LEDS: most_leds_na(self.chip), **(most or {})}
         # Turning off is done by writes, which would drive a chip that has no supply yet.
         leave_on, board.leave_on = board.leave_on, True
         try:
-            for role in self.meters:  # a meter left on volts would leave its lead open
-                self.prepare(role, ranges.get(role, MOST_NV))
+            self.prepare_all(most)  # a meter left on volts would leave its lead open
             if self.supply:
                 self._switch_on(self.supply)
         except BaseException:
@@ -124,6 +122,12 @@ class OpenBench:
         """Fix a meter's range. An ammeter may open its lead meanwhile, so reset the chip after."""
         if role in self.meters:
             self.meters[role].prepare(unit_of(role), most)
+
+    def prepare_all(self, most: Mapping[str, int] | None = None) -> None:
+        """Each meter for whatever this board could give it, unless `most` says less."""
+        ranges = {INPUT: self.file.current_limit_na, LEDS: most_leds_na(self.chip), **(most or {})}
+        for role in self.meters:
+            self.prepare(role, ranges.get(role, MOST_NV))
 
     def settle(self, task: OpenBoard, *roles: str) -> None:
         """After a change on the board, wait until these instruments will show it."""

@@ -18,6 +18,7 @@ from benchctl.sweeps.judge import judge
 from benchctl.sweeps.points import Point
 from benchctl.sweeps.records import MAX_TITLE_ROWS
 from benchctl.sweeps.resultreader import read_results
+from benchctl.sweeps.vin.model import VinRun
 from benchctl.sweeps.vin.rows import read_vin_runs
 
 CODES, SUPPLY, DATASHEET, BRING_UP = "code sweep", "supply sweep", "datasheet", "bring-up"
@@ -132,12 +133,13 @@ def code_runs(points: Iterable[tuple[str, Point]]) -> list[CodeRun]:
 
 
 def _supply_runs(path: Path, name: str) -> list[SupplyRun]:
-    runs = []
-    for sweep in read_vin_runs(path) or _no_readings(path):
-        at = sweep.conditions
-        labels = stated(at.serial or name, SUPPLY, at.chip, at.simulated, None, at.temperature_nc)
-        runs.append(SupplyRun(labels._replace(settings=at.settings), sweep))
-    return runs
+    return [supply_run(sweep, name) for sweep in read_vin_runs(path) or _no_readings(path)]
+
+
+def supply_run(sweep: VinRun, name: str) -> SupplyRun:
+    at = sweep.conditions
+    labels = stated(at.serial or name, SUPPLY, at.chip, at.simulated, None, at.temperature_nc)
+    return SupplyRun(labels._replace(settings=at.settings), sweep)
 
 
 def _bring_up_run(path: Path, name: str) -> BringUpRun:

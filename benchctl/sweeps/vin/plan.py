@@ -19,6 +19,7 @@ from benchctl.protocols.waveform import round_up
 from benchctl.sweeps.options import OptionError, in_option
 from benchctl.sweeps.vin.model import Span, VinConditions
 
+VIN = "vin"  # in place of a control's name
 MAX_POINTS = 10_000
 USUAL_HIGH_NV = 4200 * MILLI  # a full lithium cell, where the datasheets' plots begin
 USUAL_STEP_NV = 50 * MILLI
@@ -104,6 +105,13 @@ def plan_vin_sweep(
     return plan
 
 
+def usual_span(chip: Chip, file: BenchFile) -> Span:
+    lowest_nv, highest_nv = file.vin_range_nv(chip)
+    by_hand = any(address.resource == MANUAL for address in file.addresses.values())
+    step_nv = BY_HAND_STEP_NV if by_hand else USUAL_STEP_NV
+    return Span(lowest_nv, min(highest_nv, USUAL_HIGH_NV), step_nv)
+
+
 def _span(
     chip: Chip, file: BenchFile, from_nv: int | None, to_nv: int | None, step_nv: int | None
 ) -> Span:
@@ -111,8 +119,7 @@ def _span(
         if end_nv is not None:
             with in_option(option):
                 file.check_vin(chip, end_nv)
-    lowest_nv, highest_nv = file.vin_range_nv(chip)
-    highest_nv = min(highest_nv, USUAL_HIGH_NV)
+    lowest_nv, highest_nv, usual_step_nv = usual_span(chip, file)
     # One end alone: --from is the top and --to the bottom, unless that would leave no range.
     if from_nv is None:
         from_nv = lowest_nv if to_nv is not None and to_nv >= highest_nv else highest_nv
@@ -125,8 +132,7 @@ def _span(
         ends = format_quantity(low_nv, "V")
         raise OptionError("to", f"the sweep would begin and end at {ends}. Give a range.")
     if step_nv is None:
-        by_hand = any(address.resource == MANUAL for address in file.addresses.values())
-        step_nv = BY_HAND_STEP_NV if by_hand else USUAL_STEP_NV
+        step_nv = usual_step_nv
     if step_nv <= 0:
         raise OptionError("step", "a step of zero goes nowhere. Give one such as 50mV.")
     span = Span(low_nv, high_nv, step_nv)

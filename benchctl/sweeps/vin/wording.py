@@ -34,7 +34,7 @@ class Table(NamedTuple):
         if not self.conditions.nominal_leds_na:
             return []
         star = "" if LEDS in self._roles and not self._set_by_hand else "*"
-        return [f"pump %{star}", "light %*"] if VOUT in self._roles else ["light %*"]
+        return [f"pump %{star}", "BL %*"] if VOUT in self._roles else ["BL %*"]
 
     @property
     def _set_by_hand(self) -> bool:
@@ -64,7 +64,7 @@ class Table(NamedTuple):
             return ""
         vf = format_quantity(conditions.led_vf_nv or TYPICAL_LED_VF_NV, "V")
         whose = "stated" if conditions.led_vf_nv else "typical"
-        parts = [f"Backlight efficiency takes a {whose} VF of {vf}."]
+        parts = [f"Backlight (BL) efficiency takes a {whose} VF of {vf}."]
         if LEDS not in self._roles:
             parts.append(
                 f"LED current is the nominal {format_quantity(conditions.nominal_leds_na, 'A')}."

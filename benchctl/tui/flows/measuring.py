@@ -14,6 +14,7 @@ from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
 from benchctl.sweeps.results import Results
+from benchctl.sweeps.vin.results import VinResults
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
 from benchctl.tui.screens.dialogs import ask, choose
@@ -34,15 +35,19 @@ def sweep(app: Workspace) -> None:
     app.push_screen(screen)
 
 
-async def save_report(app: Workspace, results: Results) -> None:
-    points, source = list(results.points), results.path or Path("sweep.csv")
+async def save_report(app: Workspace, results: Results | VinResults) -> None:
+    source = results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
 
     def write() -> None:  # loading matplotlib and drawing take seconds
-        from benchctl.reports.sources import code_runs, with_names
+        from benchctl.reports.sources import code_runs, supply_run, with_names
         from benchctl.reports.writing import save_page
 
-        save_page(with_names(code_runs((source.stem, p) for p in points)), path, overwrite=True)
+        if isinstance(results, VinResults):
+            runs = with_names([supply_run(results.run, source.stem)])
+        else:
+            runs = with_names(code_runs((source.stem, point) for point in results.points))
+        save_page(runs, path, overwrite=True)
 
     app.tell(f"Drawing {path.name}")
     await in_thread(write)

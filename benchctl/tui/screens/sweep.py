@@ -18,15 +18,14 @@ from benchctl.base.text import fold, plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
 from benchctl.instruments.manual import HELP
-from benchctl.sweeps.judge import judge
 from benchctl.sweeps.options import OptionError
-from benchctl.sweeps.plan import Target
 from benchctl.sweeps.results import Results
-from benchctl.sweeps.setup import Begin, SweepSetup
+from benchctl.sweeps.vin.results import VinResults
 from benchctl.tui.screens.dialogs import choose, confirm, text_input
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.restoring import offer_to_restore
 from benchctl.tui.screens.sweepform import SweepForm
+from benchctl.tui.screens.sweepjobs import Job, Views, VinJob
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
 from benchctl.tui.throttle import Throttle
@@ -35,6 +34,7 @@ from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.pickers import Picker
 from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
+from benchctl.tui.widgets.vinviews import EfficiencyPlot, InputPlot, ReadingTable
 
 _KEYS = {
     "form": [
@@ -81,9 +81,11 @@ class SweepScreen(Screen[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.save_report: Callable[[Results], None] = lambda _: None
+        self.save_report: Callable[[Results | VinResults], None] = lambda _: None
         self._session, self._form = session, SweepForm(session)
-        self._table, self._plots = PointTable(), (ErrorPlot(), MeasuredPlot())
+        self._views = Views(
+            PointTable(), ErrorPlot(), MeasuredPlot(), ReadingTable(), InputPlot(), EfficiencyPlot()
+        )
         self._extent = Static(id="extent")
         self._planning = Throttle(self, REPLAN_S, self._show_plan)
         self._drawing = Throttle(self, self.app.size.area / CELLS_A_SECOND, self._show_points)
@@ -91,14 +93,15 @@ class SweepScreen(Screen[None]):
         self._text, self._reading = Static(), text_input(placeholder="reading")
         self._box = Group(self._text, self._extent, self._reading, id="ask", classes="box")
         self._answers: queue.Queue[str] = queue.Queue()
-        self._setup: SweepSetup | None = None
+        self._job: Job | None = None
         self._before: ChipState | None = None  # the panel's settings, once a sweep has reset them
-        self._results = Results()
         self.stage = "form"
 
     def compose(self) -> ComposeResult:
         yield self._tab_bar
-        yield Group(self._form, self._table, Group(*self._plots, id="plots"), id="work")
+        views = self._views
+        plots = Group(views.errors, views.measured, views.input, views.efficiency, id="plots")
+        yield Group(self._form, views.points, views.readings, plots, id="work")
         yield self._box
         yield self._key_bar
 
@@ -115,8 +118,9 @@ class SweepScreen(Screen[None]):
         if stage == "form":
             self._form.fields["control"].focus()
             self._planning.ask()
-        else:
-            self._table.focus()
+        elif self._job:
+            self._show(self._job)
+            (self._views.readings if self.has_class("-vin") else self._views.points).focus()
 
     def _say(self, heading: str, text: str, style: str = "") -> None:
         set_titles(self._box, heading)
@@ -139,16 +143,13 @@ class SweepScreen(Screen[None]):
         if self.stage != "form" or self._box.border_title == "Not started":
             return
         try:
-            setup = self._form.setup()
+            job = self._form.job()
         except BenchctlError as error:
             self._extent.update(Content.styled(plain_lines(self._form.reason(error)), "$warning"))
             return
-        fewer = setup.shortcut()
-        advice = f" Points can cut that to the {fewer} with a limit." if fewer else ""
-        notes = "".join(f" {note}" for note in setup.plan.notes)
-        self._extent.update(Content.assemble((f"{setup.extent()}.", "bold"), advice, notes))
-        for plot in self._plots:
-            plot.show(setup.plan, ())
+        more = "".join(f" {text}" for text in (job.advice(), *job.notes) if text)
+        self._extent.update(Content.assemble((f"{job.extent}.", "bold"), more))
+        self._show(job)
 
     def on_picker_submitted(self, _: Picker.Submitted) -> None:
         self._start()
@@ -174,63 +175,48 @@ class SweepScreen(Screen[None]):
     async def _sweep(self) -> None:
         self._form.remember()
         try:
-            setup = self._form.setup()
-            self._results = await self._open_results(setup)
+            job = self._form.job()
+            await self._open_results(job)
         except BenchctlError as error:
             self.stage = "form"
             self._refuse(error)
             return
-        self._setup, self._answers, problem = setup, queue.Queue(), None
+        self._job, self._answers, problem = job, queue.Queue(), None
         self._enter("running")
-        self._say("Measuring", "\n".join([f"{setup.extent()}.", *setup.plan.notes]))
-        self._show_points()
+        self._say("Measuring", "\n".join([f"{job.extent}.", *job.notes]))
         self._session.stop_playing()
         self._before = self._before or self._session.known
         self._session.begin_change()
         try:
             with _panel_paused(self._session):
-                await in_thread(partial(self._measure, self._session.board.task(), setup))
+                await in_thread(partial(self._measure, self._session.board.task(), job))
         except InterruptError:
             pass
         except BenchctlError as error:
             problem = error
-        if problem and not self._results.points:
+        if problem and not job.begun:
             self._enter("form")
             self._refuse(problem)
         else:
-            self._finish(setup, str(problem or ""))
+            self._finish(job, str(problem or ""))
 
-    async def _open_results(self, setup: SweepSetup) -> Results:
-        plan, path, last = setup.plan, setup.request.path, setup.plan.targets[-1].point
+    async def _open_results(self, job: Job) -> None:
         simulated = self._session.board.simulated
-        if plan.control.kind == "ldo" and self._session.status == "LIVE":
-            text = (
-                f"This takes {plan.control.label} up to {last.text(last.nominal)} V. Can its load "
-                "take that?"
-            )
-            if not await confirm(self.app, "Sweep", text, "sweep it", "go back"):
-                raise InterruptError("Set To, or open a profile with this board's limits.")
-        if path is None or not path.is_file():
-            return setup.open_results(simulated)
+        caution = job.caution() if self._session.status == "LIVE" else ""
+        if caution and not await confirm(self.app, "Sweep", caution, "sweep it", "go back"):
+            raise InterruptError("Lower it, or open a profile with this board's limits.")
+        if job.path is None or not job.path.is_file():
+            return job.open(simulated)
         options = ["Choose another name", "Resume it", "Overwrite it"]
-        answer = await choose(self.app, "Sweep", f"{path} exists.", options)
+        answer = await choose(self.app, "Sweep", f"{job.path} exists.", options)
         if answer == 0:
             raise OptionError("out", "give another name.")
-        return setup.open_results(simulated, resume=answer == 1, overwrite=answer == 2)
+        return job.open(simulated, resume=answer == 1, overwrite=answer == 2)
 
-    def _measure(self, board: OpenBoard, setup: SweepSetup) -> None:
+    def _measure(self, board: OpenBoard, job: Job) -> None:
         """In its own thread."""
         with self._session.using_bench():
-            setup.run(
-                partial(_off_afterwards, board),
-                board.simulated,
-                self._results,
-                person=_Typist(partial(self._ask, board)),
-                question=_question,
-                on_start=lambda _: None,
-                on_point=self._measured,
-                on_farewell=self.notify,
-            )
+            job.measure(board, _Typist(partial(self._ask, board)), self._measured, self.notify)
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
@@ -247,7 +233,7 @@ class SweepScreen(Screen[None]):
                 continue
 
     def on_sweep_screen_asked(self, message: Asked) -> None:
-        unit = self._setup.plan.targets[0].point.unit if self._setup else ""
+        unit = self._job.unit if self._job else ""
         advice = message.problem or f"Type the reading in {unit} and press Enter. {HELP}."
         set_titles(self._box, "Read the meter")
         self._text.update(
@@ -262,31 +248,24 @@ class SweepScreen(Screen[None]):
         self._drawing.ask()
 
     def _show_points(self) -> None:
-        if self._setup and self.stage != "form":
-            plan, points = self._setup.plan, self._results.points
-            self._table.show(plan, points)
-            for plot in self._plots:
-                plot.show(plan, points)
+        if self._job and self.stage != "form":
+            self._show(self._job)
 
-    def _finish(self, setup: SweepSetup, problem: str) -> None:
-        points, path = self._results.points, self._results.path
-        whole = not setup.readings_to_come(self._results)
+    def _show(self, job: Job) -> None:
+        self.set_class(isinstance(job, VinJob), "-vin")
+        job.show(self._views)
+
+    def _finish(self, job: Job, problem: str) -> None:
         self._enter("done")
         self._show_points()
-        if not points:
+        if not job.begun:
             self._say("Stopped", "Stopped before the first reading.")
             return
-        judgement = judge(points)
-        lines = [
-            problem,
-            judgement.summary(),
-            *judgement.hints(),
-            *[m.line() for m in judgement.matchings if m.verdict][:1],
-        ]
-        if path:
+        lines = [problem, *job.outcome()]
+        if path := job.results.path:
             lines.append(f"The points so far are in {path}." if problem else f"Saved in {path}.")
         self._say(
-            "Done" if whole else "Stopped",
+            "Done" if job.whole else "Stopped",
             "\n".join(filter(None, lines)),
             "$error" if problem else "",
         )
@@ -317,8 +296,8 @@ class SweepScreen(Screen[None]):
             self._enter("form")
 
     def action_report(self) -> None:
-        if self.stage == "done" and self._results.points:
-            self.save_report(self._results)
+        if self.stage == "done" and self._job and self._job.begun:
+            self.save_report(self._job.results)
 
 
 class _Typist:
@@ -334,14 +313,6 @@ class _Typist:
         return fold(self._ask(question, "Type y or n, and press Enter.")) in ("y", "yes")
 
 
-def _question(target: Target) -> str:
-    point = target.point
-    return (
-        f"{point.output} at code {point.code:02X}h should be {point.text(point.nominal)} "
-        f"{point.unit}."
-    )
-
-
 @contextmanager
 def _panel_paused(session: Session) -> Iterator[None]:
     """Textual repaints this screen wherever the hidden panel changes, which is most of it."""
@@ -351,13 +322,3 @@ def _panel_paused(session: Session) -> Iterator[None]:
     finally:
         session.on_change = redraw
         redraw()
-
-
-@contextmanager
-def _off_afterwards(board: OpenBoard, begin: Begin) -> Iterator[OpenBoard]:
-    try:
-        begin(board)
-        yield board
-    finally:
-        if not board.closed:
-            board.off()

@@ -1,16 +1,19 @@
 """The form that sets a sweep up. Its fields are named as the command's options are."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from textual.app import ComposeResult
 from textual.message import Message
 from textual.widgets import Input, Static
 
+from benchctl.base.document import key_name
 from benchctl.base.errors import BenchctlError, InputError
 from benchctl.base.files import user_path
-from benchctl.base.quantities import format_quantity
+from benchctl.base.quantities import MILLI, format_quantity, parse_quantity
 from benchctl.base.text import name_value_pairs
+from benchctl.bench.bench import OpenBench
 from benchctl.chips.leds import numbers
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
@@ -18,7 +21,10 @@ from benchctl.chips.values import describe, parse_settings
 from benchctl.sweeps.options import OptionError, in_option
 from benchctl.sweeps.plan import sweepable
 from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
+from benchctl.sweeps.vin.plan import VIN, usual_span
+from benchctl.sweeps.vin.setup import plan_request
 from benchctl.tui.screens.dialogs import text_input
+from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob
 from benchctl.tui.session import Session
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
@@ -33,6 +39,10 @@ _PICKED = {
     "to": ("To", "The last value. The sweep stops at the board's limit anyway."),
     "values": ("Values", "Space ticks a value."),
     "level": ("Level", "The code that each LED is held at while the gain is swept."),
+    "current": ("Current", "What each ticked LED is held at. They are all lit together."),
+    "top": ("Top", "Where VIN begins and ends."),
+    "bottom": ("Bottom", "Where VIN turns. Below 3 V needs a level shifter."),
+    "step": ("Step", "Between two points. Mode changes are found to 10 mV whatever it is."),
     "meter": ("Meter", "Where the readings come from. An ammeter goes in the LEDs' common lead."),
 }
 # name: label, help, what is shown while it is empty
@@ -48,6 +58,10 @@ _TYPED = {
     "out": ("File", "Each point is saved as it is read. A file can be resumed.", "not saved"),
 }
 _RECORD = ("vin", "temperature", "load", "serial", "note", "out")
+_OF_VIN = ("current", "top", "bottom", "step")
+_OF_CODES = ("at", "meter", "vin")
+_VIN_FIELDS = {"from": "top", "to": "bottom"}
+_USUAL_LED_NA = 12 * MILLI  # where the datasheets give their limits
 _POINTS = {"range": "every step", "judged": "those with a limit", "ticked": "chosen values"}
 
 
@@ -86,7 +100,7 @@ class SweepForm(Group):
         self._update()
 
     def compose(self) -> ComposeResult:
-        order = ["control", "leds", "at", "from", "to", "values", "level", *self._held]
+        order = ["control", "leds", "at", "from", "to", "values", "level", *_OF_VIN, *self._held]
         order += ["settings", "meter", "resource", "settle"]
         for name, title, rows in (("what", "Sweep", order), ("record", "Record", _RECORD)):
             box = Group(*(self._rows[row] for row in rows), id=name, classes="box")
@@ -94,6 +108,8 @@ class SweepForm(Group):
             yield box
 
     def help(self, name: str) -> tuple[str, str]:
+        if name == "leds" and self._of_vin:
+            return "LEDs", "Space or its number ticks one, and a ticks all. They are lit together."
         return self._helps[name]
 
     def reason(self, error: BenchctlError) -> str:
@@ -115,8 +131,17 @@ class SweepForm(Group):
             self.on_picker_changed()
 
     @property
+    def _of_vin(self) -> bool:
+        return self._picks["control"].value == VIN
+
+    @property
     def _control(self) -> Control:
-        return self._chip.controls[self._picks["control"].value]
+        """What is swept, or what holds the LEDs while VIN is."""
+        return (
+            self._chip.currents[0]
+            if self._of_vin
+            else self._chip.controls[self._picks["control"].value]
+        )
 
     def _text(self, name: str) -> str:
         """Empty for a field that does not apply."""
@@ -125,7 +150,9 @@ class SweepForm(Group):
     def _update(self) -> None:
         """Offer what suits the choices so far."""
         picks, chip = self._picks, self._chip
-        picks["control"].offer({control.name: control.label for control in sweepable(chip)})
+        supplied = self._session.bench and self._session.bench.supply
+        controls = {control.name: control.label for control in sweepable(chip)}
+        picks["control"].offer(controls | ({VIN: "VIN, down and up"} if supplied else {}))
         picks["at"].offer(_POINTS)
         simulated = {"sim": "simulated"} if self._session.board.simulated else {}
         meters = {"manual": "typed by hand", **simulated, "scpi": "SCPI instrument"}
@@ -144,17 +171,41 @@ class SweepForm(Group):
         level = chip.currents[0]
         picks["level"].offer({f"code:{code}": f"code {code}" for code in level.choices[::-1]})
         leds = ""
-        if control.name != self._shown_control:
-            self._shown_control, leds = control.name, self._first_leds()
+        fitted = self._section.limits.leds or 2**chip.led_count - 1
+        if picks["control"].value != self._shown_control:
+            self._shown_control = picks["control"].value
+            leds = ",".join(map(str, numbers(fitted))) if self._of_vin else self._first_leds()
             for name in ("leds", "from", "to", "values"):
                 picks[name].value = ""
-        fitted = self._section.limits.leds or 2**chip.led_count - 1
         picks["leds"].offer({str(led): str(led) for led in numbers(fitted)}, leds)
         values = _options(reset.with_codes(parse_settings(reset, self._held_settings())), control)
         picks["from"].offer(values)
         picks["to"].offer({**values, "": "the highest allowed"})
         picks["values"].offer(values)
+        if self._of_vin and self._session.bench:
+            self._offer_for_vin(self._session.bench, values)
         self._suggest_name()
+
+    def _offer_for_vin(self, bench: OpenBench, currents: dict[str, str]) -> None:
+        def volts(values_nv: Iterable[int]) -> dict[str, str]:
+            return {text: text for text in (format_quantity(nv, "V") for nv in values_nv)}
+
+        usual_na = min(_USUAL_LED_NA, self._section.limits.max_current_na or _USUAL_LED_NA)
+        lit = {text: parse_quantity(text, "A") for text in currents.values() if text[0].isdigit()}
+        lit = {text: na for text, na in lit.items() if na}
+        usual = max(
+            (text for text in lit if lit[text] <= usual_na), key=lit.__getitem__, default=""
+        )
+        self._picks["current"].offer({text: text for text in lit}, usual)
+        span, (lowest_nv, highest_nv) = (
+            usual_span(self._chip, bench.file),
+            bench.file.vin_range_nv(self._chip),
+        )
+        ends = volts(sorted({*range(lowest_nv, highest_nv, 50 * MILLI), highest_nv, span.high_nv}))
+        self._picks["top"].offer(ends, format_quantity(span.high_nv, "V"))
+        self._picks["bottom"].offer(ends, format_quantity(span.low_nv, "V"))
+        steps = {f"{mv} mV": f"{mv} mV" for mv in (10, 20, 50, 100, 200)}
+        self._picks["step"].offer(steps, f"{span.step_nv // MILLI} mV")
 
     def _show_what_applies(self) -> None:
         kind, points = self._control.kind, self._picks["at"].value
@@ -164,6 +215,9 @@ class SweepForm(Group):
         applies |= {"from": points == "range", "to": points == "range"}
         applies |= {"values": points == "ticked", "resource": scpi, "settle": waits}
         applies |= {n: kind != "ldo" and c is not self._control for n, c in self._held.items()}
+        applies |= dict.fromkeys(_OF_VIN, self._of_vin) | dict.fromkeys(_OF_CODES, not self._of_vin)
+        if self._of_vin:
+            applies |= dict.fromkeys(("from", "to", "values", "resource", "settle"), False)
         for name, shown in applies.items():
             self._rows[name].display = shown
 
@@ -177,14 +231,16 @@ class SweepForm(Group):
             request = SweepRequest(control=control.name, meter="manual")
             try:
                 leds.append(SweepSetup(self._chip, self._section, request).plan.targets[0].led)
-            except InputError:  # which `setup` reports
+            except InputError:  # which `job` reports
                 return ""
         return ",".join(str(led) for led in leds if led)
 
     def _suggest_name(self) -> None:
         """Until the user gives a name of their own."""
         serial = re.sub(r"[^\w.]+", "-", self._text("serial"))[:40].strip("-.")
-        name = "-".join(filter(None, (self._chip.name, serial, self._control.name))) + ".csv"
+        name = (
+            "-".join(filter(None, (self._chip.name, serial, self._picks["control"].value))) + ".csv"
+        )
         if self._inputs["out"].value == self._suggested_name:
             self._inputs["out"].value = name
         self._suggested_name = name
@@ -201,12 +257,13 @@ class SweepForm(Group):
         leds = [int(led) for led in self._ticks["leds"].ticked]
         if not leds:
             raise OptionError("leds", "none is ticked. Space ticks one.")
-        if level := self._text("level"):
+        if level := self._text("level") or self._text("current"):
             banks = [bank for bank in self._chip.currents if bank.led in (None, *leds)]
-            settings += [(bank.name, level) for bank in banks]
+            named = {key_name(name) for name, _ in typed} if self._of_vin else set()
+            settings += [(bank.name, level) for bank in banks if bank.name not in named]
         return [*settings, (self._chip.enable.name, self._text("leds"))]
 
-    def setup(self) -> SweepSetup:
+    def job(self) -> Job:
         text = self._text
         if text("at") == "ticked" and not text("values"):
             raise OptionError("values", "none is ticked. Space ticks one.")
@@ -218,8 +275,9 @@ class SweepForm(Group):
             control=text("control"),
             meter=None if text("meter") == "bench" else text("resource") or text("meter"),
             settings=self._settings(),
-            lowest=text("from"),
-            highest=text("to"),
+            lowest=text("from") or text("top"),
+            highest=text("to") or text("bottom"),
+            step=text("step"),
             at="judged" if text("at") == "judged" else text("values").replace(",", ";") or None,
             vin=text("vin"),
             temperature=text("temperature"),
@@ -231,7 +289,14 @@ class SweepForm(Group):
         )
         # The fields began with these two, so one that was emptied means "not stated".
         section = replace(self._section, serial="", vin_nv=None)
-        return SweepSetup(self._chip, section, request, self._session.bench)
+        bench = self._session.bench
+        if not (self._of_vin and bench):
+            return CodeJob(SweepSetup(self._chip, section, request, bench))
+        request = replace(request, bench=bench.file, settle=DEFAULT_SETTLE)
+        try:
+            return VinJob(plan_request(self._chip, section, request), request, bench)
+        except OptionError as error:
+            raise OptionError(_VIN_FIELDS.get(error.option, error.option), error.problem) from None
 
 
 def _options(state: ChipState, control: Control) -> dict[str, str]:

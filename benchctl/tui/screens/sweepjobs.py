@@ -1,0 +1,187 @@
+"""The two kinds of sweep that the sweep screen runs: of a control's codes, and of the supply."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from benchctl.base.quantities import format_quantity
+from benchctl.base.text import count, plain
+from benchctl.bench.bench import OpenBench
+from benchctl.board.board import OpenBoard
+from benchctl.instruments.instrument import Person
+from benchctl.sweeps.judge import judge
+from benchctl.sweeps.plan import Target
+from benchctl.sweeps.results import Results
+from benchctl.sweeps.setup import Begin, SweepRequest, SweepSetup
+from benchctl.sweeps.vin.plan import VinPlan
+from benchctl.sweeps.vin.results import VinResults
+from benchctl.sweeps.vin.runner import run_vin_sweep
+from benchctl.sweeps.vin.setup import open_results
+from benchctl.sweeps.vin.wording import Table, findings
+from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
+from benchctl.tui.widgets.vinviews import EfficiencyPlot, InputPlot, ReadingTable
+
+
+class Views(NamedTuple):
+    points: PointTable
+    errors: ErrorPlot
+    measured: MeasuredPlot
+    readings: ReadingTable
+    input: InputPlot
+    efficiency: EfficiencyPlot
+
+
+class CodeJob:
+    def __init__(self, setup: SweepSetup) -> None:
+        self._setup, self.results = setup, Results()
+        self.path: Path | None = setup.request.path
+        self.extent, self.notes = setup.extent(), [*setup.plan.notes]
+
+    def advice(self) -> str:
+        fewer = self._setup.shortcut()
+        return f"Points can cut that to the {fewer} with a limit." if fewer else ""
+
+    def caution(self) -> str:
+        """What to confirm first, on a real board."""
+        plan = self._setup.plan
+        if plan.control.kind != "ldo":
+            return ""
+        last = plan.targets[-1].point
+        volts = last.text(last.nominal)
+        return f"This takes {plan.control.label} up to {volts} V. Can its load take that?"
+
+    def open(self, simulated: bool, resume: bool = False, overwrite: bool = False) -> None:
+        self.results = self._setup.open_results(simulated, resume, overwrite)
+
+    def measure(
+        self,
+        board: OpenBoard,
+        person: Person,
+        on_progress: Callable[[object], None],
+        on_farewell: Callable[[str], None],
+    ) -> None:
+        self._setup.run(
+            partial(_off_afterwards, board),
+            board.simulated,
+            self.results,
+            person=person,
+            question=_question,
+            on_start=lambda _: None,
+            on_point=on_progress,
+            on_farewell=on_farewell,
+        )
+
+    def show(self, views: Views) -> None:
+        plan, points = self._setup.plan, self.results.points
+        for view in (views.points, views.errors, views.measured):
+            view.show(plan, points)
+
+    @property
+    def unit(self) -> str:
+        return self._setup.plan.targets[0].point.unit
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.results.points)
+
+    @property
+    def whole(self) -> bool:
+        return not self._setup.readings_to_come(self.results)
+
+    def outcome(self) -> list[str]:
+        judgement = judge(self.results.points)
+        matching = [m.line() for m in judgement.matchings if m.verdict][:1]
+        return [judgement.summary(), *judgement.hints(), *matching]
+
+
+class VinJob:
+    """A typed reading is asked for by the bench, in its own dialog."""
+
+    unit = ""
+
+    def __init__(self, plan: VinPlan, request: SweepRequest, bench: OpenBench) -> None:
+        plan.check_supply(bench)
+        self._plan, self._request, self._bench = plan, request, bench
+        self.results = VinResults(plan.conditions(bench, bench.board.simulated))
+        self._table = Table(self.results.run.conditions, plan.ldos_on)
+        self.path = request.path
+        self.extent = f"{count(plan.span.point_count, 'point')}: {plan.span.text()}, and up again"
+        self.notes = [f"The LEDs take a nominal {format_quantity(plan.nominal_leds_na, 'A')}."]
+
+    def advice(self) -> str:
+        return ""
+
+    def caution(self) -> str:
+        state = self._plan.state
+        ldos = (state.chip.controls[name] for name in self._plan.ldos_on)
+        raised = [f"{ldo.label} to {format_quantity(state.ldo_nv(ldo) or 0, 'V')}" for ldo in ldos]
+        return f"This takes {', '.join(raised)}. Can the load take that?" if raised else ""
+
+    def open(self, simulated: bool, resume: bool = False, overwrite: bool = False) -> None:
+        self.results = open_results(
+            self._plan, self._bench, simulated, self._request, resume, overwrite
+        )
+
+    def measure(
+        self,
+        board: OpenBoard,
+        person: Person,
+        on_progress: Callable[[object], None],
+        on_farewell: Callable[[str], None],
+    ) -> None:
+        bench, note = self._bench, plain(self._request.note)
+        with _vin_put_back(bench), _off_afterwards(board, lambda _: bench.prepare_all()):
+            run_vin_sweep(board, bench, self._plan, self.results, on_progress, on_progress, note)
+
+    def show(self, views: Views) -> None:
+        run = self.results.run
+        views.readings.show(self._table, run)
+        views.input.show(run)
+        views.efficiency.show(run)
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.results.run.readings)
+
+    @property
+    def whole(self) -> bool:
+        return self.results.run.complete
+
+    def outcome(self) -> list[str]:
+        """Two findings to a line, so that four changes fit a small screen."""
+        lines = findings(self.results.run)
+        pairs = ["; ".join(lines[index : index + 2]) for index in range(0, len(lines), 2)]
+        return [*pairs, self._table.footnote()]
+
+
+Job = CodeJob | VinJob
+
+
+def _question(target: Target) -> str:
+    point = target.point
+    return (
+        f"{point.output} at code {point.code:02X}h should be {point.text(point.nominal)} "
+        f"{point.unit}."
+    )
+
+
+@contextmanager
+def _off_afterwards(board: OpenBoard, begin: Begin) -> Iterator[OpenBoard]:
+    try:
+        begin(board)
+        yield board
+    finally:
+        if not board.closed:
+            board.off()
+
+
+@contextmanager
+def _vin_put_back(bench: OpenBench) -> Iterator[None]:
+    vin_nv = bench.vin_nv
+    try:
+        yield
+    finally:
+        if bench.vin_nv != vin_nv and not (bench.board.held_low or bench.board.closed):
+            bench.set_vin(vin_nv)

@@ -1,0 +1,48 @@
+from pathlib import Path
+
+from benchctl.bench.benchfile import find_bench
+from benchctl.sweeps.vin.rows import read_vin_runs
+from tests.helpers import write_file
+from tests.tui.driving import running
+
+
+async def test_vin_is_offered_only_with_a_supply():
+    async with running("sc662") as user:
+        await user.press("m", "end")
+        assert "down and up" not in user.text
+
+
+async def test_a_sweep_of_vin_lists_the_mode_changes_and_puts_the_supply_back():
+    async with running("sc662", bench=find_bench("sim")) as user:
+        await user.press("m", "end")
+        await user.until("49 points: 4.2 V to 3 V")
+        await user.press("enter")
+        await user.until("Hysteresis, 1x and 1.5x: 250 mV")
+        for shown in ("1x to 1.5x at 3.2", "Input in mA, simulated", "mode change", "49 of 49"):
+            await user.until(shown)
+        await user.press("p")
+        await user.until("Pump efficiency")
+        await user.press("r")
+        await user.answer("Save the report")
+        await user.until("Open it in a browser")
+        assert "2 mode changes" in Path("sc662-vin.html").read_text("utf-8")
+        assert (user.settings["leds"], user.session.bench.vin_nv) == ("none", 3.7e9)
+    (run,) = read_vin_runs(Path("sc662-vin.csv"))
+    assert (run.complete, run.conditions.nominal_leds_na) == (True, 72e6)
+
+
+async def test_a_typed_sweep_of_vin_stops_and_resumes():
+    bench = find_bench(write_file("b.yaml", "{supply: sim, meters: {vout: manual}}"))
+    async with running("sc644", bench=bench) as user:
+        await user.press("m", "end", "enter")
+        await user.answer("[1/25] Falling at 4.2 V", "4,15")
+        await user.answer("[2/25] Falling at 4.1 V", "q")
+        await user.pick("Stopped", "n")
+        await user.press("enter")
+        await user.pick("exists", "down")
+        await user.press("enter")
+        await user.answer("[2/25] Falling at 4.1 V", "4.05")
+        await user.answer("[3/25]", "q")
+        await user.until("2 of 25")
+    (run,) = read_vin_runs(Path("sc644-vin.csv"))
+    assert [reading.values["vout"] for reading in run.readings] == [4.15e9, 4.05e9]
