@@ -85,7 +85,8 @@ def backlight_efficiency(reading: VinReading, conditions: VinConditions) -> Figu
     """Σ(VF × IBL) / (VIN × IIN), in percent. No meter reads VF."""
     stated_nv = conditions.led_vf_nv
     vf = Figure(stated_nv, (STATED_VF,)) if stated_nv else Figure(TYPICAL_LED_VF_NV, (TYPICAL_VF,))
-    return _efficiency(vf, reading, conditions)
+    figure = _efficiency(vf, reading, conditions)
+    return figure if figure and figure.value <= 100 else None  # above that, VF cannot be right
 
 
 def _efficiency(out_nv: Figure, reading: VinReading, conditions: VinConditions) -> Figure | None:

@@ -63,6 +63,11 @@ def test_efficiencies_follow_the_sc662_datasheet_and_say_what_they_rest_on():
     )
 
 
+def test_a_forward_voltage_that_the_readings_rule_out_gives_no_efficiency():
+    linear = replace(READINGS[1], values={"input": 61 * M})  # 3.2 V LEDs cannot be on 3 V
+    assert backlight_efficiency(linear, CONDITIONS) is None
+
+
 def test_a_run_is_read_back_whole(saved):
     assert read_vin_runs(saved.path) == [saved.run]
     assert saved.run.complete
