@@ -7,6 +7,7 @@ that leg of the sweep began, and the next probe comes from the same side.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from statistics import median
 
 from benchctl.base.quantities import MILLI, format_quantity
@@ -17,7 +18,7 @@ from benchctl.sweeps.vin.probe import Probe
 from benchctl.sweeps.vin.steps import Step, Steps
 
 RESOLUTION_NV = 10 * MILLI
-SURE_SIGMAS = 5  # how far a probe's noise must be from the line between two modes
+SURE_SIGMAS = 8  # how far a probe's noise must be from the line between two modes
 MOST_REPEATS = 15
 
 
@@ -48,6 +49,8 @@ def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange
     if not run.transitions and not notes:
         low, high = (format_quantity(nv, "V") for nv in run.conditions.span[:2])
         return f"The pump did not change mode between {low} and {high}."
+    if any(a.to_ratio != b.from_ratio for a, b in pairwise(run.transitions)):
+        notes.append("These do not follow on from each other, so one is missing or misnamed.")
     if any(2 * change.within_nv > search.finest_nv for change in run.transitions):
         notes.append("A mode change is placed only roughly, since it did not come again.")
     return " ".join(dict.fromkeys(notes))
@@ -111,7 +114,8 @@ class _Search:
         repeats = min(
             math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
         )
-        input_na = median(self._input_na() for _ in range(max(repeats, 1)))
+        odd = repeats // 2 * 2 + 1  # so that the median is one of them
+        input_na = median(self._input_na() for _ in range(odd))
         self._probe.check()
         if self._steps.is_dark(input_na):
             raise _UnreadError("the LEDs went dark in the search")

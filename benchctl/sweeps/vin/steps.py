@@ -3,6 +3,7 @@
 The method is in docs/characterisation.md.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 from statistics import median
@@ -16,12 +17,14 @@ from benchctl.sweeps.vin.model import FALLING, RATIOS, RISING, Direction, VinRea
 
 # As shares of the LED current. A change of mode moves the input current by half of it.
 LEAST_STEP = 0.2
-MOST_BLUR = 0.4
+MOST_RESOLUTION = 0.25
+MOST_NOISE = 0.07
 DARK = 0.3
-NOISE_SIGMAS = 3.5
+CONFIRM_SIGMAS = 4
 SIGMA_PER_MEDIAN = 1.05  # of one reading, from the median difference between two
 PLATEAU = 5  # readings on each side of a step that give its levels
 GAIN_DOUBT = 0.15  # how far the LED current may be from its nominal value
+GAINS = [percent / 100 for percent in range(40, 141)]  # those that are tried
 QUIESCENT_DOUBT_NA = 1.5 * MILLI
 
 
@@ -52,8 +55,7 @@ class Steps:
         jumps = sorted(abs(a.values[INPUT] - b.values[INPUT]) for a, b in pairwise(self._readings))
         quiet = jumps[:-4] if len(jumps) < 12 else jumps  # four of a few jumps may be the steps
         self.noise_na = SIGMA_PER_MEDIAN * median(quiet or [0])
-        resolution_na = median([r.input_resolution_na for r in self._readings] or [0])
-        self._blur_na = max(NOISE_SIGMAS * self.noise_na, 1.5 * resolution_na)
+        self._resolution_na = median([r.input_resolution_na for r in self._readings] or [0])
 
     @property
     def obstacle(self) -> str:
@@ -63,7 +65,10 @@ class Steps:
         dark = [r for r in self._readings if self.is_dark(r.values[INPUT])]
         if len(dark) == len(self._readings):
             return "the board draws too little for its LEDs to be lit. Try `benchctl check`"
-        if self._blur_na > MOST_BLUR * self._leds_na:
+        if (
+            self._resolution_na > MOST_RESOLUTION * self._leds_na
+            or self.noise_na > MOST_NOISE * self._leds_na
+        ):
             step = about(round(self._leds_na / 2), "A")
             return (
                 f"the input ammeter is too coarse or noisy to show a step of {step}. Light more "
@@ -89,14 +94,14 @@ class Steps:
         # The median of three drops a stray reading, and leaves a step where it is.
         padded = raw[:1] + raw + raw[-1:]
         smooth = [median(padded[i : i + 3]) for i in range(len(raw))]
-        least_na = max(LEAST_STEP * self._leds_na, self._blur_na)
+        least_na = max(LEAST_STEP * self._leds_na, 1.5 * self._resolution_na)
         edges = [i for i in range(1, len(leg)) if smooth[i] - smooth[i - 1] > least_na]
         bounds = [0, *edges, len(leg)]
         for start, edge, end in zip(bounds, edges, bounds[2:], strict=False):
             before_na = sign * median(raw[max(start, edge - PLATEAU) : edge])
             after_na = sign * median(raw[edge : min(end, edge + PLATEAU)])
             low_na, high_na = (before_na, after_na)[::sign]
-            if high_na - low_na > least_na:
+            if high_na - low_na > max(least_na, CONFIRM_SIGMAS * self.noise_na):
                 old, new = self._modes(low_na, high_na, leg[edge].input_offset_na)[::sign]
                 before = Side(leg[edge - 1].vin_nv, before_na, old)
                 yield Step(direction, before, Side(leg[edge].vin_nv, after_na, new))
@@ -104,13 +109,21 @@ class Steps:
     def _modes(self, low_na: float, high_na: float, offset_na: int) -> tuple[float, float]:
         """The pair that explains both levels with the least error in LED current and in zero."""
         leds_na = self._leds_na
-        doubt_na = QUIESCENT_DOUBT_NA + offset_na + 3 * self.noise_na + leds_na / 50
+        zero_doubt_na = QUIESCENT_DOUBT_NA + offset_na / 2 + leds_na / 50
+        level_doubt_na = self.noise_na + self._resolution_na + leds_na / 100
 
-        def strain(pair: tuple[float, float]) -> float:
-            lower_na = low_na - (self._dark_na or 0) - own_na(self._supply, leds_na, pair[0])
-            upper_na = high_na - (self._dark_na or 0) - own_na(self._supply, leds_na, pair[1])
-            load_na = (upper_na - lower_na) / (pair[1] - pair[0])
-            gain_error, zero_na = load_na / leds_na - 1, lower_na - pair[0] * load_na
-            return (gain_error / self._gain_doubt) ** 2 + (zero_na / doubt_na) ** 2
+        def strain(pair: tuple[float, float], gain: float) -> float:
+            lower_na, upper_na = (
+                level_na
+                - (self._dark_na or 0)
+                - own_na(self._supply, leds_na, k)
+                - k * gain * leds_na
+                for level_na, k in zip((low_na, high_na), pair, strict=True)
+            )
+            # What both levels have in common may be the zero's error. The rest is noise.
+            common = (lower_na + upper_na) / 2 / math.hypot(zero_doubt_na, level_doubt_na)
+            return math.hypot(
+                (gain - 1) / self._gain_doubt, common, (upper_na - lower_na) / 2 / level_doubt_na
+            )
 
-        return min(combinations(RATIOS, 2), key=strain)
+        return min(combinations(RATIOS, 2), key=lambda pair: min(strain(pair, g) for g in GAINS))

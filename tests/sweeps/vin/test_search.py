@@ -141,9 +141,26 @@ def test_any_thresholds_are_found_through_noise(
 
 @pytest.mark.parametrize("seed", range(5))
 def test_noise_alone_is_no_mode_change(seed):
-    done = sweep(down_v=(2.5, 2), up_v=(2.7, 2.2), noise_a=0.003, random=Random(seed))
+    done = sweep(down_v=(2.5, 2), up_v=(2.7, 2.2), noise_a=0.002, random=Random(seed))
     assert done.run.transitions == []
     assert done.run.search_note == "The pump did not change mode between 3 V and 4.2 V."
+
+
+def test_a_stray_reading_in_a_noisy_search_is_outvoted(monkeypatch):
+    amps, strays = PumpSupply.amps, [Reading(120 * M, M)]
+
+    def straying(supply, question):
+        first_probe = "Looking" in question and supply.settings_nv[-1] < 4200 * M
+        return strays.pop() if first_probe and strays else amps(supply, question)
+
+    monkeypatch.setattr(PumpSupply, "amps", straying)
+    assert_found(sweep(down_v=(3.507, 3.123), noise_a=0.003))
+    assert not strays
+
+
+def test_too_much_noise_is_said_to_be_that():
+    run = sweep(noise_a=0.006).run
+    assert (run.transitions, "too coarse or noisy" in run.search_note) == ([], True)
 
 
 def test_a_pump_that_is_never_in_1x_has_its_modes_named_rightly():
