@@ -95,7 +95,10 @@ def quiescent(row: Row, means: Means) -> Method:
                 )
                 return Outcome(own_na, doubt_na, basis, _unwired(row, own_na, doubt_na))
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
-        return Outcome(not_measured=f"the currents did not show {ratio:g}x mode at {tried}")
+        unseen = f"the currents did not show {ratio:g}x mode at {tried}"
+        if ratio == 1:  # a chip that draws far too much looks the same as one that is pumping
+            return Outcome(withheld=f"{unseen}. Check the chip, and the profile's led_vf")
+        return Outcome(not_measured=unseen)
 
     return Method(tuple(probe for pair in pairs for probe in pair), outcome)
 

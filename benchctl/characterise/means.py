@@ -118,14 +118,15 @@ class Means:
     def require_mode(self, settings: Settings, ratio: float, span: Range) -> None:
         """Refuses only what the model puts well out of reach, since the LEDs' VF may be off."""
         supply, vf_nv = self.chip.supply, self.section.led_vf_nv or TYPICAL_LED_VF_NV
-        if supply is None or ratio == 1:
+        if supply is None or supply.pump is None:
             return
-        parts = Parts(led_vf_nv=vf_nv + VF_DOUBT_NV)
-        if (operating_point(self.state(settings), supply, span.low, parts).ratio or 1) < ratio:
-            vf, lowest = format_quantity(vf_nv, "V"), format_quantity(span.low, "V")
+        state, vf = self.state(settings), format_quantity(vf_nv, "V")
+        most = operating_point(state, supply, span.low, Parts(vf_nv + VF_DOUBT_NV)).ratio or 1
+        least = operating_point(state, supply, span.high, Parts(vf_nv - VF_DOUBT_NV)).ratio or 1
+        if not least <= ratio <= most:
             raise CannotError(
-                f"needs LEDs of a higher VF: at {vf}, the pump does not enter {ratio:g}x "
-                f"down to VIN {lowest}"
+                f"needs LEDs of a {'higher' if ratio > most else 'lower'} VF: at {vf}, the pump "
+                f"is not in {ratio:g}x at VIN {span.text('V')}"
             )
 
     def ldo_voltages(self, name: str) -> list[int]:

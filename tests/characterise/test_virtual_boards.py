@@ -142,6 +142,14 @@ def test_one_figure_beyond_its_limit_fails_that_row_alone(rig, roles, figure, fa
     assert (result.status, result.verdict, result.failed) == (1, "FAIL", {failed})
 
 
+def test_a_quiescent_current_high_enough_to_look_like_pumping_gives_no_pass(rig):
+    board = rig("sc624", ["input"], {"max_current": "10 mA"}, manual=["leds"])
+    sound_a = board.input_a
+    board.input_a = lambda vin_v: sound_a(vin_v) + (0.015 if board.leds_a() > 0.03 else 0)
+    result = board.run()
+    assert (result.statuses("quiescent")[0], result.verdict) == ("unread", "INCOMPLETE")
+
+
 def test_a_real_board_is_kept_within_its_profile(rig):
     limits = {"leds": "1-3", "max_current": "4 mA", "max_ldo2": "1.5 V"}
     board = rig("sc653", ("ldo1", "ldo2"), limits)
