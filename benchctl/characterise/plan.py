@@ -135,6 +135,7 @@ def _item(means: Means, row: Row, find_way: Callable[[], Way]) -> Item:
         way = find_way()
     except CannotError as error:
         why_not = str(error)
+    lacking = why_not.removeprefix("needs ")
     file = way.file if isinstance(way, Curve) else CODES_FILE
     blank = RowResult(
         chip=chip.name,
@@ -148,7 +149,7 @@ def _item(means: Means, row: Row, find_way: Callable[[], Way]) -> Item:
         minimum=row.minimum,
         typical=row.typical,
         maximum=row.maximum,
-        needs=row.needs or " and ".join(map(instrument_text, row.roles)),
+        needs=lacking if lacking != why_not else " and ".join(map(instrument_text, row.roles)),
         not_measured=why_not,
         file=file if way and row.unit == POINTS else "",
         serial=section.serial,

@@ -58,7 +58,8 @@ def _row_line(row: RowResult) -> Line:
     values = (row.minimum, row.typical, row.maximum, row.measured)
     low, typical, high, measured = (None if v is None else v / ROW_SCALES[row.unit] for v in values)
     parameter = Parameter(row.name, row.conditions, row.unit_text, low, typical, high)
-    return Line(parameter, measured, row.status, row.remark, row.basis, row.needs)
+    remark = "" if row.remark == f"needs {row.needs}" else row.remark  # its column says that
+    return Line(parameter, measured, row.status, remark, row.basis, row.needs)
 
 
 def _code_lines(judgement: Judgement) -> Iterator[Line]:

@@ -31,7 +31,7 @@ class RowResult:
     minimum: int | None = None
     typical: int | None = None
     maximum: int | None = None
-    needs: str = ""  # the instruments
+    needs: str = ""  # what the bench or board lacks for it, or else the instruments
     not_measured: str = ""  # why it is not planned; empty if it is
     measured: int | None = None
     uncertainty: int = 0  # from the instruments' resolution and offset alone
