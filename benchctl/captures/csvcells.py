@@ -81,7 +81,7 @@ def level(cell: str, unit_v: float = 1.0) -> float:
 
 
 def is_logic(cell: str) -> bool:
-    return fold(cell) in _LEVEL_WORDS or fold(cell) in ("0", "1", "0.0", "1.0", "0,0", "1,0")
+    return reads(level, cell) and (level(cell) in (0, 1) or math.isnan(level(cell)))
 
 
 def is_hex(cell: str) -> bool:

@@ -90,21 +90,29 @@ def _header(headers: dict[int, Row], columns: list[int]) -> tuple[Row, Row]:
     """The rows of names and of units. A scope may give both, or neither."""
     wide = {n: r for n, r in headers.items() if sum(map(bool, r.values())) >= min(len(columns), 2)}
     rows: list[Row] = [defaultdict(str), *wide.values()]
-    words = [fold(rows[-1][i]) for i in columns if rows[-1][i]]
-    if len(rows) > 2 and words and all(map(_UNIT_WORD.fullmatch, words)):
+    if len(rows) > 2 and _are_units(rows[-1], rows[-2], columns):
         return rows[-2], rows[-1]
     timed = [n for n, row in wide.items() if any(_names_time(row[i]) for i in columns)]
-    if timed and timed[-1] != max(wide) and _is_damaged_data(rows[-1], columns):
+    if timed and timed[-1] != max(wide) and _has_values(rows[-1], columns):
         line = next(n for n in wide if n > timed[-1])
         raise InputError(f"line {line} is not a row of time and levels. Delete or correct it.")
     return rows[-1], defaultdict(str)
+
+
+def _are_units(row: Row, above: Row, columns: list[int]) -> bool:
+    """They are known units, or words under what can only be the row of names."""
+    words = [fold(row[i]) for i in columns if row[i]]
+    if words and all(map(_UNIT_WORD.fullmatch, words)):
+        return True
+    under_names = any(fold(above[i]) in ("time", "times", "x") for i in columns)
+    return under_names and not _has_values(row, columns) and not any(map(_names_time, words))
 
 
 def _names_time(cell: str) -> bool:
     return bool(TIME_NAME.match(fold(cell)) or INDEX_NAME.match(fold(cell)))
 
 
-def _is_damaged_data(row: Row, columns: list[int]) -> bool:
+def _has_values(row: Row, columns: list[int]) -> bool:
     return any(row[i] and _is_value(row[i]) for i in columns)
 
 

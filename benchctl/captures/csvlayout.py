@@ -15,7 +15,7 @@ from benchctl.captures.csvhead import INDEX_NAME, TIME_NAME, Head, read_head
 from benchctl.captures.csvvendors import Vendor, stated, vendor_of
 
 MIN_COUNTER_ROWS = 20
-_VOLT_UNIT = re.compile(r"[(\[ _/]([mu]?v)\b")
+_VOLT_UNIT = re.compile(r"(?:[(\[_/]|(?<!\d\d) )([mu]?v)\b(?!/)")  # not a scale, as in 500 mV/div
 _TIME_UNIT = re.compile(r"[(\[ _/]([munp]?s)(ec)?\b")
 _UNIT_WORDS_NS = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "second": 1e9}
 _BIT_RANGE = re.compile(r"(\D{0,20})(\d{1,3}) ?- ?\1(\d{1,3})")  # D15-D8
@@ -119,11 +119,11 @@ def _runs_like_time(cells: list[str]) -> bool:
 def _time_place(head: Head) -> int | None:
     """A column named for time, or else an index, or else a first column that runs like one."""
     first = head.value_columns[0]
-    places = [i for i in head.value_columns if i == first or not all(map(is_logic, head.cells(i)))]
-    for place in places:
+    places = [i for i in head.value_columns if not all(map(is_logic, head.cells(i)))]
+    for place in (first, *places):  # a time with few digits may begin with a run of 0s
         if TIME_NAME.match(fold(head.names[place])):
             return place
-    if places and INDEX_NAME.match(fold(head.names[first])):
+    if first in places and INDEX_NAME.match(fold(head.names[first])):
         return first
     in_volts = _unit_v(head, first) is not None
     if len(head.value_columns) > 1 and not in_volts and _runs_like_time(head.cells(first)):

@@ -11,6 +11,7 @@ from benchctl.captures.csvsamples import Block, Floats
 
 MIN_SWING_V = 0.8  # any less is noise on a wire that never moved
 MAX_WIRE_V = 50  # values that stay above this, with no unit, are not volts
+MIN_SWING_OF_PEAK = 1 / 8  # for those
 OVERLOAD_V = 1e6
 PEAK_SAMPLES = 3  # fewer are a spike
 BINS = 1024  # to each doubling, which bounds the histogram of values in an unknown unit
@@ -98,7 +99,9 @@ class Levels:
         apart_v = np.abs(volts - volts[0])
         peak_v = np.abs(volts[counts >= PEAK_SAMPLES]).max(initial=0)
         in_volts = self._column.unit_v or peak_v <= MAX_WIRE_V
-        candidates = np.flatnonzero(apart_v >= (MIN_SWING_V if in_volts else peak_v / 4))
+        candidates = np.flatnonzero(
+            apart_v >= (MIN_SWING_V if in_volts else peak_v * MIN_SWING_OF_PEAK)
+        )
         for other_v in volts[candidates[:100]]:
             # On a wire that seldom moves, the fringe of its noise can be commoner than its other
             # level. But a level has few samples on the way to it, and a fringe has many.

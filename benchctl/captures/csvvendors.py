@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 _VALUE = r"\d[\d.,e+-]{0,30}"
 _RATE = rf"({_VALUE} ?[kmg]?(?:hz|sa?/s)|\d+$)"
-_INTERVAL = rf"({_VALUE} ?(?:[munpµμ]?s)?)\s*$"
+_INTERVAL = rf"({_VALUE} ?(?:[munpµμ]?s)?)(?:\t|$)"
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ VENDORS = (
     Vendor("DSView, WaveForms", mark="sample rate:", rate=rf"sample rate:\s*{_RATE}"),
     Vendor(
         "Rigol",
-        mark=r"\bstart\tincrement\b",
+        mark=r"^increment\t",
         interval=rf"^increment\t{_INTERVAL}",
         settings="start|increment",
     ),
@@ -45,8 +45,8 @@ VENDORS = (
         interval=rf"\btinc ?= ?({_VALUE})",
         settings="(t0|tinc) ?=.*",
     ),
-    Vendor("OWON", mark="^time interval", interval=rf"^time interval[\s:,]*{_INTERVAL}"),
-    Vendor("Tektronix", mark="^sample interval", interval=rf"^sample interval[\s:,]*{_INTERVAL}"),
+    Vendor("OWON", mark="^time interval", interval=rf"^time interval[\t :,]*{_INTERVAL}"),
+    Vendor("Tektronix", mark="^sample interval", interval=rf"^sample interval[\t :,]*{_INTERVAL}"),
     Vendor("Saleae, Kingst, ScanaStudio, Hantek, and any plain table", mark=""),
 )
 

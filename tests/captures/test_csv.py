@@ -150,6 +150,17 @@ FILES = {
         lambda: rows("Time(us),A\n", lambda n, v: f"{n},{1 if n < 400 else 3.3 * v}"),
         ONE_WIRE,
     ),
+    "a remark beside the interval": (lambda: owon("1.00uS,checked"), ONE_WIRE),
+    "units that are not known": (
+        lambda: scope(str, "X,CH1,Increment,Start\nFolge,Spannung,1e-6,0\n"),
+        "sc644 --channel CH1",
+    ),
+    "an ADC's codes": (lambda: rows("t(us),A\n", lambda n, v: f"{n},{2048 + 400 * v}"), ONE_WIRE),
+    "a scale in a name": (lambda: scope(header="Time(s),CH1 (500 mV/div)\n"), ONE_WIRE),
+    "a channel named like an index": (
+        lambda: rows("; Samplerate: 1 MHz\nN,B\n", lambda n, v: f"{v},0"),
+        ONE_WIRE,
+    ),
     "channels packed in hex": (rigol_hex, "sc620 --scl D0 --sda D9"),
     "channels packed in decimal": (
         lambda: i2c_rows("Time(ns),D7-D0\n", lambda n, c, d: f"{n * 200},{c * 16 + d * 128:e}"),
@@ -206,6 +217,12 @@ def test_the_write_is_found_in_a_file_with(cli, name):
 def test_rounded_times_are_rebuilt_to_within_a_sample(cli):
     result = decode(cli, five_digits(), "sc620 --scl CH1(V) --sda CH2(V)")
     assert result.of("write")[0]["time_s"] == pytest.approx(-0.0125 + 20e-6, abs=2e-7)
+
+
+def test_levels_with_an_exponent_are_timed_as_levels_are(cli):
+    texts = (changes("Time[ns],A\n", form.format) for form in ("{},{}", "{},{:E}"))
+    plain, with_exponent = (cli("decode sc644", write_file("a.csv", text)).out for text in texts)
+    assert plain == with_exponent != ""
 
 
 def test_a_rate_that_agrees_with_the_time_column_changes_nothing(cli):
