@@ -13,6 +13,7 @@ from benchctl.protocols.waveform import Edge
 
 Progress = Callable[[float], None]  # 0 to 1
 MAX_CHANNELS = 4096
+ANALOG_NOTE = "its analog channels are not read"
 SALEAE_MAGIC = b"<SALEAE>"
 SALEAE_CSV_STEPS = "In Logic 2, choose File > Export Data, and save the digital channels as CSV."
 _RATE = re.compile(r"([0-9]{1,12}(?:[.,][0-9]{1,9})?(?:e\+?[0-9]{1,2})?)([kmg]?)(?:sa?/s|sps|hz)?")

@@ -10,7 +10,7 @@ from typing import IO, Any
 from benchctl.base.errors import InputError
 from benchctl.base.text import plain
 from benchctl.captures.archive import Archive
-from benchctl.captures.capture import SALEAE_CSV_STEPS, SALEAE_MAGIC, Progress
+from benchctl.captures.capture import ANALOG_NOTE, SALEAE_CSV_STEPS, SALEAE_MAGIC, Progress
 from benchctl.captures.perchannel import Change, PerChannelCapture
 
 VERSIONS = (1, 2, 3)
@@ -29,6 +29,8 @@ class SaleaeCapture(PerChannelCapture):
         archive.checked_size_bytes(self._members)
         names = self._names()
         self.channels = [names.get(number) or f"Channel {number}" for number in members]
+        if any(name.startswith("analog-") for name in archive.sizes_bytes):
+            self.notes.append(ANALOG_NOTE)
         with archive.open(self._members[0]) as file:
             _, self._stated_hz, _ = self._header(file)
         self.take_rate(str(self._stated_hz))

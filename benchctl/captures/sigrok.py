@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from benchctl.base.quantities import ONE
 from benchctl.base.text import plain
 from benchctl.captures.archive import Archive
-from benchctl.captures.capture import Capture, Progress
+from benchctl.captures.capture import ANALOG_NOTE, Capture, Progress
 from benchctl.protocols.waveform import Edge
 
 MAX_UNIT_BYTES = 64
@@ -36,6 +36,8 @@ class SigrokCapture(Capture):
             raise self.fail("it holds no logic samples. Record with a logic channel enabled.")
         if list(chunks) not in ([0], list(range(1, len(chunks) + 1))):
             raise self.fail("a chunk of its samples is missing. Save it again.")
+        if any(name.startswith("analog-") for name in archive.sizes_bytes):
+            self.notes.append(ANALOG_NOTE)
         self.required_rate_hz()
 
     def _blocks(self) -> Iterator[NDArray[np.uint8]]:

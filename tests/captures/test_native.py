@@ -69,6 +69,12 @@ def test_dsview_blocks_follow_in_the_order_of_their_numbers(monkeypatch):
     assert bus_edges(zipped(dict(sorted(members.items())))) == WRITE
 
 
+@pytest.mark.parametrize(("name", "member"), [("sr", "analog-1-9-1"), ("sal 3", "analog-2.bin")])
+def test_analog_channels_are_not_left_out_without_a_word(cli, name, member):
+    result = decode(cli, zipped(SESSIONS[name]() | {member: b"1234"}))
+    assert "its analog channels are not read" in result.events[-1]["assumed"]
+
+
 def test_a_saleae_channel_with_no_name_has_its_number():
     capture = open_capture(write_file("capture", zipped(made.sal())))
     assert capture.channels == ["Channel 0", "SDA", "SCL"]
