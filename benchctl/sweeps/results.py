@@ -48,6 +48,10 @@ class Results(GuardedFile):
     def points(self) -> list[Point]:
         return list(self.by_key.values())
 
+    def has_reading(self, point: Point) -> bool:
+        """A point that was skipped or overloaded has a row, and no reading."""
+        return point.key in self.by_key and self.by_key[point.key].measured is not None
+
     def put(self, point: Point) -> None:
         """Add a point, or replace its earlier reading. One that cannot be saved is not kept."""
         self._save(self._rows | {point.key: row(point)})

@@ -26,7 +26,8 @@ class Sweep:
         self.board.reset()
         self.board.change(self.plan.base)
         targets = self.plan.targets
-        index = self._next_unread(0)
+        unread = {i for i, t in enumerate(targets) if not self.results.has_reading(t.point)}
+        index = min(unread, default=len(targets))
         while index < len(targets):
             reading = self._measure(targets[index])
             if reading is Move.STOP:
@@ -35,14 +36,9 @@ class Sweep:
                 index = max(index - 1, 0)
                 continue
             self._record(targets[index], reading)
-            index = self._next_unread(index + 1)
+            unread.discard(index)
+            index = min((i for i in unread if i > index), default=len(targets))
         self._judge()
-
-    def _next_unread(self, index: int) -> int:
-        targets = self.plan.targets
-        while index < len(targets) and targets[index].point.key in self.results.by_key:
-            index += 1
-        return index
 
     def _measure(self, target: Target) -> int | Move:
         board = self.board

@@ -97,7 +97,7 @@ class SweepSetup:
         return self._address.resource == MANUAL
 
     def readings_to_come(self, results: Results) -> int:
-        return sum(target.point.key not in results.by_key for target in self.plan.targets)
+        return sum(not results.has_reading(target.point) for target in self.plan.targets)
 
     def shortcut(self) -> int | None:
         """For a long sweep by hand: how few readings the judged points alone would be."""

@@ -284,3 +284,15 @@ def test_the_order_of_files_and_rows_never_changes_a_report(cli, sweeps, random)
     for name in names:
         save(name, random.sample(rows(name), len(rows(name))))
     assert "Wrote" in before[0] and report(random.sample(names, len(names))) == before
+
+
+def test_resuming_asks_again_for_skipped_and_overloaded_points(cli):
+    first = by_hand(cli, FOUR, "s", "12", "11", "ol")
+    assert "INCOMPLETE" in first.out and "--resume" in first.out and "Stopped" not in first.out
+    second = by_hand(cli, f"{FOUR} --resume", "11.1", "s")
+    assert "2 readings to go, of 4" in second.err and "INCOMPLETE" in second.out
+    third = by_hand(cli, f"{FOUR} --resume", "12.1")
+    assert "PASS" in third.out and "--resume" not in third.out
+    assert [(row["measured"], row["note"]) for row in rows()] == [
+        (reading, "") for reading in ("11.1", "12", "11", "12.1")
+    ]

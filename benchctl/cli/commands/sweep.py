@@ -98,6 +98,7 @@ def execute(arguments: Arguments) -> int:
     session.shows_traffic = False
     plan, printer, simulated = setup.plan, session.printer, session.device == SIMULATOR
     results = setup.open_results(simulated, arguments.resume, arguments.overwrite)
+    places = {target.point.key: place for place, target in enumerate(plan.targets, 1)}
 
     def start(meter: str) -> None:
         for note in (f"Meter: {meter}", *plan.notes):
@@ -109,11 +110,12 @@ def execute(arguments: Arguments) -> int:
             printer.text(coming)
 
     def show(point: Point) -> None:
-        done = f"{len(results.points)}/{len(plan.targets)}"
+        done = f"{places[point.key]}/{len(plan.targets)}"
         if arguments.json:
             printer.progress(f"point {done}")
         else:
-            printer.text(f"{done:>8}  {point.line()} {point.note}".rstrip())
+            note = "" if point.measured is None else point.note  # the line says why it has none
+            printer.text(f"{done:>8}  {point.line()} {note}".rstrip())
 
     try:
         setup.run(
@@ -136,9 +138,11 @@ def execute(arguments: Arguments) -> int:
     if not results.points:
         printer.text("Stopped before the first reading.")
         return 0
-    if setup.readings_to_come(results):
-        resume = results.how_to_resume()
-        printer.text(f"Stopped after {len(results.points)} of {len(plan.targets)} points.{resume}")
+    if to_come := setup.readings_to_come(results):
+        taken, total = len(results.points), len(plan.targets)
+        stopped = f"Stopped after {taken} of {total} points."
+        gaps = f"{count(to_come, 'point')} skipped or overloaded."
+        printer.text((stopped if taken < total else gaps) + results.how_to_resume())
     judgement = judge(results.points)
     printer.text("\n".join([judgement.summary(), *judgement.hints()]))
     if results.path:
