@@ -163,5 +163,6 @@ class Chip:
     def register(self, address: int) -> Register:
         if address not in self.registers:
             known = ", ".join(f"0x{address:02X}" for address in self.registers)
-            raise InputError(f"the {self.label} has no register 0x{address:02X}. It has {known}.")
+            given = f"0x{address:02X}" if address >= 0 else str(address)
+            raise InputError(f"the {self.label} has no register {given}. It has {known}.")
         return self.registers[address]

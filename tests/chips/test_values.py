@@ -64,3 +64,8 @@ def test_any_text_gives_a_code_that_fits_or_a_refusal(name, data, text):
         )
     else:
         assert 0 <= code < control.code_count and code not in control.reserved
+
+
+def test_a_negative_address_is_named_as_it_was_given():
+    with pytest.raises(InputError, match=r"no register -1\."):
+        load_chip("sc644").register(-1)
