@@ -157,7 +157,7 @@ class OpenBench:
     def close(self) -> str:
         """Call once the chip is off. Returns, for the user and once only, how the supply is left.
 
-        It stays on, since a released pin floats high.
+        It stays on, since a released pin floats high. One in current limit is cut, which raises.
         """
         self._closed = True
         with self._setting:
@@ -301,11 +301,13 @@ class OpenBench:
         last = format_quantity(self.vin_nv, "V")
         try:
             if self._stays_in_limit(supply):
-                return self._cut(supply, "The adapter is released.")[1]
+                raise OverCurrentError(self._cut(supply, "The adapter is released.")[1])
             if self.vin_nv != self.usual_vin_nv:
                 supply.set_voltage(self.usual_vin_nv)
             if not supply.is_on():
                 return f"{name} is off. {_UNPLUG}"
+        except OverCurrentError:
+            raise
         except InstrumentError as error:
             instead = f", and not {usual}" if last != usual else ""
             return f"{name} may still be at {last}{instead}: {error} {why}"

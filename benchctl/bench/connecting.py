@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from benchctl.base.errors import InputError
-from benchctl.bench.bench import OpenBench
+from benchctl.base.errors import DeviceError, InputError
+from benchctl.bench.bench import OpenBench, OverCurrentError
 from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, VOUT, BenchFile
 from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSupply
-from benchctl.board.shutdown import leave_exit_to_guard
+from benchctl.board.shutdown import close_benches, leave_exit_to_guard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
@@ -58,12 +58,19 @@ def open_bench(
 @contextmanager
 def leaving(bench: OpenBench, say: Callable[[str], None]) -> Iterator[OpenBench]:
     """Enter it before the board, so that the chip is off before the supply is put back."""
+    ended_by = ""
     try:
         yield bench
+    except DeviceError as error:
+        ended_by = f"{error}\n"
+        raise
     finally:
         leave_exit_to_guard()  # or the process could end between the closing and the saying
-        if farewell := bench.close():
+        farewells, failures = close_benches([bench])
+        for farewell in farewells:
             say(farewell)
+        if failures:
+            raise OverCurrentError(ended_by + "\n".join(failures))
 
 
 def open_supply(address: Address, person: Person, model: SimulatedBoard | None = None) -> Supply:

@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NoReturn, Protocol
 
@@ -19,6 +19,7 @@ from benchctl.base.errors import BenchctlError, DeviceError
 OFF_TIMEOUT_S = 20.0
 BENCH_TIMEOUT_S = 15.0
 TERMINAL_TIMEOUT_S = 0.5
+SILENT_WAIT_S = 1.0
 
 
 class Releasable(Protocol):
@@ -32,7 +33,7 @@ class Releasable(Protocol):
 
 class Closable(Protocol):
     def close(self) -> str:
-        """Returns how the supply is left."""
+        """Returns how the supply is left. Raises DeviceError if it had to be cut."""
 
 
 OPEN_BOARDS: set[Releasable] = set()
@@ -67,7 +68,13 @@ def _stop(number: int) -> NoReturn:
             "OUTPUTS MAY STILL BE ON: the adapter hangs. Switch the board's supply off."
         )
     farewells: list[str] = []
-    if not _in_threads([lambda: farewells.extend(close_benches())], BENCH_TIMEOUT_S):
+
+    def leave_benches() -> None:
+        left, cut = close_benches()
+        farewells.extend(left)
+        failures.extend(cut)
+
+    if not _in_threads([leave_benches], BENCH_TIMEOUT_S):
         failures.append("An instrument hangs, so the supply may not be at its usual VIN. Check it.")
 
     def say_goodbye() -> None:
@@ -158,10 +165,26 @@ def release_all() -> list[str]:
     return [board.off_failure for board in boards if board.off_failure]
 
 
-def close_benches() -> list[str]:
-    """Call once the boards are off. Returns how each supply was left."""
-    farewells = [bench.close() for bench in list(OPEN_BENCHES)]
-    return [farewell for farewell in dict.fromkeys(farewells) if farewell]
+def close_benches(benches: Iterable[Closable] = OPEN_BENCHES) -> tuple[list[str], list[str]]:
+    """Call once the boards are off. Returns how the supplies were left, and what failed."""
+    farewells, failures = [], []
+    notice = threading.Timer(SILENT_WAIT_S, _say_waiting)
+    notice.daemon = True
+    with suppress(RuntimeError):  # no thread can start while Python is exiting
+        notice.start()
+    for bench in list(benches):
+        try:
+            farewells.append(bench.close())
+        except DeviceError as error:
+            failures.append(str(error))
+    notice.cancel()
+    return [farewell for farewell in dict.fromkeys(farewells) if farewell], failures
+
+
+def _say_waiting() -> None:
+    """Not by `print`, whose lock would be held for good on a stalled terminal."""
+    with suppress(OSError):
+        os.write(2, b"Waiting for the bench's supply or a meter to answer, before leaving.\n")
 
 
 def keep_bench(bench: Closable) -> None:
@@ -176,7 +199,9 @@ def keep_bench(bench: Closable) -> None:
 
 @atexit.register
 def _release_forgotten() -> None:
-    for message in (*release_all(), *close_benches()):
+    still_on = release_all()
+    farewells, failures = close_benches()
+    for message in (*still_on, *farewells, *failures):
         print(f"benchctl: {message}", file=sys.stderr)
 
 

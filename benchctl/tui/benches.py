@@ -77,11 +77,16 @@ class Benches:
 
     def let_go(self, bench: OpenBench) -> None:
         """Once the chip is off."""
-        farewell = bench.close() or bench.over_current
+        try:
+            farewell = bench.close() or bench.over_current
+        except OverCurrentError as error:
+            farewell = str(error)
         if bench is self._real:
             self._real, self._owner, self.farewell = None, None, farewell
 
     def close(self) -> str:
         """At exit, when each open bench closes itself: what none of those will say."""
         OPEN_BENCHES.discard(self)
-        return self._real.over_current if self._real else self.farewell
+        if self._real and self._real.over_current:
+            raise OverCurrentError(self._real.over_current)
+        return "" if self._real else self.farewell

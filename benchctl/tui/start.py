@@ -4,7 +4,12 @@ import sys
 
 from benchctl.base.errors import DeviceError
 from benchctl.board.leaving import leaving_line
-from benchctl.board.shutdown import BEFORE_EXIT, close_benches, leave_exit_to_guard, release_all
+from benchctl.board.shutdown import (
+    BEFORE_EXIT,
+    close_benches,
+    leave_exit_to_guard,
+    release_all,
+)
 from benchctl.tui.app import BenchApp
 from benchctl.tui.memory import remember_chip
 from benchctl.tui.options import Options
@@ -27,9 +32,10 @@ def run_app(options: Options) -> int:
         failures += release_all()
         on_adapters = [s.board for s in sessions.values() if not s.board.simulated]
         leave_exit_to_guard()  # or the process could end between the closing and the saying
-        for farewell in (*map(leaving_line, on_adapters), *close_benches()):
+        farewells, cut = close_benches()
+        for farewell in (*map(leaving_line, on_adapters), *farewells):
             print(farewell, file=sys.stderr)
-        if failures:
+        if failures := failures + cut:
             raise DeviceError("\n".join(failures))
     _remember(app)
     return app.return_code or 0

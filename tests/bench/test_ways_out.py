@@ -202,9 +202,24 @@ def test_a_short_that_is_found_only_on_leaving_is_switched_off(rig):
     terminal = rig.start_and_hold()
     rig.short()
     terminal.process.terminate()
-    terminal.wait_for_exit()
+    assert terminal.wait_for_exit() == 3
     rig.assert_careful()
     assert not rig.supply.output.on and "OVER-CURRENT" in rig.said and "left on" not in rig.said
+
+
+def test_a_short_found_on_leaving_a_stopped_sweep_exits_3(rig):
+    terminal = rig.start(f"{SWEEP} --from 1mA --meter manual")
+    terminal.until("Reading:")
+    rig.supply.draw_a = lambda volts: 50 if traced()[-1]["off"] else 0.001
+    terminal.send(b"1\nq\n")
+    assert (terminal.wait_for_exit(), kept()) == (3, 1)
+    assert not rig.supply.output.on and rig.said.count("OVER-CURRENT") == 1
+
+
+def test_a_short_found_on_leaving_does_not_hide_the_fault_that_ended_the_run(rig):
+    rig.meter.replies = {3: "#@!"}
+    assert rig.start(at_third_reading=rig.short).wait_for_exit() == 3
+    assert "the leds meter at" in rig.said and "OVER-CURRENT" in rig.said
 
 
 @pytest.mark.parametrize("line", [SWEEP, CHECK], ids=["sweep", "check"])

@@ -49,6 +49,16 @@ def test_quitting_turns_off_and_ends_though_the_supply_hangs():
         terminal.send(b"q")
         assert terminal.wait_for_exit() == 0
         assert traced()[-1]["off"] and b"Traceback" not in terminal.output
+        assert terminal.output.index(b"Waiting for the") < terminal.output.index(b"may still be")
+
+
+def test_a_short_found_on_quitting_exits_3():
+    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+        terminal.until("3.70 V")
+        supply.draw_a = lambda volts: 50 if traced()[-1]["off"] else 0.05
+        terminal.send(b"q")
+        assert terminal.wait_for_exit() == 3
+        assert not supply.output.on and terminal.output.count(b"OVER-CURRENT") == 1
 
 
 def test_steady_readings_draw_nothing():
