@@ -87,6 +87,7 @@ async def test_the_bars_at_80_columns_name_the_main_keys():
             "m Sweep",
             "l Log",
             "u Undo",
+            "h Hold",
             "c Connect",
             "q Quit",
         ):

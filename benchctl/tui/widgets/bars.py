@@ -125,17 +125,16 @@ class KeyBar(ClickableBar):
         self.redraw()
 
     def draw(self, width: int, height: int) -> list[Line]:
-        room, kept = width + 2, set()  # the spaces at both ends may be lost
+        roomy = sum(len(key + name) + 3 for key, name, _ in self._entries) <= width + 2
+        gap = 2 if roomy else 1
+        room, kept = width + gap, set()  # there is no gap after the last
         for key, name, _ in sorted(self._entries, key=lambda entry: self._priority.find(entry[0])):
-            if len(key + name) + 3 <= room:
-                room -= len(key + name) + 3
+            if len(key + name) + 1 + gap <= room:
+                room -= len(key + name) + 1 + gap
                 kept.add(key)
         entries = [entry for entry in self._entries if entry[0] in kept]
         self._targets, line = [], Line()
         for key, name, click in entries:
-            self._add(
-                line,
-                [(f" {key}" if line or room else key, "accent bold"), (f" {name} ", "plain")],
-                click,
-            )
+            line.append((" " * (gap if line else min(room, 1)), "plain"))
+            self._add(line, [(key, "accent bold"), (f" {name}", "plain")], click)
         return [line]
