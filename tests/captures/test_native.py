@@ -1,6 +1,8 @@
 """The analysers' own formats: sigrok, Saleae and DSView."""
 
 import csv
+import subprocess
+import sys
 import zipfile
 from decimal import Decimal
 from itertools import accumulate, pairwise
@@ -202,3 +204,38 @@ def test_a_real_dsview_session_has_eight_clocks_to_each_byte_of_its_spi():
             clocks[-1] += 1
     assert any(clocks) and {count % 8 for count in clocks} == {0}
     assert edges[-1][0] == 1_000_038_400
+
+
+@pytest.mark.skipif(not (RECORDINGS.parent / "cases").is_dir(), reason="no folder of cases")
+@pytest.mark.parametrize(
+    ("name", "status", "listed"),
+    [
+        ("saleae_v3.sal", 0, "e0 01 12"),
+        ("dsview.dsl", 0, "e0 01 12"),
+        ("verilator_1ps.vcd", 1, "e0 01 12"),
+        ("i2c_no_stop.vcd", 0, "e0 01 12"),
+        ("i2c_one_byte.vcd", 0, "e0 01"),
+    ],
+)
+def test_each_known_case_lists_its_transfer(cli, name, status, listed):
+    result = cli("decode sc620 --json", RECORDINGS.parent / "cases" / name)
+    assert (result.status, [e["bytes"] for e in result.events if "bytes" in e]) == (
+        status,
+        [listed],
+    )
+
+
+def test_numpy_is_imported_only_for_a_format_that_holds_samples():
+    program = (
+        "import sys; from benchctl.cli.main import main; "
+        "assert main(sys.argv[1:]) == 0; print('numpy' in sys.modules)"
+    )
+
+    def imports_numpy(line):
+        command = [sys.executable, "-c", program, *line.split()]
+        return subprocess.check_output(command, text=True).split()[-1] == "True"
+
+    write_file("a.sr", zipped(made.sr()))
+    assert not imports_numpy("write sc620 1=0x12 --device sim --vcd a.vcd")
+    assert not imports_numpy("decode sc620 a.vcd")
+    assert imports_numpy("decode sc620 a.sr")
