@@ -2,6 +2,7 @@
 
 import gc
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -9,6 +10,7 @@ import zipfile
 from pathlib import Path
 from shutil import which
 from statistics import median
+from types import SimpleNamespace
 
 from benchctl.base.errors import InputError
 from benchctl.board.opening import open_board
@@ -16,6 +18,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import YOUNG_OBJECTS
 from benchctl.profiles.player import Player
 from benchctl.profiles.reader import read_profile
+from tests.captures import made
 from tests.helpers import FakeClock, write_file
 
 # Reports its own peak, since the peak that wait4 gives starts from this process's.
@@ -57,9 +60,9 @@ def profiles(quick):
     yield "over a limit", f"refused in {slowest_s * 1e3:.0f} ms at most"
 
 
-def _made_up_capture():
+def _made_up_capture(quick):
     bus, frames = load_chip("sc620").bus, []
-    for value in range(500):
+    for value in range(20 if quick else 500):
         steps = bus.write(1, value % 50).steps
         frames.append(
             b"".join(bytes([levels]) * (ns // 250) for levels, ns in steps) + b"\3" * 8000
@@ -82,7 +85,8 @@ def _ten_times(path):
         chunks = sorted(
             (n for n in source.namelist() if n.startswith("logic-1-")), key=lambda n: int(n[8:])
         )
-        out.writestr("metadata", source.read("metadata"))
+        for name in ("version", "metadata"):
+            out.writestr(name, source.read(name))
         for number, name in enumerate(chunks * 10, 1):
             out.writestr(f"logic-1-{number}", source.read(name))
     return "ten.sr"
@@ -95,28 +99,59 @@ def _run(*command):
     return time.perf_counter() - start_s, done.stderr
 
 
-def captures(quick, path, address):
-    name, path = (path.name, path) if path else ("a made-up capture", _made_up_capture())
+def _cost(*command):
+    """Wall time and CPU time in seconds, and standard error."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    wall_s, errors = _run(*command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return wall_s, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, errors
 
-    def decode(capture):
-        took_s, errors = _run(
-            sys.executable, "-c", DECODE, "decode", "sc620", capture, "--address", address
+
+def _in_turn(rounds, *commands):
+    """For each command, the median wall and CPU time, and its last standard error."""
+    runs = zip(*([_cost(*command) for command in commands] for _ in range(rounds)), strict=True)
+    return [
+        SimpleNamespace(
+            wall_s=median(r[0] for r in run), cpu_s=median(r[1] for r in run), errors=run[-1][2]
         )
-        return took_s, int(errors.split()[-1]) / 1024
+        for run in runs
+    ]
 
-    rounds = 1 if quick else 11
-    sigrok = (
-        "sigrok-cli",
-        "-i",
-        path,
-        "-P",
-        "i2c:scl=SCL:sda=SDA",
-        "-A",
-        "i2c=data-read:data-write",
+
+def _decode(path, address="0x70"):
+    return sys.executable, "-c", DECODE, "decode", "sc620", path, "--address", address
+
+
+def _sigrok(path):
+    return "sigrok-cli", "-i", path, "-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=data-read:data-write"
+
+
+def _ratios(a, b):
+    return f"{a.wall_s / b.wall_s:.2f}x in wall time, {a.cpu_s / b.cpu_s:.2f}x in CPU time"
+
+
+def captures(quick, path, address):
+    name, path = (path.name, path) if path else ("a made-up capture", _made_up_capture(quick))
+    paths, rounds = (path, _ten_times(path)), 1 if quick else 5
+    commands = [_decode(each, address) for each in paths]
+    commands += [_sigrok(each) for each in paths if which("sigrok-cli")]
+    one, ten, *theirs = _in_turn(rounds, *commands)
+    if theirs:
+        yield "decode", f"sigrok-cli takes {_ratios(theirs[0], one)} ({one.cpu_s:.2f} s) on {name}"
+        yield "decode at 10x", f"sigrok-cli takes {_ratios(theirs[1], ten)}"
+    one_kb, ten_kb = (int(run.errors.split()[-1]) for run in (one, ten))
+    yield "decode at 10x", f"{_ratios(ten, one)}, {ten_kb / one_kb:.2f}x the memory"
+
+    # The same write in a format whose reader needs no numpy shows what numpy adds.
+    short_sr, short_vcd, with_numpy, without = _in_turn(
+        1 if quick else 21,
+        _decode(write_file("short.sr", made.zipped(made.sr()))),
+        _decode(write_file("short.vcd", made.vcd())),
+        (sys.executable, "-c", "import benchctl.cli.commands.decode, numpy"),
+        (sys.executable, "-c", "import benchctl.cli.commands.decode"),
     )
-    pairs = [(*decode(path), _run(*sigrok)[0] if which("sigrok-cli") else 0) for _ in range(rounds)]
-    ours_s, memory_mb, theirs_s = map(median, zip(*pairs, strict=True))
-    if theirs_s:
-        yield "decode", f"{theirs_s / ours_s:.2f}x as fast as sigrok-cli ({ours_s:.2f} s) on {name}"
-    ten_s, ten_mb = decode(_ten_times(path))
-    yield "decode at 10x", f"{ten_s / ours_s:.1f}x the time, {ten_mb / memory_mb:.2f}x the memory"
+    yield (
+        "a short .sr",
+        f"{(short_sr.cpu_s - short_vcd.cpu_s) * 1e3:.0f} ms more CPU time than as a VCD; "
+        f"importing numpy takes {(with_numpy.cpu_s - without.cpu_s) * 1e3:.0f} ms",
+    )
