@@ -132,7 +132,7 @@ class I2cDecoder(Decoder):
             self._findings.append(bare("the address alone"))
         elif words[0] & _READ:
             if self.pointer is None:
-                self._findings.append(bare("read, register not known"))
+                self._findings.append(bare("read, no register"))
                 self._remark(
                     start_ns, "a read of a register that was chosen before this began", False
                 )

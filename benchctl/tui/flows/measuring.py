@@ -62,7 +62,7 @@ async def open_capture(app: Workspace) -> None:
             raise InputError(f"there is no file {quote(text)}. Check the path.")
         return user_path(text)
 
-    text = "sigrok .sr, Saleae .sal or .bin, DSView .dsl, VCD or CSV. Nothing is sent."
+    text = "From sigrok, Saleae or DSView, or a VCD or CSV file. Nothing is sent."
     path = await ask_what_to_open(app, heading, text, existing, formats.SUFFIXES)
     try:
         capture = await in_thread(lambda: formats.open_capture(path))
