@@ -13,6 +13,7 @@ from benchctl.protocols.waveform import Edge
 
 Progress = Callable[[float], None]  # 0 to 1
 MAX_CHANNELS = 4096
+MAX_RATE_HZ = 10**15
 ANALOG_NOTE = "its analog channels are not read"
 SALEAE_MAGIC = b"<SALEAE>"
 SALEAE_CSV_STEPS = "In Logic 2, choose File > Export Data, and save the digital channels as CSV."
@@ -28,7 +29,7 @@ def parse_rate_hz(text: str) -> int:
     match = _RATE.fullmatch(squeeze(text))
     scale = 1000 ** ("kmg".index(match[2]) + 1) if match and match[2] else 1
     rate_hz = round(float(match[1].replace(",", ".")) * scale) if match else 0
-    if not rate_hz:
+    if not 1 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(f"{quote(text)} is not a sample rate. Write it as 4MHz or 200kHz.")
     return rate_hz
 

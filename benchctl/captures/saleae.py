@@ -10,13 +10,18 @@ from typing import IO, Any
 from benchctl.base.errors import InputError
 from benchctl.base.text import plain
 from benchctl.captures.archive import Archive
-from benchctl.captures.capture import ANALOG_NOTE, SALEAE_CSV_STEPS, SALEAE_MAGIC, Progress
+from benchctl.captures.capture import (
+    ANALOG_NOTE,
+    MAX_RATE_HZ,
+    SALEAE_CSV_STEPS,
+    SALEAE_MAGIC,
+    Progress,
+)
 from benchctl.captures.perchannel import Change, PerChannelCapture
 
 VERSIONS = (1, 2, 3)
 DIGITAL = 100
 MAX_CHUNK_BYTES = 2**24  # real ones are a few thousand
-MAX_RATE_HZ = 10**11
 
 
 class SaleaeCapture(PerChannelCapture):

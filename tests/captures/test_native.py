@@ -156,6 +156,15 @@ def test_a_logicdata_file_with_another_title_is_known_by_its_name(cli):
     assert "Logic 1" in cli("decode sc620", write_file("a.logicdata", b"\x7f\1\0\0\0\3" * 9)).err
 
 
+@pytest.mark.parametrize(
+    ("stated", "options", "words"),
+    [("samplerate=2e99 Hz", "", "no sample rate"), ("", "--rate 2e99", "not a sample rate")],
+)
+def test_a_rate_that_no_analyser_has_is_refused(cli, stated, options, words):
+    members = made.sr() | {"metadata": f"{stated}\nprobe1=SCL\nprobe2=SDA\n"}
+    assert words in decode(cli, zipped(members), options).err
+
+
 def test_a_folder_with_no_export_is_refused(cli):
     assert "is a folder" in cli("decode sc620 .").err
 
