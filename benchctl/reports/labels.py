@@ -8,6 +8,8 @@ from benchctl.base.quantities import format_quantity
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+_PIECES = re.compile(r"(\d+)|(\D+)")
+_NUMBERED = re.compile(r"(?P<stem>[a-z]+)(?P<first>\d\d?)(?:-(?P<last>\d\d?))?=(?P<value>.+)")
 
 
 class Labels(NamedTuple):
@@ -50,6 +52,24 @@ def stated(
     )
 
 
+def brief(settings: str) -> str:
+    """`led1=5 mA; led2=5 mA; led3=5 mA` as `led1-3=5 mA`."""
+    parts: list[str] = []
+    for setting in settings.split("; "):
+        before = _NUMBERED.fullmatch(parts[-1]) if parts else None
+        now = _NUMBERED.fullmatch(setting)
+        if (
+            before
+            and now
+            and before.group("stem", "value") == now.group("stem", "value")
+            and int(now["first"]) == int(before["last"] or before["first"]) + 1
+        ):
+            parts[-1] = f"{now['stem']}{before['first']}-{now['first']}={now['value']}"
+        else:
+            parts.append(setting)
+    return "; ".join(parts)
+
+
 def differences(among: Sequence[Labels]) -> list[str]:
     """For each, the labels that not all of them share, such as `3.3 V, 85 °C`."""
     parts = [
@@ -67,9 +87,6 @@ def _parts(field: str, text: str) -> list[str]:
 def in_order(name: str) -> tuple[list[tuple[int, str]], str]:
     """A sorting key that puts B2 before B10."""
     return [(len(digits), digits or other) for digits, other in _PIECES.findall(name)], name
-
-
-_PIECES = re.compile(r"(\d+)|(\D+)")
 
 
 def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:

@@ -95,7 +95,7 @@ class SupplyRun(Run):
         conditions = self.sweep.conditions
         yield from ((DATE, _day(reading.time)) for reading in self.sweep.readings)
         yield from _instruments(conditions.instruments)
-        yield from ((SETTINGS, conditions.settings), ("VIN swept", conditions.span.text()))
+        yield from ((SETTINGS, self.labels.settings), ("VIN swept", conditions.span.text()))
         if conditions.nominal_leds_na:
             vf = format_quantity(conditions.led_vf_nv or TYPICAL_LED_VF_NV, "V")
             yield LED_VF, f"{vf} ({'stated' if conditions.led_vf_nv else 'typical'}, not measured)"

@@ -171,5 +171,5 @@ def _unmeasured(parameter: Parameter, needs: str, why: str, boards: int, total: 
     some = f"{boards} of {count(total, 'board')}" if boards < total else ""
     if why.startswith("needs ") or not needs:  # what this bench lacks, not all that the row takes
         needs, why = why.removeprefix("needs "), ""
-    need = with_note(needs, "; ".join(filter(None, (why, some))))
+    need = with_note(_unbroken(needs), "; ".join(filter(None, (why, some))))
     return [*_described(parameter), parameter.unit, need]

@@ -9,7 +9,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import explained
 from benchctl.base.text import LENIENT, plain, sniff_encoding
 from benchctl.bringup.reader import read_record
-from benchctl.reports.labels import Labels, differences, grouped, in_order, stated
+from benchctl.reports.labels import Labels, brief, differences, grouped, in_order, stated
 from benchctl.reports.runs import BringUpRun, CodeRun, DatasheetRun, Run, SupplyRun
 from benchctl.sweeps.datasheet.file import ROWS_FILE, read_row_results
 from benchctl.sweeps.datasheet.judge import judge_rows
@@ -88,7 +88,7 @@ def _kind(path: Path) -> str:
     with explained(path, "read"), path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     text = head.decode(sniff_encoding(head), LENIENT).lower()
-    if text.lstrip().startswith("{"):
+    if text.lstrip().startswith("{") or '"checks":' in text:
         return BRING_UP
     lines = text.splitlines()[: 2 * MAX_TITLE_ROWS]
     for line in lines:
@@ -139,7 +139,7 @@ def _supply_runs(path: Path, name: str) -> list[SupplyRun]:
 def supply_run(sweep: VinRun, name: str) -> SupplyRun:
     at = sweep.conditions
     labels = stated(at.serial or name, SUPPLY, at.chip, at.simulated, None, at.temperature_nc)
-    return SupplyRun(labels._replace(settings=at.settings), sweep)
+    return SupplyRun(labels._replace(settings=brief(at.settings)), sweep)
 
 
 def _bring_up_run(path: Path, name: str) -> BringUpRun:

@@ -143,6 +143,16 @@ def test_curves_are_labelled_by_what_differs(cli):
     assert Page("a.html").legends[0] == ["3.3 V, BL1", "3.7 V, BL1"]
 
 
+def test_eight_equal_settings_are_named_once(cli):
+    for ma in (5, 10):
+        levels = "gain=500uA " + " ".join(f"led{n}={ma}mA" for n in range(1, 9))
+        span = "--to 3V --step 600mV"
+        cli(f"sweep sc620 vin leds=1-8 {levels} {span} --bench sim --serial B --out {ma}.csv")
+    cli("report 5.csv 10.csv")
+    page = Page("5.html")
+    assert page.legends[0][:2] == ["led1-8=10 mA", "led1-8=5 mA"]
+
+
 def test_many_temperatures_get_more_plots_and_are_never_averaged(cli):
     for degrees in range(1, 10):
         by_hand(
