@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, files, scopecsv, screen, vin, watching
+from tests.benchmark import bench, files, reports, scopecsv, screen, vin, watching
 from tests.virtual import stalls, usb
 
 
@@ -28,7 +28,7 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
 parser.add_argument(
     "parts",
     nargs="*",
-    help="only these: start keys tap held log profiles captures csv check vin stalls",
+    help="only these: start keys tap held log profiles captures csv check vin reports stalls",
 )
 parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
 parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
@@ -46,6 +46,7 @@ PARTS = {
     "check": bench.check,
     "vin": vin.sweep,
     "watch": watching.long_log,
+    "reports": reports.growth,
     "stalls": stalled_writes,
 }
 # Installing compiles a package, and the floor app's Textual has had that too.
