@@ -1,4 +1,5 @@
 from tests.captures import made
+from tests.captures.test_csv import changes
 from tests.helpers import write_file
 from tests.tui.driving import running
 
@@ -25,3 +26,12 @@ async def test_a_transfer_that_reaches_no_register_shows_its_bytes():
         await user.until("selects register 01h")
         [row] = [line for line in user.text.split("\n") if "transfer: selects" in line]
         assert "e0 01" in row
+
+
+async def test_what_was_left_out_of_a_capture_is_told():
+    write_file("a.csv", changes("Time[ns],A,Remark\n", "{},{},ok".format))
+    async with running("sc644") as user:
+        await user.press("v")
+        await user.answer("Open a capture", "a.csv")
+        await user.until("column 'Remark' is left out")
+        assert "CAPTURE" in user.text

@@ -23,6 +23,7 @@ from benchctl.tui.screens.sweep import SweepScreen
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 
+MAX_CAPTURE_NOTES = 3
 MAX_CAPTURE_EVENTS = 20_000
 SLOW_CAPTURE_BYTES = 500_000
 
@@ -85,6 +86,8 @@ async def open_capture(app: Workspace) -> None:
     screen.save = lambda: app.run_flow(save_state, Profile(chip), screen.state)
     app.wire_log(screen.panel.event_log)
     await app.push_screen(screen)
+    if capture.notes:
+        app.tell(" ".join(f"Note: {note}." for note in capture.notes[:MAX_CAPTURE_NOTES]))
 
 
 async def _channels(app: Workspace, heading: str, capture: Capture, chip: Chip) -> list[int]:
