@@ -4,7 +4,7 @@ import math
 
 from benchctl.base.quantities import MILLI, about
 from benchctl.chips.power import TYPICAL_LED_VF_NV, Parts, operating_point
-from benchctl.chips.ratings import Supply
+from benchctl.chips.ratings import SupplyFigures
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Reading
 
@@ -19,7 +19,7 @@ def disagreement(
 ) -> str:
     """Empty if a sound board, in this settled state, could give this input current."""
     supply = state.chip.supply
-    if supply is None or not state.known or None in state.leds_na():
+    if supply is None or not state.is_complete or None in state.leds_na():
         return ""
     vf_nv = led_vf_nv or TYPICAL_LED_VF_NV
     dimmest = operating_point(state, supply, vin_nv, Parts(vf_nv + HIGHER_VF_NV))
@@ -35,7 +35,7 @@ def disagreement(
     return f"draws {about(reading.value, 'A')}, expected {about(expected_na, 'A')}. {advice}"
 
 
-def _most_na(state: ChipState, supply: Supply) -> float:
+def _most_na(state: ChipState, supply: SupplyFigures) -> float:
     """In whichever mode the pump is. An LDO's load could be anything."""
     chip = state.chip
     if any(state.ldo_nv(ldo) != 0 for ldo in chip.of_kind("ldo")):

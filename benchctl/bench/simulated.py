@@ -8,9 +8,9 @@ from benchctl.base.quantities import MICRO, MILLI, ONE
 from benchctl.bench.benchfile import INPUT, LEDS, VOUT
 from benchctl.bench.faults import Faults
 from benchctl.board.board import OpenBoard
-from benchctl.chips import ratings
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, OperatingPoint, Parts, operating_point
+from benchctl.chips.ratings import Range, SupplyFigures
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Meter, Move, Reading, Supply, Unit
 
@@ -24,8 +24,8 @@ NOISE = 0.00002  # of a reading
 METER_COUNTS = 1_000_000
 SHORT_OHM = 0.05
 # For a chip file with no figures: nothing is lost, and nothing is drawn but the LEDs' current.
-LOSSLESS = ratings.Supply(
-    vin_nv=ratings.Range(0, 6 * ONE),
+LOSSLESS = SupplyFigures(
+    vin_nv=Range(0, 6 * ONE),
     absolute_max_nv=None,
     thermal_c_per_w=0,
     max_output_na=None,
@@ -107,7 +107,7 @@ class SimulatedBoard:
 
     def _follow(self, state: ChipState | None) -> None:
         """Each write moves the load, and so perhaps the mode that the pump remembers."""
-        if state and state.known:
+        if state and state.is_complete:
             self._point(state, None)
 
     def _point(self, state: ChipState, now_ns: int | None) -> OperatingPoint:

@@ -103,7 +103,7 @@ class OpenBoard:
     def ready_ns(self, codes: Codes) -> int:
         """When this change could begin without waiting for a fade."""
         state = self.known
-        actions = plan_change(state, codes, self.clock.now_ns()) if state.known else []
+        actions = plan_change(state, codes, self.clock.now_ns()) if state.is_complete else []
         return due_ns(state, actions[0]) if actions else 0
 
     # Requests.

@@ -156,7 +156,7 @@ class Gate:
 
     def _known_state(self, ticket: int) -> ChipState:
         self._admit(ticket)
-        if not self.wire.state.known:
+        if not self.wire.state.is_complete:
             raise DeviceError("the chip's state is not known after a fault. Resend or reset first.")
         return self.wire.state
 
@@ -170,7 +170,7 @@ class Gate:
 
     def _reset(self, ticket: int) -> None:
         self._send(ticket, Reset())
-        if not self.wire.state.known:
+        if not self.wire.state.is_complete:
             # EN may not be wired, so the defaults are written too. The first turns the LEDs off,
             # so neither a limit nor all off has a reason to leave the rest unknown.
             for write in default_writes(self.chip):

@@ -15,7 +15,7 @@ from benchctl.profiles.model import BoardSection
 NOT_REACHED = "not reached"
 
 
-class Move(Enum):
+class Turn(Enum):
     ON = auto()  # in place of an answer, this skips the output
     BACK = auto()
     RETRY = auto()
@@ -27,14 +27,14 @@ class Guide(Protocol):
     def progress(self) -> None:
         """The position or the record has changed."""
 
-    def look(self, led: int, setting: str) -> Sight | Move: ...
+    def look(self, led: int, setting: str) -> Sight | Turn: ...
 
-    def choose_voltage(self, ldo: Control) -> int | Move:
+    def choose_voltage(self, ldo: Control) -> int | Turn:
         """The code to try, which the load is confirmed to take."""
 
-    def read_voltage(self, ldo: Control, nominal_nv: int) -> int | Move: ...
+    def read_voltage(self, ldo: Control, nominal_nv: int) -> int | Turn: ...
 
-    def after_failure(self, check: Check) -> Move:
+    def after_failure(self, check: Check) -> Turn:
         """The output is off by now."""
 
 
@@ -57,8 +57,8 @@ class BringUp:
     def answered(self) -> int:
         return sum(check.seen != NOT_REACHED for check in self.record.checks)
 
-    def go(self, move: Move) -> None:
-        step = {Move.ON: 1, Move.BACK: -1, Move.RETRY: 0}[move]
+    def go(self, move: Turn) -> None:
+        step = {Turn.ON: 1, Turn.BACK: -1, Turn.RETRY: 0}[move]
         self.position = max(self.position + step, 0)
         self.record.complete = self.position == len(self._outputs)
 
@@ -72,14 +72,14 @@ class BringUp:
                 result = self._try_led(board, guide, output)
             else:
                 result = self._try_ldo(board, guide, output)
-            if result is Move.ON:
+            if result is Turn.ON:
                 result = self._skip()
-            if isinstance(result, Move):
+            if isinstance(result, Turn):
                 self.go(result)
                 continue
             self.record.add(result)
             guide.progress()
-            self.go(guide.after_failure(result) if result.verdict == "fail" else Move.ON)
+            self.go(guide.after_failure(result) if result.verdict == "fail" else Turn.ON)
         guide.progress()
 
     def _skip(self) -> Check:
@@ -89,26 +89,26 @@ class BringUp:
             return earlier
         return Check(earlier.output, "off", "not tried", "skipped")
 
-    def _try_led(self, board: OpenBoard, guide: Guide, led: int) -> Check | Move:
+    def _try_led(self, board: OpenBoard, guide: Guide, led: int) -> Check | Turn:
         board.change(low_current_codes(self.chip, board.limits, led))
         setting = format_quantity(board.known.led_na(led) or 0, "A")
         sight = guide.look(led, setting)
         board.check()  # it was still on when seen
         board.change({self.chip.enable.name: 0})
-        if isinstance(sight, Move):
+        if isinstance(sight, Turn):
             return sight
         others_lit = any(check.seen == Sight.LIT.value for check in self.record.checks)
         return judge_led(self.chip, led, setting, sight, others_lit)
 
-    def _try_ldo(self, board: OpenBoard, guide: Guide, ldo: Control) -> Check | Move:
+    def _try_ldo(self, board: OpenBoard, guide: Guide, ldo: Control) -> Check | Turn:
         code = guide.choose_voltage(ldo)
-        if isinstance(code, Move):
+        if isinstance(code, Turn):
             return code
         nominal_nv = ldo.values[code] or 0
         board.change({ldo.name: code})
         reading = guide.read_voltage(ldo, nominal_nv)
         board.check()
         board.change({ldo.name: ldo.off_code or 0})
-        if isinstance(reading, Move):
+        if isinstance(reading, Turn):
             return reading
         return judge_ldo(self.chip, self.section, ldo, nominal_nv, reading)

@@ -21,7 +21,7 @@ PUMPING_NA = 1 * MILLI  # more of its own, if the step starts the pump
 MOST_OWN_NA = 7 * MILLI
 
 
-class Step(NamedTuple):
+class LevelStep(NamedTuple):
     low_code: int
     high_code: int
     high_na: int  # an LED
@@ -42,7 +42,7 @@ class Window(NamedTuple):
 
 def choose_step(
     state: ChipState, level: Control, leds: int, limits: Limits, resolution_na: int, supply_na: int
-) -> Step | None:
+) -> LevelStep | None:
     """For this many LEDs, within the board's limit and the supply's. None if that leaves none."""
     allowed = level.choices[: limits.ceiling(state, level) + 1]
     lit = {code: na for code in allowed if (na := state.value_of(level, code))}
@@ -52,10 +52,10 @@ def choose_step(
     if len(codes) < 2:
         return None
     low, high = codes[0], codes[-1]
-    return Step(low, high, lit[high], leds * (lit[high] - lit[low]))
+    return LevelStep(low, high, lit[high], leds * (lit[high] - lit[low]))
 
 
-def window(chip: Chip, step: Step, resolution_na: int, in_vin_lead: bool) -> Window:
+def window(chip: Chip, step: LevelStep, resolution_na: int, in_vin_lead: bool) -> Window:
     """A meter in the LEDs' own lead sees neither the pump's ratio nor the chip's draw."""
     ratio = _most_ratio(chip) if in_vin_lead else 1
     own_na = step.rise_na // 10 if in_vin_lead else 0

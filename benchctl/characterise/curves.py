@@ -21,7 +21,7 @@ SAME_VOUT_NV = 100 * MILLI
 _BY_HAND = "would take many readings by hand: use `benchctl sweep` for it"
 
 
-class Curve(NamedTuple):
+class PlannedCurve(NamedTuple):
     file: str
     plan: VinPlan
 
@@ -32,7 +32,7 @@ class CodeSweep(NamedTuple):
     point_count: int
 
 
-def plan_curve(means: Means, leds: list[int], current_na: int, for_a_row: bool) -> Curve:
+def plan_curve(means: Means, leds: list[int], current_na: int, for_a_row: bool) -> PlannedCurve:
     means.require(SUPPLY)
     if not for_a_row and (means.by_hand(SUPPLY) or means.by_hand(INPUT)):
         raise CannotError(_BY_HAND)
@@ -41,10 +41,10 @@ def plan_curve(means: Means, leds: list[int], current_na: int, for_a_row: bool) 
         plan = plan_vin_sweep(means.chip, settings, means.section, means.file)
     except InputError:
         raise CannotError("needs a range of VIN, which this bench does not give") from None
-    return Curve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", plan)
+    return PlannedCurve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", plan)
 
 
-def plan_mode_curve(row: Row, means: Means) -> Curve:
+def plan_mode_curve(row: Row, means: Means) -> PlannedCurve:
     leds, current_na = means.some_leds(row.led_count), row.current_na or 0
     means.require_mode(means.lit(leds, current_na), (row.ratio or 1) + 0.5, means.vin_span(None))
     return plan_curve(means, leds, current_na, for_a_row=True)
@@ -80,7 +80,7 @@ def code_sweep_outcome(points: list[Point]) -> Outcome:
     return Outcome(len(points), basis="each LED lit alone")
 
 
-def curve_outcome(curve: Curve, run: VinRun) -> Outcome:
+def curve_outcome(curve: PlannedCurve, run: VinRun) -> Outcome:
     if fault := _too_dim(curve, run):
         return Outcome(len(run.readings), fault=fault)
     if not run.complete or any(INPUT not in reading.values for reading in run.readings):
@@ -88,7 +88,7 @@ def curve_outcome(curve: Curve, run: VinRun) -> Outcome:
     return Outcome(len(run.readings), basis=run.conditions.span.text())
 
 
-def _too_dim(curve: Curve, run: VinRun) -> str:
+def _too_dim(curve: PlannedCurve, run: VinRun) -> str:
     """Only where the datasheet promises the current: a chip with no pump needs the highest VIN."""
     supply, nominal_na = curve.plan.chip.supply, curve.plan.nominal_leds_na
     lowest_nv = curve.plan.span.high_nv
@@ -108,7 +108,7 @@ def _too_dim(curve: Curve, run: VinRun) -> str:
     return ""
 
 
-def mode_outcome(row: Row, curve: Curve, run: VinRun) -> Outcome:
+def mode_outcome(row: Row, curve: PlannedCurve, run: VinRun) -> Outcome:
     """A mode change, or its hysteresis."""
     whole = curve_outcome(curve, run)
     if whole.fault or whole.withheld:

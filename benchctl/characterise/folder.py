@@ -22,7 +22,7 @@ from benchctl.sweeps.cells import (
 from benchctl.sweeps.datasheet.file import ROWS_FILE, read_row_results, rows_text
 from benchctl.sweeps.datasheet.result import RowResult
 from benchctl.sweeps.guardedfile import GuardedFile
-from benchctl.sweeps.records import Layout, read_records
+from benchctl.sweeps.records import RecordLayout, read_records
 from benchctl.sweeps.resuming import Condition, refuse_any
 
 READINGS_FILE, REPORT_FILE = "readings.csv", "report.html"
@@ -120,7 +120,7 @@ class ReadingsFile(GuardedFile):
         self.readings = readings
 
     def _load(self, path: Path, probes: dict[tuple[str, str], Probe]) -> None:
-        for line, cells in read_records(path, Layout(_COLUMNS, _COLUMNS)):
+        for line, cells in read_records(path, RecordLayout(_COLUMNS, _COLUMNS)):
             role, state = read_text_cell(cells, "role"), read_text_cell(cells, "state")
             try:
                 if (probe := probes.get((role, state))) is None:

@@ -12,7 +12,7 @@ from benchctl.characterise import currents, ldos
 from benchctl.characterise.curves import (
     CODES_FILE,
     CodeSweep,
-    Curve,
+    PlannedCurve,
     plan_code_sweep,
     plan_curve,
     plan_mode_curve,
@@ -23,7 +23,7 @@ from benchctl.chips.leds import format_leds
 from benchctl.chips.rows import TYPICAL_TEMPERATURE_NC, Row, read_curve_currents, read_rows
 from benchctl.sweeps.datasheet.result import POINTS, RowResult
 
-Way = Method | Curve | CodeSweep
+Way = Method | PlannedCurve | CodeSweep
 LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
 
 _WAYS: dict[str, Callable[[Row, Means], Way]] = {
@@ -70,8 +70,10 @@ class Plan:
         return sorted(dict.fromkeys(p for method in methods for p in method.probes), key=order)
 
     @property
-    def curves(self) -> list[Curve]:
-        return list({i.way.file: i.way for i in self.items if isinstance(i.way, Curve)}.values())
+    def curves(self) -> list[PlannedCurve]:
+        return list(
+            {i.way.file: i.way for i in self.items if isinstance(i.way, PlannedCurve)}.values()
+        )
 
     @property
     def code_sweep(self) -> CodeSweep | None:
@@ -121,7 +123,7 @@ def _sweep_items(means: Means, items: list[Item]) -> list[Item]:
         for na in read_curve_currents(means.chip)
     }
     for item in items:
-        if isinstance(item.way, Curve):
+        if isinstance(item.way, PlannedCurve):
             row = curve_row(item.row.led_count, item.row.current_na)
             ways[row] = partial(plan_mode_curve, item.row, means)
     codes = Row(kind=CODE_SWEEP, parameter="Current at every code", unit=POINTS)
@@ -136,7 +138,7 @@ def _item(means: Means, row: Row, find_way: Callable[[], Way]) -> Item:
     except CannotError as error:
         why_not = str(error)
     lacking = why_not.removeprefix("needs ")
-    file = way.file if isinstance(way, Curve) else CODES_FILE
+    file = way.file if isinstance(way, PlannedCurve) else CODES_FILE
     blank = RowResult(
         chip=chip.name,
         position=0,

@@ -13,7 +13,7 @@ from benchctl.board.board import OpenBoard
 from benchctl.characterise.curves import (
     CODES_FILE,
     CodeSweep,
-    Curve,
+    PlannedCurve,
     code_sweep_outcome,
     curve_outcome,
     mode_outcome,
@@ -182,7 +182,7 @@ class Characterisation:
         )  # the sweep left a range for one LED
         self._update()
 
-    def _sweep_vin(self, task: OpenBoard, prober: Prober, curve: Curve) -> None:
+    def _sweep_vin(self, task: OpenBoard, prober: Prober, curve: PlannedCurve) -> None:
         results, total = self._curves[curve.file], curve.plan.span.point_count
         if results.run.complete:
             return
@@ -238,7 +238,7 @@ class Characterisation:
                 return way.outcome(readings), max(map(self._readings.times.__getitem__, way.probes))
             why = [self._unread[p] for p in way.probes if p in self._unread and p not in readings]
             return (Outcome(withheld=why[0]) if why else None), ""
-        if isinstance(way, Curve) and (run := self._curves[way.file].run).readings:
+        if isinstance(way, PlannedCurve) and (run := self._curves[way.file].run).readings:
             is_curve = item.row.kind == CURVE
             outcome = curve_outcome(way, run) if is_curve else mode_outcome(item.row, way, run)
             return outcome, run.readings[-1].time

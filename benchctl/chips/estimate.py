@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV, Parts, operating_point, reach_nv
-from benchctl.chips.ratings import Supply
+from benchctl.chips.ratings import SupplyFigures
 from benchctl.chips.state import ChipState
 
 ADAPTER_HIGH_NV = 3300 * MILLI
@@ -44,7 +44,7 @@ def estimate(
 
 
 def _warnings(
-    state: ChipState, supply: Supply, vin_nv: int, vf_nv: int, rise_c: float
+    state: ChipState, supply: SupplyFigures, vin_nv: int, vf_nv: int, rise_c: float
 ) -> list[str]:
     warnings, load_na = [], sum(na or 0 for na in state.leds_na())
     if not supply.vin_nv.holds(vin_nv):
@@ -63,7 +63,7 @@ def _warnings(
     return warnings
 
 
-def _rated_na(supply: Supply, vin_nv: int) -> int | None:
+def _rated_na(supply: SupplyFigures, vin_nv: int) -> int | None:
     """Below the rating's VIN, the datasheet vouches only for the load of its mode changes."""
     if supply.pump and vin_nv <= supply.max_output_above_nv:
         return supply.pump.leaves_1x.load_na

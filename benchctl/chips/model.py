@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from benchctl.base.errors import InputError, suggest
 from benchctl.base.text import quote
-from benchctl.chips.ratings import Accuracy, Supply
+from benchctl.chips.ratings import Accuracy, SupplyFigures
 from benchctl.protocols.bus import Bus
 from benchctl.protocols.i2c import I2c
 
@@ -112,7 +112,7 @@ class Chip:
     controls: Mapping[str, Control]
     fading: Fading
     accuracy: Mapping[str, tuple[Accuracy, ...]]  # by kind of control
-    supply: Supply | None
+    supply: SupplyFigures | None
     source: str  # what a user gives to get this chip: its name, or its file's path
     path: Path
     pins_tied_high: bool = False  # its device has no pins to drive beside the bus
@@ -122,8 +122,13 @@ class Chip:
         return self.name.upper()
 
     @property
-    def readable(self) -> bool:
+    def uses_i2c(self) -> bool:
         return isinstance(self.bus, I2c)
+
+    @property
+    def readable(self) -> bool:
+        """The one-wire buses are write-only."""
+        return self.uses_i2c
 
     @property
     def leds(self) -> range:
@@ -147,7 +152,7 @@ class Chip:
     @cached_property
     def gpio(self) -> tuple[str, ...]:
         """The pins driven beside the bus, in the order of the adapter's spare pins."""
-        reset = (RESET_PIN,) if self.readable and RESET_PIN in self.pins else ()
+        reset = (RESET_PIN,) if self.uses_i2c and RESET_PIN in self.pins else ()
         return (*reset, *(control.name for control in self.of_kind("pin")))
 
     def controls_in(self, address: int) -> list[Control]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.chips.model import Control
-from benchctl.chips.ratings import Pump, Supply, Transition
+from benchctl.chips.ratings import Pump, SupplyFigures, Transition
 from benchctl.chips.state import ChipState
 
 TYPICAL_VIN_NV = 3700 * MILLI
@@ -42,7 +42,7 @@ class OperatingPoint(NamedTuple):
 
 def operating_point(
     state: ChipState,
-    supply: Supply,
+    supply: SupplyFigures,
     vin_nv: int,
     parts: Parts,
     ratio_before: float | None = None,
@@ -70,12 +70,12 @@ def operating_point(
     return OperatingPoint(ratio, input_na, leds_na, vout_nv, ldos_nv)
 
 
-def reach_nv(supply: Supply, vin_nv: int) -> int:
+def reach_nv(supply: SupplyFigures, vin_nv: int) -> int:
     """The most that can be put across an LED."""
     return min(2 * vin_nv, MAX_VOUT_NV) if supply.pump else vin_nv - supply.dropout_nv
 
 
-def _lit_share(supply: Supply, vin_nv: int, led_vf_nv: int) -> float:
+def _lit_share(supply: SupplyFigures, vin_nv: int, led_vf_nv: int) -> float:
     lacking_nv = led_vf_nv - reach_nv(supply, vin_nv)
     return min(max(1 - lacking_nv / LED_KNEE_NV, 0), 1)
 
@@ -93,7 +93,9 @@ def _ratio(pump: Pump, vin_nv: int, vout_nv: int, load_na: float, before: float)
     return 2
 
 
-def _ldo_nv(state: ChipState, supply: Supply, ldo: Control, vin_nv: int, parts: Parts) -> float:
+def _ldo_nv(
+    state: ChipState, supply: SupplyFigures, ldo: Control, vin_nv: int, parts: Parts
+) -> float:
     set_nv = (state.ldo_nv(ldo) or 0) * parts.ldo_gains.get(ldo.name, 1)
     set_nv *= 1 + LDO_LINE_GAIN * (vin_nv - TYPICAL_VIN_NV) / ONE
     load_ohm = parts.ldo_loads_ohm.get(ldo.name)
@@ -103,13 +105,13 @@ def _ldo_nv(state: ChipState, supply: Supply, ldo: Control, vin_nv: int, parts: 
     return load_ohm * min(set_nv / (load_ohm + LDO_OUTPUT_OHM), vin_nv / (load_ohm + dropout_ohm))
 
 
-def own_na(supply: Supply, load_na: float, ratio: float | None) -> float:
+def own_na(supply: SupplyFigures, load_na: float, ratio: float | None) -> float:
     """What the chip itself typically draws, with its LDOs off."""
     pumping_na = supply.pump.quiescent_na if supply.pump and ratio and ratio > 1 else 0
     return quiescent_na(supply, load_na) + pumping_na
 
 
-def quiescent_na(supply: Supply, load_na: float) -> float:
+def quiescent_na(supply: SupplyFigures, load_na: float) -> float:
     points = supply.quiescent_na
     if load_na <= points[0][0]:
         return points[0][1] if load_na else supply.sleep_na

@@ -55,7 +55,7 @@ class Pump(NamedTuple):
     leaves_1_5x: Transition
 
 
-class Supply(NamedTuple):
+class SupplyFigures(NamedTuple):
     vin_nv: Range
     absolute_max_nv: int | None
     thermal_c_per_w: int
@@ -124,13 +124,13 @@ def _read_pump(doc: Document, node: Node) -> Pump:
     return Pump(quiescent_na, transition(keys["leaves_1x"]), transition(keys["leaves_1_5x"]))
 
 
-def read_supply(doc: Document, node: Node) -> Supply:
+def read_supply(doc: Document, node: Node) -> SupplyFigures:
     required = "vin thermal_c_per_w sleep quiescent"
     keys = doc.mapping(node, f"{required} {_OPTIONAL_SUPPLY_KEYS}".split(), required)
     points = {doc.quantity(k, "A"): doc.quantity(v, "A") for k, v in doc.pairs(keys["quiescent"])}
     if not points:
         raise doc.fail(keys["quiescent"], "give at least one point, as in {20 mA: 3.8 mA}.")
-    return Supply(
+    return SupplyFigures(
         vin_nv=read_range(doc, keys["vin"], "V"),
         absolute_max_nv=_optional(doc, keys, "absolute_max", "V"),
         thermal_c_per_w=doc.integer(keys["thermal_c_per_w"], 1, 1000),

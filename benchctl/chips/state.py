@@ -30,7 +30,7 @@ class ChipState:
         return cls(chip, {r.address: r.reset for r in chip.registers.values()}, low_pins)
 
     @property
-    def known(self) -> bool:
+    def is_complete(self) -> bool:
         return len(self.registers) == len(self.chip.registers)
 
     def code(self, control: Control) -> int | None:
@@ -170,7 +170,7 @@ class ChipState:
         if fading.rule == "redirect" and step_ns and after.lit(bank) and not self.lit(bank):
             # Enabling a dark bank starts it from 0 mA. Of regrouping, the datasheet does not say.
             enable = self.chip.enable
-            if self.known and self.code(enable) != after.code(enable):
+            if self.is_complete and self.code(enable) != after.code(enable):
                 return None
             return max(self.highest_position(bank, now_ns), after.highest_position(bank, now_ns))
         # The SC644 fades only while an LED is enabled, and the others may do the same.

@@ -9,8 +9,8 @@ from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile, find_bench
 from benchctl.bench.connecting import check_bench, leaving, open_bench
 from benchctl.chips.model import Chip
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments
-from benchctl.cli.session import Session
 from benchctl.instruments.address import SIMULATED
 from benchctl.instruments.console import ConsolePerson
 from benchctl.profiles.model import BoardSection, Profile
@@ -25,11 +25,11 @@ def required_bench(arguments: Arguments) -> BenchFile:
 
 
 def opened_bench(
-    session: Session, file: BenchFile, section: BoardSection
+    driving: Driving, file: BenchFile, section: BoardSection
 ) -> AbstractContextManager[OpenBench]:
     """Enter it before the board, so that the chip is off before the supply is put back."""
-    simulated_chip = session.device == SIMULATOR
-    bench = open_bench(file, session.chip, section, simulated_chip, ConsolePerson())
+    simulated_chip = driving.device == SIMULATOR
+    bench = open_bench(file, driving.chip, section, simulated_chip, ConsolePerson())
     return leaving(bench, partial(print, file=sys.stderr))
 
 

@@ -8,9 +8,9 @@ from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench
 from benchctl.chips.model import Chip
 from benchctl.cli.benches import opened_bench
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments
 from benchctl.cli.output import Printer
-from benchctl.cli.session import Session
 from benchctl.instruments.manual import HELP
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.setup import SweepRequest
@@ -32,11 +32,11 @@ def sweep_vin(
     file = request.bench
     if request.seed is not None:
         file = replace(file, faults=file.faults._replace(seed=request.seed))
-    session = Session(arguments, chip, section.limits)
-    session.shows_traffic = False
-    session.texts |= dict.fromkeys(("reading", "transition"), lambda _: "")
-    printer, simulated = session.printer, session.device == SIMULATOR
-    with opened_bench(session, file, plan.section) as bench:
+    driving = Driving(arguments, chip, section.limits)
+    driving.shows_traffic = False
+    driving.texts |= dict.fromkeys(("reading", "transition"), lambda _: "")
+    printer, simulated = driving.printer, driving.device == SIMULATOR
+    with opened_bench(driving, file, plan.section) as bench:
         results = open_results(
             plan, bench, simulated, request, arguments.resume, arguments.overwrite
         )
@@ -51,7 +51,7 @@ def sweep_vin(
 
         try:
             if not run.complete:
-                with session.board(begin=bench.power_up) as board:
+                with driving.board(begin=bench.power_up) as board:
                     _introduce(printer, bench, run)
                     if not arguments.json:
                         printer.text(_row(table.heads()))

@@ -11,7 +11,7 @@ from benchctl.base.text import plain, quote
 from benchctl.instruments.address import SERIAL_NUMBERS, SERIAL_WORDS, Address
 from benchctl.instruments.dialect import Dialect
 from benchctl.instruments.instrument import InstrumentError
-from benchctl.instruments.port import MAX_REPLY_BYTES, Port
+from benchctl.instruments.port import MAX_REPLY_BYTES, VisaPort
 
 TIMEOUT_MS = 5000
 QUIET_S = 0.05  # a silence this long ends a reply that has no line end
@@ -39,7 +39,7 @@ class Link:
         given = {name: getattr(address, name) for name in (*SERIAL_NUMBERS, *SERIAL_WORDS)}
         self._given = {name: value for name, value in given.items() if value is not None}
         with self._explained("opened"):
-            self._port = Port(address.resource, TIMEOUT_MS / 1000)
+            self._port = VisaPort(address.resource, TIMEOUT_MS / 1000)
         try:
             with self._explained("opened"):
                 self._port.configure({**self._dialect.serial, **self._given})

@@ -14,7 +14,7 @@ _SERIAL_POLL_S = 0.001
 SerialSettings = Mapping[str, int | str]  # by the names of Address's fields
 
 
-class Port:
+class VisaPort:
     """Raises whatever PyVISA does, which includes bare Exception."""
 
     def __init__(self, resource: str, timeout_s: float) -> None:

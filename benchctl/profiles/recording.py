@@ -73,7 +73,7 @@ class _Steps:
             self._time_ms = None
         else:
             self.state = ChipState.after_reset(chip)
-            self._implied = default_writes(chip) if chip.readable else []
+            self._implied = default_writes(chip) if chip.uses_i2c else []
             if self._steps:  # playing begins with a reset anyway
                 self._append(event, None, ["- reset"])
 

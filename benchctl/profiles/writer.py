@@ -68,7 +68,7 @@ def profile_text(
 
     It keeps the `board` of `profile`, and its `steps` unless others are given.
     """
-    if state is not None and not state.known:
+    if state is not None and not state.is_complete:
         raise InputError(
             "the chip's state is not known, so there is nothing to save. Resend first."
         )

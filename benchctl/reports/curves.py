@@ -10,7 +10,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.bench.benchfile import INPUT, LEDS, METER_ROLES, VOUT
 from benchctl.reports.labels import grouped
-from benchctl.reports.plots import MOST_CURVES, Band, Mark, Plot, Trace, bands_of
+from benchctl.reports.plots import MOST_CURVES, Band, Chart, Mark, Trace, bands_of
 from benchctl.reports.runs import CodeRun, Run, SupplyRun
 from benchctl.sweeps.points import SCALES, Point
 from benchctl.sweeps.tolerances import by_datasheet
@@ -28,7 +28,7 @@ R = TypeVar("R", bound=Run)
 _Value = Callable[[VinReading, VinConditions], Figure | None]
 
 
-def plots_of(runs: Sequence[Run]) -> list[Plot]:
+def plots_of(runs: Sequence[Run]) -> list[Chart]:
     supply = [run for run in runs if isinstance(run, SupplyRun)]
     supply.sort(key=lambda run: -run.sweep.conditions.nominal_leds_na)  # as the curves lie
     codes = [run for run in runs if isinstance(run, CodeRun)]
@@ -36,8 +36,8 @@ def plots_of(runs: Sequence[Run]) -> list[Plot]:
 
 
 def _in_batches(
-    runs: Sequence[R], plots: Callable[[Sequence[R]], Iterator[Plot]]
-) -> Iterator[Plot]:
+    runs: Sequence[R], plots: Callable[[Sequence[R]], Iterator[Chart]]
+) -> Iterator[Chart]:
     """Runs at different conditions are never pooled, so too many for one plot get several."""
     conditions = grouped(runs, lambda run: run.labels.conditions)
     if len(conditions) <= MOST_CURVES:
@@ -52,7 +52,7 @@ def _in_batches(
             yield from (replace(p, beside=[run.labels for run in runs]) for p in plots(batch))
 
 
-def _code_plots(runs: Sequence[CodeRun]) -> Iterator[Plot]:
+def _code_plots(runs: Sequence[CodeRun]) -> Iterator[Chart]:
     for unit, scale in SCALES.items():
         measured, errors, bands = [], [], set()
         for run in runs:
@@ -71,16 +71,18 @@ def _code_plots(runs: Sequence[CodeRun]) -> Iterator[Plot]:
                 bands |= set(bands_of([(p.nominal / scale, _either_way(p.limit)) for p in on]))
         what, nominal = "LED current" if unit == "mA" else "LDO voltage", f"Nominal ({unit})"
         if measured:
-            yield Plot(f"{what} against setting", nominal, f"Measured ({unit})", measured)
+            yield Chart(f"{what} against setting", nominal, f"Measured ({unit})", measured)
         if errors:
-            yield Plot(f"{what} error against setting", nominal, "Error (%)", errors, sorted(bands))
+            yield Chart(
+                f"{what} error against setting", nominal, "Error (%)", errors, sorted(bands)
+            )
 
 
 def _either_way(limit: int | None) -> tuple[float, float] | None:
     return None if limit is None else (-limit / ONE, limit / ONE)
 
 
-def _supply_plots(runs: Sequence[SupplyRun]) -> Iterator[Plot]:
+def _supply_plots(runs: Sequence[SupplyRun]) -> Iterator[Chart]:
     lit = [run for run in runs if run.sweep.conditions.nominal_leds_na]
     plots = [
         _against_vin("Input current", "mA", runs, partial(_read, INPUT, MILLI)),
@@ -102,7 +104,7 @@ def _read(role: str, scale: int, reading: VinReading, _: VinConditions) -> Figur
 
 def _against_vin(
     name: str, unit: str, runs: Sequence[SupplyRun], value: _Value, bands: Sequence[Band] = ()
-) -> Plot:
+) -> Chart:
     traces, rests_on = [], set[str]()
     for run in runs:
         for direction in (FALLING, RISING):
@@ -113,7 +115,7 @@ def _against_vin(
                 traces.append(Trace(run.labels, "", points, direction == RISING))
     note = f"Not from readings alone: rests on {', '.join(sorted(rests_on))}." if rests_on else ""
     title, y_label = f"{name} against VIN", f"{name} ({unit})"
-    return Plot(title, "VIN (V)", y_label, traces, bands, _marks(runs), note)
+    return Chart(title, "VIN (V)", y_label, traces, bands, _marks(runs), note)
 
 
 def _marks(runs: Sequence[SupplyRun]) -> list[Mark]:

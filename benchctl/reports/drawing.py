@@ -22,7 +22,7 @@ from matplotlib.figure import Figure  # noqa: E402
 from matplotlib.ticker import MaxNLocator  # noqa: E402
 
 from benchctl.reports.markup import Html, simulated_notice, tag  # noqa: E402
-from benchctl.reports.plots import Band, Curve, Mark, Plot, curves_of  # noqa: E402
+from benchctl.reports.plots import Band, Chart, Curve, Mark, curves_of  # noqa: E402
 
 INK, GREY, BAND_FILL, BAND_EDGE, WARNING = "#1c2430", "#566273", "#e3efe6", "#2f6b42", "#8a5a00"
 # A colour, a marker, and the marker's outline for the legend. The shapes tell curves apart in grey.
@@ -55,7 +55,7 @@ _SETTINGS = {
 _settings_lock = threading.Lock()  # matplotlib's settings are the whole process's
 
 
-def figure(plot: Plot, number: int) -> Html:
+def figure(plot: Chart, number: int) -> Html:
     curves = curves_of(plot)
     # From the defaults, so that a user's matplotlibrc changes nothing.
     settings: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
@@ -67,7 +67,7 @@ def figure(plot: Plot, number: int) -> Html:
     return tag("figure", caption, svg, _legend(plot, curves), note)
 
 
-def _svg(plot: Plot, curves: Sequence[Curve]) -> Html:
+def _svg(plot: Chart, curves: Sequence[Curve]) -> Html:
     sheet = Figure(figsize=(4.3, 2.65))
     axes = sheet.add_axes((0.15, 0.155, 0.825, 0.72 if plot.marks else 0.815))
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
@@ -158,7 +158,7 @@ def _inline(document: str, title: str) -> Html:
     return Html(f'<svg {box} role="img" aria-label="{escape(title)}">{body}')
 
 
-def _legend(plot: Plot, curves: Sequence[Curve]) -> Html:
+def _legend(plot: Chart, curves: Sequence[Curve]) -> Html:
     def key(shapes: str, text: str) -> Html:
         return tag("span", Html(f'<svg viewBox="-11 -5 22 10">{shapes}</svg>'), text)
 

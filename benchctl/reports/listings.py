@@ -7,8 +7,8 @@ from benchctl.base.quantities import MILLI, ONE, number
 from benchctl.bench.benchfile import METER_ROLES, unit_of
 from benchctl.reports.labels import grouped, in_order
 from benchctl.reports.markup import (
-    Column,
     Html,
+    TableColumn,
     folded,
     joined,
     number_columns,
@@ -49,7 +49,7 @@ def verdicts(runs: Sequence[Run]) -> Html:
         (", ".join(run.name for run in same), result(verdict), with_note(found, remarks))
         for (verdict, found, remarks), same in groups.items()
     )
-    columns = Column("Runs", "names"), Column("Verdict", "unit"), Column("Findings")
+    columns = TableColumn("Runs", "names"), TableColumn("Verdict", "unit"), TableColumn("Findings")
     return table(columns, rows, simulated_notice(run.simulated for run in runs))
 
 
@@ -57,8 +57,8 @@ def checks(runs: Sequence[BringUpRun]) -> Html:
     notice = simulated_notice(run.simulated for run in runs)
     if len(runs) == 1:
         columns = [
-            *map(Column, ("Check", "Setting", "Seen", "Expected")),
-            Column("Result", "result"),
+            *map(TableColumn, ("Check", "Setting", "Seen", "Expected")),
+            TableColumn("Result", "result"),
         ]
         rows = [
             [c.output, c.setting, c.seen, c.expected or ""]
@@ -74,7 +74,11 @@ def checks(runs: Sequence[BringUpRun]) -> Html:
         failed = some_of([run.name for run, check in found if check.verdict == "fail"])
         numbers = map(str, (times["pass"], times["fail"], times["skipped"]))
         rows.append([output, *numbers, with_note(result(_CHECK_WORDS[worst]), failed)])
-    columns = [Column("Check"), *number_columns("Passed", "Failed", "Skipped"), Column("Result")]
+    columns = [
+        TableColumn("Check"),
+        *number_columns("Passed", "Failed", "Skipped"),
+        TableColumn("Result"),
+    ]
     return table(columns, rows, notice)
 
 
@@ -107,7 +111,7 @@ def set_up(runs: Sequence[Run], facts: Facts) -> Html:
     same = grouped(sorted(facts, key=_LAST.__contains__), lambda heading: stated(facts[heading]))
     rows = [(", ".join(headings), cell) for cell, headings in same.items()]
     notice = simulated_notice(run.simulated for run in runs)
-    return table((Column("Item", "parameter"), Column("As recorded")), rows, notice)
+    return table((TableColumn("Item", "parameter"), TableColumn("As recorded")), rows, notice)
 
 
 def readings(run: Run, pooled: bool) -> Iterator[Html]:
@@ -139,7 +143,13 @@ def _code_readings(run: CodeRun) -> Html:
         + (matched.get(p, ""), p.verdict or "", p.note)
         for p in judgement.points
     )
-    columns = Column("Output"), Column("Unit"), *numbers, Column("Verdict"), Column("Note")
+    columns = (
+        TableColumn("Output"),
+        TableColumn("Unit"),
+        *numbers,
+        TableColumn("Verdict"),
+        TableColumn("Note"),
+    )
     return table(columns, rows, simulated_notice([run.simulated]))
 
 
@@ -154,5 +164,5 @@ def _supply_readings(run: SupplyRun) -> Html:
         for r in taken
     )
     numbers = number_columns("VIN (V)", *(f"{role} ({units[role][0]})" for role in roles))
-    columns = Column("Direction"), *numbers, Column("Note")
+    columns = TableColumn("Direction"), *numbers, TableColumn("Note")
     return table(columns, rows, simulated_notice([run.simulated]))

@@ -40,16 +40,16 @@ def simulated_notice(simulated: Iterable[bool]) -> str:
     return SIMULATED if True in kinds else ""
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     head: str
     style: str = ""
 
 
-def number_columns(*heads: str) -> list[Column]:
-    return [Column(head, "number") for head in heads]
+def number_columns(*heads: str) -> list[TableColumn]:
+    return [TableColumn(head, "number") for head in heads]
 
 
-def table(columns: Sequence[Column], rows: Iterable[Sequence[str]], notice: str) -> Html:
+def table(columns: Sequence[TableColumn], rows: Iterable[Sequence[str]], notice: str) -> Html:
     """The notice is in the head, which a print repeats on each page."""
 
     def row(name: str, cells: Iterable[str]) -> Html:

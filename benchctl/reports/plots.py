@@ -37,7 +37,7 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plot:
+class Chart:
     title: str
     x_label: str
     y_label: str
@@ -62,7 +62,7 @@ class Curve(NamedTuple):
     pooled: bool
 
 
-def curves_of(plot: Plot) -> list[Curve]:
+def curves_of(plot: Chart) -> list[Curve]:
     """As finely as a reader can follow: by output, else by run, else by conditions."""
     for key in (
         lambda trace: (trace.labels, trace.output),

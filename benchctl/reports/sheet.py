@@ -10,8 +10,8 @@ from benchctl.base.text import count
 from benchctl.reports.labels import differences, grouped
 from benchctl.reports.lines import NOT_JUDGED, NOT_MEASURED, UNREAD, Line, Parameter, lines_of
 from benchctl.reports.markup import (
-    Column,
     Html,
+    TableColumn,
     number_columns,
     result,
     simulated_notice,
@@ -31,9 +31,9 @@ _WORDS = {
     "typical": "Compared",
     "pass": "Pass",
 }
-_PARAMETER = [Column("Parameter", "parameter"), Column("Conditions", "conditions")]
+_PARAMETER = [TableColumn("Parameter", "parameter"), TableColumn("Conditions", "conditions")]
 _LIMITS = number_columns("Min", "Typ", "Max")
-_ENDING = [Column("Unit", "unit"), Column("Result", "result")]
+_ENDING = [TableColumn("Unit", "unit"), TableColumn("Result", "result")]
 
 
 class _Found(NamedTuple):
@@ -47,17 +47,22 @@ def sheet(runs: Sequence[Run]) -> Iterator[Html]:
     notice = simulated_notice(run.simulated for run in runs)
     taken = [each for each in found if each.line.status != NOT_MEASURED]
     if taken and len(runs) == 1:
-        columns = [*_PARAMETER, *_LIMITS, Column("Measured", "number measured"), *_ENDING]
+        columns = [*_PARAMETER, *_LIMITS, TableColumn("Measured", "number measured"), *_ENDING]
         yield table(columns, (_alone(each.line) for each in taken), notice)
     elif taken:
-        pooled = [Column("Mean", "number measured"), *number_columns("σ", "Worst")]
+        pooled = [TableColumn("Mean", "number measured"), *number_columns("σ", "Worst")]
         groups = grouped(taken, lambda each: each.line.parameter)
         rows = (_pooled(parameter, group, len(runs)) for parameter, group in groups.items())
         yield table([*_PARAMETER, *_LIMITS, *pooled, *_ENDING], rows, notice)
     left = [each.line for each in found if each.line.status == NOT_MEASURED]
     if left:
         yield tag("h3", "Not measured")
-        columns = [*_PARAMETER, *_LIMITS, Column("Unit", "unit"), Column("Would need", "needs")]
+        columns = [
+            *_PARAMETER,
+            *_LIMITS,
+            TableColumn("Unit", "unit"),
+            TableColumn("Would need", "needs"),
+        ]
         times = Counter((line.parameter, line.needs, line.remark) for line in left)
         unmeasured = (_unmeasured(*key, boards, len(runs)) for key, boards in times.items())
         yield table(columns, unmeasured, notice)
@@ -79,7 +84,7 @@ def difference(first: Run, second: Run) -> Iterator[Html]:
     if rows:
         a, b = (text or "not stated" for text in differences([first.labels, second.labels]))
         heads = with_note("A", a), with_note("B", b), "B − A"
-        columns = [*_PARAMETER, *number_columns(*heads), Column("Unit", "unit")]
+        columns = [*_PARAMETER, *number_columns(*heads), TableColumn("Unit", "unit")]
         yield tag("h3", "Difference between the two runs")
         yield table(columns, rows, simulated_notice([first.simulated, second.simulated]))
 

@@ -15,7 +15,7 @@ MAX_BYTES = 16 * 2**20
 MAX_TITLE_ROWS = 50
 
 
-class Layout(NamedTuple):
+class RecordLayout(NamedTuple):
     required: tuple[str, ...]  # these mark the header row
     columns: tuple[str, ...]
     check_header: Callable[[Path, list[str]], None] = lambda path, header: None
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 def has_columns(path: Path, names: tuple[str, ...]) -> bool:
     text = _read(path)
     try:
-        _find_header(path, text, Layout(names, ()))
+        _find_header(path, text, RecordLayout(names, ()))
     except InputError:
         return False
     return True
@@ -34,7 +34,7 @@ def _read(path: Path) -> str:
     return unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
 
 
-def read_records(path: Path, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:
+def read_records(path: Path, layout: RecordLayout) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row's line number, and its cells by column."""
     text = _read(path)
     delimiter, header, header_line = _find_header(path, text, layout)
@@ -65,7 +65,7 @@ def _is_cut_short(row: list[str], header: list[str]) -> bool:
     return len(row) < len([*filter(None, header)]) - 4  # the last four may be empty
 
 
-def _find_header(path: Path, text: str, layout: Layout) -> tuple[str, list[str], int]:
+def _find_header(path: Path, text: str, layout: RecordLayout) -> tuple[str, list[str], int]:
     missing = list(layout.required)
     for number, line in enumerate(text.split("\n", MAX_TITLE_ROWS)[:MAX_TITLE_ROWS], 1):
         for delimiter in ",;\t|":

@@ -10,7 +10,7 @@ from benchctl.base.text import fold, quote
 from benchctl.sweeps.cells import read_number_cell, read_text_cell
 from benchctl.sweeps.columns import CHECKED, COLUMNS, REQUIRED, checksum
 from benchctl.sweeps.points import SCALES, Point
-from benchctl.sweeps.records import Layout, read_records
+from benchctl.sweeps.records import RecordLayout, read_records
 from benchctl.sweeps.tolerances import by_datasheet
 
 EDITED = "reading edited"
@@ -21,7 +21,7 @@ _TELLING_COLUMNS = ("planned", "planned_outputs", "planned_codes", "withheld", "
 
 def read_results(path: Path) -> list[Point]:
     points: dict[tuple[object, ...], Point] = {}
-    for line, cells in read_records(path, Layout(REQUIRED, COLUMNS, _require_conditions)):
+    for line, cells in read_records(path, RecordLayout(REQUIRED, COLUMNS, _require_conditions)):
         try:
             point = _point(cells)
         except InputError as error:

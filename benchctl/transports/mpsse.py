@@ -44,7 +44,7 @@ def _pins(chip: Chip, low_pins: frozenset[str], levels: int, outputs: int = DRIV
 
 def _idle(chip: Chip, low_pins: frozenset[str]) -> bytes:
     """A shift expects its clock to rest low, but SCL rests high."""
-    return _pins(chip, low_pins, CLOCK | DATA_OUT if chip.readable else DATA_OUT)
+    return _pins(chip, low_pins, CLOCK | DATA_OUT if chip.uses_i2c else DATA_OUT)
 
 
 def _divisor(tick_ns: int, ticks_per_us: int = 30) -> bytes:
@@ -54,12 +54,12 @@ def _divisor(tick_ns: int, ticks_per_us: int = 30) -> bytes:
 def set_up(chip: Chip, open_drain: bool) -> bytes:
     """Every clock setting, since an earlier program may have left anything. No pin moves."""
     commands = bytes((FULL_CLOCK, ADAPTIVE_OFF))
-    if chip.readable:  # a tick is a phase: half a period of the divided clock
+    if chip.uses_i2c:  # a tick is a phase: half a period of the divided clock
         commands += bytes((THREE_PHASE_ON,)) + _divisor(chip.bus.tick_ns, 60)
     else:
         commands += bytes((THREE_PHASE_OFF,)) + _divisor(chip.bus.tick_ns)
     if open_drain:
-        commands += bytes((OPEN_DRAIN, CLOCK | DATA_OUT if chip.readable else 0, 0))
+        commands += bytes((OPEN_DRAIN, CLOCK | DATA_OUT if chip.uses_i2c else 0, 0))
     return commands + CONFIRM
 
 

@@ -12,7 +12,7 @@ from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
 from benchctl.transports.wiring import wiring_text
 
 
-class Offer(NamedTuple):
+class DeviceOffer(NamedTuple):
     name: str
     device: str
     problem: str | None  # why it cannot be used, with the cure
@@ -20,7 +20,7 @@ class Offer(NamedTuple):
     warning: str = ""
 
 
-def find_offers(chip: Chip) -> list[Offer]:
+def find_offers(chip: Chip) -> list[DeviceOffer]:
     """Adapters come first. An FT232R or FT-X is found as both, and offered as a cable."""
     cables = find_cables()
     try:
@@ -32,14 +32,14 @@ def find_offers(chip: Chip) -> list[Offer]:
     # Without permission for libusb, a port's serial number is not known.
     serials = {"", *(cable.serial for cable in cables)} if cables else set()
     offers = [
-        Offer(port.name, port.url, port.unsuitable or port.denied, wiring_text(chip))
+        DeviceOffer(port.name, port.url, port.unsuitable or port.denied, wiring_text(chip))
         for port in ports
         if not (port.kind in CABLE_KINDS and port.serial in serials)
     ]
     for cable in cables:
         problem = _why_not(chip, cable.device)
         offers.append(
-            Offer(cable.name, cable.device, problem, cable_wiring_text(chip), LEVEL_WARNING)
+            DeviceOffer(cable.name, cable.device, problem, cable_wiring_text(chip), LEVEL_WARNING)
         )
     return offers
 

@@ -17,7 +17,7 @@ def wiring(chip: Chip) -> list[tuple[str, str, str]]:
         number = chip.pins.get(name.lower())
         return f"{name.upper()} (pin {number})" if number else name.upper()
 
-    if chip.readable:
+    if chip.uses_i2c:
         rows = [
             ("ADBUS0", pin("SCL"), "4.7 kOhm pull-up to adapter's 3.3 V"),
             ("ADBUS1", pin("SDA"), "4.7 kOhm pull-up to adapter's 3.3 V"),
@@ -36,6 +36,6 @@ def wiring(chip: Chip) -> list[tuple[str, str, str]]:
 
 def wiring_text(chip: Chip) -> str:
     rows = wiring(chip)
-    if not chip.readable:
+    if not chip.uses_i2c:
         rows.insert(0, ("ADBUS0", "nothing", "leave it open: it carries a clock"))
     return "\n".join(f"{a:<7} -> {b:<22} {note}".rstrip() for a, b, note in rows)

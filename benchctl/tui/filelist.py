@@ -13,7 +13,7 @@ MAX_FOLDER_ENTRIES = 20_000
 MAX_RECENT_SHOWN = 5
 
 
-class Offer(NamedTuple):
+class Completion(NamedTuple):
     text: str  # what it puts in the box
     origin: str
 
@@ -29,8 +29,12 @@ class FileList:
         self._suffixes = suffixes
         self._names_in = lru_cache(maxsize=16)(self._read_folder)
         recent = [p for p in recent_files() if p.lower().endswith(suffixes) and os.path.isfile(p)]
-        self._recent = [Offer(short_path(path), "recent") for path in recent[:MAX_RECENT_SHOWN]]
-        self._examples = [Offer(name, "example") for name in examples if not os.path.exists(name)]
+        self._recent = [
+            Completion(short_path(path), "recent") for path in recent[:MAX_RECENT_SHOWN]
+        ]
+        self._examples = [
+            Completion(name, "example") for name in examples if not os.path.exists(name)
+        ]
 
     def _read_folder(self, folder: str) -> list[str]:
         files, folders = [], []
@@ -42,12 +46,14 @@ class FileList:
                     files.append(entry.name)
         return sorted(files, key=str.casefold) + sorted(folders, key=str.casefold)
 
-    def matching(self, typed: str) -> list[Offer]:
+    def matching(self, typed: str) -> list[Completion]:
         """Those with the typed name in theirs. Hidden ones need their dot typed."""
         name = os.path.basename(typed)
         folder = typed.removesuffix(name)
         listed = [
-            Offer(folder + entry, "folder" if entry.endswith(os.sep) else "" if folder else "here")
+            Completion(
+                folder + entry, "folder" if entry.endswith(os.sep) else "" if folder else "here"
+            )
             for entry in self._names_in(folder)
             if name.casefold() in entry.casefold() and (name[:1] == "." or entry[0] != ".")
         ]

@@ -14,7 +14,7 @@ from benchctl.base.text import fold, quote
 from benchctl.board.limits import Limits
 from benchctl.board.requests import check_change
 from benchctl.bringup.checks import Sight, passing_range_nv, range_text
-from benchctl.bringup.guided import NOT_REACHED, BringUp, Move
+from benchctl.bringup.guided import NOT_REACHED, BringUp, Turn
 from benchctl.bringup.record import Check
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
@@ -24,7 +24,7 @@ from benchctl.tui.screens.dialogs import ask, choose, confirm
 from benchctl.tui.workspace import Workspace
 
 T = TypeVar("T")
-_WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.ON, "skip": Move.ON}
+_WORDS = {"b": Turn.BACK, "back": Turn.BACK, "s": Turn.ON, "skip": Turn.ON}
 
 
 def draft_path(run: BringUp) -> Path:
@@ -62,10 +62,10 @@ class DialogGuide:
             marks.append(f"[{mark}]" if index == self._run.position else mark)
         return f"{'  '.join(marks)}\n\n{text}"
 
-    def _choose(self, text: str, answers: dict[str, T]) -> T | Move:
-        options: dict[str, T | Move] = dict(answers)
+    def _choose(self, text: str, answers: dict[str, T]) -> T | Turn:
+        options: dict[str, T | Turn] = dict(answers)
         if position := self._run.position:
-            options[f"Back to {self._run.record.checks[position - 1].output}"] = Move.BACK
+            options[f"Back to {self._run.record.checks[position - 1].output}"] = Turn.BACK
         question = choose(self._app, self._heading, self._under_progress(text), list(options))
         return list(options.values())[self._wait(question)]
 
@@ -76,36 +76,36 @@ class DialogGuide:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 replace_text(path, self._run.record.text())
 
-    def look(self, led: int, setting: str) -> Sight | Move:
-        answers: dict[str, Sight | Move] = {sight.value: sight for sight in Sight}
-        answers["Retry: reset the chip and send it again"] = Move.RETRY
+    def look(self, led: int, setting: str) -> Sight | Turn:
+        answers: dict[str, Sight | Turn] = {sight.value: sight for sight in Sight}
+        answers["Retry: reset the chip and send it again"] = Turn.RETRY
         return self._choose(f"LED {led} is set to {setting}. Is it lit?", answers)
 
-    def choose_voltage(self, ldo: Control) -> int | Move:
+    def choose_voltage(self, ldo: Control) -> int | Turn:
         state = ChipState.after_reset(self._run.chip)
 
-        def parse(text: str) -> int | Move:
+        def parse(text: str) -> int | Turn:
             if fold(text) in _WORDS:
                 return _WORDS[fold(text)]
             code = parse_value(state, ldo, f"{text} V" if re.fullmatch(r"[\d.,]+", text) else text)
             check_change(state, self._limits, {ldo.name: code})
-            return code if ldo.values[code] else Move.ON
+            return code if ldo.values[code] else Turn.ON
 
         allowed = ldo.choices[: self._limits.ceiling(state, ldo) + 1]
         offered = ", ".join(describe(state, ldo, code) for code in allowed)
         text = f"The voltage to try; off skips it, and b goes back. One of: {offered}"
         last = self._run.record.checks[self._run.position].setting
         code = self._wait(ask(self._app, self._heading, self._under_progress(text), parse, last))
-        if isinstance(code, Move):
+        if isinstance(code, Turn):
             return code
         text = f"Put {describe(state, ldo, code)} on {ldo.label}?"
         question = confirm(self._app, self._heading, text, "its load can take that", "choose again")
-        return code if self._wait(question) else Move.RETRY
+        return code if self._wait(question) else Turn.RETRY
 
-    def read_voltage(self, ldo: Control, nominal_nv: int) -> int | Move:
-        words = _WORDS | {"r": Move.RETRY, "retry": Move.RETRY}
+    def read_voltage(self, ldo: Control, nominal_nv: int) -> int | Turn:
+        words = _WORDS | {"r": Turn.RETRY, "retry": Turn.RETRY}
 
-        def parse(text: str) -> int | Move:
+        def parse(text: str) -> int | Turn:
             if fold(text) in words:
                 return words[fold(text)]
             with suppress(InputError):
@@ -120,7 +120,7 @@ class DialogGuide:
         )
         return self._wait(ask(self._app, self._heading, self._under_progress(text), parse))
 
-    def after_failure(self, check: Check) -> Move:
+    def after_failure(self, check: Check) -> Turn:
         expected = f", not {check.expected}" if check.expected else ""
         text = f"{check.output} failed, and is off again. {check.seen}{expected}.\n\n{check.hint}"
-        return self._choose(text, {"Retry": Move.RETRY, "Go on, with it as failed": Move.ON})
+        return self._choose(text, {"Retry": Turn.RETRY, "Go on, with it as failed": Turn.ON})

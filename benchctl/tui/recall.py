@@ -9,22 +9,22 @@ from benchctl.chips.values import describe
 KEPT_STEPS = 200
 
 
-class Step(NamedTuple):
+class UndoStep(NamedTuple):
     codes: Codes  # every control, with the LDOs in the order in which they rose
     all_off: bool = False  # whether all off is what left these settings
 
 
 class Undo:
     def __init__(self) -> None:
-        self.back: deque[Step] = deque(maxlen=KEPT_STEPS)
-        self.forward: deque[Step] = deque()
+        self.back: deque[UndoStep] = deque(maxlen=KEPT_STEPS)
+        self.forward: deque[UndoStep] = deque()
         self._in_step = False
 
     def end_step(self) -> None:
         """Until this is called, further changes belong to the same step."""
         self._in_step = False
 
-    def note(self, before: Step) -> bool:
+    def note(self, before: UndoStep) -> bool:
         """Call before a change. Returns whether that change begins a step."""
         if self._in_step and not before.all_off:
             return False

@@ -22,7 +22,7 @@ from benchctl.chips.state import ChipState, Codes
 from benchctl.profiles.model import BoardSection, Profile
 from benchctl.profiles.player import Player
 from benchctl.transports.simulator.transport import SIMULATOR
-from benchctl.tui.recall import Snapshots, Step, Undo
+from benchctl.tui.recall import Snapshots, Undo, UndoStep
 from benchctl.tui.view import View
 
 if TYPE_CHECKING:
@@ -156,12 +156,12 @@ class Session:
         if self.worker.idle:
             self._sending = {}
         known = self.known
-        return known.with_codes(self._sending) if known.known else known
+        return known.with_codes(self._sending) if known.is_complete else known
 
     @property
     def wanted(self) -> ChipState:
         expected = self._expected
-        return expected.with_codes(self.held or {}) if expected.known else expected
+        return expected.with_codes(self.held or {}) if expected.is_complete else expected
 
     @property
     def settings(self) -> dict[str, int]:
@@ -187,7 +187,7 @@ class Session:
 
     def view(self) -> View:
         wanted, known, simulated = self.wanted, self.known, self.status == "SIMULATED"
-        origin = "nominal, not measured" if known.known else "STATE UNKNOWN"
+        origin = "nominal, not measured" if known.is_complete else "STATE UNKNOWN"
         monitor = self.monitor
         return View(
             known,
@@ -214,7 +214,7 @@ class Session:
 
     def require_known(self) -> None:
         self.require_awake()
-        if not self.known.known:
+        if not self.known.is_complete:
             raise DeviceError("The chip's state is not known after a fault. Press e to resend.")
 
     def request(self, codes: Codes, sliding: bool = False) -> None:
@@ -246,7 +246,7 @@ class Session:
     def begin_change(self, all_off: bool = False) -> None:
         """Keep the present settings for undo."""
         before = self._expected
-        if before.known and self.undo.note(Step(self.settings, all_off)):
+        if before.is_complete and self.undo.note(UndoStep(self.settings, all_off)):
             self._before_step = before
 
     def all_off(self) -> None:

@@ -160,7 +160,7 @@ class ChipTab(Panel):
             return "OVER-CURRENT", text, "error"
         if session.board.held_low:
             return "SHUT DOWN", "The adapter's pins are held low. e powers up again.", "error"
-        if not session.known.known and not session.player:
+        if not session.known.is_complete and not session.player:
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
         if measured and measured.doubt and session.held is None:
             return "BENCH", measured.doubt, "warn"

@@ -12,7 +12,7 @@ from benchctl.tui.view import Frame
 
 
 def unsent_writes(state: ChipState, codes: Codes, now_ns: int) -> list[Write]:
-    actions = plan_change(state, codes, now_ns) if state.known else []
+    actions = plan_change(state, codes, now_ns) if state.is_complete else []
     return [action for action in actions if isinstance(action, Write)]
 
 

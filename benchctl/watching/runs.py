@@ -14,7 +14,7 @@ STARTED = re.compile(rb'"started": ?"([^"\\]{1,40})"')
 _AUTOMATIC = re.compile(r"run-\d{8}-\d{6}-\d{9}-(\w+)\.jsonl")
 
 
-class Run(NamedTuple):
+class LoggedRun(NamedTuple):
     name: str  # the chip's, or `demo`
     started: str
     files: list[Path]
@@ -23,9 +23,9 @@ class Run(NamedTuple):
     running: bool
 
 
-def past_runs(folder: Path | None = None) -> list[Run]:
+def past_runs(folder: Path | None = None) -> list[LoggedRun]:
     """From the automatic logs, with the latest last, and any that is running after those."""
-    runs: dict[tuple[str, str], Run] = {}
+    runs: dict[tuple[str, str], LoggedRun] = {}
     for path in sorted((folder or run_logs_dir()).glob("run-*.jsonl")):
         named = _AUTOMATIC.fullmatch(path.name)
         with suppress(OSError):  # a run may be tidying old ones away
@@ -38,11 +38,13 @@ def past_runs(folder: Path | None = None) -> list[Run]:
     return sorted(runs.values(), key=lambda run: (run.running, run.changed_s))
 
 
-def _read_run(path: Path, name: str) -> Run:
+def _read_run(path: Path, name: str) -> LoggedRun:
     with path.open("rb") as file:
         found, status = STARTED.search(file.readline(MAX_LINE_CHARS)), path.stat()
         started = found[1].decode("ascii", "replace") if found else ""
-        return Run(name, started, [path], status.st_size, status.st_mtime, bool(is_in_use(file)))
+        return LoggedRun(
+            name, started, [path], status.st_size, status.st_mtime, bool(is_in_use(file))
+        )
 
 
 def newest_log() -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.chips.catalog import load_chip
-from benchctl.cli import session
+from benchctl.cli import driving
 from benchctl.instruments import link
 from tests.helpers import CHIPS, write_file
 from tests.virtual.evalboard import EvalBoard
@@ -22,7 +22,7 @@ WITH_LDOS = ("sc624", "sc644", "sc653")
 @pytest.fixture
 def rig(cli, clock, monkeypatch):
     """`ammeter` puts a multimeter in the VIN lead. Without it the supply's own is all there is."""
-    monkeypatch.setattr(session, "Clock", lambda: clock)
+    monkeypatch.setattr(driving, "Clock", lambda: clock)
     with ExitStack() as stack:
 
         def build(name, ammeter=False, supply_options=None, kind=RigolDp832, **figures):

@@ -4,7 +4,7 @@ import pytest
 
 from benchctl.base.errors import InterruptError
 from benchctl.bringup.checks import Sight, judge_ldo
-from benchctl.bringup.guided import BringUp, Move
+from benchctl.bringup.guided import BringUp, Turn
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.model import BoardSection
 
@@ -60,9 +60,9 @@ def test_a_stopped_record_never_passes_and_the_run_goes_on_from_there(wired):
         "Yes, only this one",
         "not reached",
     ]
-    run.run(board.task(), Script(Sight.LIT, Move.ON, Move.ON))
+    run.run(board.task(), Script(Sight.LIT, Turn.ON, Turn.ON))
     assert run.record.verdict == "pass"
-    run.go(Move.BACK)
+    run.go(Turn.BACK)
     assert run.record.verdict == "fail"
 
 
@@ -70,7 +70,7 @@ def test_skipping_a_failed_ldo_leaves_it_failed(wired):
     board, _ = wired("sc624")
     run = BringUp(board, BoardSection(), "7", 0b1)
     code = board.chip.controls["ldo1"].choices[1]
-    run.run(board.task(), Script(Sight.LIT, code, 0, Move.RETRY, Move.ON, Move.ON, Move.ON))
+    run.run(board.task(), Script(Sight.LIT, code, 0, Turn.RETRY, Turn.ON, Turn.ON, Turn.ON))
     assert run.record.outcome == "FAIL at LDO1"
 
 

@@ -14,7 +14,7 @@ import pytest
 from benchctl import DeviceError
 from benchctl.transports.ftdi import lock
 from benchctl.transports.ftdi.discovery import choose_port
-from benchctl.transports.ftdi.link import Link
+from benchctl.transports.ftdi.link import UsbLink
 from tests.virtual.usb import Adapter
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -49,7 +49,7 @@ def program(path):
                 if uid:
                     os.setgid(uid)
                     os.setuid(uid)
-                then(Link(port))
+                then(UsbLink(port))
                 os.write(writer, b"opened")
                 signal.pause()
             except Exception as error:
@@ -77,7 +77,7 @@ def kill(process):
 @as_root
 @pytest.mark.parametrize(("first", "second"), [(FIRST, SECOND), (FIRST, ROOT), (ROOT, FIRST)])
 def test_another_user_gets_in_once_the_first_has_closed(program, first, second):
-    assert program(first, then=Link.close).said == "opened"
+    assert program(first, then=UsbLink.close).said == "opened"
     assert program(second).said == "opened"
 
 
@@ -119,7 +119,7 @@ def test_anything_but_a_plain_file_in_the_locks_place_is_refused_and_left_alone(
         "folder": path.mkdir,
     }[planted]()
     with pytest.raises(DeviceError, match=f"{path.name}.*not a plain file.*Delete it"):
-        Link(choose_port("ftdi"))
+        UsbLink(choose_port("ftdi"))
     assert (private.read_text(), stat.S_IMODE(private.stat().st_mode)) == ("mine", 0o600)
     assert not absent.exists()
 

@@ -32,7 +32,9 @@ async def test_two_adapters_drive_two_tabs_and_disconnecting_turns_off():
             await user.burst(f":{tab}\rc")
             await user.pick("Choose its adapter", key)
             await user.pick("benchctl cannot tell", "y")
-            await user.until(lambda: user.session.status == "LIVE" and user.session.known.known)
+            await user.until(
+                lambda: user.session.status == "LIVE" and user.session.known.is_complete
+            )
             await user.press("a")
         await user.until("SC620 LIVE")
         assert (first.engine.writes, second.engine.writes) == ([(0, 0xFF)], [(1, 0x0F)])
@@ -76,7 +78,7 @@ async def test_the_bus_can_be_slowed_from_the_palette():
         await user.command("Bus speed")
         await user.answer("pulse width", "20 us")
         await user.until(
-            lambda: user.session.board.chip.bus.tick_ns == 20_000 and user.session.known.known
+            lambda: user.session.board.chip.bus.tick_ns == 20_000 and user.session.known.is_complete
         )
         await user.press("right")
         await user.until("5 edges, 180 us")

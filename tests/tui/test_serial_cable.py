@@ -23,7 +23,7 @@ async def test_connect_warns_and_opens_only_the_cable_chosen_once_it_is_confirme
         await user.until("TX  -> SPIF (pin 12)")
         assert cable.opened == 0
         await user.press("y")
-        await user.until(lambda: user.session.status == "LIVE" and user.session.known.known)
+        await user.until(lambda: user.session.status == "LIVE" and user.session.known.is_complete)
         await user.press("right", "a")
         assert cable.state.leds_na() == [500_000] * 6 and meter.opened == 0
         cable.unplug()

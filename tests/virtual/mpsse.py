@@ -20,7 +20,7 @@ class Engine:
         self.glitch = False  # ADBUS2 misreads the next byte
         self.on_change = lambda: None
         self.now_ns = 0
-        self.edges = [(0, 3 if chip and chip.readable else 1)]
+        self.edges = [(0, 3 if chip and chip.uses_i2c else 1)]
         self.writes, self.violations, self.warnings = [], [], []
         self.peak_na = [0] * (chip.led_count if chip else 0)
         self.pin_history = []
@@ -115,7 +115,7 @@ class Engine:
     def _shift(self, byte, bit_count):
         half_ns = round((self._divisor + 1) * (5 if self._divide_by_5 else 1) * 1000 / 60)
         steady = byte in (0, 0xFF) and self._levels >> 1 & 1 == byte & 1
-        clock_is_wired = self.chip and self.chip.readable
+        clock_is_wired = self.chip and self.chip.uses_i2c
         if steady and not clock_is_wired and not self._three_phase:  # nothing moves at the chip
             self.now_ns += 2 * half_ns * bit_count
             return 0xFF * self._adbus2()
@@ -149,12 +149,12 @@ class Engine:
             for place, name in enumerate(self.chip.gpio, 5):
                 self.target.set_pin(name, bool(high >> place & 1), self.now_ns)
         for _ in range(2 if self.chip else 0):  # again, in case the chip answers
-            wires = high & 1 | self._data_wire() << 1 if self.chip.readable else self._data_wire()
+            wires = high & 1 | self._data_wire() << 1 if self.chip.uses_i2c else self._data_wire()
             if wires == self.edges[-1][1]:
                 break
             self.edges.append((self.now_ns, wires))
             self._analyser.feed(self.edges[-1:])
-            if self.chip.readable:
+            if self.chip.uses_i2c:
                 self.target.hear_i2c(self.now_ns, wires)
             else:
                 self.target.hear(self.edges[-1:], self.now_ns)

@@ -5,7 +5,7 @@ from random import Random
 
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.ftdi.discovery import choose_port
-from benchctl.transports.ftdi.link import Link
+from benchctl.transports.ftdi.link import UsbLink
 from benchctl.transports.ftdi.transport import FtdiTransport
 from tests.helpers import MS, FakeClock
 from tests.virtual import usb
@@ -45,7 +45,7 @@ def corrupted_with_host_timing(count):
     """The baseline: one USB packet an edge, as a GPIO library sends them."""
 
     def open_sender(chip, url):
-        link = Link(choose_port(url))
+        link = UsbLink(choose_port(url))
         return link, lambda w: [link.exchange(bytes((0x80, s.levels << 1, 2)), 0) for s in w.steps]
 
     return _corrupted(count, open_sender)

@@ -7,8 +7,8 @@ from benchctl.board.requests import check_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
+from benchctl.cli.driving import Driving, board_section
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, board_section
 
 
 def add_arguments(parser: Parser) -> None:
@@ -22,10 +22,10 @@ def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     defaults, limits = ChipState.after_reset(chip), board_section(arguments, chip).limits
     codes = parse_settings(defaults, name_value_pairs(arguments.settings, "leds=1-4"))
-    session = Session(arguments, chip, limits)
-    check_change(ChipState.after_reset(session.chip), limits, codes)
-    with session.board() as board:
+    driving = Driving(arguments, chip, limits)
+    check_change(ChipState.after_reset(driving.chip), limits, codes)
+    with driving.board() as board:
         board.reset()
         board.change(codes)
-        session.finish_on(board)
+        driving.finish_on(board)
     return 0

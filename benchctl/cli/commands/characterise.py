@@ -18,8 +18,8 @@ from benchctl.characterise.plan import Plan, make_plan
 from benchctl.characterise.runner import Characterisation
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.benches import opened_bench, required_bench
+from benchctl.cli.driving import Driving, board_section
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, board_section
 from benchctl.instruments.manual import HELP
 from benchctl.sweeps.datasheet.judge import RowJudgement, judge_rows
 from benchctl.sweeps.datasheet.result import RowResult
@@ -52,32 +52,32 @@ def execute(arguments: Arguments) -> int:
     request = SweepRequest(control="", **stated)
     section = with_conditions(chip, board_section(arguments, chip), request)
     file = required_bench(arguments)
-    session = Session(arguments, chip, section.limits)
-    means = Means(chip, section, file, session.device == SIMULATOR)
+    driving = Driving(arguments, chip, section.limits)
+    means = Means(chip, section, file, driving.device == SIMULATOR)
     check_bench(file, chip, section, means.simulated_chip)
     check_folder(arguments.out, arguments.resume, arguments.overwrite)
     plan = make_plan(means)
-    session.printer.text(listing(plan))
+    driving.printer.text(listing(plan))
     if not any(item.way for item in plan.items):
         raise InputError("this bench can measure no row. Add a supply or a meter to its file.")
     if any(map(means.by_hand, file.meters)):
-        session.printer.text(f"Type each reading with all its digits, and press Enter. {HELP}.")
-    run, judgement = _run(arguments, session, plan)
-    _write_report(arguments, session, run)
+        driving.printer.text(f"Type each reading with all its digits, and press Enter. {HELP}.")
+    run, judgement = _run(arguments, driving, plan)
+    _write_report(arguments, driving, run)
     return int(judgement.verdict in ("FAIL", "INCOMPLETE"))
 
 
 def _run(
-    arguments: Arguments, session: Session, plan: Plan
+    arguments: Arguments, driving: Driving, plan: Plan
 ) -> tuple[Characterisation, RowJudgement]:
-    printer, means = session.printer, plan.means
-    session.shows_traffic = False
+    printer, means = driving.printer, plan.means
+    driving.shows_traffic = False
     quiet = "plan row verdict reading transition matching"  # the rows say it for people
-    session.texts |= dict.fromkeys(quiet.split(), lambda _: "")
+    driving.texts |= dict.fromkeys(quiet.split(), lambda _: "")
     title, operator = (" ".join(plain(t).split()) for t in (arguments.title, arguments.operator))
-    with opened_bench(session, means.file, means.section) as bench:
+    with opened_bench(driving, means.file, means.section) as bench:
         run = Characterisation(plan, bench, arguments.out, arguments.resume, title, operator)
-        with session.board(begin=bench.power_up) as board:
+        with driving.board(begin=bench.power_up) as board:
 
             def show(result: RowResult) -> None:
                 board.note("row", **result.as_fields(), message=f"{result.name}: {result.status}")
@@ -103,13 +103,13 @@ def _run(
     return run, judgement
 
 
-def _write_report(arguments: Arguments, session: Session, run: Characterisation) -> None:
+def _write_report(arguments: Arguments, driving: Driving, run: Characterisation) -> None:
     from benchctl.reports.writing import write_report
 
     out, first = run.folder / REPORT_FILE, run.results[0]
     runs = write_report(run.paths, out, title=first.title, operator=first.operator, overwrite=True)
     if arguments.json:
-        time_s = round(session.clock.now_ns() / SECOND, 6)
+        time_s = round(driving.clock.now_ns() / SECOND, 6)
         boards = {each.name: each.summary() for each in runs}
         print(json.dumps({"event": "report", "time_s": time_s, "path": str(out), "boards": boards}))
     else:

@@ -15,8 +15,8 @@ from benchctl.bringup.automatic import UNSEEN, AutomaticBringUp, check_can_run
 from benchctl.bringup.record import Check
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.benches import opened_bench, required_bench
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session
 from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Profile
 from benchctl.profiles.reader import find_profile, read_profile
@@ -58,16 +58,16 @@ def execute(arguments: Arguments) -> int:
     if arguments.out:
         check_new(arguments.out, arguments.overwrite)
     serial = " ".join(plain(arguments.serial or profile.board.serial).split())
-    session = Session(arguments, chip, profile.board.limits)
-    check_tied_pins(replace(profile, steps=()), session.chip)
-    session.shows_traffic = False
-    session.texts["bringup"] = lambda event: _lines(Check(**event.fields))
-    session.texts["supply"] = lambda _: ""  # the checks say the same
-    session.texts["verdict"] = lambda event: str(event.fields["message"])
+    driving = Driving(arguments, chip, profile.board.limits)
+    check_tied_pins(replace(profile, steps=()), driving.chip)
+    driving.shows_traffic = False
+    driving.texts["bringup"] = lambda event: _lines(Check(**event.fields))
+    driving.texts["supply"] = lambda _: ""  # the checks say the same
+    driving.texts["verdict"] = lambda event: str(event.fields["message"])
     with ExitStack() as stack:
         saving = stack.enter_context(ExitStack())  # last, once the chip is off
-        bench = stack.enter_context(opened_bench(session, file, profile.board))
-        board = stack.enter_context(session.board(leave_on=True))  # nothing is sent unpowered
+        bench = stack.enter_context(opened_bench(driving, file, profile.board))
+        board = stack.enter_context(driving.board(leave_on=True))  # nothing is sent unpowered
         bring_up = AutomaticBringUp(board, bench, profile, serial)
         bring_up.on_check = lambda check: board.note("bringup", **check._asdict())
         record = bring_up.record
@@ -88,7 +88,7 @@ def execute(arguments: Arguments) -> int:
             "verdict", verdict=record.verdict, complete=record.complete, message=record.outcome
         )
         if record.complete:
-            session.printer.text(textwrap.fill(UNSEEN, TEXT_COLUMNS))
+            driving.printer.text(textwrap.fill(UNSEEN, TEXT_COLUMNS))
     if arguments.out:
-        session.printer.text(f"Saved {plain(str(arguments.out))}.")
+        driving.printer.text(f"Saved {plain(str(arguments.out))}.")
     return int(record.verdict != "pass")

@@ -38,7 +38,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def _bus_options(arguments: Arguments, chip: Chip) -> tuple[list[str | None], int | None]:
-    if not chip.readable:
+    if not chip.uses_i2c:
         if arguments.scl or arguments.sda or arguments.address:
             raise InputError(f"the {chip.label} uses {chip.bus.name}, not I2C. Use only --channel.")
         return [arguments.channel], None

@@ -3,8 +3,8 @@
 example: benchctl off sc644"""
 
 from benchctl.chips.catalog import load_chip
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session
 
 
 def add_arguments(parser: Parser) -> None:
@@ -13,6 +13,6 @@ def add_arguments(parser: Parser) -> None:
 
 
 def execute(arguments: Arguments) -> int:
-    with Session(arguments, load_chip(arguments.chip)).board() as board:
+    with Driving(arguments, load_chip(arguments.chip)).board() as board:
         board.close()
     return 0

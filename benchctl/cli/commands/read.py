@@ -4,8 +4,8 @@ example: benchctl read sc620"""
 
 from benchctl.board.requests import check_readable
 from benchctl.chips.catalog import load_chip
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session
 
 
 def add_arguments(parser: Parser) -> None:
@@ -16,8 +16,8 @@ def add_arguments(parser: Parser) -> None:
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     check_readable(chip)
-    session = Session(arguments, chip)
-    with session.board(leave_on=True) as board:
+    driving = Driving(arguments, chip)
+    with driving.board(leave_on=True) as board:
         board.read()
-        session.report_state(board)
+        driving.report_state(board)
     return 0

@@ -5,8 +5,8 @@ example: benchctl run sc644-phone"""
 import sys
 
 from benchctl.base.errors import InterruptError
+from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session
 from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Say
 from benchctl.profiles.player import Player
@@ -23,13 +23,13 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     profile = read_profile(find_profile(arguments.profile))
-    session = Session(arguments, profile.chip, profile.board.limits)
-    check_tied_pins(profile, session.chip)
+    driving = Driving(arguments, profile.chip, profile.board.limits)
+    check_tied_pins(profile, driving.chip)
 
     def prompt(step: Say) -> None:
         if not step.waits:
             return
-        session.printer.clear_progress()
+        driving.printer.clear_progress()
         print(
             step.message if arguments.yes else f"{step.message} [Enter]",
             file=sys.stderr,
@@ -40,15 +40,15 @@ def execute(arguments: Arguments) -> int:
                 f"input ended at the prompt on line {step.line}. To go on unattended, give --yes."
             )
 
-    with session.board(arguments.leave_on) as board:
+    with driving.board(arguments.leave_on) as board:
         player = Player(board, profile, prompt)
-        player.on_step = lambda: session.printer.progress(
+        player.on_step = lambda: driving.printer.progress(
             f"step {player.done:,} of {player.total:,}"
         )
         player.play()
         if player.total:
-            session.printer.text(f"Played {player.done:,} of {player.total:,} steps.")
+            driving.printer.text(f"Played {player.done:,} of {player.total:,} steps.")
         if arguments.leave_on:
             board.prepare_to_leave_on()
-        session.report_state(board)
+        driving.report_state(board)
     return 0

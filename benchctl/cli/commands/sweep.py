@@ -11,8 +11,8 @@ from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.text import count, fold, name_value_pairs, plain
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
+from benchctl.cli.driving import Driving, board_section
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, board_section
 from benchctl.cli.vinsweep import sweep_vin
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.manual import HELP
@@ -94,9 +94,9 @@ def execute(arguments: Arguments) -> int:
     if arguments.step:
         raise InputError("--step goes with a sweep of vin. For fewer codes, use --at.")
     setup = SweepSetup(chip, section, _request(arguments))
-    session = Session(arguments, chip, section.limits)
-    session.shows_traffic = False
-    plan, printer, simulated = setup.plan, session.printer, session.device == SIMULATOR
+    driving = Driving(arguments, chip, section.limits)
+    driving.shows_traffic = False
+    plan, printer, simulated = setup.plan, driving.printer, driving.device == SIMULATOR
     results = setup.open_results(simulated, arguments.resume, arguments.overwrite)
     places = {target.point.key: place for place, target in enumerate(plan.targets, 1)}
 
@@ -119,7 +119,7 @@ def execute(arguments: Arguments) -> int:
 
     try:
         setup.run(
-            lambda begin: session.board(begin=begin),
+            lambda begin: driving.board(begin=begin),
             simulated,
             results,
             person=ConsolePerson(),

@@ -7,8 +7,8 @@ from benchctl.base.text import name_value_pairs
 from benchctl.board.requests import check_writes
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
+from benchctl.cli.driving import Driving, board_section
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.session import Session, board_section
 
 
 def add_arguments(parser: Parser) -> None:
@@ -28,8 +28,8 @@ def execute(arguments: Arguments) -> int:
         for r, v in name_value_pairs(arguments.writes, "0x01=0x12")
     ]
     check_writes(ChipState(chip), limits, writes, arguments.force)
-    session = Session(arguments, chip, limits)
-    with session.board() as board:
+    driving = Driving(arguments, chip, limits)
+    with driving.board() as board:
         board.write_all(writes, arguments.force)
-        session.finish_on(board)
+        driving.finish_on(board)
     return 0

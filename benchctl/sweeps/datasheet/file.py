@@ -16,7 +16,7 @@ from benchctl.sweeps.cells import (
     text_cell,
 )
 from benchctl.sweeps.datasheet.result import SCALES, RowResult
-from benchctl.sweeps.records import Layout, has_columns, read_records
+from benchctl.sweeps.records import RecordLayout, has_columns, read_records
 
 ROWS_FILE = "rows.csv"
 COLUMNS = (
@@ -31,7 +31,7 @@ CHECKED = (
     *("uncertainty", "fault", "withheld", "not_measured", "file", "chip", "kind", "row_count"),
     *("supply_v", "temperature_c", "load_ma", "instruments"),
 )
-LAYOUT = Layout((*CHECKED, "checksum"), COLUMNS)
+LAYOUT = RecordLayout((*CHECKED, "checksum"), COLUMNS)
 
 
 def is_rows_file(path: Path) -> bool:

@@ -17,7 +17,7 @@ NOMINAL_LEDS, SET_VIN = "nominal LED current", "VIN as set"
 STATED_VF, TYPICAL_VF = "stated VF", "typical VF"
 
 
-class Span(NamedTuple):
+class VinSpan(NamedTuple):
     low_nv: int
     high_nv: int
     step_nv: int
@@ -40,7 +40,7 @@ class Span(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class VinConditions:
     chip: str
-    span: Span
+    span: VinSpan
     settings: str  # as in `leds=1-4; main=10 mA`
     nominal_leds_na: int  # of all the lit LEDs together
     led_vf_nv: int | None = None  # as stated

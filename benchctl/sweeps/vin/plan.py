@@ -17,7 +17,7 @@ from benchctl.instruments.address import MANUAL
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.waveform import round_up
 from benchctl.sweeps.options import OptionError, in_option
-from benchctl.sweeps.vin.model import Span, VinConditions
+from benchctl.sweeps.vin.model import VinConditions, VinSpan
 
 VIN = "vin"  # in place of a control's name
 MAX_POINTS = 10_000
@@ -30,7 +30,7 @@ BY_HAND_STEP_NV = 100 * MILLI
 class VinPlan:
     chip: Chip
     section: BoardSection
-    span: Span
+    span: VinSpan
     codes: Codes  # what is set after a reset
     state: ChipState  # and what that gives
 
@@ -105,16 +105,16 @@ def plan_vin_sweep(
     return plan
 
 
-def usual_span(chip: Chip, file: BenchFile) -> Span:
+def usual_span(chip: Chip, file: BenchFile) -> VinSpan:
     lowest_nv, highest_nv = file.vin_range_nv(chip)
     by_hand = any(address.resource == MANUAL for address in file.addresses.values())
     step_nv = BY_HAND_STEP_NV if by_hand else USUAL_STEP_NV
-    return Span(lowest_nv, min(highest_nv, USUAL_HIGH_NV), step_nv)
+    return VinSpan(lowest_nv, min(highest_nv, USUAL_HIGH_NV), step_nv)
 
 
 def _span(
     chip: Chip, file: BenchFile, from_nv: int | None, to_nv: int | None, step_nv: int | None
-) -> Span:
+) -> VinSpan:
     for option, end_nv in (("from", from_nv), ("to", to_nv)):
         if end_nv is not None:
             with in_option(option):
@@ -135,7 +135,7 @@ def _span(
         step_nv = usual_step_nv
     if step_nv <= 0:
         raise OptionError("step", "a step of zero goes nowhere. Give one such as 50mV.")
-    span = Span(low_nv, high_nv, step_nv)
+    span = VinSpan(low_nv, high_nv, step_nv)
     if span.point_count > MAX_POINTS:
         raise OptionError(
             "step",

@@ -18,7 +18,7 @@ class StoppedError(Exception):
     """A person has asked to stop."""
 
 
-class Probe:
+class VinProbe:
     def __init__(self, task: OpenBoard, bench: OpenBench, plan: VinPlan) -> None:
         self.task, self.bench, self.plan = task, bench, plan
         unused = {ldo.name for ldo in plan.chip.of_kind("ldo")} - {*plan.ldos_on}

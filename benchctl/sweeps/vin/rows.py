@@ -16,17 +16,17 @@ from benchctl.sweeps.cells import (
     read_text_cell,
     text_cell,
 )
-from benchctl.sweeps.records import Layout, has_columns, read_records
+from benchctl.sweeps.records import RecordLayout, has_columns, read_records
 from benchctl.sweeps.vin.model import (
     FALLING,
     RATIOS,
     RISING,
     Direction,
     ModeChange,
-    Span,
     VinConditions,
     VinReading,
     VinRun,
+    VinSpan,
     backlight_efficiency,
     pump_efficiency,
 )
@@ -128,7 +128,7 @@ def read_vin_runs(path: Path) -> list[VinRun]:
     runs: dict[VinConditions, VinRun] = {}
     seen: dict[tuple[object, ...], object] = {}
     required = tuple(name for name in COLUMNS if "efficiency" not in name)
-    for line, cells in read_records(path, Layout(required, COLUMNS)):
+    for line, cells in read_records(path, RecordLayout(required, COLUMNS)):
         try:
             conditions = _conditions(cells)
             _add(runs.setdefault(conditions, VinRun(conditions)), cells, seen)
@@ -218,7 +218,7 @@ def _conditions(cells: Cells) -> VinConditions:
     names = {role: read_text_cell(cells, column) for role, column in _INSTRUMENTS.items()}
     conditions = VinConditions(
         chip=fold(read_text_cell(cells, "chip")),
-        span=Span(_volts(cells, "to_v"), _volts(cells, "from_v"), _volts(cells, "step_v")),
+        span=VinSpan(_volts(cells, "to_v"), _volts(cells, "from_v"), _volts(cells, "step_v")),
         settings=read_text_cell(cells, "settings"),
         nominal_leds_na=read_number_cell(cells, "nominal_leds_ma", MILLI, "ma") or 0,
         led_vf_nv=read_number_cell(cells, "stated_vf_v", ONE, "v"),

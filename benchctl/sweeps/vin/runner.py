@@ -18,7 +18,7 @@ from benchctl.sweeps.vin.model import (
     reading_fields,
 )
 from benchctl.sweeps.vin.plan import VinPlan
-from benchctl.sweeps.vin.probe import Probe, StoppedError
+from benchctl.sweeps.vin.probe import StoppedError, VinProbe
 from benchctl.sweeps.vin.results import VinResults
 from benchctl.sweeps.vin.search import find_mode_changes
 
@@ -52,7 +52,7 @@ def run_vin_sweep(
     if run.complete:
         return run
     results.on_warning = lambda text: task.note("warning", message=text)
-    probe = Probe(task, bench, plan)
+    probe = VinProbe(task, bench, plan)
     try:
         with suppress(StoppedError):
             _sweep(probe, results, record_reading)
@@ -62,7 +62,7 @@ def run_vin_sweep(
     return run
 
 
-def _sweep(probe: Probe, results: VinResults, record: Callable[[VinReading], None]) -> None:
+def _sweep(probe: VinProbe, results: VinResults, record: Callable[[VinReading], None]) -> None:
     points, readings = probe.plan.span.points, results.run.readings
 
     def restore_history() -> None:
@@ -80,7 +80,9 @@ def _sweep(probe: Probe, results: VinResults, record: Callable[[VinReading], Non
             restore_history()
 
 
-def _read_point(probe: Probe, direction: Direction, vin_nv: int, place: str) -> VinReading | None:
+def _read_point(
+    probe: VinProbe, direction: Direction, vin_nv: int, place: str
+) -> VinReading | None:
     """None if a person goes back to the point before."""
     probe.go(vin_nv, *probe.roles)
     answers: dict[str, Reading | Move] = {}

@@ -14,8 +14,8 @@ from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.bench.benchfile import INPUT
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.sweeps.vin.model import FALLING, ModeChange, VinRun
-from benchctl.sweeps.vin.probe import Probe
-from benchctl.sweeps.vin.steps import Step, Steps
+from benchctl.sweeps.vin.probe import VinProbe
+from benchctl.sweeps.vin.steps import Steps, VinStep
 
 RESOLUTION_NV = 10 * MILLI
 SURE_SIGMAS = 8  # how far a probe's noise must be from the line between two modes
@@ -26,7 +26,7 @@ class _UnreadError(Exception):
     """A probe says nothing of the mode. The message is why."""
 
 
-def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
+def find_mode_changes(probe: VinProbe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
     """For a run with all its readings, and the LEDs still lit. Those that it has are not sought.
 
     Returns what a reader should know of the search, which is nothing if all went well.
@@ -57,7 +57,7 @@ def find_mode_changes(probe: Probe, run: VinRun, on_change: Callable[[ModeChange
 
 
 class _Search:
-    def __init__(self, probe: Probe, steps: Steps) -> None:
+    def __init__(self, probe: VinProbe, steps: Steps) -> None:
         assert probe.bench.supply, "planning refuses a bench with none"
         self._probe, self._steps = probe, steps
         self._grid_nv = probe.bench.supply.step_nv
@@ -65,7 +65,7 @@ class _Search:
             self._grid_nv = RESOLUTION_NV
         self.finest_nv = max(self._grid_nv, RESOLUTION_NV)
 
-    def changes(self, step: Step, known: Sequence[ModeChange]) -> Iterator[ModeChange]:
+    def changes(self, step: VinStep, known: Sequence[ModeChange]) -> Iterator[ModeChange]:
         """One step of the sweep may hide two changes, with 1.5x between them."""
         before, after = step.before, step.after
         if any(c.direction == step.direction and c.to_ratio == after.ratio for c in known):
@@ -83,7 +83,7 @@ class _Search:
             yield first
         yield second
 
-    def _narrow(self, step: Step) -> ModeChange:
+    def _narrow(self, step: VinStep) -> ModeChange:
         before_nv, after_nv = step.before.vin_nv, step.after.vin_nv
         changed = True
         while abs(after_nv - before_nv) > self.finest_nv:
@@ -100,7 +100,7 @@ class _Search:
             after_nv=after_nv,
         )
 
-    def _return_to_old_mode(self, step: Step) -> bool:
+    def _return_to_old_mode(self, step: VinStep) -> bool:
         span = self._probe.plan.span
         start_nv = span.high_nv if step.direction == FALLING else span.low_nv
         if not self._has_changed(step, start_nv):
@@ -108,7 +108,7 @@ class _Search:
         self._probe.begin()  # the way back may lie beyond the range, but a reset forgets the mode
         return not self._has_changed(step, start_nv)
 
-    def _has_changed(self, step: Step, vin_nv: int) -> bool:
+    def _has_changed(self, step: VinStep, vin_nv: int) -> bool:
         self._probe.go(vin_nv, INPUT)
         margin_na = abs(step.after.input_na - step.before.input_na) / 2
         repeats = min(

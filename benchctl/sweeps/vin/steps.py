@@ -12,7 +12,7 @@ from typing import NamedTuple
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.benchfile import INPUT, LEDS
 from benchctl.chips.power import own_na
-from benchctl.chips.ratings import Supply
+from benchctl.chips.ratings import SupplyFigures
 from benchctl.sweeps.vin.model import FALLING, RATIOS, RISING, Direction, VinReading
 
 # As shares of the LED current. A change of mode moves the input current by half of it.
@@ -34,7 +34,7 @@ class Side(NamedTuple):
     ratio: float
 
 
-class Step(NamedTuple):
+class VinStep(NamedTuple):
     direction: Direction
     before: Side
     after: Side
@@ -44,7 +44,11 @@ class Steps:
     """`dark_na` is the input current with the LEDs off, where LDOs may add a load to it."""
 
     def __init__(
-        self, readings: Sequence[VinReading], nominal_na: int, supply: Supply, dark_na: int | None
+        self,
+        readings: Sequence[VinReading],
+        nominal_na: int,
+        supply: SupplyFigures,
+        dark_na: int | None,
     ) -> None:
         self._readings = [reading for reading in readings if INPUT in reading.values]
         self._supply, self._dark_na = supply, dark_na
@@ -82,13 +86,13 @@ class Steps:
     def is_dark(self, input_na: float) -> bool:
         return input_na - (self._dark_na or 0) < DARK * self._leds_na
 
-    def __iter__(self) -> Iterator[Step]:
+    def __iter__(self) -> Iterator[VinStep]:
         falling = [r for r in self._readings if r.direction == FALLING]
         rising = falling[-1:] + [r for r in self._readings if r.direction == RISING]
         yield from self._along(FALLING, falling)
         yield from self._along(RISING, rising)
 
-    def _along(self, direction: Direction, leg: list[VinReading]) -> Iterator[Step]:
+    def _along(self, direction: Direction, leg: list[VinReading]) -> Iterator[VinStep]:
         sign = 1 if direction == FALLING else -1  # the current only rises as VIN falls
         raw = [sign * reading.values[INPUT] for reading in leg]
         # The median of three drops a stray reading, and leaves a step where it is.
@@ -104,7 +108,7 @@ class Steps:
             if high_na - low_na > max(least_na, CONFIRM_SIGMAS * self.noise_na):
                 old, new = self._modes(low_na, high_na, leg[edge].input_offset_na)[::sign]
                 before = Side(leg[edge - 1].vin_nv, before_na, old)
-                yield Step(direction, before, Side(leg[edge].vin_nv, after_na, new))
+                yield VinStep(direction, before, Side(leg[edge].vin_nv, after_na, new))
 
     def _modes(self, low_na: float, high_na: float, offset_na: int) -> tuple[float, float]:
         """The pair that explains both levels with the least error in LED current and in zero."""

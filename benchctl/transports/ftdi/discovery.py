@@ -33,7 +33,7 @@ _UNKNOWN = "unknown FTDI part"
 
 
 @dataclass(frozen=True)
-class Port:
+class AdapterPort:
     """One port of one adapter."""
 
     usb_device: Any = field(repr=False, compare=False)
@@ -141,7 +141,7 @@ def backend() -> Any:
         raise DeviceError(f"libusb could not be loaded. {cures.libusb_cure()}") from None
 
 
-def find_ports() -> list[Port]:
+def find_ports() -> list[AdapterPort]:
     try:
         devices = list(usb.core.find(find_all=True, backend=backend(), idVendor=Ftdi.FTDI_VENDOR))
         ports = [port for device in devices for port in _ports_of(device)]
@@ -153,16 +153,16 @@ def find_ports() -> list[Port]:
     return sorted(ports, key=lambda p: (not _known_to_pyftdi(p), p.place, not p.is_default))
 
 
-def _label(port: Port) -> tuple[int, str, int]:
+def _label(port: AdapterPort) -> tuple[int, str, int]:
     """All that a URL with a serial number says."""
     return port.usb_device.idProduct, port.serial, port.number
 
 
-def _known_to_pyftdi(port: Port) -> bool:
+def _known_to_pyftdi(port: AdapterPort) -> bool:
     return port.usb_device.idProduct in PYFTDI_PRODUCTS.values()
 
 
-def _ports_of(device: Any) -> list[Port]:
+def _ports_of(device: Any) -> list[AdapterPort]:
     kind = KINDS.get(device.bcdDevice, _UNKNOWN)
     serial, product, denied = "", "", None
     try:
@@ -174,7 +174,7 @@ def _ports_of(device: Any) -> list[Port]:
     finally:
         usb.util.dispose_resources(device)
     numbers = range(1, device[0].bNumInterfaces + 1)
-    return [Port(device, kind, serial, number, denied, product) for number in numbers]
+    return [AdapterPort(device, kind, serial, number, denied, product) for number in numbers]
 
 
 def _string(device: Any, index: int) -> str:
@@ -184,7 +184,7 @@ def _string(device: Any, index: int) -> str:
         return ""  # a blank EEPROM
 
 
-def choose_port(device: str) -> Port:
+def choose_port(device: str) -> AdapterPort:
     """The one usable port that `ftdi` or a pyftdi URL names."""
     match = _URL.fullmatch(device)
     if not match and device != "ftdi":
@@ -229,8 +229,8 @@ def _number(text: str, base: int = 0) -> int | None:
 
 
 def _matching(
-    ports: list[Port], vendor: str, product: str | None, locator: str | None, number: int
-) -> list[Port]:
+    ports: list[AdapterPort], vendor: str, product: str | None, locator: str | None, number: int
+) -> list[AdapterPort]:
     if vendor not in ("", "ftdi") and _number(vendor) != Ftdi.FTDI_VENDOR:
         return []
     pid = product and PRODUCTS.get(product.lower(), _number(product))

@@ -11,8 +11,8 @@ from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.transports import mpsse
 from benchctl.transports.ftdi import cures
-from benchctl.transports.ftdi.discovery import Port, backend, choose_port, find_ports
-from benchctl.transports.ftdi.link import Link
+from benchctl.transports.ftdi.discovery import AdapterPort, backend, choose_port, find_ports
+from benchctl.transports.ftdi.link import UsbLink
 from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
 from benchctl.transports.operations import Read
 
@@ -33,10 +33,10 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
             yield Finding("port", "note", _which_port(port, ports))
         if port.on_tigard:
             yield Finding("wiring", "note", cures.TIGARD_SWITCHES)
-        elif chip and chip.readable and not port.open_drain:
+        elif chip and chip.uses_i2c and not port.open_drain:
             yield Finding("wiring", "note", cures.SDA_RESISTOR)
         name = "permission"
-        with closing(Link(port)) as link:
+        with closing(UsbLink(port)) as link:
             yield Finding(name, "ok", f"{port.name} opens, and is not in use")
             yield Finding("MPSSE", "ok", "answers")
             name = "idle level"
@@ -46,13 +46,13 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
                 "read-back", "note", "not tested. Name the wired chip: benchctl doctor CHIP"
             )
             return
-        name = "chip" if chip.readable else "read-back"
+        name = "chip" if chip.uses_i2c else "read-back"
         yield from _probe(port, chip)
     except DeviceError as error:
         yield Finding("MPSSE" if "MPSSE of" in str(error) else name, "failed", str(error))
 
 
-def _listed(ports: list[Port]) -> Iterator[Finding]:
+def _listed(ports: list[AdapterPort]) -> Iterator[Finding]:
     for port in ports:
         if port.unsuitable:
             yield Finding("adapter", "note", f"{port.name}: {port.unsuitable}")
@@ -64,7 +64,7 @@ def _listed(ports: list[Port]) -> Iterator[Finding]:
         yield Finding("adapter", "note", cures.shared_serial(serial))
 
 
-def _which_port(port: Port, ports: list[Port]) -> str:
+def _which_port(port: AdapterPort, ports: list[AdapterPort]) -> str:
     text = f"using port {port.number}, "
     text += "the ADBUS pins" if port.number == 1 else "so read BDBUS for ADBUS in the wiring"
     for other in ports:
@@ -78,7 +78,7 @@ def _idle_level(pins: int, chip: Chip | None) -> str:
     wires = {mpsse.DATA_OUT: "ADBUS1", mpsse.DATA_IN: "ADBUS2"}
     if chip:
         wires[mpsse.DATA_OUT] = f"{chip.bus.wires[-1]} (ADBUS1)"
-    if chip and chip.readable:
+    if chip and chip.uses_i2c:
         wires[mpsse.CLOCK] = "SCL (ADBUS0)"
     for pin, wire in wires.items():
         if not pins & pin:
@@ -86,7 +86,7 @@ def _idle_level(pins: int, chip: Chip | None) -> str:
     return "high"
 
 
-def _probe(port: Port, chip: Chip) -> Iterator[Finding]:
+def _probe(port: AdapterPort, chip: Chip) -> Iterator[Finding]:
     with closing(FtdiTransport(chip, port.url, Clock())) as transport:
         if isinstance(chip.bus, I2c):
             address = next(iter(chip.registers))

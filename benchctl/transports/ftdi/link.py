@@ -11,7 +11,7 @@ import usb.util
 
 from benchctl.base.errors import DeviceError
 from benchctl.transports.ftdi import cures
-from benchctl.transports.ftdi.discovery import Port
+from benchctl.transports.ftdi.discovery import AdapterPort
 from benchctl.transports.ftdi.lock import Lock
 from benchctl.transports.ftdi.parts import AnyFtdi
 from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
@@ -20,13 +20,13 @@ REPLY_TIMEOUT_S = 1.0
 _BAD_COMMAND, _BAD_COMMAND_REPLY = b"\xaa", b"\xfa\xaa"
 _LARGEST_BUFFER_BYTES = 4096  # the FT2232H's, so that one read takes all that is waiting
 _USB_ERRORS = (OSError, ValueError, NotImplementedError)  # FtdiError and USBError are OSErrors
-_OPEN_LINKS: set["Link"] = set()
+_OPEN_LINKS: set["UsbLink"] = set()
 
 
-class Link:
+class UsbLink:
     """Opens with every pin an input. Not thread-safe: only the gate's thread uses it."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: AdapterPort) -> None:
         self.port = port
         self._ftdi = AnyFtdi()
         self._in_step = False  # no reply to an earlier packet can still arrive

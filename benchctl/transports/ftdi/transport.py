@@ -7,7 +7,7 @@ from benchctl.protocols.onewire import OneWireBus
 from benchctl.protocols.waveform import Waveform
 from benchctl.transports import mpsse
 from benchctl.transports.ftdi.discovery import choose_port
-from benchctl.transports.ftdi.link import Link
+from benchctl.transports.ftdi.link import UsbLink
 from benchctl.transports.mpsse_transport import MpsseTransport
 from benchctl.transports.transport import Receipt, Status, no_ack_error
 
@@ -26,7 +26,7 @@ class FtdiTransport(MpsseTransport):
         self.device, self.description = port.url, port.name
         self.reads_back = False  # ADBUS2 has been seen to follow the wire
         self._bus_at_rest = False
-        self._link = Link(port)
+        self._link = UsbLink(port)
         try:
             self._link.exchange(mpsse.set_up(chip, port.open_drain), 1)
         except DeviceError:

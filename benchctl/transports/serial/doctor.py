@@ -9,7 +9,7 @@ from benchctl.base.finding import Finding
 from benchctl.chips.model import Chip
 from benchctl.transports.serial.discovery import SERIAL, find_cables
 from benchctl.transports.serial.framing import BAUD_RATES
-from benchctl.transports.serial.port import Port
+from benchctl.transports.serial.port import CablePort
 from benchctl.transports.serial.transport import SerialTransport
 from benchctl.transports.serial.wiring import LEVEL_WARNING
 
@@ -29,7 +29,7 @@ def examine_cable(device: str, chip: Chip | None) -> Iterator[Finding]:
     name, opens = "port", f"{device} opens, and is not in use"
     try:
         if chip is None:
-            Port(device.removeprefix(SERIAL), BAUD_RATES[0]).close()
+            CablePort(device.removeprefix(SERIAL), BAUD_RATES[0]).close()
             yield Finding(name, "ok", opens)
             cure = "Name the wired chip: benchctl doctor CHIP --device " + device
             yield Finding("read-back", "note", f"not tested. {cure}")

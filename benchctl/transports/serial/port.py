@@ -22,10 +22,10 @@ else:
 
 WRITE_TIMEOUT_S = 1.0
 _MAX_READ_BYTES = 4096
-_OPEN_PORTS: set["Port"] = set()
+_OPEN_PORTS: set["CablePort"] = set()
 
 
-class Port:
+class CablePort:
     """Opening leaves TX as it is. Not thread-safe: only the gate's thread uses it."""
 
     def __init__(self, path: str, baud: int) -> None:

@@ -12,7 +12,7 @@ from benchctl.transports.serial.framing import (
     chip_on_cable,
     choose_framing,
 )
-from benchctl.transports.serial.port import Port
+from benchctl.transports.serial.port import CablePort
 from benchctl.transports.transport import Encoding, Receipt, Status, Transport
 
 DRAIN_TIMEOUT_NS = 1 * SECOND
@@ -31,7 +31,7 @@ class SerialTransport(Transport):
         self._echoes: bool | None = None  # whether RX is on the wire, once that is known
         self._after_break = True  # its echo may still come. An earlier program may have left one
         self._at_rest = False  # the wire is high, and the chip is between frames
-        self._port = Port(path, self._framing.baud)
+        self._port = CablePort(path, self._framing.baud)
 
     def preview(self, operation: Operation) -> Encoding:
         if isinstance(operation, Write):

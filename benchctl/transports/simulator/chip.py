@@ -37,7 +37,7 @@ class SimulatedChip:
     def set_pin(self, name: str, high: bool, now_ns: int) -> None:
         chip, was_high = self.state.chip, name not in self.state.low_pins
         self.state = self.state.with_pin(name, high)
-        if name == RESET_PIN and chip.readable and high != was_high:
+        if name == RESET_PIN and chip.uses_i2c and high != was_high:
             self.state = ChipState.after_reset(chip, self.state.low_pins)
             self._ready_ns = now_ns + chip.bus.limits["start_up"].min_ns
 

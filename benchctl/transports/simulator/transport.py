@@ -29,7 +29,7 @@ class SimulatedTransport(MpsseTransport):
         start_ns = self._clock.now_ns()
         end_ns = start_ns + waveform.duration_ns
         value = 0
-        if self.chip.readable:
+        if self.chip.uses_i2c:
             value = self._play_i2c(waveform, start_ns)
         else:
             self._target.hear(waveform.edges(start_ns), end_ns)
@@ -66,7 +66,7 @@ class SimulatedTransport(MpsseTransport):
 
     def _hold(self, wire_level: int, low_pins: frozenset[str]) -> Status:
         now_ns = self._clock.now_ns()
-        if not self.chip.readable:
+        if not self.chip.uses_i2c:
             self._target.hear([(now_ns, wire_level)], now_ns)
         for name in self.chip.gpio:
             self._target.set_pin(name, name not in low_pins, now_ns)

@@ -6,7 +6,7 @@ from contextvars import copy_context
 
 from benchctl.base.errors import DeviceError, InputError, InterruptError
 from benchctl.base.files import save_text
-from benchctl.bringup.guided import BringUp, Move
+from benchctl.bringup.guided import BringUp, Turn
 from benchctl.chips.leds import format_leds, parse_leds
 from benchctl.tui import flows
 from benchctl.tui.guide import DialogGuide, draft_path, results_text
@@ -46,7 +46,7 @@ async def bring_up(app: Workspace) -> None:
         if await choose(app, heading, f"{text}\n\n{results_text(run)}", options) == 0:
             await _save(app, run)
             return
-        run.go(Move.BACK)
+        run.go(Turn.BACK)
 
 
 async def _begin(app: Workspace) -> BringUp:

@@ -104,7 +104,7 @@ async def save_recording(app: Workspace) -> None:
     session = app.tab.session
     events, start = list(session.history), session.before_history
     path = await ask_where_to_save(app, "Save the recording", f"{session.chip.name}-recording.yaml")
-    start = start if start and start.known else None
+    start = start if start and start.is_complete else None
     save_text(path, recorded_profile(session.profile, path, events, start), overwrite=True)
     partial = f" It holds the last {KEPT_EVENTS:,} events." if len(events) == KEPT_EVENTS else ""
     app.tell(f"Saved {path}.{partial} Open it and press p to replay.")

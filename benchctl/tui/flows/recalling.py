@@ -6,7 +6,7 @@ from benchctl.base.errors import InputError, LimitError
 from benchctl.board.requests import check_change
 from benchctl.chips.state import ChipState, Codes
 from benchctl.tui.changes import confirm_unless_stale, lighting_leds, list_changes, raises_ldo
-from benchctl.tui.recall import Snapshots, Step
+from benchctl.tui.recall import Snapshots, UndoStep
 from benchctl.tui.session import Session
 from benchctl.tui.workspace import Workspace
 
@@ -21,7 +21,9 @@ async def redo(app: Workspace) -> None:
     await _take_step(app, "redo", steps.forward, steps.back)
 
 
-async def _take_step(app: Workspace, verb: str, source: deque[Step], other: deque[Step]) -> None:
+async def _take_step(
+    app: Workspace, verb: str, source: deque[UndoStep], other: deque[UndoStep]
+) -> None:
     session = app.tab.session
     session.require_known()
     if session.held is not None:

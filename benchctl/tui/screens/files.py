@@ -14,7 +14,7 @@ from textual.widgets import Input, Static
 from benchctl.base.errors import InputError
 from benchctl.base.files import check_new, user_path
 from benchctl.base.text import plain, plain_lines
-from benchctl.tui.filelist import FileList, Offer
+from benchctl.tui.filelist import Completion, FileList
 from benchctl.tui.memory import remember_file
 from benchctl.tui.screens.dialogs import Dialog, answer_of, confirm
 from benchctl.tui.screens.leaving import leave
@@ -28,17 +28,17 @@ ORIGIN_CELLS = 8
 class OfferList(Listing, can_focus=False):
     """It has no cursor until an arrow is pressed, so Enter alone takes what was typed."""
 
-    def __init__(self, picked: Callable[[Offer], None]) -> None:
+    def __init__(self, picked: Callable[[Completion], None]) -> None:
         super().__init__(classes="")
         self._picked = picked
-        self._offers: list[Offer] = []
+        self._offers: list[Completion] = []
 
-    def show(self, offers: list[Offer]) -> None:
+    def show(self, offers: list[Completion]) -> None:
         self._offers = offers
         self.move_to(None)
 
     @property
-    def chosen(self) -> Offer | None:
+    def chosen(self) -> Completion | None:
         return None if self.cursor is None else self._offers[self.cursor]
 
     @property

@@ -36,7 +36,7 @@ class FadePlot(Lines):
 
     def _current_ma(self, bank: Control, at_ns: int) -> float | None:
         state = next((state for time_ns, state in self._states if time_ns <= at_ns), None)
-        if state is None or not state.known:
+        if state is None or not state.is_complete:
             return None
         lit = state.lit(bank)
         return (state.led_na(lit.bit_length(), at_ns) or 0) / MILLI if lit else 0

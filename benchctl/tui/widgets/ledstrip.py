@@ -76,7 +76,9 @@ class LedStrip(ControlWidget):
         absent = fitted is not None and not fitted >> led - 1 & 1
         enabled = (self.code or 0) >> led - 1 & 1
         box = "?" if self.code is None else "x" if enabled else "-" if absent else " "
-        letter = " " * (width > 5) + bank.label[0] if bank and chip.banks and outputs.known else ""
+        letter = (
+            " " * (width > 5) + bank.label[0] if bank and chip.banks and outputs.is_complete else ""
+        )
         if self.has_focus and led == self._cursor + 1:
             head_tone = "accent bold reverse"
         elif self.control.name in self.view.unsent:

@@ -32,7 +32,7 @@ class Slider(ControlWidget):
     def _why_dark(self) -> tuple[str, ...]:
         """Why moving it would light nothing, and the cure. The longest wording is first."""
         wanted, control = self.view.wanted, self.control
-        if control.kind != "current" or not self.can_focus or not wanted.known:
+        if control.kind != "current" or not self.can_focus or not wanted.is_complete:
             return ()
         if wanted.lit(control) or self.view.playing:  # a chaser would make the notes flicker
             return ()

@@ -5,9 +5,9 @@ import pytest
 from benchctl.base.errors import InputError
 from benchctl.sweeps.vin.model import (
     ModeChange,
-    Span,
     VinConditions,
     VinReading,
+    VinSpan,
     backlight_efficiency,
     hysteresis_nv,
     pump_efficiency,
@@ -18,7 +18,7 @@ from benchctl.sweeps.vin.rows import is_vin_file, read_vin_runs
 M = 10**6
 CONDITIONS = VinConditions(
     chip="sc662",
-    span=Span(3000 * M, 4000 * M, 1000 * M),
+    span=VinSpan(3000 * M, 4000 * M, 1000 * M),
     settings="leds=1-6; main=10 mA",
     nominal_leds_na=60 * M,
     serial="=1+1",
@@ -108,7 +108,7 @@ def test_a_file_that_someone_changed_is_left_to_them(tmp_path):
         ({"settings": "leds=1-6; main=12 mA"}, "main=10 mA against main=12 mA"),
         ({"temperature_nc": None}, "temperature -40 .?C against temperature not stated"),
         ({"instruments": CONDITIONS.instruments[:1]}, "input meter manual against no input meter"),
-        ({"span": Span(3000 * M, 4000 * M, 500 * M)}, "steps of 1 V against range"),
+        ({"span": VinSpan(3000 * M, 4000 * M, 500 * M)}, "steps of 1 V against range"),
         ({"simulated": False}, "board simulated against board real"),
     ],
 )

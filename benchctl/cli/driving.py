@@ -30,7 +30,7 @@ def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
     return read_profile(find_profile(arguments.profile), chip).board
 
 
-class Session:
+class Driving:
     """Making one checks the options and sends nothing."""
 
     def __init__(self, arguments: Arguments, chip: Chip, limits: Limits | None = None) -> None:
@@ -104,7 +104,7 @@ class Session:
 
         def save() -> None:
             # Long enough that a decoder can tell that the first frame is whole.
-            idle_ns = SECOND // (10_000 if self.chip.readable else 160)
+            idle_ns = SECOND // (10_000 if self.chip.uses_i2c else 160)
             text = recording.text(f"benchctl {self.chip.label}, {origin}", idle_ns)
             save_text(self._arguments.vcd, text, overwrite=self._arguments.overwrite)
 
