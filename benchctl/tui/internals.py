@@ -63,6 +63,10 @@ class StallProofApp(App[None]):
         self._dropping_frames = False
         self._shown = ShownCells()
 
+    @property
+    def link_free_s(self) -> float:
+        return self._shown.link_free_s
+
     def on_resize(self) -> None:
         self._shown.forget()  # the terminal may have cut or moved its text
 

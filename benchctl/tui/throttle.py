@@ -6,11 +6,17 @@ from collections.abc import Callable
 
 from textual.widget import Widget
 
+from benchctl.tui.internals import StallProofApp
+
 MIN_WAIT_S = 0.008  # so that the control under the key is on screen first
 
 
 class Throttle:
-    def __init__(self, owner: Widget, interval_s: float, draw: Callable[[], None]) -> None:
+    def __init__(
+        self, owner: Widget, interval_s: float, draw: Callable[[], None], paced: bool = False
+    ) -> None:
+        """If `paced`, it also waits until a slow link would have carried all that was drawn."""
+        self._paced = paced
         self._owner, self._interval_s, self._draw = owner, interval_s, draw
         self._due_s = 0.0
         self.waiting = False
@@ -26,5 +32,11 @@ class Throttle:
 
     def _fire(self) -> None:
         self.waiting = False
-        if self._owner.is_running:
+        if not self._owner.is_running:
+            return
+        app = self._owner.app
+        if self._paced and isinstance(app, StallProofApp) and app.link_free_s > time.monotonic():
+            self._due_s = app.link_free_s - self._interval_s
+            self.ask()
+        else:
             self._draw()

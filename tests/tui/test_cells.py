@@ -16,8 +16,13 @@ def cells_of(screen):
 def test_only_the_cell_that_differs_is_sent():
     shown = ShownCells()
     shown.update([(2, 4, [("main = 10 mA", PENS[1])])])
-    assert shown.update([(2, 4, [("main = 11 mA", PENS[1])])]) == "\x1b[5;11H\x1b[31m1\x1b[0m"
+    assert shown.update([(2, 4, [("main = 11 mA", PENS[1])])]) == "\x1b[31m\x1b[5;11H1\x1b[0m"
     assert shown.update([(2, 4, [("main = 11 mA", PENS[1])])]) == ""
+
+
+def test_each_pen_is_taken_up_once():
+    rows = [(0, y, [("ab", PENS[1]), ("cd", PENS[2])]) for y in range(9)]
+    assert ShownCells().update(rows).count("\x1b[31m") == 1
 
 
 def test_random_updates_leave_the_screen_that_sending_everything_would():
