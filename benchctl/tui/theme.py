@@ -52,12 +52,13 @@ DARK, LIGHT = _theme("benchctl-dark", True), _theme("benchctl-light", False)
 
 @lru_cache(maxsize=1024)
 def style_of(tone: str, dark: bool) -> Style:
-    """A tone is a colour's name or `#rrggbb`, then any of `bold` and `reverse`."""
+    """A tone is a colour's name or `#rrggbb`, then any of `bold`, `reverse` and `on#rrggbb`."""
     name, *effects = tone.split()
     colour, background = (
         _COLOURS.get(name, (name, name))[not dark],
         _COLOURS["background"][not dark],
     )
+    background = next((each[2:] for each in effects if each.startswith("on#")), background)
     bold, reverse = "bold" in effects or None, "reverse" in effects or None
     return Style(
         color=Color.parse(colour).rich_color, bgcolor=background, bold=bold, reverse=reverse

@@ -37,6 +37,10 @@ class View:
     playing: bool = False  # a profile or the demo has the controls
     measured: Measured | None = None
 
+    @property
+    def is_fading(self) -> bool:
+        return any(self.outputs.fade_of(bank, self.now_ns) for bank in self.outputs.chip.currents)
+
 
 class Frame(NamedTuple):
     """What the preview draws."""

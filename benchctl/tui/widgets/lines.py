@@ -45,6 +45,8 @@ def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = 
 
 
 class Lines(Widget):
+    ALWAYS_DARK = False
+
     def __init__(self, classes: str = "", name: str | None = None) -> None:
         super().__init__(classes=classes, name=name)
         self._drawn: Sequence[Line] = ()
@@ -77,7 +79,7 @@ class Lines(Widget):
         size = self.size
         if size != self._drawn_size:
             self._drawn_size, self._drawn = size, self.draw(*size)
-        dark = self.app.current_theme.dark
+        dark = self.ALWAYS_DARK or self.app.current_theme.dark
         line = self._drawn[y] if y < len(self._drawn) else ()
         strip = Strip([Segment(text, style_of(tone, dark)) for text, tone in line if text])
         return strip.adjust_cell_length(size.width, style_of("plain", dark))
