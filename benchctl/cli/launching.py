@@ -47,6 +47,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
     from benchctl.board.opening import at_speed
     from benchctl.chips.catalog import load_chip
     from benchctl.transports.devices import chip_on, resolve_device
+    from benchctl.transports.simulator.transport import SIMULATOR
 
     chip = load_chip(arguments.chip) if arguments.chip else None
     profile = None
@@ -66,6 +67,10 @@ def launch(arguments: Arguments, demo: bool) -> int:
         from benchctl.cli.benches import bench_for_app
 
         bench = bench_for_app(arguments, chip, profile, device)
+    elif demo and device == SIMULATOR:  # for the scene that lowers the supply
+        from benchctl.bench.benchfile import find_bench
+
+        bench = find_bench("sim")
     require_terminal()
 
     gc.disable()  # until the first screen is up

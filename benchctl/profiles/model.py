@@ -16,6 +16,7 @@ class Set(NamedTuple):
     line: int
     settings: Texts
     lines: tuple[int, ...] = ()  # of each setting
+    slowly_ns: int = 0  # how long a tour takes to draw its frame, before sending it
 
 
 class RawWrite(NamedTuple):
@@ -43,6 +44,14 @@ class Say(NamedTuple):
     waits: bool  # a prompt does; a caption does not
 
 
+class SimulatedVin(NamedTuple):
+    """Only a tour acts on it, and only with a simulated supply."""
+
+    line: int
+    vin_nv: int
+    duration_ns: int
+
+
 class Reset(NamedTuple):
     line: int
 
@@ -54,7 +63,7 @@ class Repeat:
     steps: tuple["Step", ...]
 
 
-Step = Set | RawWrite | Wait | Ramp | Say | Reset | Repeat
+Step = Set | RawWrite | Wait | Ramp | Say | Reset | Repeat | SimulatedVin
 
 
 @dataclass(frozen=True)

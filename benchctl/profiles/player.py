@@ -113,6 +113,7 @@ class Player:
         while True:
             now_ns = clock.now_ns()
             self._allow_for_hold_up(now_ns)
+            self._while_waiting()
             if self.paused.is_set():
                 board.wait_until(now_ns + POLL_NS)
                 self._expect(clock.now_ns())
@@ -123,6 +124,9 @@ class Player:
             else:
                 self._expect(now_ns)
                 return board.raise_if_cancelled()
+
+    def _while_waiting(self) -> None:
+        """Called at least every POLL_NS of a wait or a pause."""
 
     def _restart_schedule(self) -> None:
         self._due_ns = self.board.clock.now_ns()

@@ -22,6 +22,7 @@ from benchctl.profiles.model import (
     Reset,
     Say,
     Set,
+    SimulatedVin,
     Step,
     Wait,
 )
@@ -29,7 +30,7 @@ from benchctl.profiles.model import (
 MAX_REPEAT = 10**15
 TOLERANCES = ("current_tolerance", "matching_tolerance", "ldo_tolerance")
 _STEP_KEYS = {
-    "set": (),
+    "set": ("slowly",),
     "write": ("force",),
     "wait": (),
     "ramp": (),
@@ -37,6 +38,7 @@ _STEP_KEYS = {
     "prompt": (),
     "caption": (),
     "reset": (),
+    "simulated_vin": (),
 }
 
 
@@ -150,7 +152,15 @@ class _Reader:
             raise InputError(f"{kind} has no value. Put it after the colon, or indent it further.")
         match kind:
             case "set":
-                return self._set(entry)
+                step = self._set(entry)
+                if "slowly" in keys and len(doc.pairs(entry)) != 1:
+                    raise InputError("slowly draws one frame. Set one control in this step.")
+                slowly_ns = doc.quantity(keys["slowly"], "s") if "slowly" in keys else 0
+                return step._replace(slowly_ns=slowly_ns)
+            case "simulated_vin":
+                move = doc.mapping(entry, ("to", "over"), "to over")
+                vin_nv = doc.quantity(move["to"], "V")
+                return SimulatedVin(line, vin_nv, doc.quantity(move["over"], "s"))
             case "write":
                 words = ("true", "yes", "on", "false", "no", "off")
                 force = "force" in keys and doc.choice(keys["force"], words) in words[:3]

@@ -79,7 +79,10 @@ class BenchApp(Workspace):
         if isinstance(event, events.Paste):
             return await take_paste(self, event)
         if isinstance(event, events.MouseDown) and self.touring:
-            self.run_flow(flows.playing.stop)
+            if event.screen_y == self.key_bar.region.y:
+                return False
+            if not self.staged:  # on the stage, a click may only be meant to raise the window
+                self.run_flow(flows.touring.take_over)
             return True
         return False
 
@@ -95,6 +98,7 @@ class BenchApp(Workspace):
     def make_tab(self, session: Session) -> ChipTab:
         """Widgets call, and do not post, so that a dialog is on its way before the next key."""
         tab = ChipTab(session)
+        tab.touring = lambda: self.touring
         for widget in tab.controls:
             widget.edit = lambda control: self.run_flow(flows.values.type_value, control)
         tab.registers.edit = lambda register: self.run_flow(flows.values.type_register, register)
@@ -130,5 +134,6 @@ class BenchApp(Workspace):
             session.board.description if session.status == "LIVE" else "",
         )
         mode = "holding" if session.held is not None else "usual"
+        mode = "staged" if self.staged and mode == "usual" else mode
         mode = "touring" if self.touring else "playing" if session.player else mode
         self.key_bar.show(key_bar_entries(self, mode), KEYS_BY_MODE[mode])

@@ -1,5 +1,6 @@
 """Everything that the app can do, once: for its keys, the key bar, the palette and the help."""
 
+from collections.abc import Callable
 from functools import partial
 
 from benchctl.tui import flows
@@ -168,7 +169,16 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.connecting.set_speed),
     ),
     Command(
-        "", "Demo", "Play the looping tour", lambda app: app.run_beside_user(flows.playing.demo)
+        "S",
+        "Stage",
+        "Large LEDs and captions, for an audience",
+        lambda app: app.run_flow(flows.basics.toggle_stage),
+    ),
+    Command(
+        "D",
+        "Demo",
+        "Play the looping tour, or resume it",
+        lambda app: app.run_flow(flows.touring.demo),
     ),
     Command(
         "", "Light or dark", "Switch the theme", lambda app: app.run_flow(flows.basics.toggle_theme)
@@ -194,12 +204,27 @@ COMMANDS: tuple[Command, ...] = (
 )
 BY_KEY = {command.key: command for command in COMMANDS if command.key}
 
+# During a tour, by Textual's name for the key. A presenter's clicker sends PgUp and PgDn.
+PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
+    "space": lambda app: app.run_flow(flows.touring.pause),
+    "right": lambda app: app.run_flow(flows.touring.go_by, 1),
+    "pagedown": lambda app: app.run_flow(flows.touring.go_by, 1),
+    "left": lambda app: app.run_flow(flows.touring.go_by, -1),
+    "pageup": lambda app: app.run_flow(flows.touring.go_by, -1),
+    "plus": lambda app: app.run_flow(flows.touring.change_speed, 1),
+    "equals_sign": lambda app: app.run_flow(flows.touring.change_speed, 1),
+    "minus": lambda app: app.run_flow(flows.touring.change_speed, -1),
+    "enter": lambda app: app.run_flow(flows.touring.take_over),
+    "S": BY_KEY["S"].run,
+}
+
 # What the key bar offers. Where it is short of room, the last keys go first.
 KEYS_BY_MODE = {
     "usual": "x?q:cbmluhosra",
     "holding": "xgd:?q",
     "playing": "xpt:?q",
     "touring": "xq",
+    "staged": "xS?q:Dapf",
 }
 _KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs", ":": "More"}
 
@@ -210,5 +235,21 @@ def key_bar_entries(app: Workspace, mode: str) -> list[KeyEntry]:
         KeyEntry(c.key, _KEY_BAR_NAMES.get(c.key, c.name), partial(c.run, app)) for c in shown
     ]
     if mode == "touring":
-        return [KeyEntry("any key", "Take over", partial(BY_KEY["t"].run, app)), *entries]
+        paused = app.tour is not None and app.tour.paused
+        presenting = (
+            ("Space", "Go on" if paused else "Pause", "space"),
+            ("← →", "Scene", "right"),
+            ("+ -", "Speed", "plus"),
+            ("Enter", "Take over", "enter"),
+            ("S", "Panel" if app.staged else "Stage", "S"),
+        )
+        return [
+            *(
+                KeyEntry(text, name, partial(PRESENTER_KEYS[key], app))
+                for text, name, key in presenting
+            ),
+            *(entry._replace(name="Off") if entry.key == "x" else entry for entry in entries),
+        ]
+    if app.staged:
+        return [entry._replace(name="Panel") if entry.key == "S" else entry for entry in entries]
     return entries

@@ -12,8 +12,7 @@ from typing import Protocol, runtime_checkable
 
 from textual import events
 
-from benchctl.tui import flows
-from benchctl.tui.commands import BY_KEY
+from benchctl.tui.commands import BY_KEY, PRESENTER_KEYS
 from benchctl.tui.layouts import rename_urgent_key
 from benchctl.tui.widgets.control import ControlWidget
 from benchctl.tui.widgets.lines import Lines
@@ -41,10 +40,12 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
     key = event.key
     character = key if key in URGENT else event.character or ""
     is_number = bool(_NUMBER_START.match(character))
-    if app.touring:
-        app.run_flow(flows.playing.stop)
-        if key not in URGENT and not is_number:
-            return True
+    if app.touring and key not in URGENT:
+        if key in PRESENTER_KEYS:
+            PRESENTER_KEYS[key](app)
+        else:
+            app.tell("The tour has the controls. Enter takes over.")
+        return True
     # Ctrl-X waits only for an answer that came before it to be acted on, so that off is last.
     polls = CTRL_KEY_POLLS if key.startswith("ctrl+") else math.inf
     await _wait_for_dialog(app, event.time + DIALOG_WAIT_S, polls)
@@ -53,12 +54,15 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
         return key not in ALWAYS and await _give_to_dialog(app, event)
     if app.asking and key not in URGENT:
         return True
+    character = ":" if key == "ctrl+p" else character
+    if app.staged and character not in (*BY_KEY, "[", "]") and key not in ALWAYS:
+        app.set_stage(False)  # and no more: a control that is out of sight must not move
+        return True
     if screen.focused is None or app.tab not in screen.focused.ancestors:
         app.tab.focus_first()  # a click just after a change of tab can land on the hidden one
-    if isinstance(screen.focused, Lines) and screen.focused.press(key):
+    if not app.staged and isinstance(screen.focused, Lines) and screen.focused.press(key):
         return True
     names = app.sessions.names
-    character = ":" if key == "ctrl+p" else character
     if is_number:
         await _begin_typing(app, event)
     elif character in BY_KEY:

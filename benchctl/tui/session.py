@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError, InterruptError
 from benchctl.board.board import OpenBoard
+from benchctl.board.cue import Cue
 from benchctl.board.events import Event
 from benchctl.board.logfile import LogFile
 from benchctl.board.opening import open_board
@@ -47,6 +48,7 @@ class Session:
         self.held: dict[str, int] | None = None  # None when Hold is off
         self.player: Player | None = None
         self.caption = ""
+        self.cue = Cue()
         self.undo, self.snapshots = Undo(), Snapshots()
         self._before_step: ChipState | None = None
         self.last_sweep: dict[str, str] = {}  # the form, for the next sweep or a resume
@@ -142,6 +144,7 @@ class Session:
     def record(self, event: Event) -> None:
         if len(self.history) == KEPT_EVENTS:
             self.before_history = self.history[0].after
+        self.cue = self.cue.after(event)
         self.history.append(event)
         self.unseen.append(event)
         self.on_change()

@@ -33,6 +33,8 @@ def run_app(options: Options) -> int:
         on_adapters = [s.board for s in sessions.values() if not s.board.simulated]
         leave_exit_to_guard()  # or the process could end between the closing and the saying
         farewells, cut = close_benches()
+        if options.demo and options.bench and options.bench.simulated:  # a prop, and no more
+            farewells = []
         for farewell in (*map(leaving_line, on_adapters), *farewells):
             print(farewell, file=sys.stderr)
         if failures := failures + cut:

@@ -1,6 +1,7 @@
 """A tab: a panel of widgets, joined to a Session."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
@@ -38,6 +39,7 @@ class ChipTab(Panel):
         log = EventLog(session.clock.started_unix_s, KEPT_EVENTS)
         super().__init__(session.chip, session.view(), log)
         self.session = session
+        self.touring: Callable[[], bool] = lambda: False
         self._stale = False
         self._considered: dict[str, int] = {}  # an LDO option that is not yet confirmed
         self._latest: Frame | None = None
@@ -114,9 +116,9 @@ class ChipTab(Panel):
     def _draw_outputs(self) -> None:
         session = self.session
         view = session.view()
-        self.show(view)
+        self.show(view, session.cue)
         self.banner.show(*self._banner(view.measured))
-        if any(view.outputs.fade_of(bank, view.now_ns) for bank in self.chip.currents):
+        if view.is_fading or session.cue.is_moving(view.now_ns):
             self._outputs.ask()
         status = session.status, session.device, session.held is None, session.player is None
         if status != self._status:
@@ -164,6 +166,8 @@ class ChipTab(Panel):
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
         if measured and measured.doubt and session.held is None:
             return "BENCH", measured.doubt, "warn"
+        if self.staged and self.touring():  # the stage says the rest
+            return "", "", "plain"
         if player := session.player:
             word = "PAUSED" if player.paused.is_set() else "PLAYING"
             return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"

@@ -32,6 +32,7 @@ class WatchApp(ThemedApp):
         Binding("q,Q,ctrl+c,ctrl+q", "quit", priority=True),
         Binding("r", "registers"),
         Binding("l", "log"),
+        Binding("S,s", "stage"),
         Binding("x,X,ctrl+x", "refuse_off"),
     ]
 
@@ -45,6 +46,7 @@ class WatchApp(ThemedApp):
         self._caught_up = self._drawing = False
         self._run_goes_on: bool | None = None  # as of the events taken
         self._problem = ""
+        self._staged: bool | None = None  # None: nobody has chosen, and no caption has come
         self._refusing_until_s = 0.0
         self._stop = threading.Event()
         self._panels: dict[str, Panel] = {}
@@ -59,6 +61,7 @@ class WatchApp(ThemedApp):
     async def on_mount(self) -> None:
         self._key_bar.show(
             [
+                KeyEntry("S", "Stage/panel", self.action_stage),
                 KeyEntry("r", "Registers", self.action_registers),
                 KeyEntry("l", "Log", self.action_log),
                 KeyEntry("q", "Quit", self.exit),
@@ -107,17 +110,20 @@ class WatchApp(ThemedApp):
         name, source = seen.state.chip.name if seen else "log", plain(self._follower.path.name)
         if seen:
             source = "SIMULATED" if seen.device == SIMULATOR else seen.device
+        if self._staged is None and seen and self._mirror.has_captions:
+            self._staged = True
         self._tab_bar.show([name], name, {name: "WATCHING"}, source)
         self._banner.show(*self._news(seen, events))
         if seen is None:
             return
         view, panel = _view(seen), await self._panel_for(seen)
-        panel.show(view)
+        panel.set_stage(bool(self._staged))
+        panel.show(view, seen.cue)
         for other in self._panels.values():
             other.event_log.add([e for e in events if e.chip in (other.chip.name, "")])
         if last := next((e for e in reversed(events) if e.waveform and e.chip == name), None):
             panel.show_frame(Frame.of(last)._replace(status="drawn from the log"))
-        if any(view.outputs.fade_of(bank, view.now_ns) for bank in panel.chip.currents):
+        if view.is_fading or seen.cue.is_moving(view.now_ns):
             self.on_watch_app_changed()
 
     def _news(self, seen: Seen | None, events: list[Event]) -> tuple[str, str, str]:
@@ -134,7 +140,9 @@ class WatchApp(ThemedApp):
             return "ENDED", "The run has ended. This is how its log leaves the chip.", "warn"
         if seen is None:
             return "WATCHING", "Nothing has happened yet.", "accent"
-        return ("NOW", seen.caption, "accent") if seen.caption else ("", "", "plain")
+        if seen.cue.caption and not self._staged:
+            return "PAUSED" if seen.cue.paused else "NOW", seen.cue.caption, "accent"
+        return "", "", "plain"
 
     async def _panel_for(self, seen: Seen) -> Panel:
         chip = seen.state.chip
@@ -148,11 +156,22 @@ class WatchApp(ThemedApp):
                 panel.display = panel is self.panel
         return self._panels[chip.name]
 
+    def action_stage(self) -> None:
+        self._set_stage(not self._staged)
+
+    def _set_stage(self, staged: bool) -> None:
+        self._staged = staged
+        if self.panel:
+            self.panel.set_stage(staged)
+        self.on_watch_app_changed()
+
     def action_registers(self) -> None:
+        self._set_stage(False)
         if self.panel:
             self.panel.toggle_class("-registers")
 
     def action_log(self) -> None:
+        self._set_stage(False)
         if self.panel and self.focused is self.panel.event_log:
             self.panel.event_log.move_to(None)
             self.set_focus(None)

@@ -12,6 +12,7 @@ from benchctl.tui.session import Session
 from benchctl.tui.sessions import Sessions
 from benchctl.tui.tab import ChipTab
 from benchctl.tui.themedapp import ThemedApp
+from benchctl.tui.tour import Tour
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.messageline import MessageLine, Notice
 
@@ -43,6 +44,8 @@ class Workspace(ThemedApp):
         self.tab = self.make_tab(self.sessions.session(self.sessions.first))
         self.tabs = {self.sessions.first: self.tab}
         self.touring = False
+        self.tour: Tour | None = None  # the latest, running or not
+        self.staged = False
         self.asking = 0  # flows that are showing a dialog, or are about to
         self.off_failures: list[str] = []
         self.last_notice = Notice()
@@ -110,9 +113,18 @@ class Workspace(ThemedApp):
             self.tab = self.tabs[name]
             for tab in self.tabs.values():
                 tab.display = tab is self.tab
-            self.tab.focus_first()
-            self.tab.update()
-            self.update_bars()
+            self._arrange_tab()
+
+    def set_stage(self, staged: bool) -> None:
+        if staged != self.staged:
+            self.staged = staged
+            self._arrange_tab()
+
+    def _arrange_tab(self) -> None:
+        self.tab.set_stage(self.staged)
+        self.tab.focus_first()
+        self.tab.update()
+        self.update_bars()
 
     def tell(self, message: str, error: bool = False) -> None:
         """A passing message. It is plain text, whatever it holds."""

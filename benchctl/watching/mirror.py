@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from benchctl.base.clock import SECOND
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import ONE
+from benchctl.board.cue import Cue
 from benchctl.board.events import Event
 from benchctl.chips.catalog import chip_names, load_chip
 from benchctl.chips.model import Chip
@@ -24,7 +25,7 @@ class Seen:
 
     state: ChipState
     device: str = ""
-    caption: str = ""
+    cue: Cue = Cue()
     vin_nv: int | None = None
 
 
@@ -33,6 +34,7 @@ class Mirror:
 
     def __init__(self, own_chip: Chip | None = None) -> None:
         self.latest: Seen | None = None  # the chip that the run last spoke of
+        self.has_captions = False
         self._own_chip = own_chip
         self._names = chip_names()
         self._chips: dict[str, Seen] = {}
@@ -46,9 +48,8 @@ class Mirror:
         if seen is None:
             return event
         state, waveform = _after(seen.state, event)
-        seen = replace(seen, state=state, device=event.device)
-        if event.kind in ("caption", "prompt"):
-            seen = replace(seen, caption=event.fields.get("message", ""))
+        seen = replace(seen, state=state, device=event.device, cue=seen.cue.after(event))
+        self.has_captions |= event.kind == "caption"
         vin_v = event.fields.get("vin_v")
         if isinstance(vin_v, int | float) and 0 < vin_v < MAX_VIN_V:
             seen = replace(seen, vin_nv=round(vin_v * ONE))

@@ -6,18 +6,33 @@ settings:
   enl1: off
   enl2: off
 steps:
-  - caption: Fades, timed by the chip
+  - caption: "SC653: a phone's backlight, and two LDOs that their own pins can switch"
+  - ramp: {control: main, to: 12 mA, over: 1500 ms}
+  - wait: 2500 ms
+  - caption: "Fades: one write, and the chip does the stepping"
   - set: {fade: 32 ms}
   - repeat: 2
     steps:
-      - set: {main: 12 mA}
-      - wait: 1200 ms
       - set: {main: 1 mA}
       - wait: 1200 ms
-  - caption: An LDO with a voltage set stays off while its ENL pin is low
-  - set: {ldo1: 1.5 V, ldo2: 1.2 V}
+      - set: {main: 12 mA}
+      - wait: 1200 ms
+  - set: {main: 1 mA}
+  - wait: 1200 ms
+  - set: {fade: off}
+  - caption: "Count the pulses: N + 1 rising edges mean N, for the address, then the data"
+  - set: {main: 12 mA}
+    slowly: 9 s
   - wait: 2 s
-  - caption: LDO sequencing by pin, with no traffic on the bus
+  - caption: "Battery runs down: the pump changes mode, and the LEDs hold their current"
+  - simulated_vin: {to: 3 V, over: 4 s}
+  - wait: 2 s
+  - simulated_vin: {to: 3.7 V, over: 3 s}
+  - wait: 1 s
+  - caption: "Set, but held: an LDO with a voltage stays off while its ENL pin is low"
+  - set: {ldo1: 1.5 V, ldo2: 1.2 V}
+  - wait: 3 s
+  - caption: "Rails by pin: the LDOs come up in turn, with no traffic on the bus"
   - set: {enl2: on}
   - wait: 1 s
   - set: {enl1: on}

@@ -130,15 +130,6 @@ async def test_a_recording_of_the_app_replays_the_same_writes(cli):
     assert len(done) > 5 and cli("run again.yaml --json --leave-on").writes == done
 
 
-async def test_any_key_takes_over_from_the_demo_and_does_nothing_else():
-    async with running("sc620", demo=True) as user:
-        await user.until("A chaser")
-        await user.until(lambda: user.settings["leds"] == "3")
-        await user.press("h")
-        await user.until("u Undo")
-        assert user.session.player is None and user.session.held is None
-
-
 async def test_a_capture_is_stepped_through_and_saved_with_nothing_sent(cli):
     cli("apply sc644 ldo1=2.8V main=10mA leds=1-4 --vcd boot.vcd")
     adapter = Adapter(load_chip("sc644"))

@@ -125,6 +125,8 @@ async def test_a_bring_up_question_leaves_the_leds_in_sight_at_80_columns():
 
 async def test_sliders_keep_their_length_while_the_demo_switches_leds():
     async with running("sc620", demo=True) as user:
+        await user.until("scene 1 of")
+        await user.press("S", "right")
         await user.until("A chaser")
         await user.until("[ ]1    [ ]2    [x]3")
         assert "off:" not in user.text

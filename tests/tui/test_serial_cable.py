@@ -55,7 +55,8 @@ async def test_the_sc653s_tour_leaves_out_what_needs_its_pins():
     async with running("sc653", device=cable.device, demo=True) as user:
         await user.until(lambda: user.session.player and cable.writes)
         assert "enl" not in repr(user.session.player.profile.steps)
-        assert "ldo" not in repr(user.session.player.profile.steps).lower()
+        _opening_line, *steps = user.session.player.profile.steps
+        assert "ldo" not in repr(steps).lower()
 
 
 async def test_an_ldo_that_its_pin_held_off_is_not_restored_on_a_cable():

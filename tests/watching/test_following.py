@@ -107,7 +107,7 @@ def test_no_field_of_a_log_crashes_a_viewer_or_steers_its_terminal(data):
     kinds = [fields["event"], "point", "pin", "read", "caption"]
     fields["event"] = data.draw(st.sampled_from(kinds))
     seen, (_, event) = mirrored([lines[0].encode(), json.dumps(fields).encode()])
-    shown = "".join(log_line(event, 0, 200)) + event.chip + event.device + seen.caption
+    shown = "".join(log_line(event, 0, 200)) + event.chip + event.device + seen.cue.caption
     assert "\x1b" not in shown and "\x07" not in shown and shown.encode()
 
 

@@ -1,5 +1,6 @@
-"""Play a looping tour with captions in the app. Any key hands over control.
+"""Play a looping tour with captions, on the app's stage.
 
+Space pauses, left and right go by scene, + and - change the speed, and Enter takes over.
 With no chip, it tours all five on the simulator.
 example: benchctl demo sc662"""
 

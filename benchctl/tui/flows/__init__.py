@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         powering,
         profiles,
         recalling,
+        touring,
         values,
     )
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
         "powering",
         "profiles",
         "recalling",
+        "touring",
         "values",
     ]
 else:

@@ -54,6 +54,7 @@ def discard_held(app: Workspace) -> None:
 
 
 def toggle_registers(app: Workspace) -> None:
+    app.set_stage(False)
     tab = app.tab
     if app.focused is tab.registers or tab.has_class("-registers"):
         tab.focus_first()
@@ -64,12 +65,17 @@ def toggle_registers(app: Workspace) -> None:
 
 
 def toggle_log(app: Workspace) -> None:
+    app.set_stage(False)
     log = app.tab.event_log
     if app.focused is log:
         app.tab.focus_first()
     else:
         app.screen.set_focus(log)
         log.move_by(-1)
+
+
+def toggle_stage(app: Workspace) -> None:
+    app.set_stage(not app.staged)
 
 
 def toggle_theme(app: Workspace) -> None:

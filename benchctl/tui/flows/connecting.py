@@ -32,10 +32,8 @@ async def begin(app: Workspace) -> None:
             await app.show_tab(names[index])
             await _attach(app, options.device)
     if options.demo:
-        from benchctl.tui.flows.playing import tour
-
         one = options.chip or app.tab.session.status == "LIVE"
-        app.run_beside_user(tour, [app.tab.chip.name] if one else None)
+        flows.touring.begin(app, [app.tab.chip.name] if one else None)
 
 
 async def connect(app: Workspace) -> None:

@@ -1,20 +1,18 @@
-"""Playing a profile's steps, and the demo tour."""
+"""Playing a profile's steps."""
 
 import asyncio
 
 from benchctl.base.document import key_name
 from benchctl.base.errors import InputError
 from benchctl.chips.model import Chip
-from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
 from benchctl.profiles.model import Profile, Ramp, RawWrite, Repeat, Say, Set, Step
 from benchctl.profiles.player import Player, whole_settings
 from benchctl.tui.changes import confirm_unless_stale, raises_ldo
-from benchctl.tui.screens.dialogs import confirm
 from benchctl.tui.session import Session
 from benchctl.tui.workspace import Workspace
 
 
-def _start(session: Session, kind: type[Player], profile: Profile) -> "asyncio.Future[bool]":
+def _start(session: Session, profile: Profile) -> "asyncio.Future[bool]":
     def say(step: Say) -> None:
         session.caption = f"{step.message} (p goes on)" if step.waits else step.message
         if step.waits:
@@ -22,7 +20,7 @@ def _start(session: Session, kind: type[Player], profile: Profile) -> "asyncio.F
         session.on_change()
 
     session.stop_playing()
-    player = kind(session.board, profile, say)
+    player = Player(session.board, profile, say)
     session.held = None
     return asyncio.wrap_future(session.play(player))
 
@@ -51,7 +49,7 @@ async def _play_if_agreed(app: Workspace) -> None:
         question += "Play the profile? It begins with its settings:"
         if not await confirm_unless_stale(app, session, "Play", after, question, "play it"):
             return
-    app.run_beside_user(_tell_the_end, _start(session, Player, profile))
+    app.run_beside_user(_tell_the_end, _start(session, profile))
 
 
 async def _tell_the_end(app: Workspace, ended: "asyncio.Future[bool]") -> None:
@@ -75,33 +73,5 @@ def _rails_in(chip: Chip, steps: tuple[Step, ...]) -> set[str]:
 
 
 def stop(app: Workspace) -> None:
-    app.touring = False
     app.tab.session.stop_playing()
     app.update_bars()
-
-
-async def demo(app: Workspace) -> None:
-    """From the palette: the present chip's tour."""
-    text = "The tour lights every fitted LED, and sets each LDO to its lowest voltage. Go on?"
-    if app.tab.session.status != "LIVE" or await confirm(
-        app, "Demo", text, "play it", "not on this board"
-    ):
-        await tour(app, [app.tab.chip.name])
-
-
-async def tour(app: Workspace, names: list[str] | None = None) -> None:
-    """Loops until a key is pressed. With no names, it takes every chip in turn."""
-    app.touring = True
-    try:
-        while app.touring:
-            for name in names or demo_names():
-                await app.show_tab(name)
-                session = app.tab.session
-                profile = demo_profile(session.board.chip)
-                if not (app.touring and await _start(session, DemoPlayer, profile)):
-                    return
-                if not names:
-                    session.all_off()
-    finally:
-        app.touring = False
-        app.update_bars()

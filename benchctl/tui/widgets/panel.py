@@ -1,8 +1,11 @@
 """A chip's widgets, laid out from its chip file. It shows what it is given and sends nothing."""
 
+from typing import TYPE_CHECKING
+
 from textual.app import ComposeResult
 from textual.widget import Widget
 
+from benchctl.board.cue import Cue
 from benchctl.chips.model import Chip, Control
 from benchctl.tui.view import Frame, View
 from benchctl.tui.widgets.bars import Banner
@@ -17,6 +20,10 @@ from benchctl.tui.widgets.selector import LdoSelector, Selector
 from benchctl.tui.widgets.slider import Slider
 from benchctl.tui.widgets.supply import SupplyBox, SupplyLine
 
+if TYPE_CHECKING:
+    from benchctl.tui.stage.widget import Stage
+
+NO_CUE = Cue()
 MAX_SLIDERS_IN_A_COLUMN = 4
 BORDER_ROWS = 2
 MIN_LED_ROWS = 3
@@ -48,6 +55,8 @@ class Panel(Group):
         self._backlight = Group(id="backlight", classes="box")
         self._preview, self._bytes = Preview(chip.bus), PacketBytes()
         self._frame: Frame | None = None
+        self._view, self._cue = view, NO_CUE
+        self._stage: Stage | None = None
         self.banner = Banner()
         self.registers = Registers(view.known, editable=live)
         self.fade_plot = FadePlot(chip) if live and chip.of_kind("fade") else None
@@ -95,7 +104,25 @@ class Panel(Group):
             next(w for w in self._main if w.control.kind == "current"), scroll_visible=False
         )
 
-    def show(self, view: View) -> None:
+    @property
+    def staged(self) -> bool:
+        return self.has_class("-staged")
+
+    def set_stage(self, staged: bool) -> None:
+        """The stage takes the place of all but the banner. It is built when first wanted."""
+        if staged and self._stage is None:
+            from benchctl.tui.stage.widget import Stage
+
+            self._stage = Stage(self._view, self._frame, self._cue)
+            self.mount(self._stage)
+        self.set_class(staged, "-staged")
+        self.show(self._view, self._cue)
+
+    def show(self, view: View, cue: Cue = NO_CUE) -> None:
+        self._view, self._cue = view, cue
+        if self._stage and self.staged:
+            self._stage.show(view, self._frame, cue)
+            return
         for widget in self.controls:
             widget.show(view)
         self._supply.show(view)
@@ -105,6 +132,8 @@ class Panel(Group):
     def show_frame(self, frame: Frame | None) -> None:
         """A line that is selected in the log comes before this."""
         self._frame = frame
+        if self._stage and self.staged:
+            self._stage.show(self._view, frame, self._cue)
         selected = self.event_log.selected
         self._preview.show(Frame.of(selected) if selected else frame)
 
