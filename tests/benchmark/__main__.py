@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, files, reports, scopecsv, screen, vin, watching
+from tests.benchmark import bench, files, reports, scopecsv, screen, stage, vin, watching
 from tests.virtual import stalls, usb
 
 
@@ -28,7 +28,7 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
 parser.add_argument(
     "parts",
     nargs="*",
-    help="only these: start keys tap held log profiles captures csv check vin reports stalls",
+    help="only these: start keys tap held stage log profiles captures csv check vin reports stalls",
 )
 parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
 parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
@@ -39,6 +39,7 @@ PARTS = {
     "keys": screen.keys,
     "tap": screen.second_tap,
     "held": screen.held_key,
+    "stage": stage.traffic,
     "log": screen.long_log,
     "profiles": files.profiles,
     "captures": partial(files.captures, path=arguments.capture, address=arguments.address),

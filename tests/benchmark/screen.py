@@ -61,9 +61,9 @@ def _ready(terminal, text):
     return terminal
 
 
-def _flooded(count, *arguments):
+def _flooded(count, *arguments, size=(80, 24)):
     Path("flooded").unlink(missing_ok=True)
-    terminal = Terminal(HERE / "flooded.py", count, *APP[2:], *arguments)
+    terminal = Terminal(HERE / "flooded.py", count, *APP[2:], *arguments, size=size)
     while not Path("flooded").exists():
         assert terminal.process.poll() is None, terminal.text
         terminal.read(0.1)
@@ -144,9 +144,15 @@ def second_tap(quick):
 
 
 def held_key(quick):
+    yield from _held_key(quick, (80, 24))
+    yield from _held_key(quick, (200, 50))
+
+
+def _held_key(quick, size):
+    name = "held key {}x{}".format(*size)
     # Up and down the slider, so that every key changes the value. It ends at 19 mA.
     presses = ([RIGHT] * 10 + [LEFT] * 10) * (1 if quick else 15) + [RIGHT] * 9
-    with _flooded(5000, "--log", "held.jsonl") as terminal:
+    with _flooded(5000, "--log", "held.jsonl", size=size) as terminal:
         before, start_s = len(terminal.output), time.monotonic()
         chunks = [(0, before)]
         for index, key in enumerate(presses, 1):
@@ -162,8 +168,8 @@ def held_key(quick):
         sent = "main = 19 mA" in Path("held.jsonl").read_text().splitlines()[-1]
         shown = "1Bh   19 mA" in terminal.text and terminal.text.count("main = 19 mA") >= 2
         tail = f"still {(quiet_s - last_s) * 1e3:.0f} ms after the last key"
-        yield "held key", f"{rate:.1f} kB/s, {tail}, last value sent {sent}, shown {shown}"
-        yield "held key, preview", f"{moves / held_s:.1f} moves a second"
+        yield name, f"{rate:.1f} kB/s, {tail}, last value sent {sent}, shown {shown}"
+        yield "  its preview", f"{moves / held_s:.1f} moves a second"
 
 
 def long_log(quick):
