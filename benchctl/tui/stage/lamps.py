@@ -147,7 +147,7 @@ def _swatch(levels_na: Sequence[int], width: int, rows: int, paint: Paint) -> li
 def _bank_levels_na(view: View) -> list[int] | None:
     """Each bank's whole current, if the LEDs are in three."""
     state, banks = view.outputs, view.outputs.chip.currents
-    if len(banks) != 3 or not state.known or not all(map(state.members, banks)):
+    if len(banks) != 3 or not state.is_complete or not all(map(state.members, banks)):
         return None
     lit = [state.lit(bank) for bank in banks]
     return [(state.led_na(m.bit_length(), view.now_ns) or 0) if m else 0 for m in lit]

@@ -122,7 +122,7 @@ class Stage(Lines):
 
     def _meaning(self, count: Count, slow: SlowFrame) -> str:
         state = self._view.outputs
-        if "-" in count.bits or not state.known:
+        if "-" in count.bits or not state.is_complete:
             return ""
         if count.part == "data":
             return meaning(state, slow.register, int(count.bits, 2))
