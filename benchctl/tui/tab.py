@@ -55,6 +55,7 @@ class ChipTab(Panel):
     def on_mount(self) -> None:
         self.session.on_change = self.update
         self.session.on_error = self._fail
+        self.app.screen_change_signal.subscribe(self, lambda _: self._catch_up())
         self._draw_outputs()
         self._draw_preview()
         self._draw_log()
@@ -66,7 +67,7 @@ class ChipTab(Panel):
         monitor, before = self.session.monitor, self._measured
         self._measured = now = monitor.measured() if monitor else None
         if now != before:
-            self._outputs.ask()
+            self.update()
         if now and now.over_current and not (before and before.over_current):
             self._fail(DeviceError(now.over_current))
 
@@ -89,6 +90,12 @@ class ChipTab(Panel):
         self.update()  # the plot may have come into sight
 
     def on_chip_tab_stale(self) -> None:
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Not while covered: Textual would repaint the screen above wherever this one changed."""
+        if not self._stale or not all(screen.is_modal for screen in self.app.screen_stack[1:]):
+            return
         self._stale = False
         self._previewing.ask()
         self._outputs.ask()

@@ -1,8 +1,6 @@
-"""The sweep screen: the form, then the live table and plot, and the prompt for a typed reading."""
+"""The sweep screen: its stages, from the form to the live table and plot, and back."""
 
-import queue
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 
 from textual import events
@@ -11,26 +9,24 @@ from textual.binding import Binding
 from textual.content import Content
 from textual.message import Message
 from textual.screen import Screen
-from textual.widgets import Input, Static
 
-from benchctl.base.errors import BenchctlError, DisconnectedError, InterruptError
-from benchctl.base.text import fold, plain_lines
+from benchctl.base.errors import BenchctlError, InterruptError
+from benchctl.base.text import plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
-from benchctl.instruments.manual import HELP
 from benchctl.sweeps.options import OptionError
 from benchctl.sweeps.results import Results
 from benchctl.sweeps.vin.results import VinResults
-from benchctl.tui.screens.dialogs import choose, confirm, text_input
+from benchctl.tui.screens.dialogs import choose, confirm
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.restoring import offer_to_restore
+from benchctl.tui.screens.sweepbox import SweepBox, Typist
 from benchctl.tui.screens.sweepform import SweepForm
 from benchctl.tui.screens.sweepjobs import Job, Views, VinJob
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
-from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.pickers import Picker
 from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
@@ -71,11 +67,6 @@ class SweepScreen(Screen[None]):
         Binding("up", "app.focus_previous"),
     ]
 
-    class Asked(Message):
-        def __init__(self, question: str, problem: str) -> None:
-            super().__init__()
-            self.question, self.problem = question, problem
-
     class Measured(Message):
         pass
 
@@ -86,13 +77,10 @@ class SweepScreen(Screen[None]):
         self._views = Views(
             PointTable(), ErrorPlot(), MeasuredPlot(), ReadingTable(), InputPlot(), EfficiencyPlot()
         )
-        self._extent = Static(id="extent")
+        self._box = SweepBox()
         self._planning = Throttle(self, REPLAN_S, self._show_plan)
         self._drawing = Throttle(self, self.app.size.area / CELLS_A_SECOND, self._show_points)
         self._tab_bar, self._key_bar = TabBar(), KeyBar()
-        self._text, self._reading = Static(), text_input(placeholder="reading")
-        self._box = Group(self._text, self._extent, self._reading, id="ask", classes="box")
-        self._answers: queue.Queue[str] = queue.Queue()
         self._job: Job | None = None
         self._before: ChipState | None = None  # the panel's settings, once a sweep has reset them
         self.stage = "form"
@@ -111,7 +99,7 @@ class SweepScreen(Screen[None]):
     def _enter(self, stage: str) -> None:
         self.stage, name = stage, self._session.chip.name
         self.set_class(stage == "form", "-form")
-        self._reading.display = False
+        self._box.stop_asking()
         self._tab_bar.show([name], name, {name: self._session.status}, "")
         off = KeyEntry("Ctrl-X", "All off", lambda: self.app.simulate_key("ctrl+x"))
         self._key_bar.show(_KEYS[stage] if stage == "done" else [*_KEYS[stage], off])
@@ -122,16 +110,12 @@ class SweepScreen(Screen[None]):
             self._show(self._job)
             (self._views.readings if self.has_class("-vin") else self._views.points).focus()
 
-    def _say(self, heading: str, text: str, style: str = "") -> None:
-        set_titles(self._box, heading)
-        self._text.update(Content.styled(plain_lines(text), style))
-
     def _explain(self, name: str | None) -> None:
         if self.stage == "form" and name:
-            self._say(*self._form.help(name))
+            self._box.say(*self._form.help(name))
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
-        if self._box.border_title != "Not started":
+        if not self._box.shows_refusal:
             self._explain(event.widget.name)
 
     def on_sweep_form_changed(self) -> None:
@@ -140,26 +124,24 @@ class SweepScreen(Screen[None]):
 
     def _show_plan(self) -> None:
         """What Enter would start, or why it would not."""
-        if self.stage != "form" or self._box.border_title == "Not started":
+        if self.stage != "form" or self._box.shows_refusal:
             return
         try:
             job = self._form.job()
         except BenchctlError as error:
-            self._extent.update(Content.styled(plain_lines(self._form.reason(error)), "$warning"))
+            self._box.extent.update(
+                Content.styled(plain_lines(self._form.reason(error)), "$warning")
+            )
             return
         more = "".join(f" {text}" for text in (job.advice(), *job.notes) if text)
-        self._extent.update(Content.assemble((f"{job.extent}.", "bold"), more))
+        self._box.extent.update(Content.assemble((f"{job.extent}.", "bold"), more))
         self._show(job)
 
     def on_picker_submitted(self, _: Picker.Submitted) -> None:
         self._start()
 
-    def on_input_submitted(self, message: Input.Submitted) -> None:
-        if message.input is self._reading:
-            self._answers.put(message.value)
-            self._reading.clear()
-        else:
-            self._start()
+    def on_input_submitted(self) -> None:
+        self._start()
 
     def _start(self) -> None:
         if self.stage == "form":
@@ -167,8 +149,7 @@ class SweepScreen(Screen[None]):
             self.run_worker(self._sweep())
 
     def _refuse(self, error: BenchctlError) -> None:
-        self._say("Not started", self._form.reason(error), "bold $error")
-        self._extent.update("")
+        self._box.refuse(self._form.reason(error))
         if isinstance(error, OptionError):
             self._form.fields[error.option].focus()
 
@@ -181,15 +162,14 @@ class SweepScreen(Screen[None]):
             self.stage = "form"
             self._refuse(error)
             return
-        self._job, self._answers, problem = job, queue.Queue(), None
+        self._job, problem = job, None
         self._enter("running")
-        self._say("Measuring", "\n".join([f"{job.extent}.", *job.notes]))
+        self._box.say("Measuring", "\n".join([f"{job.extent}.", *job.notes]))
         self._session.stop_playing()
         self._before = self._before or self._session.known
         self._session.begin_change()
         try:
-            with _panel_paused(self._session):
-                await in_thread(partial(self._measure, self._session.board.task(), job))
+            await in_thread(partial(self._measure, self._session.board.task(), job))
         except InterruptError:
             pass
         except BenchctlError as error:
@@ -216,33 +196,10 @@ class SweepScreen(Screen[None]):
     def _measure(self, board: OpenBoard, job: Job) -> None:
         """In its own thread."""
         with self._session.using_bench():
-            job.measure(board, _Typist(partial(self._ask, board)), self._measured, self.notify)
+            job.measure(board, Typist(self._box, board, job.unit), self._measured, self.notify)
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
-
-    def _ask(self, board: OpenBoard, question: str, problem: str) -> str:
-        self.post_message(self.Asked(question, problem))
-        while True:
-            board.raise_if_cancelled()
-            if board.gone:
-                raise DisconnectedError(board.gone)
-            try:
-                return self._answers.get(timeout=0.1)
-            except queue.Empty:
-                continue
-
-    def on_sweep_screen_asked(self, message: Asked) -> None:
-        unit = self._job.unit if self._job else ""
-        advice = message.problem or f"Type the reading in {unit} and press Enter. {HELP}."
-        set_titles(self._box, "Read the meter")
-        self._text.update(
-            Content.assemble(
-                (message.question, "bold"), "\n", (advice, "$error" if message.problem else "")
-            )
-        )
-        self._reading.display = True
-        self._reading.focus()
 
     def on_sweep_screen_measured(self) -> None:
         self._drawing.ask()
@@ -259,12 +216,12 @@ class SweepScreen(Screen[None]):
         self._enter("done")
         self._show_points()
         if not job.begun:
-            self._say("Stopped", "Stopped before the first reading.")
+            self._box.say("Stopped", "Stopped before the first reading.")
             return
         lines = [problem, *job.outcome()]
         if path := job.results.path:
             lines.append(f"The points so far are in {path}." if problem else f"Saved in {path}.")
-        self._say(
+        self._box.say(
             "Done" if job.whole else "Stopped",
             "\n".join(filter(None, lines)),
             "$error" if problem else "",
@@ -286,7 +243,7 @@ class SweepScreen(Screen[None]):
             self.stage = stage
         except BenchctlError as error:
             self.stage, self._before = stage, None
-            self._say("Not put back", str(error), "bold $error")
+            self._box.say("Not put back", str(error), "bold $error")
 
     def action_other_plot(self) -> None:
         self.toggle_class("-measured")
@@ -298,27 +255,3 @@ class SweepScreen(Screen[None]):
     def action_report(self) -> None:
         if self.stage == "done" and self._job and self._job.begun:
             self.save_report(self._job.results)
-
-
-class _Typist:
-    """The person at this screen."""
-
-    def __init__(self, ask: Callable[[str, str], str]) -> None:
-        self._ask = ask
-
-    def ask(self, question: str, problem: str) -> str:
-        return self._ask(question, problem)
-
-    def confirm(self, question: str) -> bool:
-        return fold(self._ask(question, "Type y or n, and press Enter.")) in ("y", "yes")
-
-
-@contextmanager
-def _panel_paused(session: Session) -> Iterator[None]:
-    """Textual repaints this screen wherever the hidden panel changes, which is most of it."""
-    redraw, session.on_change = session.on_change, lambda: None
-    try:
-        yield
-    finally:
-        session.on_change = redraw
-        redraw()
