@@ -6,6 +6,7 @@ import pytest
 
 from benchctl.chips.catalog import load_chip
 from tests.tui.driving import running
+from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.usb import Adapter
 
 
@@ -125,3 +126,59 @@ async def test_a_live_ldo_is_not_swept_without_a_yes():
         await user.pick("Can its load take that?", "enter")
         await user.until("Not started")
         assert adapter.engine.writes == []
+
+
+async def test_an_ldo_that_is_only_held_is_not_raised_without_a_yes_either():
+    adapter = Adapter(load_chip("sc624"))
+    async with running("sc624", device="ftdi") as user:
+        await user.press("m")
+        await fill(user, settings=[*"ldo1=3.3V", "enter"])
+        await user.pick("LDO1 up to 3.3 V", "enter")
+        await user.until("Not started")
+        assert adapter.engine.writes == []
+
+
+async def test_chosen_values_are_read_from_a_scpi_meter_once_it_is_named():
+    async with running("sc624") as user:
+        with Keysight34461A(lambda: sum(user.session.known.leds_na()) * 1.01e-9) as meter:
+            await user.press("m")
+            await fill(user, at=["end"], meter=["end", "enter"])
+            await user.until("Values: none is ticked")
+            await fill(user, values=["home", "space", "end", "space", "enter"])
+            await user.until("Resource: give the meter's VISA resource")
+            await fill(user, settle=["ctrl+u", *"1ms"])
+            await fill(user, resource=[])
+            await user.answer("Resource", meter.resource)
+            await user.until("Saved in sc624-main.csv")
+    taken = rows("sc624-main.csv")
+    assert [(r["nominal"], r["measured"]) for r in taken] == [("0.5", "0.505"), ("25", "25.25")]
+    assert "34461A" in taken[0]["meter"]
+
+
+async def test_the_file_field_lists_the_results_here_and_tab_completes_one():
+    for name in ("monday.csv", "tuesday.csv", "monday.txt"):
+        Path(name).touch()
+    async with running("sc624") as user:
+        await user.press("m")
+        await fill(user, out=[])
+        await user.until("monday.csv  tuesday.csv")
+        field = user.app.focused
+        await user.press("m", "o", "tab")
+        assert field.value == "monday.csv" and field.has_focus and "tuesday" not in user.text
+        await user.press("tab")
+        assert not field.has_focus
+
+
+async def test_a_covered_tab_draws_nothing_and_catches_up_when_it_is_back():
+    async with running("sc624") as user:
+        tab, drawn = user.app.tab, []
+        await user.drawn()
+        await user.press("m")
+        tab.show = lambda *views, show=tab.show: (drawn.append(views), show(*views))
+        user.session.request({"leds": 0b0101})
+        await user.settle()
+        await user.pilot.pause(0.3)
+        assert drawn == []
+        await user.press("ctrl+g")
+        await user.until("leds = 1,3")
+        await user.until(lambda: drawn)

@@ -76,8 +76,8 @@ class OfferList(Listing, can_focus=False):
 class PathInput(Input):
     """Keys for the list are taken here, so that they keep their order among the letters."""
 
-    def __init__(self, value: str, press: Callable[[str], bool]) -> None:
-        super().__init__(plain(value), compact=True, max_length=2000)
+    def __init__(self, value: str, press: Callable[[str], bool], name: str | None = None) -> None:
+        super().__init__(plain(value), name=name, compact=True, max_length=2000)
         self.cursor_blink = False
         self._press = press
 

@@ -1,5 +1,6 @@
 """The form that sets a sweep up. Its fields are named as the command's options are."""
 
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,7 +13,7 @@ from benchctl.base.document import key_name
 from benchctl.base.errors import BenchctlError, InputError
 from benchctl.base.files import user_path
 from benchctl.base.quantities import MILLI, format_quantity, parse_quantity
-from benchctl.base.text import name_value_pairs
+from benchctl.base.text import name_value_pairs, plain
 from benchctl.bench.bench import OpenBench
 from benchctl.chips.leds import numbers
 from benchctl.chips.model import Control
@@ -23,10 +24,12 @@ from benchctl.sweeps.plan import sweepable
 from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.sweeps.vin.plan import VIN, usual_span
 from benchctl.sweeps.vin.setup import plan_request
+from benchctl.tui.filelist import FileList
 from benchctl.tui.screens.dialogs import text_input
+from benchctl.tui.screens.files import PathInput
 from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.lines import set_titles
+from benchctl.tui.widgets.lines import fit, set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.pickers import Picker, Ticker
 
@@ -89,7 +92,11 @@ class SweepForm(Group):
         self._inputs = {
             name: text_input(first.get(name, ""), empty, name)
             for name, (_, _, empty) in _TYPED.items()
+            if name != "out"
         }
+        self._inputs["out"] = PathInput(first.get("out", ""), self._complete_file, "out")
+        self._inputs["out"].placeholder = _TYPED["out"][2]
+        self._files = FileList((".csv",))
         self.fields: dict[str, Picker | Input] = {**self._picks, **self._inputs}
         self._rows = {
             name: Group(Static(self._helps[name][0], markup=False), field, classes="row")
@@ -110,7 +117,26 @@ class SweepForm(Group):
     def help(self, name: str) -> tuple[str, str]:
         if name == "leds" and self._of_vin:
             return "LEDs", "Space or its number ticks one, and a ticks all. They are lit together."
-        return self._helps[name]
+        label, text = self._helps[name]
+        return label, f"{text}\n{self._file_list()}" if name == "out" else text
+
+    def _file_list(self) -> str:
+        """One line. The suggested name does not narrow it."""
+        typed = self._inputs["out"].value
+        offers = self._files.matching("" if typed == self._suggested_name else typed)
+        if not offers:
+            return ""
+        names = [os.path.basename(o.text.rstrip(os.sep)) + os.sep * o.is_folder for o in offers]
+        return fit(plain(f"Tab completes: {'  '.join(names)}"), max(self.app.size.width - 4, 2))
+
+    def _complete_file(self, key: str) -> bool:
+        """With nothing to add, Tab moves on as in any other field."""
+        field = self._inputs["out"]
+        if key != "tab" or field.value in ("", self._suggested_name):
+            return False
+        typed, field.value = field.value, self._files.complete(field.value)
+        field.cursor_position = len(field.value)
+        return field.value != typed
 
     def reason(self, error: BenchctlError) -> str:
         """With the field's label in place of the command's option."""

@@ -10,6 +10,7 @@ from benchctl.base.quantities import format_quantity
 from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
+from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Person
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import Target
@@ -46,11 +47,10 @@ class CodeJob:
     def caution(self) -> str:
         """What to confirm first, on a real board."""
         plan = self._setup.plan
-        if plan.control.kind != "ldo":
-            return ""
-        last = plan.targets[-1].point
-        volts = last.text(last.nominal)
-        return f"This takes {plan.control.label} up to {volts} V. Can its load take that?"
+        last = max(plan.targets, key=lambda target: target.point.nominal)
+        return _ldo_caution(
+            ChipState.after_reset(plan.chip).with_codes({**plan.base, **last.codes})
+        )
 
     def open(self, simulated: bool, resume: bool = False, overwrite: bool = False) -> None:
         self.results = self._setup.open_results(simulated, resume, overwrite)
@@ -114,10 +114,7 @@ class VinJob:
         return ""
 
     def caution(self) -> str:
-        state = self._plan.state
-        ldos = (state.chip.controls[name] for name in self._plan.ldos_on)
-        raised = [f"{ldo.label} to {format_quantity(state.ldo_nv(ldo) or 0, 'V')}" for ldo in ldos]
-        return f"This takes {', '.join(raised)}. Can the load take that?" if raised else ""
+        return _ldo_caution(self._plan.state)
 
     def open(self, simulated: bool, resume: bool = False, overwrite: bool = False) -> None:
         self.results = open_results(
@@ -157,6 +154,16 @@ class VinJob:
 
 
 Job = CodeJob | VinJob
+
+
+def _ldo_caution(highest: ChipState) -> str:
+    raised = [
+        f"{ldo.label} up to {format_quantity(output_nv, 'V')}"
+        for ldo in highest.chip.of_kind("ldo")
+        if (output_nv := highest.ldo_nv(ldo))
+    ]
+    loads = "its load" if len(raised) == 1 else "their loads"
+    return f"This takes {', '.join(raised)}. Can {loads} take that?" if raised else ""
 
 
 def _question(target: Target) -> str:
