@@ -122,5 +122,6 @@ class DialogGuide:
 
     def after_failure(self, check: Check) -> Turn:
         expected = f", not {check.expected}" if check.expected else ""
-        text = f"{check.output} failed, and is off again. {check.seen}{expected}.\n\n{check.hint}"
+        seen = f"Seen: {check.seen}{expected}."
+        text = f"{check.output} failed, and is off again.\n{seen}\n\n{check.hint}"
         return self._choose(text, {"Retry": Turn.RETRY, "Go on, with it as failed": Turn.ON})
