@@ -23,6 +23,7 @@ board: {{leds: 1-3, max_current: 10 mA, max_ldo1: 2.8 V, max_ldo2: 1.5 V}}
 settings: {{main: 5 mA, leds: 1-2, ldo1: 2.5 V}}
 steps: [{{set: {{ldo2: 1.5 V}}}}, {{wait: 20 ms}}, {{set: {{main: 2 mA}}}}]
 """
+NO_LDOS = "chip: {}\nboard: {{leds: 1-3, max_current: 10 mA}}\nsettings: {{leds: 1-2}}"
 MOVES = ["up", "down", "down", "left", "right", "right", "home", "end", "pageup", "pagedown", "tab"]
 RUNS = [
     *[[key] for key in MOVES * 3],
@@ -36,6 +37,12 @@ RUNS = [
 ]
 # These lead to another board or other limits, and so are opened but not answered.
 GLANCES = [[key, "down", "ctrl+g"] for key in "cobsv"]
+# These come back to the same board and limits. Each begins on the main screen.
+ERRANDS = [
+    ["o", *"board.yaml", "enter", "y"],
+    ["c", "y", "c", "enter", "y"],
+    ["b", *"S1", "enter", "enter", "1", "2", "2", "1"],
+]
 
 
 class Judge:
@@ -80,11 +87,11 @@ class Judge:
         assert self.faults == []
 
 
-@pytest.mark.parametrize("name", ["sc624", "sc644", "sc653"])
+@pytest.mark.parametrize("name", ["sc620", "sc624", "sc644", "sc653", "sc662"])
 async def test_random_keys_never_crash_pass_a_limit_or_raise_an_ldo_unasked(name):
     engine, keys = Adapter(load_chip(name)).engine, []
     choices = random.Random(f"{name} {SEED}")
-    write_file("board.yaml", PROFILE.format(name))
+    write_file("board.yaml", (PROFILE if engine.chip.of_kind("ldo") else NO_LDOS).format(name))
     async with running(profile="board.yaml", device="ftdi") as user:
         app, session, judge = user.app, user.session, Judge(user, engine)
 
@@ -98,6 +105,8 @@ async def test_random_keys_never_crash_pass_a_limit_or_raise_an_ldo_unasked(name
                 run = choices.choice([["ctrl+g"], ["y"], ["enter"]])  # or most keys would be text
             elif app.tab.session is not session and len(app.screen_stack) == 1:
                 run = ["]"]
+            elif len(app.screen_stack) == 1 and choices.random() < 0.05:
+                run = choices.choice(ERRANDS)
             for key in run:
                 keys.append(key)
                 judge.before_key(key)
@@ -108,7 +117,8 @@ async def test_random_keys_never_crash_pass_a_limit_or_raise_an_ldo_unasked(name
                     judge.after_key()
                 except AssertionError as error:
                     raise AssertionError(f"after {keys[-30:]}:\n{user.text}") from error
-        assert len(engine.writes) > KEY_COUNT / 20 and judge.rises, "the keys reached too little"
+        reached = len(engine.writes) > KEY_COUNT / 20 and (judge.rises or not judge.ldos)
+        assert reached, "the keys reached too little"
 
 
 async def test_random_keys_that_arrive_together_never_crash_or_pass_a_limit():
