@@ -234,3 +234,12 @@ async def test_a_sweep_reads_the_meter_of_the_bench():
         await user.press("enter")
         await user.until(lambda: user.app.screen.stage == "done")
         assert "FAIL" in user.text  # the form's own simulated meter has no open LED
+
+
+async def test_a_check_does_not_leave_its_own_grouping_of_the_leds_behind():
+    async with running("sc644", bench=bench("supply: sim")) as user:
+        await user.press("b")
+        await user.answer("powers the board", "7")
+        await user.answer("Which LEDs are fitted")
+        await user.pick("Drop the record", "2")
+        assert user.settings["banks"] == "1-6"

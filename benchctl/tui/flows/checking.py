@@ -62,6 +62,8 @@ async def _run(app: Workspace, monitor: Monitor, run: AutomaticBringUp) -> str:
         with monitor.paused():
             run.board.raise_if_cancelled()
             run.run(lambda: bench.power_up(bench.board))
+            if run.record.complete:  # or the panel would keep the last grouping that was tried
+                run.board.reset()
 
     def follow() -> None:
         if run.record.checks:
