@@ -97,7 +97,8 @@ def _run(
             judgement = judge_rows(run.results)
             summary = judgement.summary()
             complete = not judgement.with_status("unread")
-            board.note("verdict", verdict=judgement.verdict, complete=complete, message=summary)
+            verdict = judgement.verdict.lower()  # as in every other event
+            board.note("verdict", verdict=verdict, complete=complete, message=summary)
     more = [] if complete else [_RESUME]
     printer.text("\n".join([textwrap.fill(summary, COLUMNS), *more, *run.to_do]))
     return run, judgement
