@@ -1,10 +1,24 @@
-"""Files and a program from format 1. Add folders beside it; never edit or regenerate these."""
+"""Files and programs as users have them. Add folders; never edit or regenerate these two."""
 
+import json
 import runpy
+import shutil
+from contextlib import closing
+from pathlib import Path
 
+import pytest
+
+from benchctl.bench.benchfile import find_bench
+from benchctl.instruments.address import Address
+from benchctl.instruments.catalog import own_instruments_dir
+from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 from tests.helpers import ROOT
+from tests.virtual.multimeters import Keysight34461A
+from tests.virtual.supplies import RsHmp4040
 
-STORED = ROOT / "tests/fixtures/format1"
+STORED = ROOT / "tests/fixtures/format1"  # the first release
+BENCH = ROOT / "tests/fixtures/format1-bench"  # what came with the bench. Readings are simulated
+MA = MV = 10**6
 
 
 def test_a_stored_profile_plays(cli):
@@ -34,3 +48,152 @@ def test_a_stored_sweep_result_reports(cli):
 
 def test_a_stored_program_runs():
     assert len(runpy.run_path(str(STORED / "program.py"))["later"]) == 3
+
+
+def test_a_stored_bench_file_gives_its_instruments_and_limits():
+    bench = find_bench(BENCH / "wired-bench.yaml")
+    assert bench.addresses == {
+        "supply": Address("TCPIP::HOST::5555::SOCKET", channel=2),
+        "input": Address("TCPIP::HOST::5025::SOCKET", model="keysight-34461a"),
+        "vout": Address("manual"),
+        "ldo1": Address("ASRL3::INSTR", baud=4800, data_bits=7, parity="even", stop_bits=2),
+    }
+    assert (bench.max_voltage_nv, bench.current_limit_na) == (4500 * MV, 250 * MA)
+    assert bench.level_shifter
+
+
+def test_a_stored_bench_file_simulates_its_faults(cli):
+    result = cli("check sc624 --json --profile sc624-camera --bench", BENCH / "bench.yaml")
+    failed = [check["output"] for check in result.of("bringup") if check["verdict"] == "fail"]
+    assert (result.status, failed) == (1, ["BL3", "LDO1"])
+    assert "max_voltage of 4.1 V" in cli("check sc624 --vin 4.2V --bench", BENCH / "bench.yaml").err
+
+
+def test_stored_instrument_files_drive_their_instruments():
+    own_instruments_dir().mkdir(parents=True)
+    for name in ("meter.yaml", "supply.yaml"):
+        shutil.copy(BENCH / name, own_instruments_dir())
+    with (
+        Keysight34461A(lambda: 0.02, identity="Acme,DM-1,1,1") as virtual,
+        closing(open_visa_meter("input", Address(virtual.resource))) as meter,
+    ):
+        meter.prepare("A", 25 * MA)
+        assert meter.read("") == (20 * MA, 10_000, 50_000)  # 0.01% and 0.05% of 100 mA
+    with (
+        RsHmp4040(lambda volts: volts / 100, wired=2, identity="Acme,PS-2,1,1") as virtual,
+        closing(open_visa_supply(Address(virtual.resource, channel=2))) as supply,
+    ):
+        supply.set_voltage(3700 * MV)
+        supply.switch(True)
+        assert (supply.amps("").value, supply.in_current_limit()) == (37 * MA, False)
+
+
+def test_a_stored_chip_files_rows_are_measured(cli):
+    result = cli("characterise --bench sim --out new --json", BENCH / "chip.yaml")
+    rows = [(row["parameter"], row["min"], row["max"], row["status"]) for row in result.of("row")]
+    assert {
+        ("Shutdown current", None, 2, "pass"),
+        ("Sleep current", None, 340, "pass"),
+        ("Quiescent current", None, 4.65, "pass"),
+        ("Current accuracy", -8, 8, "pass"),
+        ("Current matching", -3.5, 3.5, "pass"),
+        ("LDO accuracy", -3.5, 3.5, "pass"),
+    } <= set(rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "board", "verdict", "shown"),
+    [
+        ("codes.csv", "007", "PASS: 3 of 3", ("12.0771", "25 °C", "first lot")),
+        ("ldo.csv", "007", "PASS: 1 of 1", ("2.76596", "85 °C", "50 mA")),
+        ("vin.csv", "007", "NO VERDICT: 5 readings", ("3.225", "3.475", "63.965")),
+        ("folder", "009", "PASS: 7 rows", ("156.8", "an electronic load", "First lot", "Bench 2")),
+        ("check.json", "008", "FAIL at BL3", ("9.51 mA", "7.12 mA to 27.2 mA", "seed 7")),
+        ("guided.json", "010", "FAIL at BL3", ("2.79 V", "2.702 V to 2.898 V", "open joint")),
+    ],
+)
+def test_a_stored_result_reports_its_verdict_and_figures(cli, name, board, verdict, shown):
+    result = cli("report --json --out a.html", BENCH / name)
+    assert result.status == verdict.startswith("FAIL")
+    assert result.events[0]["boards"][board].startswith(verdict)
+    page = Path("a.html").read_text("utf-8")
+    assert [text for text in shown if text not in page] == []
+
+
+def stopped_copy(source, lines):
+    """As if the run had ended with so many lines saved."""
+    kept = b"".join(source.read_bytes().splitlines(keepends=True)[:lines])
+    Path("stopped.csv").write_bytes(kept)
+    return kept
+
+
+def test_a_stored_code_sweep_resumes(cli):
+    kept = stopped_copy(BENCH / "codes.csv", 4)
+    result = cli(
+        "sweep sc644 main leds=1-2 --bench sim --at 1mA,12mA --vin 3.7V --temperature 25C "
+        "--serial 007 --out stopped.csv --resume --json"
+    )
+    assert [(point["output"], point["code"]) for point in result.of("point")] == [("BL2", 0x14)]
+    assert result.status == 0 and Path("stopped.csv").read_bytes().startswith(kept)
+
+
+def test_a_stored_sweep_of_vin_resumes(cli):
+    kept = stopped_copy(BENCH / "vin.csv", 4)
+    result = cli(
+        "sweep sc644 vin main=10mA leds=1-4 --bench sim --from 3.6V --to 3.2V --step 200mV "
+        "--serial 007 --out stopped.csv --resume --json"
+    )
+    assert [reading["vin_v"] for reading in result.of("reading")] == [3.4, 3.6]
+    assert result.status == 0 and Path("stopped.csv").read_bytes().startswith(kept)
+
+
+def test_a_stored_folder_resumes_with_the_readings_that_it_has(cli):
+    shutil.copytree(BENCH / "folder", "folder")
+    line = "characterise --bench sim --serial 009 --out folder --resume --json"
+    result = cli(line, BENCH / "chip.yaml")
+    assert (result.status, result.of("point")) == (0, [])
+    assert result.of("verdict")[0]["verdict"] == "pass"
+    kept = (BENCH / "folder/readings.csv").read_text("utf-8")
+    assert Path("folder/readings.csv").read_text("utf-8") == kept
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("log.jsonl", ("on at 3.7 V", "1x to 1.5x at 3.225 V", "FAIL at BL3")),
+        ("characterise.jsonl", ("9 rows", "every pin held low", "Sleep current: pass")),
+    ],
+)
+def test_a_stored_log_of_a_bench_is_printed_whole(cli, name, shown):
+    result = cli("log", BENCH / name)
+    assert [text for text in shown if text not in result.out] == []
+    assert result.status == 0 and "left out" not in result.out
+
+
+def test_a_stored_log_of_a_bench_converts_and_replays(cli):
+    assert cli("convert --chip sc644 --out again.yaml", BENCH / "log.jsonl").status == 0
+    assert cli("run again.yaml --json").writes[:2] == [(1, 0x12), (0, 0x0F)]
+
+
+def fields_by_event(events):
+    return {(event["event"], field) for event in events for field in event}
+
+
+def test_every_field_in_the_stored_logs_is_still_given(cli):
+    logs = (BENCH / name for name in ("log.jsonl", "characterise.jsonl"))
+    stored = [json.loads(line) for log in logs for line in log.read_text("utf-8").splitlines()]
+    sweep = "sweep sc644 vin main=10mA leds=1-4 --bench sim --from 3.6V --to 3.2V --step 200mV"
+    events = [
+        *cli(f"{sweep} --json").events,
+        *cli("check sc624 --bench sim --json").events,
+        *cli("characterise --bench sim --out new --json", BENCH / "chip.yaml").events,
+    ]
+    assert fields_by_event(stored) - fields_by_event(events) == set()
+
+
+def test_a_stored_program_uses_the_bench():
+    names = runpy.run_path(str(BENCH / "program.py"))
+    assert names["leds_ma"] == pytest.approx(40, rel=0.08)
+    assert names["ldo1_v"] == pytest.approx(2.8, rel=0.035)
+    assert 40 < names["input_at_4_v_ma"] < 50 and 60 < names["input_at_3_1_v_ma"] < 70  # 1x, 1.5x
+    assert "max_voltage" in str(names["refusal"])
