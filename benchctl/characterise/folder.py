@@ -27,6 +27,7 @@ from benchctl.sweeps.resuming import Condition, refuse_any
 
 READINGS_FILE, REPORT_FILE = "readings.csv", "report.html"
 _COLUMNS = ("role", "state", "reading", "resolution", "offset", "unit", "time", "checksum")
+_LAYOUT = RecordLayout(_COLUMNS, _COLUMNS, written_by="benchctl characterise")
 
 
 def own_files(folder: Path) -> list[Path]:
@@ -120,7 +121,7 @@ class ReadingsFile(GuardedFile):
         self.readings = readings
 
     def _load(self, path: Path, probes: dict[tuple[str, str], Probe]) -> None:
-        for line, cells in read_records(path, RecordLayout(_COLUMNS, _COLUMNS)):
+        for line, cells in read_records(path, _LAYOUT):
             role, state = read_text_cell(cells, "role"), read_text_cell(cells, "state")
             try:
                 if (probe := probes.get((role, state))) is None:

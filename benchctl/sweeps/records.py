@@ -19,6 +19,7 @@ class RecordLayout(NamedTuple):
     required: tuple[str, ...]  # these mark the header row
     columns: tuple[str, ...]
     check_header: Callable[[Path, list[str]], None] = lambda path, header: None
+    written_by: str = "benchctl sweep --out"
 
 
 def has_columns(path: Path, names: tuple[str, ...]) -> bool:
@@ -80,5 +81,5 @@ def _find_header(path: Path, text: str, layout: RecordLayout) -> tuple[str, list
                 return delimiter, header, number
     raise InputError(
         f"{path}: no header row has the column(s) {', '.join(missing)}. "
-        "Give a CSV file that `benchctl sweep --out` wrote."
+        f"Give a CSV file that `{layout.written_by}` wrote."
     )

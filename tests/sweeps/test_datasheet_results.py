@@ -1,5 +1,7 @@
+import shutil
 from dataclasses import replace
 from itertools import permutations
+from pathlib import Path
 
 import pytest
 
@@ -7,6 +9,7 @@ from benchctl.base.errors import InputError
 from benchctl.sweeps.datasheet.file import read_row_results, rows_text
 from benchctl.sweeps.datasheet.judge import judge_rows
 from benchctl.sweeps.datasheet.result import RowResult
+from tests.helpers import ROOT
 
 SHUTDOWN = RowResult(
     chip="sc644",
@@ -85,3 +88,14 @@ def test_an_edited_reading_or_limit_is_refused(tmp_path, old, new):
     path.write_text(rows_text(table({"measured": 3000})).replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match="line 2: this row's reading, limits or conditions"):
         read_row_results(path)
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "readings.csv"])
+def test_a_missing_column_names_the_command_that_writes_the_file(cli, name):
+    stored = ROOT / "tests/fixtures/format1-bench"
+    path = shutil.copytree(stored / "folder", Path("folder")) / name
+    path.write_bytes(path.read_bytes().replace(b",unit,", b",units,", 1))
+    line = "characterise --bench sim --serial 009 --out folder --resume"
+    result = cli(line, stored / "chip.yaml")
+    assert result.status == 2
+    assert "column(s) unit. Give a CSV file that `benchctl characterise` wrote." in result.err

@@ -31,7 +31,7 @@ CHECKED = (
     *("uncertainty", "fault", "withheld", "not_measured", "file", "chip", "kind", "row_count"),
     *("supply_v", "temperature_c", "load_ma", "instruments"),
 )
-LAYOUT = RecordLayout((*CHECKED, "checksum"), COLUMNS)
+LAYOUT = RecordLayout((*CHECKED, "checksum"), COLUMNS, written_by="benchctl characterise")
 
 
 def is_rows_file(path: Path) -> bool:
