@@ -1,8 +1,9 @@
 """An event in words, for the command line and the app's log."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchctl.base.text import plain
 from benchctl.board.events import Event
@@ -10,6 +11,9 @@ from benchctl.board.events import Event
 _STATUS_WIDTH = len(" simulated")
 _MEANING_WIDTH = 26  # beside the adapter's bytes: enough for two LDOs
 _MIN_PACKET_WIDTH = 16
+_READINGS = {"input_ma": "input {:g} mA", "leds_ma": "LEDs {:g} mA", "vout_v": "VOUT {:g} V"}
+
+Fields = Mapping[str, Any]
 
 
 def transfer_text(event: Event) -> str:
@@ -31,13 +35,52 @@ def wire_text(event: Event) -> str:
     return str(fields.get("bytes", ""))
 
 
+def _point_text(fields: Fields) -> str:
+    return "{output} nominal {nominal:g}, measured {measured} {unit}".format_map(fields)
+
+
+def _reading_text(fields: Fields) -> str:
+    parts = ["VIN {vin_v:g} V {direction}".format_map(fields)]
+    for name, text in _READINGS.items():
+        if fields.get(name) is not None:
+            parts.append(text.format(fields[name]))
+    return ", ".join(parts) + (" (simulated)" if fields.get("simulated") else "")
+
+
+def _check_text(fields: Fields) -> str:
+    return "{output} {verdict}: {seen}".format_map(fields)
+
+
+def _state_text(fields: Fields) -> str:
+    def listed(name: str) -> str:
+        return " ".join("?" if value is None else f"{value:g}" for value in fields[name])
+
+    ldos = f", LDOs {listed('ldos_v')} V" if fields["ldos_v"] else ""
+    return f"LEDs {listed('leds_ma')} mA{ldos}, nominal"
+
+
+# For events that have neither a meaning nor a message.
+_TEXTS = {
+    "point": _point_text,
+    "reading": _reading_text,
+    "bringup": _check_text,
+    "state": _state_text,
+}
+
+
 def meaning_text(event: Event) -> str:
+    if event.kind in _TEXTS:
+        return plain(_TEXTS[event.kind](event.fields))
     parts = (event.fields.get("meaning"), event.fields.get("message"))
     return plain(" ".join(": ".join(filter(None, parts)).split("\n")))
 
 
+def _is_traffic(event: Event) -> bool:
+    return event.fields.get("status") is not None and event.kind not in ("warning", "row")
+
+
 def event_line(event: Event) -> str:
-    if "status" not in event.fields or event.kind == "warning":
+    if not _is_traffic(event):
         return f"{event.kind}: {meaning_text(event)}"
     text = f"{transfer_text(event):<10}  {wire_text(event):<14}  {meaning_text(event):<30}"
     return f"{text}  {event.fields['status']}"
@@ -74,10 +117,7 @@ def log_line(event: Event, started_unix_s: float | None, width: int) -> LogLine:
     """Short of room, the adapter's bytes give way, then the register, and the meaning last."""
     time, status = f"{time_text(event, started_unix_s)} ", event.fields.get("status")
     room = width - len(time)
-    if event.kind == "point":
-        point = "point: {output} nominal {nominal:g}, measured {measured} {unit}"
-        return LogLine(time, _cut(plain(point.format_map(event.fields)), room))
-    if status is None or event.kind == "warning":
+    if not _is_traffic(event):
         return LogLine(time, _cut(event_line(event), room))
 
     room -= _STATUS_WIDTH

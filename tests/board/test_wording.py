@@ -42,3 +42,22 @@ def test_a_line_fills_its_width_and_never_cuts_a_count():
 
 def test_a_repeated_pin_command_is_written_once():
     assert short_packet_text(bytes.fromhex("80 23 23" * 5 + "81 87")) == "(80 23 23)*5 81 87"
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "text"),
+    [
+        (
+            "reading",
+            {"vin_v": 3.2, "direction": "falling", "input_ma": 63.965, "leds_ma": None}
+            | {"simulated": True},
+            "VIN 3.2 V falling, input 63.965 mA (simulated)",
+        ),
+        ("bringup", {"output": "BL3", "verdict": "fail", "seen": "no step"}, "BL3 fail: no step"),
+        ("state", {"leds_ma": [10.0, None], "ldos_v": [2.8]}, "LEDs 10 ? mA, LDOs 2.8 V, nominal"),
+        ("row", {"status": "pass", "message": "Sleep current: pass"}, "Sleep current: pass"),
+    ],
+)
+def test_a_result_is_told_in_words_and_once(kind, fields, text):
+    shown = "".join(log_line(Event(kind, 1.5, "sc644", "sim", fields), None, 100))
+    assert words(shown) == f"1.500000 s {kind}: {text}"
