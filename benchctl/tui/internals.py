@@ -1,9 +1,13 @@
 """Every use of Textual's internals. Read this file again before raising the cap on Textual.
 
-tests/tui/test_stalled_terminal.py fails if an upgrade breaks `StallProofApp`,
-tests/tui/test_cells.py if one breaks `_ChangedCells`, tests/tui/test_traffic.py if one breaks
-`FirstScreen`, and the test of odd bytes in tests/tui/test_in_a_terminal.py if one breaks
-`replace_input_decoder`.
+In tests/tui, these fail if an upgrade breaks a part:
+
+    StallProofApp            test_stalled_terminal.py
+    _ChangedCells            test_cells.py
+    FirstScreen              test_traffic.py and test_internals.py
+    replace_input_decoder    the test of odd bytes in test_in_a_terminal.py
+
+test_internals.py also fails if another module reaches into Textual.
 """
 
 from collections.abc import Callable, Iterator

@@ -25,8 +25,8 @@ async def test_the_log_has_the_meaning_first_and_short_adapter_bytes_if_wide(siz
         assert ("ff*" in line) == has_bytes and "ff ff" not in line
 
 
-async def test_start_up_styles_each_widget_once_and_mounts_none_of_textuals_own(monkeypatch):
+async def test_start_up_styles_each_widget_once(monkeypatch):
     restyled = []
     monkeypatch.setattr(MainScreen, "update_node_styles", lambda self, **_: restyled.append(self))
-    async with running("sc644") as user:
-        assert not restyled and not user.app.screen.query("Tooltip, ToastRack")
+    async with running("sc644"):
+        assert not restyled
