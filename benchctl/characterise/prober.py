@@ -6,11 +6,11 @@ from benchctl.base.clock import MS
 from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.base.text import fold
-from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import INPUT, unit_of
+from benchctl.bench.bench import OpenBench, most_leds_na
+from benchctl.bench.benchfile import INPUT, LEDS, unit_of
 from benchctl.board.board import OpenBoard
 from benchctl.characterise.ldos import DROP_NV
-from benchctl.characterise.means import instrument_text
+from benchctl.characterise.means import Means, instrument_text
 from benchctl.characterise.probes import Probe, doubt
 from benchctl.characterise.resistors import Resistor
 from benchctl.instruments.instrument import Move, Reading
@@ -32,17 +32,21 @@ class BackError(Exception):
 class Prober:
     """A person who stops it raises InterruptError."""
 
-    def __init__(self, task: OpenBoard, bench: OpenBench) -> None:
-        self._task, self._bench = task, bench
+    def __init__(self, task: OpenBoard, bench: OpenBench, means: Means) -> None:
+        self._task, self._bench, self._means = task, bench, means
         self._fine_range_na: int | None = None  # of the input meter
         self._hand_role = ""  # where a person last read a meter
         self._loads: dict[str, Resistor] = {}
         self._declined: set[tuple[str, Resistor]] = set()
 
-    def take(self, probe: Probe, place: str) -> Reading:
-        """`place` begins a question to a person."""
+    def take(self, probe: Probe, place: str, widest: bool = False) -> Reading:
+        """`place` begins a question to a person. `widest` is for the LEDs' ammeter's range."""
         task, bench = self._task, self._bench
         self.connect(probe.role, probe.fine_range_na)
+        if probe.role == LEDS:  # a range for all the LEDs is too coarse to judge one of them
+            most_na = most_leds_na(bench.chip)
+            ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
+            bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
         self._fit(probe)
         self._set_vin(probe.vin_nv)
         if probe.action == "shutdown":
@@ -54,6 +58,8 @@ class Prober:
         reading = self._read(probe, f"{place} With {probe.state}")
         if reading is None and probe.fine_range_na and INPUT in bench.meters:
             return self.take(probe._replace(fine_range_na=None), place)
+        if reading is None and probe.role == LEDS and not (widest or self._means.by_hand(LEDS)):
+            return self.take(probe, place, widest=True)
         if reading is None:
             raise NotReadError(f"the {probe.role} meter was overloaded")
         if probe.resistor:

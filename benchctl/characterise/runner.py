@@ -85,7 +85,7 @@ class Characterisation:
         for file in (self._rows, self._readings):
             file.on_warning = lambda text: board.note("warning", message=text)
         self._update(announce=False)
-        prober, probes = Prober(task, self.bench), self.plan.probes
+        prober, probes = Prober(task, self.bench, self.plan.means), self.plan.probes
         try:
             self._take(prober, [probe for probe in probes if probe.role == LEDS])
             self._sweep_codes(task, prober)
@@ -177,9 +177,6 @@ class Characterisation:
             on_point=lambda _: self.on_progress(f"{CODES_FILE} [{len(results.points)}/{total}]"),
             on_farewell=lambda _: None,
         )
-        self.bench.prepare(
-            LEDS, most_leds_na(self.bench.chip)
-        )  # the sweep left a range for one LED
         self._update()
 
     def _sweep_vin(self, task: OpenBoard, prober: Prober, curve: PlannedCurve) -> None:
@@ -187,6 +184,7 @@ class Characterisation:
         if results.run.complete:
             return
         prober.connect(INPUT)
+        self.bench.prepare(LEDS, most_leds_na(self.bench.chip))  # it was left on one LED's range
         with self._curve_meters():
             run = run_vin_sweep(
                 task,

@@ -21,10 +21,8 @@ RAILS = {"max_ldo1": "3.3 V", "max_ldo2": "1.8 V"}
 
 @dataclass
 class LoadedBoard(EvalBoard):
-    """With shutdown, and LDOs that sag. `answer` is the technician beside it."""
+    """With LDOs that sag. `answer` is the technician beside it."""
 
-    shutdown_a: float = 0.7e-6
-    en_wired: bool = True
     output_ohm: float = 0.15
     dropout_ohm: float = 1.2
     line_v_per_v: float = 0.003
@@ -43,7 +41,7 @@ class LoadedBoard(EvalBoard):
         return set_v and min(held_v, vin_v * ohm / (ohm + self.dropout_ohm))
 
     def drawn_a(self, vin_v):
-        if not self.engine.edges[-1][1] and self.en_wired:
+        if self.is_shut_down():
             return self.shutdown_a
         loads_a = sum(self.out_v(name, vin_v) / ohm for name, ohm in self.loads_ohm.items())
         return self.input_a(vin_v) + loads_a
@@ -121,6 +119,14 @@ def test_a_whole_bench_finds_the_boards_own_figures(rig):
     assert board.engine.is_off and board.supply.output.volts == 3.7
     assert all(3 <= volts <= 4.2 for _, on, volts in board.supply.history if on)
     assert board.meters["input"].range == 1
+
+
+@pytest.mark.parametrize(("gain", "status"), [(1, "pass"), (12, "fail")])
+def test_one_of_six_leds_is_read_on_a_range_fine_enough_to_judge_it(rig, gain, status):
+    """All six need the 1 A range. Twelve times 12 mA overloads the 100 mA range."""
+    board = rig("sc644", ["leds"], gain=gain)
+    board.supply.draw_a = lambda _: 0.001  # so that the supply never limits
+    assert [row.status for row in board.run().kind("accuracy")] == [status] * 6
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ class EvalBoard:
     dead_ldo: str = ""
     leak_a: float = 0.0
     deaf: bool = False
+    shutdown_a: float = 0.7e-6
+    en_wired: bool = True
     random: Random = field(default_factory=lambda: Random(1))
 
     def leds_a(self):
@@ -27,8 +29,13 @@ class EvalBoard:
                 total_a += na * 1e-9 * (self.gain + led / 400) / (3 if led in self.weak_leds else 1)
         return total_a
 
+    def is_shut_down(self):
+        return self.en_wired and not self.engine.edges[-1][1]
+
     def input_a(self, vin_v):
         """The chip wakes when an LED is enabled, open or not, and draws more above 4 mA an LED."""
+        if self.is_shut_down():
+            return self.shutdown_a + self.leak_a
         leds_a, set_na = self.leds_a(), 0 if self.deaf else max(self.engine.state.leds_na())
         own_a = 130e-6 if not set_na else 2.9e-3 if set_na <= 4e6 else 4.4e-3
         ratio = next((k for k in (1, 1.5) if k * vin_v - 2 * leds_a >= self.led_vf_v), 2)
