@@ -60,6 +60,14 @@ def test_a_folder_gives_the_verdict_and_a_table_like_the_datasheets(cli):
     assert "SIMULATED" not in page.all("body")[0]
 
 
+def test_a_comparison_of_folders_leaves_each_boards_own_report_alone(cli):
+    write_file(f"{folder('b7', {})}/report.html", "b7 alone")
+    result = cli("report b7", folder("b8", {}))
+    assert result.status == 0 and result.out.endswith("Wrote report.html\n")
+    assert Page("report.html").verdict == "PASS"
+    assert Path("b7/report.html").read_text() == "b7 alone"
+
+
 def test_a_narrow_failure_is_not_rounded_onto_its_limit(cli):
     cli("report", folder("b7", {"maximum": 135_000, "measured": 135_020}))
     (row,) = Page("b7/report.html").rows("Shutdown current")

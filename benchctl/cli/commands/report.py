@@ -15,20 +15,22 @@ from benchctl.reports.writing import write_report
 def add_arguments(parser: Parser) -> None:
     text = "a sweep's CSV file, a folder from `characterise`, or a bring-up record"
     parser.add_argument("files", metavar="FILE", nargs="+", type=user_path, help=text)
-    parser.add_file(
-        "--out", "the page; by default the first file's name with .html, or report.html in a folder"
-    )
+    parser.add_file("--out", "the page to write; else the first file's name, or report.html")
     parser.add_report_head()
     parser.add_overwrite()
     parser.add_json()
 
 
-def _beside(first: Path) -> Path:
-    return first / "report.html" if os.path.isdir(first) else first.with_suffix(".html")
+def _default_page(files: list[Path]) -> Path:
+    first = files[0]
+    if not os.path.isdir(first):
+        return first.with_suffix(".html")
+    # The page in a folder is that board's own, so a comparison must not take its place.
+    return first / "report.html" if len(files) == 1 else Path("report.html")
 
 
 def execute(arguments: Arguments) -> int:
-    out = arguments.out or _beside(arguments.files[0])
+    out = arguments.out or _default_page(arguments.files)
     runs = write_report(
         arguments.files,
         out,
