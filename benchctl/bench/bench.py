@@ -311,4 +311,5 @@ class OpenBench:
         except InstrumentError as error:
             instead = f", and not {usual}" if last != usual else ""
             return f"{name} may still be at {last}{instead}: {error} {why}"
-        return f"{name} is left on at {usual}. {why}"
+        left = f"{name} is left on at {usual}."
+        return left if self.simulated else f"{left} {why}"

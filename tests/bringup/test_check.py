@@ -27,6 +27,7 @@ def test_a_simulated_board_passes_and_says_that_it_is_simulated(cli, chip):
         True,
     )
     assert result.record["board_serial"] == "B7" and "left on at 3.7 V" in result.err
+    assert "Unplug" not in result.err  # there is no adapter
     told = [
         {key: event[key] for key in result.record["checks"][0]} for event in result.of("bringup")
     ]
