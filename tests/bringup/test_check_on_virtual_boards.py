@@ -1,6 +1,9 @@
 """Real pyftdi and PyVISA, on boards whose figures differ from the chip files'."""
 
 import json
+import os
+import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -9,7 +12,7 @@ import pytest
 from benchctl.chips.catalog import load_chip
 from benchctl.cli import driving
 from benchctl.instruments import link
-from tests.helpers import CHIPS, write_file
+from tests.helpers import CHIPS, ROOT, write_file
 from tests.virtual.evalboard import EvalBoard
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import RigolDp832, SiglentSpd3303X
@@ -124,3 +127,13 @@ def test_an_instruments_fault_exits_3_with_the_chip_off_and_the_record_kept(
     assert (result.status, result.record["verdict"]) == (3, "fail") and "supply" in result.err
     assert (result.verdicts["BL1"], result.verdicts["BL2"]) == ("pass", "pass")
     assert adapter.engine.is_off
+
+
+def test_the_launcher_wires_a_whole_bench_to_a_board_with_an_open_led():
+    line = "-m tests.virtual.launch sc644 check sc644 --profile sc644-phone"
+    variables = os.environ | {"VIRTUAL_BOARD": "open_leds: [3]", "PYTHONPATH": str(ROOT)}
+    result = subprocess.run(
+        [sys.executable, *line.split()], env=variables, capture_output=True, text=True
+    )
+    assert result.returncode == 1 and "FAIL at BL3\n" in result.stdout
+    assert "pass    LDO1" in result.stdout and "Unplug the adapter" in result.stderr

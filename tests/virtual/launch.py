@@ -3,6 +3,8 @@
     python -m tests.virtual.launch CHIP [benchctl's arguments]
 
 VIRTUAL_TRACE names a file that gets a JSON line whenever the chip's registers change.
+VIRTUAL_BOARD puts a board, a supply and meters around the chip, and makes them and the adapter the
+defaults of --bench and --device. It holds an EvalBoard's figures, such as "open_leds: [3]" or "".
 With `--device serial:PATH`, a virtual cable appears at that path too.
 SIGUSR1 unplugs the adapter, or plugs it in again.
 """
@@ -11,7 +13,10 @@ import json
 import os
 import signal
 import sys
+import tempfile
 import time
+
+import yaml
 
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import run
@@ -43,11 +48,33 @@ def trace_cable(plugged, path):
     plugged.on_change = lambda: file.write(json.dumps({"off": plugged.is_off}) + "\n")
 
 
+def wire_bench(engine, figures):
+    """A bench file, which lasts as long as the result is kept."""
+    # Imported here, since the benchmark times this module's start.
+    from tests.virtual.evalboard import EvalBoard
+    from tests.virtual.multimeters import Keysight34461A
+    from tests.virtual.supplies import RigolDp832
+
+    board = EvalBoard(engine, **yaml.safe_load(f"{{{figures}}}"))
+    supply = RigolDp832(board.input_a)
+    readers = {"input": lambda: board.input_a(supply.output.volts), "leds": board.leds_a}
+    for ldo in engine.chip.of_kind("ldo"):
+        readers[ldo.name] = lambda name=ldo.name: board.ldo_v(name)
+    meters = {role: Keysight34461A(read).resource for role, read in readers.items()}
+    file = tempfile.NamedTemporaryFile("w", suffix=".yaml")  # noqa: SIM115
+    json.dump({"supply": supply.resource, "meters": meters}, file)
+    file.flush()
+    return file
+
+
 if __name__ == "__main__":
     usb.install()
     adapter = usb.Adapter(load_chip(sys.argv.pop(1)))
     if "VIRTUAL_TRACE" in os.environ:
         trace(adapter.engine, os.environ["VIRTUAL_TRACE"])
+    if "VIRTUAL_BOARD" in os.environ:
+        bench_file = wire_bench(adapter.engine, os.environ["VIRTUAL_BOARD"])
+        os.environ.update(BENCHCTL_BENCH=bench_file.name, BENCHCTL_DEVICE="ftdi")
     for word in sys.argv:
         if word.startswith("serial:"):
             plugged = cable.Cable(adapter.engine.chip, path=word.removeprefix("serial:"))
