@@ -5,14 +5,30 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import IO
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import decode, quote
 
+try:
+    from zlib_ng import zlib_ng as fastest_zlib  # several times as fast on logic samples
+except ImportError:  # it has no wheel for this machine
+    fastest_zlib = zlib
+
 MAX_UNPACKED_BYTES = 4 * 2**30  # of logic samples; analog ones are never unpacked
 MAX_SETTINGS_BYTES = 4 * 2**20
+PACKED_READ_BYTES = 2**16
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    fastest_zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+)
 
 
 class Archive:
@@ -28,7 +44,7 @@ class Archive:
         return dict(sorted((int(match[1] or 0), match[0]) for match in matches if match))
 
     def checked_size_bytes(self, names: Iterable[str]) -> int:
-        """What these members unpack to. zipfile never gives more than a member states."""
+        """What these members unpack to. None is read past the size that it states."""
         size_bytes = sum(self.sizes_bytes[name] for name in names)
         if size_bytes > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -53,10 +69,34 @@ class Archive:
         return {key.strip(): value.strip() for key, _, value in pairs}
 
     def blocks(self, names: Iterable[str], size_bytes: int) -> Iterator[bytes]:
+        """The members' bytes, at most `size_bytes` at a time."""
         for name in names:
-            with self.open(name) as file:
-                while data := file.read(size_bytes):
+            info = self._zip.getinfo(name)
+            if info.compress_type == zipfile.ZIP_DEFLATED:
+                with self._damage_explained():
+                    yield from self._inflated(info, size_bytes)
+            else:
+                with self.open(name) as file:
+                    while data := file.read(size_bytes):
+                        yield data
+
+    def _inflated(self, info: zipfile.ZipInfo, size_bytes: int) -> Iterator[bytes]:
+        """zipfile cannot be given another zlib, so it is asked only for the packed bytes."""
+        as_stored = copy(info)
+        as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, info.compress_size
+        del as_stored.CRC  # which is of the unpacked bytes
+        inflater = fastest_zlib.decompressobj(-zlib.MAX_WBITS)
+        left_bytes, crc = info.file_size, 0
+        with self._zip.open(as_stored) as file:
+            while left_bytes and not inflater.eof:
+                packed = inflater.unconsumed_tail or file.read(PACKED_READ_BYTES)
+                if data := inflater.decompress(packed, min(size_bytes, left_bytes)):
+                    left_bytes, crc = left_bytes - len(data), fastest_zlib.crc32(data, crc)
                     yield data
+                elif not packed:
+                    break
+        if crc != info.CRC:
+            raise zipfile.BadZipFile
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
@@ -73,7 +113,7 @@ class Archive:
     def _damage_explained(self) -> Iterator[None]:
         try:
             yield
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        except _DAMAGE:
             raise InputError(
                 f"{self.path}: the zip is cut off or damaged. Copy or save it again."
             ) from None
