@@ -182,3 +182,11 @@ async def test_a_covered_tab_draws_nothing_and_catches_up_when_it_is_back():
         await user.press("ctrl+g")
         await user.until("leds = 1,3")
         await user.until(lambda: drawn)
+
+
+async def test_a_file_name_with_no_ending_gets_csv():
+    async with running("sc624") as user:
+        await user.press("m")
+        await fill(user, at=["right"], meter=["right"], out=["b", "7", "enter"])
+        await user.until("Saved in")
+    assert Path("b7.csv").is_file()

@@ -171,14 +171,17 @@ async def ask_what_to_open(
     return (await answer_of(app, FilePrompt(heading, text, "", parse_and_remember, files)))[0]
 
 
+def with_ending(path: Path, suffix: str) -> Path:
+    """For a name that was typed with none."""
+    return path.with_name(path.name + suffix) if path.name and not path.suffix else path
+
+
 async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Path:
     """A path that is new, or that the user agrees to overwrite."""
     suffix = Path(suggestion).suffix
 
     def parse(text: str) -> Path:
-        path = user_path(text)
-        if path.name and not path.suffix:
-            path = path.with_name(path.name + suffix)
+        path = with_ending(user_path(text), suffix)
         check_new(path, overwrite=True)
         return path
 

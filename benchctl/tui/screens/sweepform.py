@@ -26,7 +26,7 @@ from benchctl.sweeps.vin.plan import VIN, usual_span
 from benchctl.sweeps.vin.setup import plan_request
 from benchctl.tui.filelist import FileList
 from benchctl.tui.screens.dialogs import text_input
-from benchctl.tui.screens.files import PathInput
+from benchctl.tui.screens.files import PathInput, with_ending
 from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob
 from benchctl.tui.session import Session
 from benchctl.tui.widgets.lines import fit, set_titles
@@ -296,7 +296,7 @@ class SweepForm(Group):
         if text("meter") == "scpi" and not text("resource"):
             raise OptionError("resource", "give the meter's VISA resource.")
         with in_option("out"):
-            path = user_path(text("out")) if text("out") else None
+            path = with_ending(user_path(text("out")), ".csv") if text("out") else None
         request = SweepRequest(
             control=text("control"),
             meter=None if text("meter") == "bench" else text("resource") or text("meter"),
