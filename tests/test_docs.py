@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+import textwrap
 
 import pytest
 
@@ -31,13 +32,18 @@ def test_every_command_runs(page, cli, monkeypatch):
     Adapter(load_chip("sc644"))
     monkeypatch.setattr("sys.stdin", write_file("readings", "s\n" * 200).open())
     cli("apply sc644 main=10mA leds=1 --vcd first.sr")  # stands for the user's own recording
-    for line in re.findall(r"benchctl ([^\n#)]*)", "".join(blocks(page, "console"))):
-        words = shlex.split(line)
+    cli("off sc644 --device ftdi")  # leaves a log to watch
+    for line, shown in re.findall(r"\$ (.*)\n([^$]*)", "".join(blocks(page, "console"))):
+        if saved := re.fullmatch(r'echo "(.*)" > (.*)', line):
+            write_file(saved[2], saved[1])
+            continue
+        words = shlex.split(re.search(r"benchctl ([^#)]*)", line)[1])
         result = cli("", *words)
-        if words[0] == "demo" or words[0] not in COMMANDS:  # checked up to taking the terminal
-            assert "needs a terminal" in result.err, line
+        if words[0] in ("demo", "watch") or words[0] not in COMMANDS:
+            assert "needs a terminal" in result.err, line  # checked up to taking the terminal
         else:
-            assert result.status == 0, (line, result.err)
+            assert result.status == int("FAIL" in shown), (line, result.err)
+            assert set(shown.splitlines()) - {"..."} <= set(result.out.splitlines()), line
 
 
 @pytest.mark.parametrize("index", range(len(blocks("python.md", "python"))))
@@ -48,7 +54,9 @@ def test_every_python_example_runs(index):
 
 
 def test_the_yaml_examples_are_read():
-    profile, chip = blocks("profiles.md", "yaml")
+    (profile,), (chip,) = blocks("profiles.md", "yaml"), blocks("chips.md", "yaml")
+    (board,) = blocks("bringup.md", "yaml")
+    assert read_profile(write_file("b.yaml", textwrap.dedent(board))).chip.name == "sc644"
     assert len(read_profile(write_file("p.yaml", profile)).steps) == 4
     assert load_chip(str(write_file("c.yaml", chip))).name == "xl100"
 
@@ -85,6 +93,11 @@ def test_names_keys_and_the_udev_rule_are_documented():
     assert [name for name in names if f"`{name}`" not in TEXTS["interface.md"]] == []
     assert [key for key in BY_KEY if f"`{key}`" not in TEXTS["app.md"]] == []
     assert UDEV_RULE in TEXTS["hardware.md"]
+
+
+def test_the_readmes_ratios_are_those_of_the_performance_page():
+    ratios = re.findall(r"[\d.]+×", TEXTS["README.md"])
+    assert ratios and set(ratios) <= set(re.findall(r"[\d.]+×", TEXTS["performance.md"]))
 
 
 @pytest.mark.parametrize("page", PAGES)

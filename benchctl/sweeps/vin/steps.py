@@ -1,6 +1,6 @@
 """Finding the steps in a sweep's input current, and naming the pump's mode on either side.
 
-The method is in docs/characterisation.md.
+The method is in docs/sweeps.md.
 """
 
 import math
