@@ -21,23 +21,23 @@ from benchctl.cli.options import Parser, join_negative_values
 # Imports and captures make many objects and no cycles, which the default of 700 keeps scanning.
 YOUNG_OBJECTS = 20_000
 COMMANDS = {
-    "apply": "reset a chip, then bring it to some settings",
-    "write": "raw register writes, with no reset",
+    "doctor": "find adapters and instruments, and check the set-up",
+    "check": "bring up a board: test each LED and LDO with instruments",
+    "characterise": "measure a board against its datasheet, and write a report",
+    "sweep": "measure each value of one control, or a range of VIN",
+    "report": "make one HTML page from the results of one or more boards",
+    "demo": "play a looping tour with captions",
+    "watch": "follow a demo or a run from another terminal",
+    "apply": "reset a chip, set it and leave it on",
+    "write": "write raw values to registers, with no reset",
     "read": "read every register of an SC620",
     "off": "turn every output off",
     "run": "play a profile",
-    "demo": "a looping tour with captions, in the app",
-    "watch": "follow a running log in a panel that can change nothing",
-    "log": "print a log for a person to read, or list past runs",
-    "check": "bring a board up from its instruments' readings",
-    "sweep": "step a control through its codes and measure each",
-    "characterise": "measure every datasheet row that the bench can, and report",
-    "report": "make an HTML page from sweep results",
+    "log": "print a log, or list past runs",
     "decode": "read a logic analyser or scope capture",
     "convert": "turn a log into a profile that replays it",
     "export": "print settings as a C array for firmware",
     "chips": "list the chips, or one chip's controls, registers and wiring",
-    "doctor": "find adapters and check the set-up",
     "completion": "print the script for shell completion",
 }
 

@@ -62,7 +62,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--profile", metavar="FILE", help="take board limits from this profile")
 
     def add_bench(self) -> None:
-        text = "a bench file that names the supply and meters, or sim; else BENCHCTL_BENCH"
+        text = "a file that names the supply and meters, or sim (default: $BENCHCTL_BENCH)"
         self.add_argument("--bench", metavar="FILE", help=text)
 
     def add_device(self) -> None:

@@ -32,12 +32,16 @@ _RESUME = "Add --resume to the same command to go on."
 def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_bench()
-    text = "for the readings, the curves and report.html"
+    text = "the folder that gets the readings, the curves and report.html"
     parser.add_argument("--out", metavar="FOLDER", type=user_path, required=True, help=text)
     parser.add_limits()
-    parser.add_argument("--serial", help="the board's serial")
-    parser.add_argument("--vin", metavar="VOLTS", help="for rows that name none, such as 3.7V")
-    parser.add_argument("--temperature", metavar="CELSIUS", help="the board's, such as 85C")
+    parser.add_argument("--serial", help="the board's serial number")
+    parser.add_argument(
+        "--vin", metavar="VOLTS", help="VIN where the datasheet names none, such as 3.7V"
+    )
+    parser.add_argument(
+        "--temperature", metavar="CELSIUS", help="the board's temperature, such as 85C"
+    )
     text = "what each LDO feeds already, such as 1mA; then no resistor is asked for"
     parser.add_argument("--load", metavar="CURRENT", help=text)
     parser.add_report_head()

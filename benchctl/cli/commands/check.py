@@ -1,5 +1,6 @@
-"""Bring a board up from its instruments' readings: supply, idle current, LEDs, banks and LDOs.
+"""Bring up a board: test its supply, idle current, LEDs, banks and LDOs with instruments.
 
+With no instruments, open the app and press b to test by eye.
 An LDO is raised only if it has a voltmeter, and the profile's settings give its voltage.
 example: benchctl check sc644 --bench sim --profile sc644-phone --out board7.json"""
 
@@ -27,10 +28,10 @@ TEXT_COLUMNS = 78
 def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_bench()
-    text = "its fitted LEDs, limits and VIN, and the voltages for its LDOs"
+    text = "a profile with the fitted LEDs, limits and VIN, and the voltages for the LDOs"
     parser.add_argument("--profile", metavar="FILE", help=text)
-    parser.add_argument("--serial", help="the board's serial")
-    parser.add_argument("--vin", metavar="VOLTS", help="for the supply, such as 3.7V")
+    parser.add_argument("--serial", help="the board's serial number")
+    parser.add_argument("--vin", metavar="VOLTS", help="set the supply to this, such as 3.7V")
     parser.add_file("--out", "save the record as JSON")
     parser.add_driving()
     parser.add_overwrite()

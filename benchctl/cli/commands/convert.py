@@ -16,7 +16,7 @@ from benchctl.profiles.recording import recorded_profile
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("log", metavar="LOG", type=user_path, help="from --log or --json")
-    parser.add_argument("--chip", help="which chip's events, if the log has several")
+    parser.add_argument("--chip", help="the chip to take, if the log has several")
     parser.add_file("--out", "save the profile here instead of printing it")
     parser.add_overwrite()
 

@@ -28,23 +28,32 @@ def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_argument("control", metavar="CONTROL", help="a current, the gain, an LDO or vin")
     parser.add_settings()
-    parser.add_argument("--meter", help="sim, manual or a VISA resource; else the bench's")
+    parser.add_argument("--meter", help="sim, manual or a VISA resource (default: the bench's)")
     parser.add_bench()
     parser.add_file("--out", "save the points as CSV, each as soon as it is read")
     parser.add_overwrite()
     parser.add_flag("--resume", "go on with the sweep in --out")
     parser.add_argument("--from", dest="lowest", metavar="VALUE", help="the first value")
     parser.add_argument("--to", dest="highest", metavar="VALUE", help="the last value")
-    parser.add_argument("--step", metavar="VOLTS", help="between two points of vin, such as 50mV")
-    parser.add_argument("--at", metavar="VALUES", help="only these, as in 1mA,12mA, or judged")
+    parser.add_argument("--step", metavar="VOLTS", help="the step of a sweep of vin, such as 50mV")
     parser.add_argument(
-        "--settle", default=DEFAULT_SETTLE, metavar="TIME", help="before a SCPI reading"
+        "--at",
+        metavar="VALUES",
+        help="only these values, such as 1mA,12mA; judged takes those that have a limit",
     )
-    parser.add_argument("--serial", help="the board's serial")
+    parser.add_argument(
+        "--settle",
+        default=DEFAULT_SETTLE,
+        metavar="TIME",
+        help="how long to wait before each reading of a VISA meter",
+    )
+    parser.add_argument("--serial", help="the board's serial number")
     parser.add_argument("--vin", metavar="VOLTS", help="the supply, such as 3.7V; a bench sets it")
-    parser.add_argument("--temperature", metavar="CELSIUS", help="the board's, such as 85C")
-    parser.add_argument("--load", metavar="CURRENT", help="on the LDO, such as 50mA")
-    parser.add_argument("--note", default="", help="kept with every point")
+    parser.add_argument(
+        "--temperature", metavar="CELSIUS", help="the board's temperature, such as 85C"
+    )
+    parser.add_argument("--load", metavar="CURRENT", help="the load on the LDO, such as 50mA")
+    parser.add_argument("--note", default="", help="text to keep with every point")
     parser.add_argument("--seed", type=int, help="which simulated part to measure")
     parser.add_limits()
     parser.add_driving()
