@@ -29,16 +29,16 @@ async def film(user, seconds):
 
 
 async def tour():
-    """Three scenes of the SC662's tour, reached with the presenter's keys."""
+    """The SC662's tour, with its fade skipped and the speed raised by the presenter's keys."""
     async with running("sc662", demo=True, bench=find_bench("sim"), size=(100, 30)) as user:
         await user.until("Six LEDs")
         await user.until(lambda: user.text.count("12 mA") > 6)
         frames = await film(user, 1.5)
-        await user.tap("right", "right")
-        await user.until("drawn slowly")
-        frames += await film(user, 13.5)
+        await user.tap("right", "right", "plus")
+        await user.until("together they make yellow")
+        frames += await film(user, 11)
         save(user, "stage")
-        frames += await film(user, 3.5)
+        frames += await film(user, 7)
         (HERE / "tour.svg").write_text(svg.animation(user.app, frames, FRAME_S), "utf-8")
 
 

@@ -127,6 +127,7 @@ class BenchApp(Workspace):
     def update_bars(self) -> None:
         session = self.tab.session
         statuses = {name: tab.session.status for name, tab in self.tabs.items()}
+        self.tab_bar.switchable = not self.touring
         self.tab_bar.show(
             self.sessions.names,
             session.chip.name,

@@ -19,11 +19,7 @@ steps:
       - wait: 900 ms
       - set: {main: 0 mA}
       - wait: 900 ms
-  - set: {fade: off}
-  - caption: "Count the pulses: N + 1 rising edges mean N, for the address, then the data"
-  - set: {main: 12 mA}
-    slowly: 9 s
-  - wait: 2 s
+  - set: {fade: off, main: 12 mA}
   - caption: "Red to green: main is red and sub is green, and together they make yellow"
   - ramp: {control: sub, to: 12 mA, over: 1500 ms}
   - ramp: {control: main, to: 0 mA, over: 1500 ms}
@@ -34,6 +30,11 @@ steps:
   - ramp: {control: main, to: 12 mA, over: 1500 ms}
   - ramp: {control: sub, to: 12 mA, over: 1500 ms}
   - wait: 1 s
+  - caption: "Count the pulses: N + 1 rising edges mean N, for the address, then the data"
+  - set: {main: 0 mA}
+  - set: {main: 12 mA}
+    slowly: 9 s
+  - wait: 2 s
   - caption: "Battery runs down: the pump changes mode, and the LEDs hold their current"
   - simulated_vin: {to: 3 V, over: 4 s}
   - wait: 2 s

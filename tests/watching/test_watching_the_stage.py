@@ -3,7 +3,7 @@
 import pytest
 
 pytest.importorskip("termios")
-from tests.virtual.terminal import LEFT, RIGHT, Terminal  # noqa: E402
+from tests.virtual.terminal import RIGHT, Terminal  # noqa: E402
 
 
 def stage_of(terminal):
@@ -26,12 +26,12 @@ def test_a_viewer_sees_the_pause_the_slowed_frame_and_the_supply():
 
             both_see("PAUSED")
             assert "WATCHING" in viewer.text and stage_of(viewer) == stage_of(presenter)
-            presenter.send(RIGHT * 2 + b"++ ")
+            presenter.send(RIGHT * 5 + b"++ ")
             both_see("only drawn slowly")
             both_see("21 edges = 14h")
             presenter.send(b" ")
             both_see("PAUSED")
-            presenter.send(LEFT * 3 + b" ")
+            presenter.send(RIGHT + b" ")
             both_see("pump 1.5x")
             viewer.send(b"S")
             viewer.until("Backlight")

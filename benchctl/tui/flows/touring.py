@@ -43,6 +43,7 @@ async def demo(app: Workspace) -> None:
 def _start(app: Workspace, tour: Tour) -> None:
     app.tour, app.touring = tour, True
     app.set_stage(True)
+    app.update_bars()
     app.run_beside_user(_run, tour)
 
 

@@ -61,13 +61,13 @@ def _shade(current_na: int) -> str:
 def _zones(dots: int) -> list[list[int]]:
     """A square of dots. A cell is one dot wide and two high."""
     radius = dots / 2
-    body = min(radius - 1, radius * 0.72) if dots > 6 else radius
+    body = radius * (0.72 if dots > 12 else 0.78 if dots > 6 else 1)
 
     def zone(x: float, y: float) -> int:
         if dots > 14 and math.hypot(x + body * 0.38, y + body * 0.42) < body * 0.2:
             return _GLINT
         away = math.hypot(x, y)
-        edges = radius, (radius + body) / 2 + 0.3, body
+        edges = radius, max(min((radius + body) / 2 + 0.3, radius - 0.5), body), body
         return sum(away < edge for edge in edges)
 
     places = [index + 0.5 - radius for index in range(dots)]
@@ -109,7 +109,7 @@ def _lamp(tone: str, current_na: int, rows: int, paint: Paint) -> list[Line]:
             for row in pairs
         ]
     lit = _shade(current_na), tone if current_na else "faint"
-    cells = [[lit if sum(pair) > 2 * _NEAR_GLOW else (" ", "plain") for pair in r] for r in pairs]
+    cells = [[lit if max(pair) >= _BODY else (" ", "plain") for pair in r] for r in pairs]
     return [[(text * len([*run]), t) for (text, t), run in groupby(row)] for row in cells]
 
 

@@ -32,7 +32,7 @@ def centred(line: Line, width: int) -> Line:
 
 def middle(rows: Sequence[Line], height: int) -> list[Line]:
     """Exactly `height` rows."""
-    above = max(height - len(rows), 0) // 2
+    above = max(height - len(rows) + 1, 0) // 2
     return [*blank(above), *rows, *blank(height)][:height]
 
 

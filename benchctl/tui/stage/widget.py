@@ -97,7 +97,10 @@ class Stage(Lines):
         first, *rest = wrap(detail, width - 2)
         second = fit(" ".join(rest), width - 2).rstrip()
         words: list[Line] = [[(first, "plain bold")], [(second, "plain bold")]]
-        return [centred(row, width) for row in (*middle(large, rows), *blank(roomy), *words)]
+        lines = [*middle(large, rows), *blank(roomy), *words]
+        if not (roomy or second):  # the spare row does more good above
+            lines.insert(0, lines.pop())
+        return [centred(row, width) for row in lines]
 
     def _register(self, count: Count | None, width: int, height: int) -> list[Line]:
         """The bits that the chip holds so far, and what they would mean."""

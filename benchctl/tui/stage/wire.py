@@ -52,7 +52,7 @@ def counted(waveform: Waveform, drawn: float, data_bits: int) -> Count | None:
         if span.kind == "train":
             if edges := sum(a < b for a, b in pairwise(seen)):
                 words = f"{count(edges, 'edge')} = {edges - 1:02X}h"
-                latest = Count(part, f"{part} {edges:2}", words, f"{edges - 1:0{data_bits}b}")
+                latest = Count(part, count(edges, "edge"), words, f"{edges - 1:0{data_bits}b}")
             continue
         clocked = span.kind != "bits"  # a bit is then two cells, and is taken in the second
         levels = [level & SDA for level in seen[1::2]] if clocked else seen
@@ -93,6 +93,8 @@ def draw_wire(
         labels.append((_label(span, size * scale) if whole else " " * size * scale, tone))
     lead = max((width - cells * scale - NAME_CELLS) // 2, 0) + NAME_CELLS
     tall = max(min((height - 1) // len(waveform.wires), 5), 2)
+    if paint is Paint.ASCII and scale == 1:  # upright edges would run together
+        tall = 2
     rows: list[Line] = []
     for wire, name in enumerate(waveform.wires):
         for row, line in enumerate(_wire_rows(columns, wire, tall, paint)):

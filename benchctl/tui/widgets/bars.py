@@ -46,6 +46,7 @@ class TabBar(ClickableBar):
     def __init__(self) -> None:
         super().__init__()
         self.chosen: Callable[[str], None] = lambda _: None
+        self.switchable = True  # by key
         self._names: Sequence[str] = ()
         self._active, self._device = "", ""
         self._statuses: Mapping[str, str] = {}
@@ -71,7 +72,8 @@ class TabBar(ClickableBar):
             for n in self._names
             if n == self._active or self._statuses.get(n, "SIMULATED") != "SIMULATED"
         ]
-        keys = [("  [ ]", "accent bold"), (" switch tabs ", "dim")] if len(self._names) > 1 else []
+        keys = [("  [ ]", "accent bold"), (" switch tabs ", "dim")]
+        keys = keys if self.switchable and len(self._names) > 1 else []
         for names, hint in (
             (self._names, keys[:1] if self._device else keys),
             (self._names, keys[:1]),
