@@ -9,7 +9,7 @@ from rich.cells import cell_len
 Pen = tuple[str, str]  # the escape codes that begin and end a style
 Run = tuple[str, Pen]
 _Cell = tuple[str, Pen] | None  # None: not known
-LINK_BYTES_PER_S = 27_000  # what paced drawing keeps to, with room under 32 kB/s for the rest
+LINK_BYTES_PER_S = 24_000  # what paced drawing keeps to, with room under 32 kB/s for the rest
 _MOVE_CELLS = 6  # a shorter gap costs less to write again than to jump over
 
 

@@ -3,7 +3,7 @@
 In tests/tui, these fail if an upgrade breaks a part:
 
     StallProofApp            test_stalled_terminal.py
-    _ChangedCells            test_cells.py
+    _ChangedCells, _AllCells test_cells.py
     FirstScreen              test_traffic.py and test_internals.py
     replace_input_decoder    the test of odd bytes in test_in_a_terminal.py
 
@@ -17,7 +17,7 @@ from rich.console import Console, RenderableType
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
-from textual._compositor import ChopsUpdate
+from textual._compositor import ChopsUpdate, LayoutUpdate
 from textual.app import App
 from textual.drivers import _writer_thread
 from textual.screen import Screen
@@ -54,6 +54,22 @@ class _ChangedCells(ChopsUpdate):
                     yield x, y, [(text, _pen(style, console)) for text, style, _ in strip]
 
 
+class _AllCells(LayoutUpdate):
+    """The whole screen, sent the same way, so that its bytes are counted and its cells known."""
+
+    def __init__(self, update: LayoutUpdate, shown: ShownCells) -> None:
+        super().__init__(update.strips, update.region)
+        self._shown = shown
+
+    def render_segments(self, console: Console) -> str:
+        x, top = self.region.offset
+        self._shown.forget()
+        return self._shown.update(
+            (x, y, [(text, _pen(style, console)) for strip in row for text, style, _ in strip])
+            for y, row in enumerate(self.strips, top)
+        )
+
+
 class StallProofApp(App[None]):
     """An app that still takes keys when the terminal has stopped reading.
 
@@ -80,7 +96,9 @@ class StallProofApp(App[None]):
             self.set_timer(DRAIN_POLL_S, self._repaint_once_drained)
         if isinstance(renderable, ChopsUpdate):
             renderable = _ChangedCells(renderable, self._shown)
-        elif renderable is not None:  # the whole screen
+        elif isinstance(renderable, LayoutUpdate):
+            renderable = _AllCells(renderable, self._shown)
+        elif renderable is not None:
             self._shown.forget()
         super()._display(screen, None if self._dropping_frames else renderable)
 
