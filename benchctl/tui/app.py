@@ -42,6 +42,7 @@ class BenchApp(Workspace):
         yield self.key_bar
 
     def on_mount(self) -> None:
+        self.set_stage(self.options.demo and self.options.device == SIMULATOR)  # with no flash
         self.tab.focus_first()
         self.update_bars()
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
