@@ -82,10 +82,10 @@ def _rows_for_load(rows: tuple[Accuracy, ...], load_na: int | None) -> list[Accu
 def _why_not(row: Accuracy, point: Point, gain_na: int | None) -> str:
     """Empty if the row holds. What rules out the whole sweep comes before the point's own value."""
     stated = [
+        ("gain ", Range.of(row.gain_na), gain_na, "A"),
         ("VIN ", row.vin_nv, point.supply_nv, "V"),
         ("", row.temperature_nc, point.temperature_nc, "C"),
         ("a load of ", row.load_na, point.load_na, "A"),
-        ("gain ", Range.of(row.gain_na), gain_na, "A"),
     ]
     for name, allowed, value, unit in stated:
         if allowed and value is not None and not allowed.holds(value):

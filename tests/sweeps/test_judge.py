@@ -362,6 +362,7 @@ def test_at_takes_only_those_points_from_the_lowest_up(line, at, codes):
         ("sc644 main", "10.3mA", {}, "not a step"),
         ("sc644 main", ",", {}, "names no point"),
         ("sc662 main", "judged", {}, "needs two LEDs"),
+        ("sc620 led1 leds=1-2", "judged", {"vin_nv": "3.3V"}, "holds at gain 0.5 mA"),
         ("sc644 main", "judged", {"vin_nv": "3.6V"}, "not 3.6 V"),
         ("sc644 main", None, {"vin_nv": "37V"}, "absolute maximum of 6 V"),
     ],
