@@ -109,4 +109,5 @@ def run() -> NoReturn:
             print(f"benchctl: stopped by the system: {plain_lines(str(error))}", file=sys.stderr)
     finally:
         leave_exit_to_guard()
+    gc.freeze()  # or Python searches every imported module for cycles on its way out
     sys.exit(status)
