@@ -3,14 +3,18 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import ONE, squeeze
 from benchctl.base.text import quote
 from benchctl.captures.samplegrid import grid_ns
+from benchctl.protocols.edgeblock import EdgeBlock
 from benchctl.protocols.waveform import Edge
 
+BATCH_EDGES = 4096
+Batch = list[Edge] | EdgeBlock
 Progress = Callable[[float], None]  # 0 to 1
 MAX_CHANNELS = 4096
 MAX_RATE_HZ = 10**15
@@ -49,6 +53,12 @@ class Capture(ABC):
     @abstractmethod
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         """The first levels, each change, and then the last levels again at the end time."""
+
+    def batches(self, channels: Sequence[int]) -> Iterator[Batch]:
+        """The same edges, `BATCH_EDGES` at a time."""
+        edges = self.edges(channels)
+        while batch := list(islice(edges, BATCH_EDGES)):
+            yield batch
 
     def toggling(self) -> list[int]:
         everything = range(len(self.channels))

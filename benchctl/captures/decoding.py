@@ -3,13 +3,13 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from benchctl.base.clock import SECOND
 from benchctl.base.errors import InputError
 from benchctl.board.events import Event, State
-from benchctl.captures.capture import Capture
+from benchctl.captures.capture import BATCH_EDGES, Batch, Capture
 from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
 from benchctl.captures.samplegrid import is_sampled
 from benchctl.chips.model import Chip
@@ -23,7 +23,6 @@ from benchctl.protocols.onewire import RESET_MEANING, OneWireBus, level_span
 from benchctl.protocols.waveform import Edge, Step, Waveform
 
 DEVICE = "capture"
-BATCH_EDGES = 4096
 MAX_HEAD_EDGES = 2**17
 MAX_HELD_EVENTS = 100
 MAX_LONE_RESETS = 3
@@ -51,8 +50,8 @@ class Decoding:
         self.state = ChipState(chip) if self.foreign else ChipState.after_reset(chip)
         self.violations = 0
         self._was_reset = False
-        self._edges = capture.edges(channels)
-        self._head = list(islice(self._edges, BATCH_EDGES))
+        self._batches = capture.batches(channels)
+        self._head = list(next(self._batches, []))
         if len({levels for _, levels in self._head}) < 2:
             names = " and ".join(capture.channels[channel] for channel in channels)
             raise capture.fail(f"there is no edge on {names}. Check the probes and the trigger.")
@@ -93,7 +92,7 @@ class Decoding:
         while len(head) < MAX_HEAD_EDGES and all(
             b[0] - a[0] <= rest_ns for a, b in pairwise(batch)
         ):
-            if not (batch := list(islice(self._edges, BATCH_EDGES))):
+            if not (batch := list(next(self._batches, []))):
                 break
             head += batch
         skip, sure = first_whole_frame(self.chip, bus, head, self.resolution_ns)
@@ -141,20 +140,21 @@ class Decoding:
     def _findings(self) -> Iterator[Finding]:
         if isinstance(self.bus, OneWireBus):
             yield from self._align(self.bus)
-        decoder, batch = self.decoder, self._head
+        decoder = self.decoder
+        batch: Batch = self._head
         while batch:
             if self._recent is not None:
-                self._recent = self._recent[-BATCH_EDGES:] + batch
+                self._recent = self._recent[-BATCH_EDGES:] + list(batch)
             decoder.feed(batch)
             if (
                 batch is self._head
                 and isinstance(decoder, I2cDecoder)
                 and decoder.began_inside_frame
             ):
-                yield Remark(batch[0][0], _LATE_START, False)
-            self._end_ns = batch[-1][0]
+                yield Remark(self._head[0][0], _LATE_START, False)
+            [(self._end_ns, _)] = batch[-1:]
             yield from decoder.take()
-            batch = list(islice(self._edges, BATCH_EDGES))
+            batch = next(self._batches, [])
         decoder.advance(self._end_ns)
         if decoder.inside_frame:
             decoder.cut_off(self._end_ns)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import chain
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from benchctl.base.quantities import ONE
 from benchctl.base.text import plain
 from benchctl.captures.archive import Archive
-from benchctl.captures.capture import ANALOG_NOTE, Capture, Progress
+from benchctl.captures.capture import ANALOG_NOTE, BATCH_EDGES, Capture, Progress
+from benchctl.protocols.edgeblock import EdgeBlock
 from benchctl.protocols.waveform import Edge
 
 MAX_UNIT_BYTES = 64
@@ -53,30 +55,42 @@ class SigrokCapture(Capture):
                 yield np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit_bytes)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
-        return chain.from_iterable(self._edges_by_block([self._bits[n] for n in channels]))
+        return chain.from_iterable(self.batches(channels))
 
-    def _edges_by_block(self, bits: Sequence[int]) -> Iterator[Iterator[Edge]]:
+    def batches(self, channels: Sequence[int]) -> Iterator[EdgeBlock]:
+        held = EdgeBlock(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        for block in self._edges_by_block([self._bits[n] for n in channels]):
+            held = EdgeBlock(
+                np.concatenate((held.times_ns, block.times_ns)),
+                np.concatenate((held.levels, block.levels)),
+            )
+            while len(held) >= BATCH_EDGES:
+                yield held[:BATCH_EDGES]
+                held = held[BATCH_EDGES:]
+        if held:
+            yield held
+
+    def _edges_by_block(self, bits: Sequence[int]) -> Iterator[EdgeBlock]:
         masks = np.zeros(self._unit_bytes, np.uint8)
         for bit in bits:
             masks[bit // 8] |= 1 << bit % 8
         rate_hz, first, before = self.required_rate_hz(), 0, -1
         for block in self._blocks():
-            moved = np.zeros(len(block), bool)
-            moved[0] = True
-            for offset in masks.nonzero()[0]:
-                column = block[:, offset] & masks[offset]
-                moved[1:] |= column[1:] != column[:-1]
-            starts = moved.nonzero()[0]
-            rows, levels = block[starts], np.zeros(len(starts), np.int64)
+            columns = (block[:, offset] & masks[offset] for offset in masks.nonzero()[0])
+            moved = reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
+            starts = np.concatenate(([0], moved.nonzero()[0] + 1))
+            rows, levels = block.take(starts, axis=0), np.zeros(len(starts), np.int64)
             for wire, bit in enumerate(bits):
                 levels |= (rows[:, bit // 8].astype(np.int64) >> bit % 8 & 1) << wire
             skip = int(levels[0] == before)
             # 64 bits hold the product, since there are at most 2**32 samples.
             times_ns = (starts[skip:].astype(np.int64) + first) * ONE // rate_hz
-            yield zip(times_ns.tolist(), levels[skip:].tolist(), strict=True)
+            yield EdgeBlock(times_ns, levels[skip:])
             first, before = first + len(block), int(levels[-1])
         if first:
-            yield iter([(first * ONE // rate_hz, before)])
+            yield EdgeBlock(
+                np.array([first * ONE // rate_hz], np.int64), np.array([before], np.int64)
+            )
 
     def toggling(self) -> list[int]:
         ever_high, ever_low = 0, 0

@@ -5,6 +5,7 @@ from itertools import takewhile
 from typing import Literal
 
 from benchctl.protocols.decoder import BareTransfer, Decoder, Transfer
+from benchctl.protocols.edgeblock import EdgeBlock
 from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Edge
 
@@ -38,6 +39,37 @@ class I2cDecoder(Decoder):
         return self.shift != 0
 
     def feed(self, edges: Iterable[Edge]) -> None:
+        if isinstance(edges, EdgeBlock):
+            edges = edges[self._skim(edges) :]
+        self._follow(edges)
+
+    def _skim(self, block: EdgeBlock) -> int:
+        """Take whole messages for as long as checking their clocks could show nothing new.
+
+        Returns how many of the edges it has taken.
+        """
+        from benchctl.protocols.i2c_survey import survey  # the simulator does without numpy
+
+        found = survey(block, SCL, SDA)
+        if found is None:
+            return 0
+        conditions, messages, extremes_ns = found
+        setup_ns, _ = extremes_ns.pop("data_setup")
+        if not all(self._is_routine(name, *pair) for name, pair in extremes_ns.items()):
+            return 0
+        self._follow(block[: conditions[0] + 1])
+        taken = 0
+        for words, shift, last_rise_ns, end_ns, ends_in_stop in messages:
+            if setup_ns < self._shortest_setup_ns:  # asked each time, as a violation resets it
+                break
+            if last_rise_ns is not None:
+                self.words, self.shift = words, shift
+            self._condition(end_ns, ends_in_stop, _NEVER if last_rise_ns is None else last_rise_ns)
+            self._levels, self._sda_ns = SCL | SDA if ends_in_stop else SCL, end_ns
+            taken += 1
+        return conditions[taken] + 1
+
+    def _follow(self, edges: Iterable[Edge]) -> None:
         before, rise_ns, fall_ns, sda_ns = self._levels, self._rise_ns, self._fall_ns, self._sda_ns
         seen = self._clocks_seen
         for time_ns, levels in edges:
@@ -98,8 +130,9 @@ class I2cDecoder(Decoder):
             return
         if not repeated:
             if self._reported or len(self._clocks_seen) > MAX_REMEMBERED:
-                self._reported.clear()
                 self._clocks_seen.clear()
+            if self._reported:
+                self._reported.clear()
                 self._shortest_setup_ns = -_NEVER
             if self._stop_ns != _NEVER:
                 self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
