@@ -42,8 +42,8 @@ class SigrokCapture(Capture):
             self.notes.append(ANALOG_NOTE)
         self.required_rate_hz()
 
-    def _blocks(self) -> Iterator[NDArray[np.uint8]]:
-        """A block at a time, with one row of bytes for each sample."""
+    def _blocks(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
+        """Each block's number of samples, and a row of bytes for each, or one if all are alike."""
         read_bytes, rest = 0, b""
         for data in self._archive.blocks(self._chunks, BLOCK_BYTES):
             read_bytes += len(data)
@@ -52,7 +52,9 @@ class SigrokCapture(Capture):
             whole = len(data) - len(data) % self._unit_bytes
             rest = data[whole:]
             if whole:
-                yield np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit_bytes)
+                rows = np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit_bytes)
+                is_idle = data.startswith(memoryview(data)[self._unit_bytes :])
+                yield len(rows), rows[:1] if is_idle else rows
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         return chain.from_iterable(self.batches(channels))
@@ -75,7 +77,7 @@ class SigrokCapture(Capture):
         for bit in bits:
             masks[bit // 8] |= 1 << bit % 8
         rate_hz, first, before = self.required_rate_hz(), 0, -1
-        for block in self._blocks():
+        for count, block in self._blocks():
             columns = (block[:, offset] & masks[offset] for offset in masks.nonzero()[0])
             moved = reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
             starts = np.concatenate(([0], moved.nonzero()[0] + 1))
@@ -86,7 +88,7 @@ class SigrokCapture(Capture):
             # 64 bits hold the product, since there are at most 2**32 samples.
             times_ns = (starts[skip:].astype(np.int64) + first) * ONE // rate_hz
             yield EdgeBlock(times_ns, levels[skip:])
-            first, before = first + len(block), int(levels[-1])
+            first, before = first + count, int(levels[-1])
         if first:
             yield EdgeBlock(
                 np.array([first * ONE // rate_hz], np.int64), np.array([before], np.int64)
@@ -94,7 +96,7 @@ class SigrokCapture(Capture):
 
     def toggling(self) -> list[int]:
         ever_high, ever_low = 0, 0
-        for block in self._blocks():
+        for _, block in self._blocks():
             for offset, column in enumerate(block.T):
                 ever_high |= int(np.bitwise_or.reduce(column)) << 8 * offset
                 ever_low |= int(~np.bitwise_and.reduce(column)) << 8 * offset
