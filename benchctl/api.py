@@ -10,7 +10,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import find_bench, unit_of
+from benchctl.bench.benchfile import find_bench
 from benchctl.bench.connecting import open_bench
 from benchctl.board.board import OpenBoard
 from benchctl.board.events import Listener, State
@@ -19,6 +19,7 @@ from benchctl.board.shutdown import guard_script
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.instrument import Reading
+from benchctl.instruments.roles import unit_of
 from benchctl.profiles.model import BoardSection
 from benchctl.profiles.reader import find_profile, read_profile
 from benchctl.transports.devices import resolve_device

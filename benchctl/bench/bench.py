@@ -8,8 +8,7 @@ from typing import NoReturn
 from benchctl.base.clock import MS, SECOND
 from benchctl.base.errors import DeviceError, DisconnectedError, InputError
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, BenchFile, unit_of
-from benchctl.bench.simulated import SimulatedBoard
+from benchctl.bench.benchfile import BenchFile
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES, keep_bench
 from benchctl.chips.model import Chip
@@ -22,7 +21,9 @@ from benchctl.instruments.instrument import (
     Reading,
     Supply,
 )
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, unit_of
 from benchctl.protocols.waveform import round_up
+from benchctl.simboard.board import SimulatedBoard
 
 ARRIVED_NV = 50 * MILLI  # how near to its setting the supply must read
 ARRIVAL_TIMEOUT_NS = 5 * SECOND  # a lightly loaded supply falls slowly

@@ -10,7 +10,6 @@ from benchctl.base.files import user_path
 from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.base.text import fold, quote
 from benchctl.base.yamltree import Node
-from benchctl.bench.faults import Faults, read_faults
 from benchctl.chips.estimate import ADAPTER_HIGH_NV, PIN_HEADROOM_NV
 from benchctl.chips.model import Chip
 from benchctl.instruments.address import (
@@ -22,18 +21,12 @@ from benchctl.instruments.address import (
     Address,
     parse_resource,
 )
-from benchctl.instruments.instrument import Unit
+from benchctl.instruments.roles import METER_ROLES, SUPPLY
+from benchctl.simboard.faults import Faults, read_faults
 
 FORMAT = 1
-MAX_LDOS = 4
-SUPPLY, INPUT, LEDS, VOUT = "supply", "input", "leds", "vout"
-METER_ROLES = (INPUT, LEDS, VOUT, *(f"ldo{number}" for number in range(1, MAX_LDOS + 1)))
 LOWEST_UNSHIFTED_NV = ADAPTER_HIGH_NV - PIN_HEADROOM_NV
 _SERIAL_KEYS = ("model", *SERIAL_NUMBERS, *SERIAL_WORDS)
-
-
-def unit_of(role: str) -> Unit:
-    return "A" if role in (INPUT, LEDS) else "V"
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.bench.bench import OpenBench, OverCurrentError
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, VOUT, BenchFile
-from benchctl.bench.simulated import SimulatedBoard, SimulatedMeter, SimulatedSupply
+from benchctl.bench.benchfile import BenchFile
 from benchctl.board.shutdown import close_benches, leave_exit_to_guard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
@@ -14,7 +13,10 @@ from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
 from benchctl.profiles.model import BoardSection
+from benchctl.simboard.board import SimulatedBoard
+from benchctl.simboard.instruments import SimulatedMeter, SimulatedSupply
 
 
 def check_bench(file: BenchFile, chip: Chip, section: BoardSection, simulated_chip: bool) -> None:

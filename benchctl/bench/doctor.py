@@ -5,10 +5,11 @@ from contextlib import closing
 
 from benchctl.base.errors import BenchctlError
 from benchctl.base.finding import Finding
-from benchctl.bench.benchfile import SUPPLY, BenchFile
+from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.connecting import open_meter, open_supply
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.console import ConsolePerson
+from benchctl.instruments.roles import SUPPLY
 
 
 def examine_bench(file: BenchFile) -> Iterator[Finding]:

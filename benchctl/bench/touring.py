@@ -2,7 +2,8 @@
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.simulated import SimulatedBoard, SimulatedSupply
+from benchctl.simboard.board import SimulatedBoard
+from benchctl.simboard.instruments import SimulatedSupply
 
 
 class SimulatedTourSupply:

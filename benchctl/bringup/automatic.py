@@ -5,7 +5,7 @@ from collections.abc import Callable
 from benchctl.base.errors import DeviceError, InputError, InterruptError, WireError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.bench import OpenBench, OverCurrentError
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, BenchFile
+from benchctl.bench.benchfile import BenchFile
 from benchctl.board.board import OpenBoard
 from benchctl.bringup import hints
 from benchctl.bringup.checks import judge_ldo
@@ -15,6 +15,7 @@ from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 

@@ -1,7 +1,6 @@
 """How the rows of supply current and LED current are measured."""
 
 from benchctl.base.quantities import MICRO, MILLI, ONE, about, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY
 from benchctl.bringup.steps import choose_step, window
 from benchctl.characterise.means import Means
 from benchctl.characterise.probes import CannotError, Method, Outcome, Probe, Readings, doubt
@@ -9,6 +8,7 @@ from benchctl.characterise.working import not_working
 from benchctl.chips.model import RESET_PIN
 from benchctl.chips.rows import Row
 from benchctl.chips.state import ChipState
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.sweeps.vin.model import RATIOS
 
 USUAL_NA = 10 * MILLI  # of each LED, where a row names no current

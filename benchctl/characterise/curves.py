@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, about, format_quantity, number
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, VOUT
 from benchctl.characterise.means import Means
 from benchctl.characterise.probes import CannotError, Outcome, Settings
 from benchctl.chips.leds import format_leds
 from benchctl.chips.rows import Row
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import plan_sweep
 from benchctl.sweeps.points import WORKING_PERCENT, Point

@@ -7,10 +7,10 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.files import explained
 from benchctl.base.quantities import MILLI, ONE, format_quantity
-from benchctl.bench.benchfile import unit_of
 from benchctl.characterise.curves import CODES_FILE, CURVE_FILES
 from benchctl.characterise.probes import Probe
 from benchctl.instruments.instrument import Reading
+from benchctl.instruments.roles import unit_of
 from benchctl.sweeps.cells import (
     checksum_of,
     csv_line,

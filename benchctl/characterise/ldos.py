@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
-from benchctl.bench.benchfile import INPUT, SUPPLY
 from benchctl.characterise.means import LDO_HEADROOM_NV, Means
 from benchctl.characterise.probes import CannotError, Method, Outcome, Probe, Readings, doubt
 from benchctl.characterise.working import not_working
 from benchctl.chips.ratings import Range
 from benchctl.chips.rows import Row
+from benchctl.instruments.roles import INPUT, SUPPLY
 
 DROP_NV = 100 * MILLI  # the datasheets' dropout is VIN - VLDO once the LDO has fallen by this
 LOW_SHARE = 0.965  # of its setting, at which a sound LDO may regulate

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from benchctl.base.quantities import format_quantity
 from benchctl.base.text import count
-from benchctl.bench.benchfile import INPUT, SUPPLY
 from benchctl.characterise.plan import Plan
 from benchctl.chips.ratings import Range
+from benchctl.instruments.roles import INPUT, SUPPLY
 from benchctl.sweeps.datasheet.result import RowResult
 
 COLUMNS = 79

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from benchctl.base.errors import InputError, LimitError
 from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.base.text import count
-from benchctl.bench.benchfile import INPUT, LEDS, SUPPLY, BenchFile
+from benchctl.bench.benchfile import BenchFile
 from benchctl.board.requests import check_change
 from benchctl.characterise.probes import CannotError, Settings
 from benchctl.characterise.resistors import Resistor, standard_resistor, stands_for
@@ -16,6 +16,7 @@ from benchctl.chips.ratings import Range
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
 from benchctl.instruments.address import MANUAL
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.profiles.model import BoardSection
 
 MOST_OWN_NA = 7 * MILLI  # that a chip draws beside its loads

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import format_quantity
 from benchctl.base.version import VERSION
-from benchctl.bench.benchfile import INPUT, LEDS
 from benchctl.characterise import currents, ldos
 from benchctl.characterise.curves import (
     CODES_FILE,
@@ -21,6 +20,7 @@ from benchctl.characterise.means import Means, instrument_text
 from benchctl.characterise.probes import CannotError, Method, Probe
 from benchctl.chips.leds import format_leds
 from benchctl.chips.rows import TYPICAL_TEMPERATURE_NC, Row, read_curve_currents, read_rows
+from benchctl.instruments.roles import INPUT, LEDS
 from benchctl.sweeps.datasheet.result import POINTS, RowResult
 
 Way = Method | PlannedCurve | CodeSweep

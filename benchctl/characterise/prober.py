@@ -7,13 +7,13 @@ from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.base.text import fold
 from benchctl.bench.bench import OpenBench, most_leds_na
-from benchctl.bench.benchfile import INPUT, LEDS, unit_of
 from benchctl.board.board import OpenBoard
 from benchctl.characterise.ldos import DROP_NV
 from benchctl.characterise.means import Means, instrument_text
 from benchctl.characterise.probes import Probe, doubt
 from benchctl.characterise.resistors import Resistor
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, LEDS, unit_of
 
 STANDBY_NS = 20 * MS  # the datasheets' sleep and shutdown begin after 10 ms
 LOAD_DOUBT, OWN_DRAW_NA = 0.25, 2 * MILLI

@@ -8,7 +8,6 @@ from pathlib import Path
 from benchctl.base.errors import InterruptError
 from benchctl.base.quantities import format_quantity
 from benchctl.bench.bench import OpenBench, most_leds_na
-from benchctl.bench.benchfile import INPUT, LEDS, VOUT
 from benchctl.board.board import OpenBoard
 from benchctl.characterise.curves import (
     CODES_FILE,
@@ -28,6 +27,7 @@ from benchctl.characterise.folder import (
 from benchctl.characterise.plan import CURVE, Item, Plan, wrong_temperature
 from benchctl.characterise.prober import BackError, NotReadError, Prober
 from benchctl.characterise.probes import Method, Outcome, Probe
+from benchctl.instruments.roles import INPUT, LEDS, VOUT
 from benchctl.sweeps.datasheet.file import ROWS_FILE
 from benchctl.sweeps.datasheet.result import RowResult
 from benchctl.sweeps.points import SIMULATED_METER

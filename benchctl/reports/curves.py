@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, METER_ROLES, VOUT
+from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT
 from benchctl.reports.labels import grouped
 from benchctl.reports.plots import MOST_CURVES, Band, Chart, Mark, Trace, bands_of
 from benchctl.reports.runs import CodeRun, Run, SupplyRun

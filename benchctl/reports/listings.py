@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from benchctl.base.quantities import MILLI, ONE, number
-from benchctl.bench.benchfile import METER_ROLES, unit_of
+from benchctl.instruments.roles import METER_ROLES, unit_of
 from benchctl.reports.labels import grouped, in_order
 from benchctl.reports.markup import (
     Html,

@@ -6,10 +6,11 @@ from dataclasses import replace
 from benchctl.base.errors import InputError
 from benchctl.base.text import quote
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import LEDS, BenchFile
+from benchctl.bench.benchfile import BenchFile
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.address import MANUAL, SIMULATED, Address, parse_resource
 from benchctl.instruments.instrument import Move, Person, Reading
+from benchctl.instruments.roles import LEDS
 from benchctl.sweeps.options import OptionError
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import WORKING_MARGINS, WORKING_PERCENT

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from benchctl.base.errors import BenchctlError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import INPUT, LEDS
 from benchctl.bench.expecting import disagreement
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, LEDS
 from benchctl.tui.view import Measured
 
 POLL_EVERY_S = 0.5

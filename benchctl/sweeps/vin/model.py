@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, VOUT
 from benchctl.chips.power import TYPICAL_LED_VF_NV
+from benchctl.instruments.roles import INPUT, LEDS, VOUT
 
 Direction = Literal["falling", "rising"]
 FALLING: Direction = "falling"

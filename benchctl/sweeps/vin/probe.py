@@ -4,9 +4,9 @@ from benchctl.base.clock import MS, SECOND
 from benchctl.base.errors import InterruptError
 from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import INPUT, METER_ROLES, unit_of
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, METER_ROLES, unit_of
 from benchctl.sweeps.vin.plan import VinPlan
 
 STILL_NV = 2 * MILLI  # a supply that moves less than this between two looks has arrived

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.base.text import fold, quote
-from benchctl.bench.benchfile import METER_ROLES, SUPPLY, unit_of
+from benchctl.instruments.roles import METER_ROLES, SUPPLY, unit_of
 from benchctl.sweeps.cells import (
     checksum_of,
     csv_line,

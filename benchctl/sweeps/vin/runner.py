@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import datetime
 
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import INPUT
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT
 from benchctl.sweeps.vin.model import (
     RISING,
     Direction,

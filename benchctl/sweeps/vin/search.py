@@ -11,8 +11,8 @@ from itertools import pairwise
 from statistics import median
 
 from benchctl.base.quantities import MILLI, format_quantity
-from benchctl.bench.benchfile import INPUT
 from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT
 from benchctl.sweeps.vin.model import FALLING, ModeChange, VinRun
 from benchctl.sweeps.vin.probe import VinProbe
 from benchctl.sweeps.vin.steps import Steps, VinStep

@@ -10,9 +10,9 @@ from statistics import median
 from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, about, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS
 from benchctl.chips.power import own_na
 from benchctl.chips.ratings import SupplyFigures
+from benchctl.instruments.roles import INPUT, LEDS
 from benchctl.sweeps.vin.model import FALLING, RATIOS, RISING, Direction, VinReading
 
 # As shares of the LED current. A change of mode moves the input current by half of it.

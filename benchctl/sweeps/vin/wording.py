@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
-from benchctl.bench.benchfile import INPUT, LEDS, METER_ROLES, VOUT, unit_of
 from benchctl.chips.power import TYPICAL_LED_VF_NV
+from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT, unit_of
 from benchctl.sweeps.vin.model import (
     FALLING,
     VinConditions,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from benchctl.base.quantities import MILLI, ONE
-from benchctl.bench.benchfile import INPUT
+from benchctl.instruments.roles import INPUT
 from benchctl.sweeps.vin.model import (
     FALLING,
     RISING,

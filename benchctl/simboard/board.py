@@ -1,18 +1,16 @@
-"""A simulated board around the simulated chip, and the instruments that are wired to it."""
+"""A simulated board around the simulated chip."""
 
 from dataclasses import replace
 from random import Random
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import MICRO, MILLI, ONE
-from benchctl.bench.benchfile import INPUT, LEDS, VOUT
-from benchctl.bench.faults import Faults
+from benchctl.base.quantities import MILLI, ONE
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, OperatingPoint, Parts, operating_point
 from benchctl.chips.ratings import Range, SupplyFigures
 from benchctl.chips.state import ChipState
-from benchctl.instruments.instrument import Meter, Move, Reading, Supply, Unit
+from benchctl.simboard.faults import Faults
 
 # Standard deviations near the datasheets' typical accuracy (1.5%) and matching (0.5%).
 PART_SPREAD = 0.01
@@ -20,8 +18,6 @@ OUTPUT_SPREAD = 0.004
 LDO_SPREAD = 0.005
 QUIESCENT_SPREAD = 0.03
 LED_VF_SPREAD_NV = 10 * MILLI
-NOISE = 0.00002  # of a reading
-METER_COUNTS = 1_000_000
 SHORT_OHM = 0.05
 # For a chip file with no figures: nothing is lost, and nothing is drawn but the LEDs' current.
 LOSSLESS = SupplyFigures(
@@ -133,62 +129,3 @@ def _parts(chip: Chip, faults: Faults, led_vf_nv: int) -> Parts:
         ldo_gains=ldo_gains | dict.fromkeys(faults.dead_ldos, 0),
         quiescent_gain=1 + spread("quiescent", QUIESCENT_SPREAD),
     )
-
-
-class SimulatedMeter(Meter):
-    """A 6½-digit meter, with ranges in decades."""
-
-    def __init__(self, board: SimulatedBoard, role: str) -> None:
-        self.name, self._board, self._role = board.name, board, role
-        self._range = 10 * ONE
-
-    def prepare(self, unit: Unit, most: int) -> None:
-        self._range = 100 * (MICRO if unit == "A" else MILLI)
-        while self._range < most:
-            self._range *= 10
-
-    def read(self, question: str) -> Reading | Move:
-        point = self._board.now()
-        values = {INPUT: point.input_na, LEDS: sum(point.leds_na), VOUT: point.vout_nv}
-        value = (values | point.ldos_nv)[self._role] * self._board.noise.gauss(1, NOISE)
-        if value > 1.2 * self._range:
-            return Move.OVERLOAD
-        digit = max(self._range // METER_COUNTS, 1)
-        return Reading(round(value / digit) * digit, digit, offset=10 * digit)
-
-
-class SimulatedSupply(Supply):
-    """Its ammeter is as coarse as a real one's: 1 mA steps, and an offset. It begins off."""
-
-    step_nv = MILLI
-    _OFFSET_NA = 2 * MILLI
-
-    def __init__(self, board: SimulatedBoard) -> None:
-        self.name, self._board = board.name, board
-        self._voltage_nv = self._limit_na = 0
-        self.switch(False)
-
-    def is_on(self) -> bool:
-        return self._on
-
-    def set_current_limit(self, limit_na: int) -> None:
-        self._limit_na = limit_na
-
-    def set_voltage(self, voltage_nv: int) -> None:
-        self._voltage_nv = voltage_nv
-        self.switch(self._on)
-
-    def switch(self, on: bool) -> None:
-        self._on = on
-        self._board.set_vin(self._voltage_nv if on else 0)
-
-    def in_current_limit(self) -> bool:
-        return self._board.now().input_na > self._limit_na
-
-    def volts(self) -> Reading:
-        share = min(self._limit_na / max(self._board.now().input_na, 1), 1)
-        return Reading(round(self._voltage_nv * self._on * share / MILLI) * MILLI, MILLI)
-
-    def amps(self, question: str) -> Reading:
-        drawn_na = min(self._board.now().input_na, self._limit_na) + self._OFFSET_NA
-        return Reading(round(drawn_na / MILLI) * MILLI, MILLI, offset=5 * MILLI)

@@ -1,0 +1,11 @@
+"""Where on a board an instrument is wired."""
+
+from benchctl.instruments.instrument import Unit
+
+MAX_LDOS = 4
+SUPPLY, INPUT, LEDS, VOUT = "supply", "input", "leds", "vout"
+METER_ROLES = (INPUT, LEDS, VOUT, *(f"ldo{number}" for number in range(1, MAX_LDOS + 1)))
+
+
+def unit_of(role: str) -> Unit:
+    return "A" if role in (INPUT, LEDS) else "V"

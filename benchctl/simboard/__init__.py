@@ -1,0 +1,1 @@
+"""The simulated board behind `--bench sim`: its parts, its faults and its instruments."""

@@ -1,0 +1,68 @@
+"""The meters and the supply that are wired to a simulated board."""
+
+from benchctl.base.quantities import MICRO, MILLI, ONE
+from benchctl.instruments.instrument import Meter, Move, Reading, Supply, Unit
+from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.simboard.board import SimulatedBoard
+
+NOISE = 0.00002  # of a reading
+METER_COUNTS = 1_000_000
+
+
+class SimulatedMeter(Meter):
+    """A 6½-digit meter, with ranges in decades."""
+
+    def __init__(self, board: SimulatedBoard, role: str) -> None:
+        self.name, self._board, self._role = board.name, board, role
+        self._range = 10 * ONE
+
+    def prepare(self, unit: Unit, most: int) -> None:
+        self._range = 100 * (MICRO if unit == "A" else MILLI)
+        while self._range < most:
+            self._range *= 10
+
+    def read(self, question: str) -> Reading | Move:
+        point = self._board.now()
+        values = {INPUT: point.input_na, LEDS: sum(point.leds_na), VOUT: point.vout_nv}
+        value = (values | point.ldos_nv)[self._role] * self._board.noise.gauss(1, NOISE)
+        if value > 1.2 * self._range:
+            return Move.OVERLOAD
+        digit = max(self._range // METER_COUNTS, 1)
+        return Reading(round(value / digit) * digit, digit, offset=10 * digit)
+
+
+class SimulatedSupply(Supply):
+    """Its ammeter is as coarse as a real one's: 1 mA steps, and an offset. It begins off."""
+
+    step_nv = MILLI
+    _OFFSET_NA = 2 * MILLI
+
+    def __init__(self, board: SimulatedBoard) -> None:
+        self.name, self._board = board.name, board
+        self._voltage_nv = self._limit_na = 0
+        self.switch(False)
+
+    def is_on(self) -> bool:
+        return self._on
+
+    def set_current_limit(self, limit_na: int) -> None:
+        self._limit_na = limit_na
+
+    def set_voltage(self, voltage_nv: int) -> None:
+        self._voltage_nv = voltage_nv
+        self.switch(self._on)
+
+    def switch(self, on: bool) -> None:
+        self._on = on
+        self._board.set_vin(self._voltage_nv if on else 0)
+
+    def in_current_limit(self) -> bool:
+        return self._board.now().input_na > self._limit_na
+
+    def volts(self) -> Reading:
+        share = min(self._limit_na / max(self._board.now().input_na, 1), 1)
+        return Reading(round(self._voltage_nv * self._on * share / MILLI) * MILLI, MILLI)
+
+    def amps(self, question: str) -> Reading:
+        drawn_na = min(self._board.now().input_na, self._limit_na) + self._OFFSET_NA
+        return Reading(round(drawn_na / MILLI) * MILLI, MILLI, offset=5 * MILLI)
