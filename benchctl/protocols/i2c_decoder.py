@@ -32,7 +32,7 @@ class I2cDecoder(Decoder):
         self._rise_ns = self._fall_ns = self._sda_ns = _NEVER
         # Intervals that are already checked, which spares the loop a call an edge.
         self._clocks_seen: set[tuple[int, int]] = set()
-        self._shortest_setup_ns = -_NEVER
+        self._setups_seen_ns: set[int] = set()
 
     @property
     def inside_frame(self) -> bool:
@@ -54,24 +54,19 @@ class I2cDecoder(Decoder):
         if found is None:
             return 0
         conditions, messages, extremes_ns = found
-        setup_ns, _ = extremes_ns.pop("data_setup")
         if not all(self._is_routine(name, *pair) for name, pair in extremes_ns.items()):
             return 0
         self._follow(block[: conditions[0] + 1])
-        taken = 0
         for words, shift, last_rise_ns, end_ns, ends_in_stop in messages:
-            if setup_ns < self._shortest_setup_ns:  # asked each time, as a violation resets it
-                break
             if last_rise_ns is not None:
                 self.words, self.shift = words, shift
             self._condition(end_ns, ends_in_stop, _NEVER if last_rise_ns is None else last_rise_ns)
             self._levels, self._sda_ns = SCL | SDA if ends_in_stop else SCL, end_ns
-            taken += 1
-        return conditions[taken] + 1
+        return conditions[-1] + 1
 
     def _follow(self, edges: Iterable[Edge]) -> None:
         before, rise_ns, fall_ns, sda_ns = self._levels, self._rise_ns, self._fall_ns, self._sda_ns
-        seen = self._clocks_seen
+        clocks_seen, setups_seen_ns = self._clocks_seen, self._setups_seen_ns
         for time_ns, levels in edges:
             if before is None:
                 before = levels
@@ -85,10 +80,10 @@ class I2cDecoder(Decoder):
             elif not (shift := self.shift):
                 self.began_inside_frame |= self._start_ns == _NEVER
             elif levels & SCL:
-                if (fall_ns - rise_ns, time_ns - fall_ns) not in seen:
+                if (fall_ns - rise_ns, time_ns - fall_ns) not in clocks_seen:
                     self._check_clock(rise_ns, fall_ns, time_ns)
-                if time_ns - sda_ns < self._shortest_setup_ns:
-                    self._shortest_setup_ns = time_ns - sda_ns
+                if sda_ns >= fall_ns and time_ns - sda_ns not in setups_seen_ns:
+                    setups_seen_ns.add(time_ns - sda_ns)
                     self._check("data_setup", sda_ns, time_ns - sda_ns, _MISREAD)
                 rise_ns, shift = time_ns, shift + shift + (levels > SCL)
                 if shift >= 0x200:
@@ -129,11 +124,11 @@ class I2cDecoder(Decoder):
             self.shift, self._stop_ns = 0, time_ns
             return
         if not repeated:
-            if self._reported or len(self._clocks_seen) > MAX_REMEMBERED:
-                self._clocks_seen.clear()
-            if self._reported:
+            remembered = len(self._clocks_seen) + len(self._setups_seen_ns)
+            if self._reported or remembered > MAX_REMEMBERED:
                 self._reported.clear()
-                self._shortest_setup_ns = -_NEVER
+                self._clocks_seen.clear()
+                self._setups_seen_ns.clear()
             if self._stop_ns != _NEVER:
                 self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
         if not repeated or self._frame_ns == _NEVER:

@@ -44,12 +44,13 @@ def survey(block: EdgeBlock, scl: int, sda: int) -> Survey | None:
     is_first = np.zeros(len(rises), bool)
     is_first[rises_before[:-1][clocked]] = True
     sda_moves = np.maximum.accumulate(np.where(changed & sda, np.arange(len(block)), 0))
+    sda_ns = times_ns[sda_moves[rises]]
     intervals_ns = {
         "start_hold": fall_ns[is_first] - times_ns[conditions[:-1][clocked]],
         "scl_high": (fall_ns[1:] - rise_ns[:-1])[~is_first[1:]],
         "scl_period": np.diff(rise_ns)[~is_first[1:]],
         "scl_low": rise_ns - fall_ns,
-        "data_setup": rise_ns - times_ns[sda_moves[rises]],
+        "data_setup": (rise_ns - sda_ns)[sda_ns >= fall_ns],
     }
     extremes_ns = {
         name: (int(each.min()), int(each.max())) for name, each in intervals_ns.items() if len(each)

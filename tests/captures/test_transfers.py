@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.captures.made import i2c, vcd
+from tests.captures.made import i2c, sr, vcd, zipped
 from tests.helpers import write_file
 
 
@@ -88,3 +88,13 @@ def test_convert_and_against_take_only_the_writes(cli):
     cli("write sc620 1=0x12 --log sent.jsonl")
     for log in ("sent.jsonl", "heard.jsonl"):
         assert "agree on 1 write" in decode(cli, script, f"--against {log}").out
+
+
+@pytest.mark.parametrize("form", [vcd, lambda edges: zipped(sr(edges))])
+def test_data_setup_runs_from_each_change_of_sda_to_the_clock_that_takes_it(cli, form):
+    edges = i2c("S E0 01 00 P " * 200)  # SDA changes 3 us before SCL rises
+    slow = next(n for n in range(9000, 9100) if edges[n - 1][1] == 0 and edges[n][1] == 2) + 1
+    edges[slow:] = [(time_ns + 40_000, levels) for time_ns, levels in edges[slow:]]
+    result = cli("decode sc620 --json", write_file("capture", form(edges)))
+    [setup] = (row for row in result.of("timing") if row["interval"] == "data_setup")
+    assert (setup["shortest_s"], setup["longest_s"]) == (3e-6, 43e-6)
