@@ -86,13 +86,5 @@ class Decoder(ABC):
             label = name.replace("_", " ").replace("scl", "SCL")
             self._remark(time_ns, f"{label} of {about(duration_ns)} should be {limit}: {outcome}")
 
-    def _is_routine(self, name: str, shortest_ns: int, longest_ns: int) -> bool:
-        """Whether `_check` would record and report nothing for any interval in this range."""
-        known, limit = self.extremes_ns.get(name), self.limits[name]
-        return known is not None and all(
-            known[0] <= each_ns <= known[1] and not limit.broken_by(each_ns, self.resolution_ns)
-            for each_ns in (shortest_ns, longest_ns)
-        )
-
     def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
         self._findings.append(Remark(time_ns, message, violation))

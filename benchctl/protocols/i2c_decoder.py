@@ -44,25 +44,27 @@ class I2cDecoder(Decoder):
         self._follow(edges)
 
     def _skim(self, block: EdgeBlock) -> int:
-        """Take whole messages for as long as checking their clocks could show nothing new.
+        """Take a block's whole messages at once, unless it has a violation to place.
 
         Returns how many of the edges it has taken.
         """
         from benchctl.protocols.i2c_survey import survey  # the simulator does without numpy
 
         found = survey(block, SCL, SDA)
-        if found is None:
+        if found is None or any(
+            self.limits[name].broken_by(each_ns, self.resolution_ns)
+            for name, each_ns in found.extremes_ns
+        ):
             return 0
-        conditions, messages, extremes_ns = found
-        if not all(self._is_routine(name, *pair) for name, pair in extremes_ns.items()):
-            return 0
-        self._follow(block[: conditions[0] + 1])
-        for words, shift, last_rise_ns, end_ns, ends_in_stop in messages:
-            if last_rise_ns is not None:
+        self._follow(block[: found.first_edge + 1])
+        for name, each_ns in found.extremes_ns:
+            self._record(name, each_ns)
+        for words, shift, end_ns, ends_in_stop in found.messages:
+            if self.inside_frame:
                 self.words, self.shift = words, shift
-            self._condition(end_ns, ends_in_stop, _NEVER if last_rise_ns is None else last_rise_ns)
-            self._levels, self._sda_ns = SCL | SDA if ends_in_stop else SCL, end_ns
-        return conditions[-1] + 1
+            self._condition(end_ns, ends_in_stop)
+        self._levels, self._sda_ns = SCL | SDA if ends_in_stop else SCL, end_ns
+        return found.last_edge + 1
 
     def _follow(self, edges: Iterable[Edge]) -> None:
         before, rise_ns, fall_ns, sda_ns = self._levels, self._rise_ns, self._fall_ns, self._sda_ns
@@ -75,7 +77,8 @@ class I2cDecoder(Decoder):
                 sda_ns = time_ns
             if not changed & SCL:
                 if changed and levels & SCL:
-                    self._condition(time_ns, bool(levels & SDA), rise_ns)
+                    self._check_condition(time_ns, bool(levels & SDA), rise_ns)
+                    self._condition(time_ns, bool(levels & SDA))
                     rise_ns = _NEVER
             elif not (shift := self.shift):
                 self.began_inside_frame |= self._start_ns == _NEVER
@@ -111,26 +114,28 @@ class I2cDecoder(Decoder):
             self._check("scl_period", last_rise_ns, rise_ns - last_rise_ns, _MISREAD)
         self._check("scl_low", fall_ns, rise_ns - fall_ns, _MISREAD)
 
-    def _condition(self, time_ns: int, is_stop: bool, rise_ns: int) -> None:
-        """SDA moved while SCL was high."""
-        repeated = self.inside_frame
-        if repeated:
+    def _check_condition(self, time_ns: int, is_stop: bool, rise_ns: int) -> None:
+        if self.inside_frame:
             if rise_ns != _NEVER:
                 name = "stop_setup" if is_stop else "start_setup"
                 self._check(name, rise_ns, time_ns - rise_ns, _MISREAD)
+        elif not is_stop and self._stop_ns != _NEVER:
+            self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
+
+    def _condition(self, time_ns: int, is_stop: bool) -> None:
+        """SDA moved while SCL was high."""
+        repeated = self.inside_frame
+        if repeated:
             self._end_message(time_ns)
         if is_stop:
             self._list_selection()
             self.shift, self._stop_ns = 0, time_ns
-            return
-        if not repeated:
             remembered = len(self._clocks_seen) + len(self._setups_seen_ns)
             if self._reported or remembered > MAX_REMEMBERED:
                 self._reported.clear()
                 self._clocks_seen.clear()
                 self._setups_seen_ns.clear()
-            if self._stop_ns != _NEVER:
-                self._check("bus_free", self._stop_ns, time_ns - self._stop_ns, _MISREAD)
+            return
         if not repeated or self._frame_ns == _NEVER:
             self._frame_ns = time_ns
         self.shift, self._start_ns = 1, time_ns
