@@ -55,7 +55,7 @@ class Capture(ABC):
         """The first levels, each change, and then the last levels again at the end time."""
 
     def batches(self, channels: Sequence[int]) -> Iterator[Batch]:
-        """The same edges, `BATCH_EDGES` at a time."""
+        """The same edges, at least `BATCH_EDGES` at a time until the last."""
         edges = self.edges(channels)
         while batch := list(islice(edges, BATCH_EDGES)):
             yield batch

@@ -1,9 +1,11 @@
 """sigrok and PulseView session files (.sr): a zip of `metadata` and chunks of samples."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +18,15 @@ from benchctl.protocols.edgeblock import EdgeBlock
 from benchctl.protocols.waveform import Edge
 
 MAX_UNIT_BYTES = 64
-BLOCK_BYTES = 2**18
+BLOCK_BYTES = 2**17  # larger ones cost more in fresh pages than they save in calls
+LATER_BATCH_EDGES = 2**14  # the first batch is studied edge by edge, so it is smaller
+
+Rows = NDArray[np.uint8]  # a row of bytes for each sample
+
+
+class Samples(NamedTuple):
+    numbers: NDArray[np.int64]
+    rows: Rows
 
 
 class SigrokCapture(Capture):
@@ -42,57 +52,64 @@ class SigrokCapture(Capture):
             self.notes.append(ANALOG_NOTE)
         self.required_rate_hz()
 
-    def _blocks(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
-        """Each block's number of samples, and a row of bytes for each, or one if all are alike."""
-        read_bytes, rest = 0, b""
-        for data in self._archive.blocks(self._chunks, BLOCK_BYTES):
-            read_bytes += len(data)
+    def _blocks(self) -> Iterator[tuple[int, Rows]]:
+        """Each block's rows, and the number of the first. It is the last of the block before.
+
+        Of a block in which nothing moves, only the last row is given.
+        """
+        unit, read_bytes, data = self._unit_bytes, 0, b""
+        for more in self._archive.blocks(self._chunks, BLOCK_BYTES):
+            read_bytes += len(more)
             self.progress(read_bytes / self._size_bytes)
-            data = rest + data
-            whole = len(data) - len(data) % self._unit_bytes
-            rest = data[whole:]
-            if whole:
-                rows = np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit_bytes)
-                is_idle = data.startswith(memoryview(data)[self._unit_bytes :])
-                yield len(rows), rows[:1] if is_idle else rows
+            data += more
+            if count := len(data) // unit:
+                rows = np.frombuffer(data, np.uint8, count * unit).reshape(count, unit)
+                if data.startswith(memoryview(data)[unit:]):
+                    rows = rows[-1:]
+                yield read_bytes // unit - len(rows), rows
+                data = data[(count - 1) * unit :]
+
+    def _changes(self, bits: Sequence[int]) -> Iterator[Samples]:
+        """The first sample, each in which one of `bits` changes, and the last again at the end."""
+        masks: dict[int, int] = defaultdict(int)  # by the byte's place in a row
+        for bit in bits:
+            masks[bit // 8] |= 1 << bit % 8
+        rows = None
+        for number, (first, rows) in enumerate(self._blocks()):
+            if not number:
+                yield Samples(np.zeros(1, np.int64), rows[:1])
+            if len(rows) > 1:
+                columns = (rows[:, place] & mask for place, mask in masks.items())
+                moved = reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
+                starts = moved.nonzero()[0] + 1
+                if len(starts):
+                    yield Samples(starts.astype(np.int64) + first, rows.take(starts, axis=0))
+        if rows is not None:
+            yield Samples(np.array([first + len(rows)], np.int64), rows[-1:])
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         return chain.from_iterable(self.batches(channels))
 
     def batches(self, channels: Sequence[int]) -> Iterator[EdgeBlock]:
-        held = EdgeBlock(np.zeros(0, np.int64), np.zeros(0, np.int64))
-        for block in self._edges_by_block([self._bits[n] for n in channels]):
-            held = EdgeBlock(
-                np.concatenate((held.times_ns, block.times_ns)),
-                np.concatenate((held.levels, block.levels)),
-            )
-            while len(held) >= BATCH_EDGES:
-                yield held[:BATCH_EDGES]
-                held = held[BATCH_EDGES:]
+        bits = [self._bits[channel] for channel in channels]
+        held, wanted = [], BATCH_EDGES
+        for samples in self._changes(bits):
+            held.append(samples)
+            wanted -= len(samples.numbers)
+            if wanted <= 0:
+                yield self._as_edges(held, bits)
+                held, wanted = [], LATER_BATCH_EDGES
         if held:
-            yield held
+            yield self._as_edges(held, bits)
 
-    def _edges_by_block(self, bits: Sequence[int]) -> Iterator[EdgeBlock]:
-        masks = np.zeros(self._unit_bytes, np.uint8)
-        for bit in bits:
-            masks[bit // 8] |= 1 << bit % 8
-        rate_hz, first, before = self.required_rate_hz(), 0, -1
-        for count, block in self._blocks():
-            columns = (block[:, offset] & masks[offset] for offset in masks.nonzero()[0])
-            moved = reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
-            starts = np.concatenate(([0], moved.nonzero()[0] + 1))
-            rows, levels = block.take(starts, axis=0), np.zeros(len(starts), np.int64)
-            for wire, bit in enumerate(bits):
-                levels |= (rows[:, bit // 8].astype(np.int64) >> bit % 8 & 1) << wire
-            skip = int(levels[0] == before)
-            # 64 bits hold the product, since there are at most 2**32 samples.
-            times_ns = (starts[skip:].astype(np.int64) + first) * ONE // rate_hz
-            yield EdgeBlock(times_ns, levels[skip:])
-            first, before = first + count, int(levels[-1])
-        if first:
-            yield EdgeBlock(
-                np.array([first * ONE // rate_hz], np.int64), np.array([before], np.int64)
-            )
+    def _as_edges(self, parts: Sequence[Samples], bits: Sequence[int]) -> EdgeBlock:
+        numbers = np.concatenate([part.numbers for part in parts])
+        rows = np.concatenate([part.rows for part in parts])
+        levels = np.zeros(len(rows), np.int64)
+        for wire, bit in enumerate(bits):
+            levels |= (rows[:, bit // 8] >> bit % 8 & 1).astype(np.int64) << wire
+        # 64 bits hold the product, since there are at most 2**32 samples.
+        return EdgeBlock(numbers * ONE // self.required_rate_hz(), levels)
 
     def toggling(self) -> list[int]:
         ever_high, ever_low = 0, 0

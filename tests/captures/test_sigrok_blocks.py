@@ -24,6 +24,7 @@ def test_every_change_is_an_edge_at_its_sample(runs, unit, block_bytes, batch_ed
     levels = [sample & 1 | sample >> top << 1 for sample in samples]
     changes = [(1000 * n, now) for n, now in enumerate(levels) if not n or now != levels[n - 1]]
     capture = open_capture(write_file("a.sr", zipped(members)))
-    with patch.multiple(sigrok, BLOCK_BYTES=block_bytes, BATCH_EDGES=batch_edges):
+    sizes = {"BATCH_EDGES": batch_edges, "LATER_BATCH_EDGES": batch_edges + 1}
+    with patch.multiple(sigrok, BLOCK_BYTES=block_bytes, **sizes):
         assert list(capture.edges([0, 1])) == [*changes, (1000 * len(samples), levels[-1])]
         assert capture.toggling() == [n for n in (0, 1) if len({v >> n & 1 for v in levels}) > 1]
