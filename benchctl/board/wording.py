@@ -71,8 +71,9 @@ _TEXTS = {
 def meaning_text(event: Event) -> str:
     if event.kind in _TEXTS:
         return plain(_TEXTS[event.kind](event.fields))
-    parts = (event.fields.get("meaning"), event.fields.get("message"))
-    return plain(" ".join(": ".join(filter(None, parts)).split("\n")))
+    meaning, message = event.fields.get("meaning"), event.fields.get("message")
+    text = f"{meaning}: {message}" if meaning and message else meaning or message or ""
+    return plain(text.replace("\n", " "))
 
 
 def _is_traffic(event: Event) -> bool:

@@ -112,7 +112,7 @@ class Decoding:
         fields = State.of(self.state, self.state).as_fields()
         if self.foreign:
             fields |= {"settings": {}, "leds_ma": [], "ldos_v": []}
-        return self._event("state", self._end_ns, **fields, assumed=self.assumed)
+        return self._event("state", self._end_ns, fields | {"assumed": self.assumed})
 
     @property
     def assumed(self) -> list[str]:
@@ -182,6 +182,8 @@ class Decoding:
             )
 
     def _events_of(self, finding: Finding) -> list[Event]:
+        if isinstance(finding, Transfer):
+            return self._transfer_events(finding)
         if isinstance(finding, Remark):
             return [self._warning(finding)]
         if isinstance(finding, Shutdown):
@@ -189,10 +191,8 @@ class Decoding:
             low = Step(0, finding.end_ns - finding.time_ns)
             waveform = Waveform(self.bus.wires, (low,), (level_span("shutdown", low),))
             fields = {"meaning": RESET_MEANING, "status": "captured"}
-            return [self._event("reset", finding.time_ns, waveform, **fields)]
-        if isinstance(finding, BareTransfer):
-            return self._bare_events(finding)
-        return self._transfer_events(finding)
+            return [self._event("reset", finding.time_ns, fields, waveform)]
+        return self._bare_events(finding)
 
     def _bare_events(self, finding: BareTransfer) -> list[Event]:
         address, data, events = finding.data[:1], finding.data[1:], []
@@ -207,7 +207,7 @@ class Decoding:
             if offset:
                 fields |= {"offset": offset, "meaning": f"from byte {offset + 1} of one transfer"}
             waveform = None if offset else self._waveform(finding)
-            events.append(self._event("transfer", finding.time_ns, waveform, **fields))
+            events.append(self._event("transfer", finding.time_ns, fields, waveform))
         return events
 
     def _transfer_events(self, finding: Transfer) -> list[Event]:
@@ -232,17 +232,19 @@ class Decoding:
             fields |= self.bus.read_fields(register, value)
         else:
             fields |= self.bus.wire_fields(register, value)
-        event = self._event(kind, time_ns, self._waveform(finding), **fields, status="captured")
-        return [event, *(self._warning(Remark(time_ns, message)) for message in mistakes)]
+        fields["status"] = "captured"
+        events = [self._event(kind, time_ns, fields, self._waveform(finding))]
+        for message in mistakes:
+            events.append(self._warning(Remark(time_ns, message)))
+        return events
 
     def _warning(self, remark: Remark) -> Event:
         self.violations += remark.violation
-        return self._event(
-            "warning", remark.time_ns, message=remark.message, violation=remark.violation
-        )
+        fields = {"message": remark.message, "violation": remark.violation}
+        return self._event("warning", remark.time_ns, fields)
 
     def _event(
-        self, kind: str, time_ns: int, waveform: Waveform | None = None, **fields: Any
+        self, kind: str, time_ns: int, fields: dict[str, Any], waveform: Waveform | None = None
     ) -> Event:
         return Event(
             kind, time_ns / SECOND, self.chip.name, DEVICE, fields, waveform, after=self.state
