@@ -1,8 +1,10 @@
 """Printing events, as JSON or as text, and progress beside them."""
 
+import io
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from benchctl.board.events import Event
@@ -19,6 +21,21 @@ def state_lines(fields: Mapping[str, Any]) -> list[str]:
     lines += [f"  LEDs (mA)  {values('leds_ma')}"] if fields["leds_ma"] else []
     lines += [f"  LDOs (V)   {values('ldos_v')}"] if fields["ldos_v"] else []
     return lines
+
+
+@contextmanager
+def output_in_blocks() -> Iterator[None]:
+    """For thousands of lines at once, where a terminal would be sent each by itself."""
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):
+        yield
+        return
+    by_line, at_once = stream.line_buffering, stream.write_through
+    stream.reconfigure(line_buffering=False, write_through=False)
+    try:
+        yield
+    finally:
+        stream.reconfigure(line_buffering=by_line, write_through=at_once)  # which flushes
 
 
 class Printer:

@@ -1,7 +1,11 @@
 """Every I²C transfer to the chip is listed, whether or not it reaches a register."""
 
+import io
+import sys
+
 import pytest
 
+from benchctl.cli.main import main
 from tests.captures.made import i2c, sr, vcd, zipped
 from tests.helpers import write_file
 
@@ -98,3 +102,20 @@ def test_data_setup_runs_from_each_change_of_sda_to_the_clock_that_takes_it(cli,
     result = cli("decode sc620 --json", write_file("capture", form(edges)))
     [setup] = (row for row in result.of("timing") if row["interval"] == "data_setup")
     assert (setup["shortest_s"], setup["longest_s"]) == (3e-6, 43e-6)
+
+
+def test_a_terminal_gets_a_long_listing_in_blocks_and_later_lines_one_by_one(monkeypatch):
+    class Terminal(io.BytesIO):
+        writes = 0
+
+        def write(self, data):
+            self.writes += 1
+            return super().write(data)
+
+    terminal = Terminal()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(terminal, line_buffering=True))
+    path = write_file("capture.vcd", vcd(i2c("S E0 01 12 P " * 500)))
+    assert main(["decode", "sc620", str(path)]) == 0
+    shown = terminal.getvalue().decode()
+    assert (shown.count("01h <- 12h"), shown.splitlines()[-1]) == (500, "0 violations.")
+    assert terminal.writes < 50

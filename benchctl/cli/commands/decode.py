@@ -20,7 +20,7 @@ from benchctl.captures.timingtable import timing_fields, timing_lines
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.model import Chip
 from benchctl.cli.options import Arguments, Parser
-from benchctl.cli.output import Printer, state_lines
+from benchctl.cli.output import Printer, output_in_blocks, state_lines
 
 
 def add_arguments(parser: Parser) -> None:
@@ -61,12 +61,12 @@ def execute(arguments: Arguments) -> int:
             arguments.capture, rate_hz, lambda part: printer.progress(f"reading {part:.0%}")
         )
         decoding = Decoding(chip, capture, pick_channels(capture, chip, asked), address)
-        for event in decoding.events():
-            printer.event(
-                event, None if arguments.json else f"{event.time_s:12.6f} s  {event_line(event)}"
-            )
-            if comparison:
-                comparison.see(event)
+        with output_in_blocks():
+            for event in decoding.events():
+                line = None if arguments.json else f"{event.time_s:12.6f} s  {event_line(event)}"
+                printer.event(event, line)
+                if comparison:
+                    comparison.see(event)
     finally:
         printer.clear_progress()
     state = decoding.state_event()
