@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from benchctl.board.events import Event
-from benchctl.board.logfile import JsonLines
 from benchctl.board.wording import event_line
 
 
@@ -40,7 +39,11 @@ def output_in_blocks() -> Iterator[None]:
 
 class Printer:
     def __init__(self, as_json: bool, started_unix_s: float) -> None:
-        self._json = JsonLines(started_unix_s) if as_json else None
+        self._json = None
+        if as_json:
+            from benchctl.board.logfile import JsonLines
+
+            self._json = JsonLines(started_unix_s)
         self._progress_shown = False
         self._progress_due_s = time.monotonic() + 0.5
 

@@ -13,7 +13,6 @@ from benchctl.base.text import count
 from benchctl.board.wording import event_line
 from benchctl.captures.capture import parse_rate_hz
 from benchctl.captures.channels import pick_channels
-from benchctl.captures.comparison import Comparison
 from benchctl.captures.decoding import Decoding
 from benchctl.captures.formats import open_capture
 from benchctl.captures.timingtable import timing_fields, timing_lines
@@ -54,7 +53,11 @@ def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     asked, address = _bus_options(arguments, chip)
     rate_hz = parse_rate_hz(arguments.rate) if arguments.rate else None
-    comparison = Comparison(chip, arguments.against) if arguments.against else None
+    comparison = None
+    if arguments.against:
+        from benchctl.captures.comparison import Comparison
+
+        comparison = Comparison(chip, arguments.against)
     printer = Printer(arguments.json, time.time())
     try:
         capture = open_capture(
