@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -75,14 +76,14 @@ class Capture(ABC):
         return self.fail(message + "".join(f" Note: {note}." for note in self.notes[:8]))
 
     def take_rate(self, stated: str) -> None:
-        """Use the rate that the file states."""
-        try:
-            rate_hz = parse_rate_hz(stated)
-        except InputError:
-            return
-        if self.rate_hz not in (None, rate_hz):
-            raise self.fail(f"its own sample rate is {rate_hz:,} Hz. Leave --rate out.")
-        self.rate_hz = rate_hz
+        """Use the rate that the file states, if it is one and the user has given no other."""
+        with suppress(InputError):
+            self.take_rate_hz(parse_rate_hz(stated))
+
+    def take_rate_hz(self, stated_hz: int) -> None:
+        self.rate_hz = self.rate_hz or stated_hz
+        if self.rate_hz != stated_hz:
+            self.notes.append(f"--rate is used in place of its own {stated_hz:,} Hz")
 
     def required_rate_hz(self) -> int:
         if self.rate_hz is None:

@@ -50,10 +50,10 @@ class CsvCapture(Capture):
         stated_hz = round(ONE / interval_ns) if interval_ns else None
         with suppress(InputError):
             stated_hz = parse_rate_hz(layout.stated_rate)
-        if rate_hz and stated_hz and rate_hz != stated_hz:
-            self.notes.append(f"--rate is used in place of its own {stated_hz:,} Hz")
-            interval_ns = None
-        self.rate_hz = rate_hz or stated_hz
+        if stated_hz:
+            self.take_rate_hz(stated_hz)
+            if self.rate_hz != stated_hz:
+                interval_ns = None
         self._interval_ns = interval_ns
         self._unit_ns = layout.time_unit_ns or interval_ns or ONE / self.required_rate_hz()
 

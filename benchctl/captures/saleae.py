@@ -38,7 +38,7 @@ class SaleaeCapture(PerChannelCapture):
             self.notes.append(ANALOG_NOTE)
         with archive.open(self._members[0]) as file:
             _, self._stated_hz, _ = self._header(file)
-        self.take_rate(str(self._stated_hz))
+        self.take_rate_hz(self._stated_hz)
 
     def _names(self) -> dict[int, str]:
         try:

@@ -46,6 +46,15 @@ def test_a_session_is_told_by_its_content(cli, name):
 
 
 @pytest.mark.parametrize("name", SESSIONS)
+@pytest.mark.parametrize(("rate", "time_s", "notes"), [("1MHz", 206e-6, 1), ("2MHz", 103e-6, 0)])
+def test_rate_wins_over_a_sessions_own_and_says_so(cli, name, rate, time_s, notes):
+    result = decode(cli, zipped(SESSIONS[name]()), f"--rate {rate}")
+    assert (result.status, result.of("write")[0]["time_s"]) == (0, time_s)
+    note = "--rate is used in place of its own 2,000,000 Hz"
+    assert result.events[-1]["assumed"].count(note) == notes
+
+
+@pytest.mark.parametrize("name", SESSIONS)
 @settings(max_examples=20)
 @given(st.lists(st.tuples(st.integers(1, 3), st.integers(1, 200)), min_size=1, max_size=30))
 def test_every_edge_survives_the_joins_between_blocks(monkeypatch, name, moves):

@@ -29,9 +29,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--scl", metavar="NAME", help="the I2C clock's channel")
     parser.add_argument("--sda", metavar="NAME", help="the I2C data's channel")
     parser.add_argument("--address", help="list the traffic to this 7-bit I2C address")
-    parser.add_argument(
-        "--rate", help="the sample rate, if the file lacks one or a CSV's is wrong: 4MHz"
-    )
+    parser.add_argument("--rate", help="the sample rate, if the file's is missing or wrong: 4MHz")
     parser.add_file("--against", "compare the writes with those in this benchctl log")
     parser.add_json()
 
