@@ -14,7 +14,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import text_lines
 from benchctl.base.quantities import ONE
 from benchctl.base.text import count, quote
-from benchctl.captures.capture import Capture, Progress, parse_rate_hz
+from benchctl.captures.capture import Capture, NoRateError, Progress, parse_rate_hz
 from benchctl.captures.csvlayout import find_layout
 from benchctl.captures.csvlevels import Levels
 from benchctl.captures.csvsamples import Samples
@@ -70,6 +70,8 @@ class CsvCapture(Capture):
         try:
             timeline = find_timeline(samples, spacing, self._unit_ns, analog, self._given_hz)
         except TimeError as error:
+            if error.needs_rate:
+                raise NoRateError(f"{self.path}: {error}") from None
             raise self.fail(str(error), error.row and samples.line_of(error.row)) from None
         survey = Survey(samples, timeline, levels, dict(self._faults(samples, levels)))
         self.notes += self._notes_on(survey)

@@ -65,9 +65,9 @@ class Timeline:
 
 
 class TimeError(InputError):
-    def __init__(self, message: str, row: int | None = None) -> None:
+    def __init__(self, message: str, row: int | None = None, needs_rate: bool = False) -> None:
         super().__init__(message)
-        self.row = row
+        self.row, self.needs_rate = row, needs_rate
 
 
 def find_timeline(
@@ -103,9 +103,12 @@ def find_timeline(
 def _refuse_disorder(spacing: Spacing, sampled: bool) -> None:
     cure = "Give --rate to read the rows in their order." if sampled else "Export it again."
     if spacing.longest == spacing.shortest == 0:
-        raise TimeError(f"every row has the same time. {cure}")
+        raise TimeError(f"every row has the same time. {cure}", needs_rate=sampled)
     if spacing.shortest < 0 and spacing.longest <= 0:
-        raise TimeError(f"its time counts down, so which row came first is not known. {cure}")
+        raise TimeError(
+            f"its time counts down, so which row came first is not known. {cure}",
+            needs_rate=sampled,
+        )
     if spacing.shortest < 0:
         raise TimeError(
             "time runs backwards here. It may have been sorted, or joined to another capture: "

@@ -1,5 +1,7 @@
+import pytest
+
 from tests.captures import made
-from tests.captures.test_csv import changes
+from tests.captures.test_csv import changes, counting_down, rows
 from tests.helpers import write_file
 from tests.tui.driving import running
 
@@ -35,3 +37,18 @@ async def test_what_was_left_out_of_a_capture_is_told():
         await user.answer("Open a capture", "a.csv")
         await user.until("column 'Remark' is left out")
         assert "CAPTURE" in user.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [counting_down(), rows("A\n", "{1}".format), rows("Time(s),A\n", "0,{1}".format)],
+    ids=["time counts down", "no time", "one time"],
+)
+async def test_a_file_that_needs_a_sample_rate_asks_for_it(text):
+    write_file("a.csv", text)
+    async with running("sc644") as user:
+        await user.press("v")
+        await user.answer("Open a capture", "a.csv")
+        await user.answer("sample rate", "1MHz")
+        await user.until("CAPTURE")
+        await user.until("01h <- 12h")

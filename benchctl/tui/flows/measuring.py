@@ -66,16 +66,11 @@ async def open_capture(app: Workspace) -> None:
     text = "From sigrok, Saleae or DSView, or a VCD or CSV file. Nothing is sent."
     path = await ask_what_to_open(app, heading, text, existing, formats.SUFFIXES)
     try:
-        capture = await in_thread(lambda: formats.open_capture(path))
+        capture, decoding = await _begin_decoding(app, heading, path, None)
     except NoRateError:
-        rate_hz = await ask(
-            app, heading, "The file states no sample rate. What was it?", parse_rate_hz
-        )
-        capture = await in_thread(lambda: formats.open_capture(path, rate_hz))
-    channels = await _channels(app, heading, capture, chip)
-    if path.stat().st_size > SLOW_CAPTURE_BYTES:
-        app.tell(f"Reading {path.name}")
-    decoding = await in_thread(lambda: Decoding(chip, capture, channels, keep_waveforms=True))
+        text = "The file has no usable times. Give its sample rate, to read the samples in order."
+        rate_hz = await ask(app, heading, text, parse_rate_hz)
+        capture, decoding = await _begin_decoding(app, heading, path, rate_hz)
     events = await in_thread(lambda: list(islice(decoding.events(), MAX_CAPTURE_EVENTS + 1)))
     if len(events) > MAX_CAPTURE_EVENTS:
         raise InputError(f"{path} holds over {MAX_CAPTURE_EVENTS:,} events. Use `benchctl decode`.")
@@ -88,6 +83,17 @@ async def open_capture(app: Workspace) -> None:
     await app.push_screen(screen)
     if capture.notes:
         app.tell(" ".join(f"Note: {note}." for note in capture.notes[:MAX_CAPTURE_NOTES]))
+
+
+async def _begin_decoding(
+    app: Workspace, heading: str, path: Path, rate_hz: int | None
+) -> tuple[Capture, Decoding]:
+    chip = app.tab.chip
+    capture = await in_thread(lambda: formats.open_capture(path, rate_hz))
+    channels = await _channels(app, heading, capture, chip)
+    if path.stat().st_size > SLOW_CAPTURE_BYTES:
+        app.tell(f"Reading {path.name}")
+    return capture, await in_thread(lambda: Decoding(chip, capture, channels, keep_waveforms=True))
 
 
 async def _channels(app: Workspace, heading: str, capture: Capture, chip: Chip) -> list[int]:
