@@ -29,6 +29,8 @@ peak_kb = lambda: re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read(
 atexit.register(lambda: print(peak_kb(), file=sys.stderr))
 run()
 """
+# As the command has it. Otherwise numpy's idle threads would double the CPU time of its import.
+ONE_THREAD = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'"
 
 
 def _profile_s(steps):
@@ -132,13 +134,13 @@ def _ratios(a, b):
 
 def captures(quick, path, address):
     name, path = (path.name, path) if path else ("a made-up capture", _made_up_capture(quick))
-    paths, rounds = (path, _ten_times(path)), 1 if quick else 5
-    commands = [_decode(each, address) for each in paths]
-    commands += [_sigrok(each) for each in paths if which("sigrok-cli")]
-    one, ten, *theirs = _in_turn(rounds, *commands)
-    if theirs:
-        yield "decode", f"sigrok-cli takes {_ratios(theirs[0], one)} ({one.cpu_s:.2f} s) on {name}"
-        yield "decode at 10x", f"sigrok-cli takes {_ratios(theirs[1], ten)}"
+    longer = _ten_times(path)
+    if which("sigrok-cli"):
+        ours, theirs = _in_turn(1 if quick else 31, _decode(path, address), _sigrok(path))
+        yield "decode", f"sigrok-cli takes {_ratios(theirs, ours)} ({ours.cpu_s:.2f} s) on {name}"
+        ours, theirs = _in_turn(1 if quick else 3, _decode(longer, address), _sigrok(longer))
+        yield "decode at 10x", f"sigrok-cli takes {_ratios(theirs, ours)}"
+    one, ten = _in_turn(1 if quick else 5, _decode(path, address), _decode(longer, address))
     one_kb, ten_kb = (int(run.errors.split()[-1]) for run in (one, ten))
     yield "decode at 10x", f"{_ratios(ten, one)}, {ten_kb / one_kb:.2f}x the memory"
 
@@ -147,7 +149,7 @@ def captures(quick, path, address):
         1 if quick else 21,
         _decode(write_file("short.sr", made.zipped(made.sr()))),
         _decode(write_file("short.vcd", made.vcd())),
-        (sys.executable, "-c", "import benchctl.cli.commands.decode, numpy"),
+        (sys.executable, "-c", f"{ONE_THREAD}; import benchctl.cli.commands.decode, numpy"),
         (sys.executable, "-c", "import benchctl.cli.commands.decode"),
     )
     yield (
