@@ -15,7 +15,7 @@ from benchctl.bench.connecting import open_bench
 from benchctl.board.board import OpenBoard
 from benchctl.board.events import Listener, State
 from benchctl.board.opening import at_speed, open_board
-from benchctl.board.shutdown import guard_script
+from benchctl.board.shutdown import close_benches, guard_script
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.instrument import Reading
@@ -110,7 +110,7 @@ class Board:
             self._board.close()
         finally:
             if self._bench and self._board.closed:
-                _close_bench(self._bench)
+                _say(self._bench.close())
 
     def __enter__(self) -> Self:
         return self
@@ -119,9 +119,9 @@ class Board:
         self.close()
 
 
-def _close_bench(bench: OpenBench) -> None:
-    if farewell := bench.close():
-        print(f"benchctl: {farewell}", file=sys.stderr)
+def _say(*messages: str) -> None:
+    for message in filter(None, messages):
+        print(f"benchctl: {message}", file=sys.stderr)
 
 
 def connect(
@@ -167,8 +167,9 @@ def connect(
             leave_on=leave_on,
         )
     except BaseException:
-        if opened:
-            _close_bench(opened)
+        if opened:  # a second fault of the supply is told, and the first is raised
+            farewells, failures = close_benches([opened])
+            _say(*farewells, *failures)
         raise
     if not board.simulated or opened and not opened.simulated:
         guard_script()

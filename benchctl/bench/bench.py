@@ -158,7 +158,8 @@ class OpenBench:
     def close(self) -> str:
         """Call once the chip is off. Returns, for the user and once only, how the supply is left.
 
-        It stays on, since a released pin floats high. One in current limit is cut, which raises.
+        It stays on, since a released pin floats high. One in current limit is cut. That raises
+        InstrumentError, and so does one that does not answer.
         """
         self._closed = True
         with self._setting:
@@ -311,6 +312,7 @@ class OpenBench:
             raise
         except InstrumentError as error:
             instead = f", and not {usual}" if last != usual else ""
-            return f"{name} may still be at {last}{instead}: {error} {why}"
+            message = f"{name} may still be at {last}{instead}: {error} {why}"
+            raise InstrumentError(message) from None
         left = f"{name} is left on at {usual}."
         return left if self.simulated else f"{left} {why}"

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from benchctl.base.errors import DeviceError, InputError
-from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.base.errors import BenchctlError, InputError
+from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
 from benchctl.board.shutdown import close_benches, leave_exit_to_guard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
-from benchctl.instruments.instrument import Meter, Person, Supply
+from benchctl.instruments.instrument import InstrumentError, Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
 from benchctl.profiles.model import BoardSection
@@ -63,7 +63,7 @@ def leaving(bench: OpenBench, say: Callable[[str], None]) -> Iterator[OpenBench]
     ended_by = ""
     try:
         yield bench
-    except DeviceError as error:
+    except BenchctlError as error:
         ended_by = f"{error}\n"
         raise
     finally:
@@ -72,7 +72,7 @@ def leaving(bench: OpenBench, say: Callable[[str], None]) -> Iterator[OpenBench]
         for farewell in farewells:
             say(farewell)
         if failures:
-            raise OverCurrentError(ended_by + "\n".join(failures))
+            raise InstrumentError(ended_by + "\n".join(failures))
 
 
 def open_supply(address: Address, person: Person, model: SimulatedBoard | None = None) -> Supply:

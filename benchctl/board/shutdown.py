@@ -33,7 +33,7 @@ class Releasable(Protocol):
 
 class Closable(Protocol):
     def close(self) -> str:
-        """Returns how the supply is left. Raises DeviceError if it had to be cut."""
+        """Returns how the supply is left. Raises DeviceError if it was cut, or is not known."""
 
 
 OPEN_BOARDS: set[Releasable] = set()
@@ -70,9 +70,9 @@ def _stop(number: int) -> NoReturn:
     farewells: list[str] = []
 
     def leave_benches() -> None:
-        left, cut = close_benches()
+        left, failed = close_benches()
         farewells.extend(left)
-        failures.extend(cut)
+        failures.extend(failed)
 
     if not _in_threads([leave_benches], BENCH_TIMEOUT_S):
         failures.append("An instrument hangs, so the supply may not be at its usual VIN. Check it.")

@@ -11,7 +11,7 @@ from benchctl.bench.connecting import open_bench
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES
 from benchctl.chips.power import TYPICAL_VIN_NV
-from benchctl.instruments.instrument import Person
+from benchctl.instruments.instrument import InstrumentError, Person
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui.monitor import Monitor
 
@@ -79,7 +79,7 @@ class Benches:
         """Once the chip is off."""
         try:
             farewell = bench.close() or bench.over_current
-        except OverCurrentError as error:
+        except InstrumentError as error:
             farewell = str(error)
         if bench is self._real:
             self._real, self._owner, self.farewell = None, None, farewell

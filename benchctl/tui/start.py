@@ -32,12 +32,12 @@ def run_app(options: Options) -> int:
         failures += release_all()
         on_adapters = [s.board for s in sessions.values() if not s.board.simulated]
         leave_exit_to_guard()  # or the process could end between the closing and the saying
-        farewells, cut = close_benches()
+        farewells, supply_failures = close_benches()
         if options.demo and options.bench and options.bench.simulated:  # a prop, and no more
             farewells = []
         for farewell in (*map(leaving_line, on_adapters), *farewells):
             print(farewell, file=sys.stderr)
-        if failures := failures + cut:
+        if failures := failures + supply_failures:
             raise DeviceError("\n".join(failures))
     _remember(app)
     return app.return_code or 0

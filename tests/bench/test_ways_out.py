@@ -161,6 +161,24 @@ def test_a_supply_that_stops_answering_is_not_said_to_be_on(rig):
     rig.assert_left_on(said=False)
 
 
+@pytest.mark.parametrize(
+    ("line", "ready", "keys"),
+    [
+        (f"{SWEEP} --meter manual", "Reading:", b"q\n"),
+        (f"{SWEEP} --meter manual", "Reading:", b"\x03"),
+        ("benchctl --chip sc644 --device ftdi --bench b.yaml", "3.70 V", b"q"),
+    ],
+    ids=["stopped", "ctrl-c", "app"],
+)
+def test_a_supply_that_is_found_gone_only_on_leaving_exits_3(rig, line, ready, keys):
+    terminal = rig.start(line)
+    terminal.until(ready)
+    rig.supply.unplug()
+    terminal.send(keys)
+    assert (terminal.wait_for_exit(), traced()[-1]["off"]) == (3, True)
+    assert "may still be at 3.7 V: the supply at" in rig.said and "left on" not in rig.said
+
+
 def test_a_supply_that_goes_off_by_itself_has_the_pins_set_low(rig):
     terminal = rig.start(at_third_reading=lambda: rig.supply.switch(rig.supply.output, False))
     assert (terminal.wait_for_exit(), kept()) == (3, 2)
@@ -240,6 +258,16 @@ def test_a_script_that_never_closes_has_its_vin_put_back(rig, ending, status):
     assert terminal.wait_for_exit() == status
     assert [volts for _, on, volts in rig.supply.history if on] == [3.7, 3.1, 3.7]
     rig.assert_left_on()
+
+
+def test_closing_raises_in_a_script_whose_supply_is_gone(rig):
+    write_file("script.py", SCRIPT + "input()\nboard.close()")
+    terminal = rig.start("script")
+    terminal.until("ready")
+    rig.supply.unplug()
+    terminal.send(b"\n")
+    assert (terminal.wait_for_exit(), traced()[-1]["off"]) == (1, True)
+    assert "Error: The supply may still be at 3.1 V, and not 3.7 V" in rig.said
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_quitting_turns_off_and_ends_though_the_supply_hangs():
         terminal.until(lambda: len(supply.commands) > heard)
         assert not traced()[-1]["off"]
         terminal.send(b"q")
-        assert terminal.wait_for_exit() == 0
+        assert terminal.wait_for_exit() == 3
         assert traced()[-1]["off"] and b"Traceback" not in terminal.output
         assert terminal.output.index(b"Waiting for the") < terminal.output.index(b"may still be")
 
