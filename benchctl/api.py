@@ -108,15 +108,24 @@ class Board:
         """Turn off, unless `leave_on`, and let go of the adapter."""
         try:
             self._board.close()
-        finally:
+        except BaseException:
             if self._bench and self._board.closed:
-                _say(self._bench.close())
+                _close_after_fault(self._bench)
+            raise
+        if self._bench and self._board.closed:
+            _say(self._bench.close())
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _close_after_fault(bench: OpenBench) -> None:
+    """A fault of the supply is only told, so that it cannot hide the one being raised."""
+    farewells, failures = close_benches([bench])
+    _say(*farewells, *failures)
 
 
 def _say(*messages: str) -> None:
@@ -167,9 +176,8 @@ def connect(
             leave_on=leave_on,
         )
     except BaseException:
-        if opened:  # a second fault of the supply is told, and the first is raised
-            farewells, failures = close_benches([opened])
-            _say(*farewells, *failures)
+        if opened:
+            _close_after_fault(opened)
         raise
     if not board.simulated or opened and not opened.simulated:
         guard_script()

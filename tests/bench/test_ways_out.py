@@ -270,6 +270,20 @@ def test_closing_raises_in_a_script_whose_supply_is_gone(rig):
     assert "Error: The supply may still be at 3.1 V, and not 3.7 V" in rig.said
 
 
+def test_a_supply_that_is_gone_does_not_hide_that_a_script_could_not_turn_off(rig):
+    closing = "try: board.close()\nexcept benchctl.DeviceError as error: print('caught', error)"
+    write_file("script.py", f"{SCRIPT}input()\n{closing}")
+    terminal = rig.start("script")
+    terminal.until("ready")
+    rig.supply.unplug()
+    terminal.process.send_signal(signal.SIGUSR1)  # unplugs the adapter
+    time.sleep(0.2)
+    terminal.send(b"\n")
+    assert terminal.wait_for_exit() == 0
+    assert "caught THE SC644'S OUTPUTS MAY STILL BE ON" in rig.said
+    assert "may still be at 3.1 V" in rig.said
+
+
 @pytest.mark.parametrize(
     ("line", "keys", "status"),
     [(SWEEP, b"y\n", 0), (SWEEP, b"\n", 2), (CHECK, b"n\n", 2), (CHECK, b"\x03", 130)],
