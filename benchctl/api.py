@@ -1,7 +1,6 @@
 """`benchctl.connect` and what it gives, for users' own programs."""
 
 import os
-import sys
 from collections.abc import Callable
 from typing import Self
 
@@ -15,7 +14,7 @@ from benchctl.bench.connecting import open_bench
 from benchctl.board.board import OpenBoard
 from benchctl.board.events import Listener, State
 from benchctl.board.opening import at_speed, open_board
-from benchctl.board.shutdown import close_benches, guard_script
+from benchctl.board.shutdown import close_benches, guard_script, say
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.instrument import Reading
@@ -113,7 +112,7 @@ class Board:
                 _close_after_fault(self._bench)
             raise
         if self._bench and self._board.closed:
-            _say(self._bench.close())
+            say(self._bench.close())
 
     def __enter__(self) -> Self:
         return self
@@ -125,12 +124,7 @@ class Board:
 def _close_after_fault(bench: OpenBench) -> None:
     """A fault of the supply is only told, so that it cannot hide the one being raised."""
     farewells, failures = close_benches([bench])
-    _say(*farewells, *failures)
-
-
-def _say(*messages: str) -> None:
-    for message in filter(None, messages):
-        print(f"benchctl: {message}", file=sys.stderr)
+    say(*farewells, *failures)
 
 
 def connect(

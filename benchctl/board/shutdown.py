@@ -181,6 +181,11 @@ def close_benches(benches: Iterable[Closable] = OPEN_BENCHES) -> tuple[list[str]
     return [farewell for farewell in dict.fromkeys(farewells) if farewell], failures
 
 
+def say(*messages: str) -> None:
+    for message in filter(None, messages):
+        print(f"benchctl: {message}", file=sys.stderr)
+
+
 def _say_waiting() -> None:
     """Not by `print`, whose lock would be held for good on a stalled terminal."""
     with suppress(OSError):
@@ -201,8 +206,7 @@ def keep_bench(bench: Closable) -> None:
 def _release_forgotten() -> None:
     still_on = release_all()
     farewells, failures = close_benches()
-    for message in (*still_on, *farewells, *failures):
-        print(f"benchctl: {message}", file=sys.stderr)
+    say(*still_on, *farewells, *failures)
 
 
 if sys.platform != "win32":
