@@ -69,9 +69,9 @@ class CsvCapture(Capture):
         analog = any(column.is_volts for column in levels)
         try:
             timeline = find_timeline(samples, spacing, self._unit_ns, analog, self._given_hz)
+        except NoRateError as error:
+            raise NoRateError(f"{self.path}: {error}") from None
         except TimeError as error:
-            if error.needs_rate:
-                raise NoRateError(f"{self.path}: {error}") from None
             raise self.fail(str(error), error.row and samples.line_of(error.row)) from None
         survey = Survey(samples, timeline, levels, dict(self._faults(samples, levels)))
         self.notes += self._notes_on(survey)

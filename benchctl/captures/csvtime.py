@@ -7,6 +7,7 @@ import numpy as np
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
+from benchctl.captures.capture import NoRateError
 from benchctl.captures.csvsamples import Block, Floats, Samples
 
 MAX_TIME_NS = 4e18  # fits 64 bits
@@ -65,9 +66,9 @@ class Timeline:
 
 
 class TimeError(InputError):
-    def __init__(self, message: str, row: int | None = None, needs_rate: bool = False) -> None:
+    def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message)
-        self.row, self.needs_rate = row, needs_rate
+        self.row = row
 
 
 def find_timeline(
@@ -102,13 +103,11 @@ def find_timeline(
 
 def _refuse_disorder(spacing: Spacing, sampled: bool) -> None:
     cure = "Give --rate to read the rows in their order." if sampled else "Export it again."
+    refusal = NoRateError if sampled else TimeError
     if spacing.longest == spacing.shortest == 0:
-        raise TimeError(f"every row has the same time. {cure}", needs_rate=sampled)
+        raise refusal(f"every row has the same time. {cure}")
     if spacing.shortest < 0 and spacing.longest <= 0:
-        raise TimeError(
-            f"its time counts down, so which row came first is not known. {cure}",
-            needs_rate=sampled,
-        )
+        raise refusal(f"its time counts down, so which row came first is not known. {cure}")
     if spacing.shortest < 0:
         raise TimeError(
             "time runs backwards here. It may have been sorted, or joined to another capture: "
