@@ -24,7 +24,7 @@ LATER_BATCH_EDGES = 2**14  # the first batch is studied edge by edge, so it is s
 Rows = NDArray[np.uint8]  # a row of bytes for each sample
 
 
-class Samples(NamedTuple):
+class PickedRows(NamedTuple):
     numbers: NDArray[np.int64]
     rows: Rows
 
@@ -69,7 +69,7 @@ class SigrokCapture(Capture):
                 yield read_bytes // unit - len(rows), rows
                 data = data[(count - 1) * unit :]
 
-    def _changes(self, bits: Sequence[int]) -> Iterator[Samples]:
+    def _changes(self, bits: Sequence[int]) -> Iterator[PickedRows]:
         """The first sample, each in which one of `bits` changes, and the last again at the end."""
         masks: dict[int, int] = defaultdict(int)  # by the byte's place in a row
         for bit in bits:
@@ -77,15 +77,15 @@ class SigrokCapture(Capture):
         rows = None
         for number, (first, rows) in enumerate(self._blocks()):
             if not number:
-                yield Samples(np.zeros(1, np.int64), rows[:1])
+                yield PickedRows(np.zeros(1, np.int64), rows[:1])
             if len(rows) > 1:
                 columns = (rows[:, place] & mask for place, mask in masks.items())
                 moved = reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
                 starts = moved.nonzero()[0] + 1
                 if len(starts):
-                    yield Samples(starts.astype(np.int64) + first, rows.take(starts, axis=0))
+                    yield PickedRows(starts.astype(np.int64) + first, rows.take(starts, axis=0))
         if rows is not None:
-            yield Samples(np.array([first + len(rows)], np.int64), rows[-1:])
+            yield PickedRows(np.array([first + len(rows)], np.int64), rows[-1:])
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         return chain.from_iterable(self.batches(channels))
@@ -93,16 +93,16 @@ class SigrokCapture(Capture):
     def batches(self, channels: Sequence[int]) -> Iterator[EdgeBlock]:
         bits = [self._bits[channel] for channel in channels]
         held, wanted = [], BATCH_EDGES
-        for samples in self._changes(bits):
-            held.append(samples)
-            wanted -= len(samples.numbers)
+        for picked in self._changes(bits):
+            held.append(picked)
+            wanted -= len(picked.numbers)
             if wanted <= 0:
                 yield self._as_edges(held, bits)
                 held, wanted = [], LATER_BATCH_EDGES
         if held:
             yield self._as_edges(held, bits)
 
-    def _as_edges(self, parts: Sequence[Samples], bits: Sequence[int]) -> EdgeBlock:
+    def _as_edges(self, parts: Sequence[PickedRows], bits: Sequence[int]) -> EdgeBlock:
         numbers = np.concatenate([part.numbers for part in parts])
         rows = np.concatenate([part.rows for part in parts])
         levels = np.zeros(len(rows), np.int64)
