@@ -20,7 +20,8 @@ from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_value
 from benchctl.instruments.manual import parse_reading
-from benchctl.tui.screens.dialogs import ask, choose, confirm
+from benchctl.tui.screens.dialogs import choose, confirm
+from benchctl.tui.screens.textbox import ask
 from benchctl.tui.workspace import Workspace
 
 T = TypeVar("T")

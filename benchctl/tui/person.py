@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from textual.app import App
 
 from benchctl.instruments.console import ConsolePerson
-from benchctl.tui.screens.dialogs import Choice, Dialog, Prompt
+from benchctl.tui.screens.dialogs import Choice, Dialog
+from benchctl.tui.screens.textbox import Prompt
 
 T = TypeVar("T")
 

@@ -10,8 +10,9 @@ from benchctl.bringup.guided import BringUp, Turn
 from benchctl.chips.leds import format_leds, parse_leds
 from benchctl.tui import flows
 from benchctl.tui.guide import DialogGuide, draft_path, results_text
-from benchctl.tui.screens.dialogs import Dialog, ask, choose
+from benchctl.tui.screens.dialogs import Dialog, choose
 from benchctl.tui.screens.files import ask_where_to_save
+from benchctl.tui.screens.textbox import ask
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 

@@ -17,9 +17,10 @@ from benchctl.sweeps.results import Results
 from benchctl.sweeps.vin.results import VinResults
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
-from benchctl.tui.screens.dialogs import ask, choose
+from benchctl.tui.screens.dialogs import choose
 from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
 from benchctl.tui.screens.sweep import SweepScreen
+from benchctl.tui.screens.textbox import ask
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 

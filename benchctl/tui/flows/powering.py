@@ -7,7 +7,8 @@ from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.bench.bench import OpenBench, OverCurrentError
 from benchctl.tui.monitor import Monitor
-from benchctl.tui.screens.dialogs import ask, confirm
+from benchctl.tui.screens.dialogs import confirm
+from benchctl.tui.screens.textbox import ask
 from benchctl.tui.session import Session
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace

@@ -20,8 +20,8 @@ from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
 from benchctl.tui import flows
 from benchctl.tui.changes import Change, confirm_changes, rising_ldos
-from benchctl.tui.screens.dialogs import ask
 from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
+from benchctl.tui.screens.textbox import ask
 from benchctl.tui.session import KEPT_EVENTS
 from benchctl.tui.workspace import Workspace
 

@@ -1,6 +1,6 @@
-"""Two dialogs, and the questions that flows ask with them. Users' text is never markup here."""
+"""What every dialog shares, and the choice among answers. Users' text is never markup here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -14,7 +14,7 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
-from benchctl.base.errors import InputError, InterruptError
+from benchctl.base.errors import InterruptError
 from benchctl.base.text import plain, plain_lines
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.widgets.lines import set_titles
@@ -58,26 +58,6 @@ class Dialog(ModalScreen[T | None], Generic[T]):
 
     def action_cancel(self) -> None:
         leave(self, None)
-
-
-class Prompt(Dialog[tuple[T]]):
-    """Stays open, saying why, until `parse` accepts the text."""
-
-    def __init__(self, heading: str, text: str, value: str, parse: Callable[[str], T]) -> None:
-        super().__init__(heading, "Enter accepts · Ctrl-G cancels · Ctrl-X all off", text)
-        self._input, self._parse = text_input(value), parse
-        self._problem = Static(classes="problem")
-
-    def body(self) -> ComposeResult:
-        yield self._input
-        yield self._problem
-
-    def on_input_submitted(self, message: Input.Submitted) -> None:
-        try:
-            leave(self, (self._parse(message.value.strip()),))
-        except InputError as error:
-            self._problem.update(Content(plain_lines(str(error))))
-            self._input.select_all()
 
 
 class Choice(Dialog[int]):
@@ -136,12 +116,6 @@ async def answer_of(app: App[Any], dialog: Dialog[T]) -> T:
     if answer is None:
         raise InterruptError("cancelled.")
     return answer
-
-
-async def ask(
-    app: App[Any], heading: str, text: str, parse: Callable[[str], T], value: str = ""
-) -> T:
-    return (await answer_of(app, Prompt(heading, text, value, parse)))[0]
 
 
 async def choose(

@@ -8,16 +8,14 @@ from typing import Any, TypeVar
 from rich.cells import cell_len
 from textual import events
 from textual.app import App, ComposeResult
-from textual.content import Content
-from textual.widgets import Input, Static
+from textual.widgets import Input
 
-from benchctl.base.errors import InputError
 from benchctl.base.files import check_new, user_path
-from benchctl.base.text import plain, plain_lines
+from benchctl.base.text import plain
 from benchctl.tui.filelist import Completion, FileList
 from benchctl.tui.memory import remember_file
-from benchctl.tui.screens.dialogs import Dialog, answer_of, confirm
-from benchctl.tui.screens.leaving import leave
+from benchctl.tui.screens.dialogs import answer_of, confirm
+from benchctl.tui.screens.textbox import Prompt
 from benchctl.tui.widgets.lines import Line, fit
 from benchctl.tui.widgets.listing import Listing
 
@@ -87,63 +85,46 @@ class PathInput(Input):
             event.prevent_default()
 
 
-class FilePrompt(Dialog[tuple[T]]):
-    """Stays open, saying why, until `parse` accepts a file's name."""
-
+class FilePrompt(Prompt[T]):
     def __init__(
         self, heading: str, text: str, value: str, parse: Callable[[str], T], files: FileList
     ) -> None:
         keys = "Tab completes · ↑↓ Enter · Ctrl-G cancels · Ctrl-X all off"
-        super().__init__(heading, keys, text)
-        self._parse, self._files = parse, files
-        self._input = PathInput(value, self._press)
-        self._problem = Static(classes="problem")
-        self._list = OfferList(lambda offer: self._accept(offer.text))
-        self._listed = self._input.value  # a suggested name does not narrow the list
+        super().__init__(heading, text, value, parse, keys)
+        self._files = files
+        self._list = OfferList(lambda offer: self._take(offer.text))
+        self._listed = self.input.value  # a suggested name does not narrow the list
         self._list.show(files.matching(value.removesuffix(os.path.basename(value))))
 
     def body(self) -> ComposeResult:
-        yield self._input
-        yield self._problem
+        yield from super().body()
         yield self._list
 
-    def on_input_changed(self) -> None:
-        self._narrow()
-
-    def _narrow(self) -> None:
-        if self._listed != self._input.value:
-            self._listed = self._input.value
+    def edited(self) -> None:
+        if self._listed != self.input.value:
+            self._listed = self.input.value
             self._list.show(self._files.matching(self._listed))
-            self._problem.update("")
+            self.problem.update("")
 
-    def _fill(self, text: str) -> None:
-        self._input.value = text
-        self._input.cursor_position = len(text)
-        self._narrow()
-
-    def _press(self, key: str) -> bool:
-        self._narrow()
-        chosen, typed = self._list.chosen, self._input.value
+    def press(self, key: str) -> bool:
         if key == "tab":
-            self._fill(chosen.text if chosen else self._files.complete(typed))
-        elif key == "enter":
-            self._accept(chosen.text if chosen else _unquoted(typed.strip()))
-        else:
-            return key in ("up", "down", "pageup", "pagedown") and self._list.press(key)
-        return True
+            chosen = self._list.chosen
+            self.input.fill(chosen.text if chosen else self._files.complete(self.input.value))
+            return True
+        return key in ("up", "down", "pageup", "pagedown") and self._list.press(key)
 
-    def _accept(self, text: str) -> None:
-        if os.path.isdir(os.path.expanduser(text)):
-            self._fill(os.path.join(text, ""))
-            return
-        self._fill(text)
-        try:
-            if not text:
-                raise InputError("Type a file's name, or choose one with ↓.")
-            leave(self, (self._parse(text),))
-        except InputError as error:
-            self._problem.update(Content(plain_lines(str(error))))
-            self._input.select_all()
+    def accept(self) -> None:
+        chosen = self._list.chosen
+        self._take(chosen.text if chosen else _unquoted(self.input.value.strip()))
+
+    def _take(self, name: str) -> None:
+        is_folder = os.path.isdir(os.path.expanduser(name))
+        self.input.fill(os.path.join(name, "") if is_folder else name)
+        self.edited()
+        if not name:
+            self.refuse("Type a file's name, or choose one with ↓.")
+        elif not is_folder:
+            super().accept()
 
 
 def _unquoted(text: str) -> str:

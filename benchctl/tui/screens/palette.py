@@ -5,7 +5,6 @@ Textual's own palette searches in the background, and keys that arrive together 
 
 from collections.abc import Callable, Sequence
 
-from textual import events
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.widgets import Static
@@ -67,7 +66,5 @@ class Palette(TextBox[Command]):
         self.edited()
         self._menu.press("enter")
 
-    async def take_input(self, event: events.Key | events.Paste) -> bool:
-        if isinstance(event, events.Key) and event.key in ("up", "down", "pageup", "pagedown"):
-            return self._menu.press(event.key)
-        return await super().take_input(event)
+    def press(self, key: str) -> bool:
+        return key in ("up", "down", "pageup", "pagedown") and self._menu.press(key)

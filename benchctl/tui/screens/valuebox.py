@@ -9,7 +9,7 @@ from textual.widgets import Static
 from benchctl.base.errors import BenchctlError
 from benchctl.base.text import plain_lines
 from benchctl.tui.screens.leaving import leave
-from benchctl.tui.screens.textbox import TextBox
+from benchctl.tui.screens.textbox import KEYS, TextBox
 
 
 class ValueBox(TextBox[int]):
@@ -20,7 +20,7 @@ class ValueBox(TextBox[int]):
     def __init__(
         self, heading: str, text: str, value: str, read: Callable[[str], tuple[int, str]]
     ) -> None:
-        super().__init__(heading, "Enter accepts · Ctrl-G cancels · Ctrl-X all off", text, value)
+        super().__init__(heading, KEYS, text, value)
         self._read = read
         self._outcome = Static(classes="outcome")
 
