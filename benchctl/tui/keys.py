@@ -101,7 +101,14 @@ async def _wait_for_dialog(app: Workspace, until_s: float, polls: float = math.i
 
 
 async def _give_to_dialog(app: Workspace, event: events.Key | events.Paste) -> bool:
-    return isinstance(app.screen, TakesInput) and await app.screen.take_input(event)
+    screen = app.screen
+    if not isinstance(screen, TakesInput):
+        return False
+    if await screen.take_input(event):
+        return True
+    # Its own keys act now too, or a `y` behind a `q` would answer what had been cancelled.
+    bound = screen.active_bindings.get(event.key) if isinstance(event, events.Key) else None
+    return bound is not None and await app.run_action(bound.binding.action, bound.node)
 
 
 async def _begin_typing(app: Workspace, event: events.Key | events.Paste) -> None:
