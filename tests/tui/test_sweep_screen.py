@@ -13,7 +13,7 @@ from tests.virtual.usb import Adapter
 async def fill(user, **fields):
     """Press these keys in each field."""
     for name, keys in fields.items():
-        user.app.screen.query_one("SweepForm").fields[name.strip("_")].focus()
+        user.app.screen.query_one("SweepForm").go_to(name.strip("_"))
         await user.pilot.pause()
         await user.press(*keys)
 

@@ -12,22 +12,16 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
 from benchctl.base.errors import InterruptError
-from benchctl.base.text import plain, plain_lines
+from benchctl.base.text import plain_lines
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.menu import Menu
 
 MAX_MENU_ROWS = 12
 T = TypeVar("T")
-
-
-def text_input(value: str = "", placeholder: str = "", name: str | None = None) -> Input:
-    field = Input(plain(value), placeholder, name=name, compact=True, max_length=2000)
-    field.cursor_blink = False
-    return field
 
 
 class Dialog(ModalScreen[T | None], Generic[T]):

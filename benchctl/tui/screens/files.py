@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from rich.cells import cell_len
 from textual import events
 from textual.app import App, ComposeResult
-from textual.widgets import Input
 
 from benchctl.base.files import check_new, user_path
 from benchctl.base.text import plain
@@ -69,20 +68,6 @@ class OfferList(Listing, can_focus=False):
         rows = self.row_count if self.row_count <= self.size.height else self.size.height - 1
         if event.y < rows:
             self._picked(self._offers[self.top + event.y])
-
-
-class PathInput(Input):
-    """Keys for the list are taken here, so that they keep their order among the letters."""
-
-    def __init__(self, value: str, press: Callable[[str], bool], name: str | None = None) -> None:
-        super().__init__(plain(value), name=name, compact=True, max_length=2000)
-        self.cursor_blink = False
-        self._press = press
-
-    def on_key(self, event: events.Key) -> None:
-        if self._press(event.key):
-            event.stop()
-            event.prevent_default()
 
 
 class FilePrompt(Prompt[T]):

@@ -1,5 +1,6 @@
 """The sweep screen: its stages, from the form to the live table and plot, and back."""
 
+import asyncio
 from collections.abc import Callable
 from functools import partial
 
@@ -28,7 +29,6 @@ from benchctl.tui.threads import in_thread
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
 from benchctl.tui.widgets.panel import Group
-from benchctl.tui.widgets.pickers import Picker
 from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
 from benchctl.tui.widgets.vinviews import EfficiencyPlot, InputPlot, ReadingTable
 
@@ -63,8 +63,6 @@ class SweepScreen(Screen[None]):
         Binding("r", "report"),
         Binding("p", "other_plot"),
         Binding("x", "app.all_off"),
-        Binding("down", "app.focus_next"),
-        Binding("up", "app.focus_previous"),
     ]
 
     class Measured(Message):
@@ -83,6 +81,7 @@ class SweepScreen(Screen[None]):
         self._tab_bar, self._key_bar = TabBar(), KeyBar()
         self._job: Job | None = None
         self._before: ChipState | None = None  # the panel's settings, once a sweep has reset them
+        self._ready = asyncio.Event()
         self.stage = "form"
 
     def compose(self) -> ComposeResult:
@@ -95,6 +94,22 @@ class SweepScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self._enter("form")
+        self._ready.set()
+
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        await self._ready.wait()
+        key = event.key if isinstance(event, events.Key) else ""
+        if self.stage == "form" and key == "enter":
+            self.stage = "starting"
+            self.run_worker(self._sweep())
+            return True
+        if self.stage == "form":
+            return await self._form.take_input(event)
+        if not self._box.is_asking:
+            return False
+        if key in ("up", "down", "pageup", "pagedown"):
+            return self._views.points.press(key)
+        return await self._box.take_input(event)
 
     def _enter(self, stage: str) -> None:
         self.stage, name = stage, self._session.chip.name
@@ -104,22 +119,22 @@ class SweepScreen(Screen[None]):
         off = KeyEntry("Ctrl-X", "All off", lambda: self.app.simulate_key("ctrl+x"))
         self._key_bar.show(_KEYS[stage] if stage == "done" else [*_KEYS[stage], off])
         if stage == "form":
-            self._form.fields["control"].focus()
+            self._form.go_to("control")
             self._planning.ask()
         elif self._job:
             self._show(self._job)
             (self._views.readings if self.has_class("-vin") else self._views.points).focus()
 
-    def _explain(self, name: str | None) -> None:
-        if self.stage == "form" and name:
-            self._box.say(*self._form.help(name))
+    def _explain(self) -> None:
+        if self.stage == "form" and self.focused and self.focused.name:
+            self._box.say(*self._form.help(self.focused.name))
 
-    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+    def on_descendant_focus(self) -> None:
         if not self._box.shows_refusal:
-            self._explain(event.widget.name)
+            self._explain()
 
     def on_sweep_form_changed(self) -> None:
-        self._explain(self.focused.name if self.focused else None)
+        self._explain()
         self._planning.ask()
 
     def _show_plan(self) -> None:
@@ -137,21 +152,10 @@ class SweepScreen(Screen[None]):
         self._box.extent.update(Content.assemble((f"{job.extent}.", "bold"), more))
         self._show(job)
 
-    def on_picker_submitted(self, _: Picker.Submitted) -> None:
-        self._start()
-
-    def on_input_submitted(self) -> None:
-        self._start()
-
-    def _start(self) -> None:
-        if self.stage == "form":
-            self.stage = "starting"
-            self.run_worker(self._sweep())
-
     def _refuse(self, error: BenchctlError) -> None:
         self._box.refuse(self._form.reason(error))
         if isinstance(error, OptionError):
-            self._form.fields[error.option].focus()
+            self._form.go_to(error.option)
 
     async def _sweep(self) -> None:
         self._form.remember()
@@ -231,10 +235,11 @@ class SweepScreen(Screen[None]):
         if self.stage == "running":
             self._session.board.interrupt()
         elif self.stage in ("form", "done"):
-            self.run_worker(self._go_back())
+            stage, self.stage = self.stage, "leaving"
+            self.run_worker(self._go_back(stage))
 
-    async def _go_back(self) -> None:
-        stage, self.stage = self.stage, "leaving"
+    async def _go_back(self, stage: str) -> None:
+        """`stage` is where the screen stays if the user does not leave after all."""
         try:
             if self._before:
                 await offer_to_restore(self.app, self._session, self._before)

@@ -2,17 +2,18 @@
 
 import queue
 
+from textual import events
 from textual.content import Content
 from textual.message import Message
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
 from benchctl.base.errors import DisconnectedError
 from benchctl.base.text import fold, plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.manual import HELP
-from benchctl.tui.screens.dialogs import text_input
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
+from benchctl.tui.widgets.textfield import TextField
 
 _REFUSED = "Not started"
 
@@ -25,7 +26,7 @@ class SweepBox(Group):
 
     def __init__(self) -> None:
         self._text, self.extent = Static(), Static(id="extent")
-        self._reading = text_input(placeholder="reading")
+        self._reading = TextField(placeholder="reading")
         self._answers: queue.Queue[str] = queue.Queue()
         super().__init__(self._text, self.extent, self._reading, id="ask", classes="box")
 
@@ -41,8 +42,14 @@ class SweepBox(Group):
     def shows_refusal(self) -> bool:
         return self.border_title == _REFUSED
 
+    @property
+    def is_asking(self) -> bool:
+        """From a sweep's first question until it ends."""
+        return self._reading.display
+
     def stop_asking(self) -> None:
         self._reading.display = False
+        self._reading.clear()
 
     def on_sweep_box_asked(self, message: Asked) -> None:
         self._answers = message.answers
@@ -51,10 +58,14 @@ class SweepBox(Group):
         self._reading.display = True
         self._reading.focus()
 
-    def on_input_submitted(self, message: Input.Submitted) -> None:
-        message.stop()
-        self._answers.put(message.value)
-        self._reading.clear()
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        self.screen.set_focus(self._reading)  # a click or Tab may have moved it
+        if isinstance(event, events.Key) and event.key == "enter":
+            self._answers.put(self._reading.value)
+            self._reading.clear()
+            set_titles(self, "Measuring")
+            return True
+        return await self._reading.edit(event)
 
 
 class Typist:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from textual import events
 from textual.app import ComposeResult
 from textual.message import Message
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
 from benchctl.base.document import key_name
 from benchctl.base.errors import BenchctlError, InputError
@@ -25,13 +26,13 @@ from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.sweeps.vin.plan import VIN, usual_span
 from benchctl.sweeps.vin.setup import plan_request
 from benchctl.tui.filelist import FileList
-from benchctl.tui.screens.dialogs import text_input
-from benchctl.tui.screens.files import PathInput, with_ending
+from benchctl.tui.screens.files import with_ending
 from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob
 from benchctl.tui.session import Session
 from benchctl.tui.widgets.lines import fit, set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.pickers import Picker, Ticker
+from benchctl.tui.widgets.textfield import TextField
 
 # name: label, help
 _PICKED = {
@@ -64,6 +65,7 @@ _RECORD = ("vin", "temperature", "load", "serial", "note", "out")
 _OF_VIN = ("current", "top", "bottom", "step")
 _OF_CODES = ("at", "meter", "vin")
 _VIN_FIELDS = {"from": "top", "to": "bottom"}
+_MOVES = {"down": 1, "tab": 1, "up": -1, "shift+tab": -1}
 _USUAL_LED_NA = 12 * MILLI  # where the datasheets give their limits
 _POINTS = {"range": "every step", "judged": "those with a limit", "ticked": "chosen values"}
 
@@ -90,14 +92,11 @@ class SweepForm(Group):
         first["vin"] = format_quantity(vin_nv, "V") if vin_nv else ""
         first |= last
         self._inputs = {
-            name: text_input(first.get(name, ""), empty, name)
+            name: TextField(first.get(name, ""), empty, name)
             for name, (_, _, empty) in _TYPED.items()
-            if name != "out"
         }
-        self._inputs["out"] = PathInput(first.get("out", ""), self._complete_file, "out")
-        self._inputs["out"].placeholder = _TYPED["out"][2]
         self._files = FileList((".csv",))
-        self.fields: dict[str, Picker | Input] = {**self._picks, **self._inputs}
+        self.fields: dict[str, Picker | TextField] = {**self._picks, **self._inputs}
         self._rows = {
             name: Group(Static(self._helps[name][0], markup=False), field, classes="row")
             for name, field in self.fields.items()
@@ -106,13 +105,39 @@ class SweepForm(Group):
         self._suggested_name = last.get("suggested", "")
         self._update()
 
+    @property
+    def _swept(self) -> list[str]:
+        """The rows of the first box, in order."""
+        first = ["control", "leds", "at", "from", "to", "values", "level", *_OF_VIN, *self._held]
+        return [*first, "settings", "meter", "resource", "settle"]
+
     def compose(self) -> ComposeResult:
-        order = ["control", "leds", "at", "from", "to", "values", "level", *_OF_VIN, *self._held]
-        order += ["settings", "meter", "resource", "settle"]
-        for name, title, rows in (("what", "Sweep", order), ("record", "Record", _RECORD)):
+        for name, title, rows in (("what", "Sweep", self._swept), ("record", "Record", _RECORD)):
             box = Group(*(self._rows[row] for row in rows), id=name, classes="box")
             set_titles(box, title)
             yield box
+
+    def go_to(self, name: str) -> None:
+        """At once, so that the next key lands there. Typing replaces the field's text."""
+        field = self.fields[name]
+        self.screen.set_focus(field)
+        if isinstance(field, TextField):
+            field.select_all()
+
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        shown = [name for name in (*self._swept, *_RECORD) if self._rows[name].display]
+        name = next((n for n in shown if self.fields[n] is self.screen.focused), shown[0])
+        field, key = self.fields[name], event.key if isinstance(event, events.Key) else ""
+        if name == "out" and key == "tab" and self._complete_file():
+            used = True
+        elif key in _MOVES:
+            self.go_to(shown[(shown.index(name) + _MOVES[key]) % len(shown)])
+            return True
+        else:
+            used = await field.edit(event) if isinstance(field, TextField) else field.press(key)
+        if used:
+            self._changed()
+        return used
 
     def help(self, name: str) -> tuple[str, str]:
         if name == "leds" and self._of_vin:
@@ -129,13 +154,12 @@ class SweepForm(Group):
         names = [os.path.basename(o.text.rstrip(os.sep)) + os.sep * o.is_folder for o in offers]
         return fit(plain(f"Tab completes: {'  '.join(names)}"), max(self.app.size.width - 4, 2))
 
-    def _complete_file(self, key: str) -> bool:
+    def _complete_file(self) -> bool:
         """With nothing to add, Tab moves on as in any other field."""
         field = self._inputs["out"]
-        if key != "tab" or field.value in ("", self._suggested_name):
-            return False
-        typed, field.value = field.value, self._files.complete(field.value)
-        field.cursor_position = len(field.value)
+        typed = field.value
+        if typed not in ("", self._suggested_name):
+            field.fill(self._files.complete(typed))
         return field.value != typed
 
     def reason(self, error: BenchctlError) -> str:
@@ -149,12 +173,11 @@ class SweepForm(Group):
         self._session.last_sweep = values | {"suggested": self._suggested_name}
 
     def on_picker_changed(self) -> None:
+        self._changed()
+
+    def _changed(self) -> None:
         self._update()
         self.post_message(self.Changed())
-
-    def on_input_changed(self, message: Input.Changed) -> None:
-        if message.input.has_focus:
-            self.on_picker_changed()
 
     @property
     def _of_vin(self) -> bool:

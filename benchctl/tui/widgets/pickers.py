@@ -1,4 +1,4 @@
-"""A form's fields that are picked, not typed. Like an Input, each has a `value` that is text."""
+"""A form's fields that are picked, not typed. Like a TextField, each has a `value` that is text."""
 
 from collections.abc import Mapping
 
@@ -14,9 +14,6 @@ class Picker(Lines, can_focus=True):
     """One of several options."""
 
     class Changed(Message):
-        pass
-
-    class Submitted(Message):
         pass
 
     def __init__(self, name: str) -> None:
@@ -45,9 +42,7 @@ class Picker(Lines, can_focus=True):
         self.redraw()
 
     def press(self, key: str) -> bool:
-        if key == "enter":
-            self.post_message(self.Submitted())
-        elif key in _STEPS:
+        if key in _STEPS:
             self._move_to(min(max(self.index + _STEPS[key], 0), len(self.options) - 1))
         elif key == "space":
             self._move_to((self.index + 1) % len(self.options))
