@@ -1,4 +1,4 @@
-"""The main screen's keys, each dealt with before the next is looked at.
+"""The keys, each dealt with before the next is looked at.
 
 Textual hands a key to the focused widget at once but runs bindings later. Over a slow link keys
 arrive together, and Hold then Right would send the step that was meant to be held.
@@ -102,9 +102,7 @@ async def _wait_for_dialog(app: Workspace, until_s: float, polls: float = math.i
 
 async def _give_to_dialog(app: Workspace, event: events.Key | events.Paste) -> bool:
     screen = app.screen
-    if not isinstance(screen, TakesInput):
-        return False
-    if await screen.take_input(event):
+    if isinstance(screen, TakesInput) and await screen.take_input(event):
         return True
     # Its own keys act now too, or a `y` behind a `q` would answer what had been cancelled.
     bound = screen.active_bindings.get(event.key) if isinstance(event, events.Key) else None

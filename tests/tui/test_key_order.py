@@ -72,3 +72,10 @@ async def test_a_question_that_was_cancelled_is_not_answered_by_the_next_key():
         await user.until(lambda: not user.app.asking)
         await user.settle()
         assert engine.is_off
+
+
+@pytest.mark.parametrize("opens", ["?", "!"])
+async def test_a_value_typed_behind_the_key_that_closes_a_page_is_whole(opens):
+    async with running("sc644") as user:
+        await user.burst(f"{opens}q10\r")
+        assert user.settings["main"] == "10 mA"
