@@ -39,6 +39,11 @@ class User:
     def text(self):
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
+    @property
+    def sweep_stage(self):
+        """None unless the sweep screen is on top."""
+        return getattr(self.app.screen, "stage", None)
+
     def widget(self, name):
         return next(widget for widget in self.app.tab.controls if widget.control.name == name)
 
@@ -117,4 +122,7 @@ async def running(chip=None, profile=None, size=(80, 24), **options):
         app.touring = False
         for session in app.sessions.opened.values():
             session.board.interrupt()
+        # A sweep saves as it stops, and must not do that in the next test's folder.
+        await user.until(lambda: not app.is_running or user.sweep_stage != "running")
+        for session in app.sessions.opened.values():
             session.worker.stop()
