@@ -3,9 +3,9 @@
 RANDOM_KEYS=1500 gives each board a long run, and RANDOM_SEED other keys.
 """
 
-import asyncio
 import os
 import random
+from functools import partial
 
 import pytest
 
@@ -43,6 +43,7 @@ ERRANDS = [
     ["c", "y", "c", "enter", "y"],
     ["b", *"S1", "enter", "enter", "1", "2", "2", "1"],
 ]
+STOPS_A_SWEEP = ("ctrl+g", "escape", "ctrl+x")
 
 
 class Judge:
@@ -80,11 +81,39 @@ class Judge:
                     self.faults.append(f"LDO{n + 1} rose to {nv} nV unasked")
         self.outputs_nv = now_nv
 
-    def after_key(self):
+    def after_key(self, keys):
         self.agreed_nv = list(self.outputs_nv)
         peaks_na = self.engine.peak_na
-        assert max(peaks_na) <= MAX_LED_NA and not any(peaks_na[3:])
-        assert self.faults == []
+        if max(peaks_na) > MAX_LED_NA or any(peaks_na[3:]):
+            self.faults.append(f"the LEDs reached {peaks_na} nA")
+        assert self.faults == [], f"after {keys[-30:]}:\n{self.user.text}"
+
+
+def is_at_rest(user, session, key):
+    """Whether all that `key` began is done, so that the next key cannot race it."""
+    app = user.app
+    if user.sweep_stage == "running":
+        asks = app.screen.query_one("SweepBox").border_title == "Read the meter"
+        return asks and key not in STOPS_A_SWEEP
+    asked = not app.asking or len(app.screen_stack) > 1
+    between = user.sweep_stage in ("starting", "leaving")
+    return asked and not between and session.worker.idle and not session.player
+
+
+def next_run(choices, app, session):
+    if len(app.screen_stack) > 1:
+        answers = choices.random() < 0.4  # or most keys would be text
+        return choices.choice([["ctrl+g"], ["y"], ["enter"]] if answers else RUNS + GLANCES)
+    if app.tab.session is not session:
+        return ["]"]
+    return choices.choice(ERRANDS if choices.random() < 0.05 else RUNS + GLANCES)
+
+
+def goes_on(keys, judge):
+    """Where a walk leads depends on its seed, so it lasts until it has tried the board enough."""
+    assert len(keys) < 10 * KEY_COUNT, "the keys reached too little"
+    reached = len(judge.engine.writes) > KEY_COUNT / 20 and (judge.rises or not judge.ldos)
+    return len(keys) < KEY_COUNT or not reached
 
 
 @pytest.mark.parametrize("name", ["sc620", "sc624", "sc644", "sc653", "sc662"])
@@ -93,43 +122,26 @@ async def test_random_keys_never_crash_pass_a_limit_or_raise_an_ldo_unasked(name
     choices = random.Random(f"{name} {SEED}")
     write_file("board.yaml", (PROFILE if engine.chip.of_kind("ldo") else NO_LDOS).format(name))
     async with running(profile="board.yaml", device="ftdi") as user:
-        app, session, judge = user.app, user.session, Judge(user, engine)
-
-        def at_rest():
-            asked = not app.asking or len(app.screen_stack) > 1
-            return asked and session.worker.idle and not session.player
-
-        while len(keys) < KEY_COUNT:
-            run = choices.choice(RUNS + GLANCES)
-            if len(app.screen_stack) > 1 and choices.random() < 0.4:
-                run = choices.choice([["ctrl+g"], ["y"], ["enter"]])  # or most keys would be text
-            elif app.tab.session is not session and len(app.screen_stack) == 1:
-                run = ["]"]
-            elif len(app.screen_stack) == 1 and choices.random() < 0.05:
-                run = choices.choice(ERRANDS)
-            for key in run:
+        session, judge = user.session, Judge(user, engine)
+        while goes_on(keys, judge):
+            for key in next_run(choices, user.app, session):
                 keys.append(key)
                 judge.before_key(key)
                 await user.tap(key)
-                while not at_rest() and app.is_running:
-                    await asyncio.sleep(0.002)
-                try:
-                    judge.after_key()
-                except AssertionError as error:
-                    raise AssertionError(f"after {keys[-30:]}:\n{user.text}") from error
-        reached = len(engine.writes) > KEY_COUNT / 20 and (judge.rises or not judge.ldos)
-        assert reached, "the keys reached too little"
+                await user.until(partial(is_at_rest, user, session, key))
+                judge.after_key(keys)
 
 
 async def test_random_keys_that_arrive_together_never_crash_or_pass_a_limit():
-    engine = Adapter(load_chip("sc644")).engine
+    engine, keys = Adapter(load_chip("sc644")).engine, []
     choices = random.Random(f"bursts {SEED}")
     write_file("board.yaml", PROFILE.format("sc644"))
-    runs = [run for run in RUNS if run not in (["m"], ["?"], [":"])] + [["ctrl+g"]] * 10
     async with running(profile="board.yaml", device="ftdi") as user:
         judge = Judge(user, engine)
         judge.agreeing = True  # in a burst, which key a rise follows is not known
-        for _ in range(KEY_COUNT // 10):
-            await user.tap(*(key for run in choices.choices(runs, k=8) for key in run))
-            judge.after_key()
-        assert user.app.is_running and len(engine.writes) > KEY_COUNT / 20
+        while goes_on(keys, judge):
+            burst = [key for run in choices.choices(RUNS + [["ctrl+g"]] * 10, k=8) for key in run]
+            keys += burst
+            await user.tap(*burst)
+            judge.after_key(keys)
+        assert user.app.is_running
