@@ -44,14 +44,6 @@ def ended(thread):
     return not thread.is_alive()
 
 
-@pytest.fixture(autouse=True)
-def hear_ctrl_c():
-    """A shell starts a background job with SIGINT ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 def ctrl_c():
     signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
