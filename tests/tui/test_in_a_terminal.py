@@ -102,6 +102,21 @@ def test_ctrl_c_turns_a_running_profile_off():
     assert_off_and_logged()
 
 
+def test_under_nohup_a_profile_plays_on_after_its_terminal_has_closed():
+    write_file("p.yaml", "chip: sc644\nsettings: {main: 1 mA, leds: 1}\nsteps: [{wait: 1 h}]")
+    nohup = "import os, sys; os.execvp('nohup', ['nohup', sys.executable, *sys.argv[1:]])"
+    command = (*ON_ADAPTER, "run", "p.yaml", "--device", "ftdi", "--log", "run.jsonl")
+    with lit("-c", nohup, *command) as terminal:
+        terminal.hang_up()
+        terminal.process.send_signal(signal.SIGHUP)
+        with pytest.raises(subprocess.TimeoutExpired):
+            terminal.process.wait(0.5)
+        assert not traced()[-1]["off"]
+        terminal.process.terminate()
+        assert terminal.process.wait(30) == 143
+    assert_off_and_logged()
+
+
 def test_sigterm_turns_a_users_script_off():
     script = """
 import time, benchctl
