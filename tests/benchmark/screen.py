@@ -114,29 +114,37 @@ def _read_chunks(terminal, end_s, chunks):
         chunks.append((time.monotonic(), len(terminal.output)))
 
 
+def _title(text):
+    return next((line for line in text.split("\n") if "SemPulse" in line), "")
+
+
 def _titles(terminal, chunks):
     """Each time that the preview's title changed, and what to."""
     title = None
     for at_s, length in chunks:
-        lines = terminal.text_after(length).split("\n")
-        before, title = title, next(line for line in lines if "SemPulse" in line)
+        before, title = title, _title(terminal.text_after(length))
         if before not in (None, title):
             yield at_s, title
+
+
+def _tap_s(terminal, key, setting, gap_s):
+    """How long the preview took to show the setting. Returns after `gap_s`, or once it has."""
+    chunks, sent_s = [(0, len(terminal.output))], time.monotonic()
+    terminal.send(key)
+    _read_chunks(terminal, sent_s + gap_s, chunks)
+    for at_s, title in _titles(terminal, chunks):
+        if setting in title:
+            return at_s - sent_s
+    terminal.until(lambda: setting in _title(terminal.text))
+    return time.monotonic() - sent_s
 
 
 def second_tap(quick):
     delays_s = []
     with _flooded(5000) as terminal:
         for index in range(4 if quick else 40):
-            chunks = [(0, len(terminal.output))]
-            terminal.send(RIGHT)
-            _read_chunks(terminal, time.monotonic() + (0.05, 0.08, 0.12, 0.2)[index % 4], chunks)
-            sent_s = time.monotonic()
-            terminal.send(LEFT)
-            _read_chunks(terminal, sent_s + KEY_GAP_S, chunks)
-            *_, (at_s, title) = _titles(terminal, chunks)
-            assert "main = 10 mA" in title, title
-            delays_s.append(at_s - sent_s)
+            _tap_s(terminal, RIGHT, "main = 11 mA", (0.05, 0.08, 0.12, 0.2)[index % 4])
+            delays_s.append(_tap_s(terminal, LEFT, "main = 10 mA", KEY_GAP_S))
     yield (
         "second tap",
         f"preview {median(delays_s) * 1e3:.0f} ms behind, at worst {max(delays_s) * 1e3:.0f} ms",
