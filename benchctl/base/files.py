@@ -2,6 +2,7 @@
 
 import io
 import os
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,8 @@ from benchctl.base.text import LENIENT, decode, foreign_code_page_line, sniff_en
 
 MAX_LINE_CHARS = 65_536
 BLOCK_CHARS = 2**19
+SAVE_TIMEOUT_S = 5.0
+_saving = threading.RLock()
 
 
 @contextmanager
@@ -65,16 +68,22 @@ def replace_text(path: Path, text: str) -> None:
     """`save_text` with no checks, for a caller that tells one OSError from another."""
     target = path.resolve()
     draft = target.with_name(f".benchctl-{os.urandom(6).hex()}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with _saving:
+        try:
+            with draft.open("x", encoding="utf-8", errors="replace", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(FileNotFoundError):
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def finish_saving() -> None:
+    """Call last before exiting, which would otherwise cut another thread's save short."""
+    _saving.acquire(timeout=SAVE_TIMEOUT_S)  # and kept, so that no other begins
 
 
 def shipped_dir() -> Path:

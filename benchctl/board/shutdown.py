@@ -15,6 +15,7 @@ from contextlib import suppress
 from typing import NoReturn, Protocol
 
 from benchctl.base.errors import BenchctlError, DeviceError
+from benchctl.base.files import finish_saving
 
 OFF_TIMEOUT_S = 20.0
 BENCH_TIMEOUT_S = 15.0
@@ -87,6 +88,7 @@ def _stop(number: int) -> NoReturn:
 
     _in_threads([board.close for board in boards], TERMINAL_TIMEOUT_S)
     _in_threads([say_goodbye], TERMINAL_TIMEOUT_S)
+    finish_saving()
     os._exit(3 if failures else 128 + number)
 
 

@@ -14,6 +14,7 @@ from typing import NoReturn
 
 from benchctl import __version__
 from benchctl.base.errors import BenchctlError, DeviceError, InputError, suggest
+from benchctl.base.files import finish_saving
 from benchctl.base.text import plain_lines, quote
 from benchctl.board.shutdown import guard_process, leave_exit_to_guard
 from benchctl.cli.options import Parser, join_negative_values
@@ -109,5 +110,6 @@ def run() -> NoReturn:
             print(f"benchctl: stopped by the system: {plain_lines(str(error))}", file=sys.stderr)
     finally:
         leave_exit_to_guard()
+    finish_saving()
     gc.freeze()  # or Python searches every imported module for cycles on its way out
     sys.exit(status)

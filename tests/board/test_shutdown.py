@@ -7,6 +7,7 @@ import threading
 
 import pytest
 
+from benchctl.base import files
 from benchctl.board import shutdown
 
 
@@ -15,6 +16,7 @@ def stop(monkeypatch):
     """Deals with a signal, and returns the exit status."""
     monkeypatch.setattr(os, "_exit", sys.exit)
     monkeypatch.setattr(shutdown, "_exiting", threading.Lock())
+    monkeypatch.setattr(files, "_saving", threading.RLock())
     monkeypatch.setattr(shutdown, "BEFORE_EXIT", [])
 
     def deal_with(number):
