@@ -1,6 +1,7 @@
 """The link stays in step, and names every fault."""
 
 import itertools
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -58,11 +59,12 @@ def test_a_line_that_slips_in_ahead_of_a_reading_is_not_taken_for_it(counting):
 
 def test_a_reply_that_comes_after_its_timeout_is_not_the_next_reading(counting, impatient):
     meter, virtual = counting
-    virtual.late_s = {1: 0.6}
+    virtual.answering.clear()
     impatient(100)
     with pytest.raises(InstrumentError, match="could not be read: it timed out. Check"):
         meter.read("")
     impatient(5000)
+    threading.Timer(0.3, virtual.answering.set).start()  # once the next reading has begun
     assert meter.read("").value == 2 * MA
 
 

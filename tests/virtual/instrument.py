@@ -26,9 +26,9 @@ class VirtualInstrument:
     readings   how many measurements it has been asked for
     delay_s    how long a measurement takes
     replies    by a measurement's number, from 1: text to send in its place, or None for silence
-    late_s     by a measurement's number: how much later it comes
     answers    by a query as sent: text to send in its place, or None for silence
     ignored    commands that begin with one of these are dropped silently
+    answering  an Event: while it is cleared, a reply is held back
     silent     it hears, and answers nothing
     second_line_s   if not None, each measurement is sent again after this long
     """
@@ -42,7 +42,9 @@ class VirtualInstrument:
         self.identity = identity or self.identity
         self.serial, self.delay_s = serial, delay_s
         self.commands, self.errors, self.readings = [], [], 0
-        self.replies, self.late_s, self.answers, self.ignored = {}, {}, {}, ()
+        self.replies, self.answers, self.ignored = {}, {}, ()
+        self.answering = threading.Event()
+        self.answering.set()
         self.silent, self.second_line_s, self.remote = False, None, False
         self._unplugged, self._connection = False, None
         if serial:
@@ -88,7 +90,7 @@ class VirtualInstrument:
 
     def measured(self, text):
         self.readings += 1
-        time.sleep(self.delay_s + self.late_s.get(self.readings, 0))
+        time.sleep(self.delay_s)
         text = self.replies.get(self.readings, text)
         if self.second_line_s is not None:
             self.send(text + self.line_end)
@@ -126,6 +128,7 @@ class VirtualInstrument:
             lines, rest = self.split(rest + data.decode("latin-1"))
             for line in lines:
                 if (reply := self.hear(line)) and not self._unplugged:
+                    self.answering.wait()
                     self.send(reply)
 
     def hear(self, line):
