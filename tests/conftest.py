@@ -12,6 +12,7 @@ from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import main
 from benchctl.transports.ftdi import link, lock
+from benchctl.transports.serial import port
 from tests.helpers import FakeClock
 from tests.virtual import cable, usb
 
@@ -51,6 +52,7 @@ def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))
         monkeypatch.setattr(list_ports, "comports", cable.comports)
         monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
+        monkeypatch.setattr(port, "WRITE_TIMEOUT_S", 30)  # the virtual cable works inside a write
         monkeypatch.setattr(lock, "FOLDER", tmp_path_factory.getbasetemp())
     yield
     release_all()
