@@ -5,13 +5,17 @@ In tests/tui, these fail if an upgrade breaks a part:
     StallProofApp            test_stalled_terminal.py
     _ChangedCells, _AllCells test_cells.py
     FirstScreen              test_traffic.py and test_internals.py
-    replace_input_decoder    the test of odd bytes in test_in_a_terminal.py
+    posix_driver             test_stopped_and_continued.py, and odd bytes in test_in_a_terminal.py
 
 test_internals.py also fails if another module reaches into Textual.
 """
 
+import asyncio
+import signal
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.segment import Segment
@@ -19,6 +23,7 @@ from rich.style import Style
 from textual import events
 from textual._compositor import ChopsUpdate, LayoutUpdate
 from textual.app import App
+from textual.driver import Driver
 from textual.drivers import _writer_thread
 from textual.screen import Screen
 from textual.strip import Strip
@@ -126,8 +131,40 @@ class FirstScreen(Screen[None]):
         """No tooltip and no rack for toasts: the app has neither."""
 
 
-def replace_input_decoder(make_decoder: Callable[[], object]) -> None:
-    """Have the POSIX driver pass the terminal's bytes to this decoder, not to strict UTF-8."""
+def posix_driver(make_decoder: Callable[[], object]) -> type[Driver]:
+    """A driver that passes the terminal's bytes to this decoder, not to strict UTF-8."""
+    import termios
+
     from textual.drivers import linux_driver
 
     vars(linux_driver)["getincrementaldecoder"] = lambda _encoding: make_decoder
+
+    class SteadyDriver(linux_driver.LinuxDriver):
+        """On any SIGCONT Textual starts its threads, even if they run or the app has ended."""
+
+        _raw_modes: list[Any] | None = None  # while the app has the terminal
+
+        def start_application_mode(self) -> None:
+            # Textual's own handler does not wake an idle loop.
+            asyncio.get_running_loop().add_signal_handler(signal.SIGCONT, self._sigcont_application)
+            super().start_application_mode()  # type: ignore[no-untyped-call]
+            with suppress(termios.error):
+                self._raw_modes = termios.tcgetattr(self.fileno)
+
+        def stop_application_mode(self) -> None:
+            self._raw_modes = None
+            super().stop_application_mode()
+
+        def _sigtstp_application(self, *_: object) -> None:
+            """Ignored, since a suspended app could turn nothing off."""
+
+        def _sigcont_application(self, *_: object) -> None:
+            """After a SIGSTOP, a shell may have set its own modes and written over the screen."""
+            if self._raw_modes:
+                with suppress(termios.error):
+                    # Through standard output, which leads nowhere once a signal is ending the app.
+                    termios.tcsetattr(1, termios.TCSANOW, self._raw_modes)
+                self._enable_bracketed_paste()
+                self._app.refresh()
+
+    return SteadyDriver

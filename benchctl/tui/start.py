@@ -23,7 +23,7 @@ def run_app(options: Options) -> int:
     try:
         app = BenchApp(options)
         failures, sessions = app.off_failures, app.sessions.opened
-        prepare_terminal()
+        prepare_terminal(app)
         BEFORE_EXIT.append(lambda: _remember(app))
         # A board's thread must not wait 5 ms for the interpreter while the screen is drawn.
         sys.setswitchinterval(0.0005)

@@ -4,15 +4,17 @@ import codecs
 import os
 import re
 import sys
+from contextlib import suppress
 
 from rich.cells import cell_len
 from rich.segment import Segment
+from textual.app import App
 from textual.color import Color
 from textual.filter import LineFilter
 
 from benchctl.base.text import LENIENT, plain
 from benchctl.board.shutdown import BEFORE_EXIT
-from benchctl.tui.internals import replace_input_decoder
+from benchctl.tui.internals import posix_driver
 
 # Mouse, focus and paste reports off, plain keys, line wrap, the cursor, and the main screen.
 _RESTORE = (
@@ -88,31 +90,34 @@ class InputDecoder:
         return out
 
 
-def prepare_terminal() -> None:
+def prepare_terminal(app: App[None]) -> None:
     if sys.platform == "win32":
         BEFORE_EXIT.append(_restore_screen)
         return
     import termios
 
-    replace_input_decoder(InputDecoder)
+    app.driver_class = posix_driver(InputDecoder)
     if not os.path.sameopenfile(1, 2):
         # Textual draws on this stream, and would run unseen. Errors still go to `sys.stderr`.
         sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
     modes = termios.tcgetattr(0)
 
-    def restore_modes() -> None:
-        try:
-            termios.tcsetattr(0, termios.TCSANOW, modes)
-        except termios.error:
-            return  # the terminal has gone
-        _restore_screen()
+    def restore_modes_and_screen() -> None:
+        terminal = _take_from_textual()
+        with suppress(termios.error):  # the terminal has gone
+            termios.tcsetattr(terminal, termios.TCSANOW, modes)
+            os.write(terminal, _RESTORE)
 
-    BEFORE_EXIT.append(restore_modes)
+    BEFORE_EXIT.append(restore_modes_and_screen)
 
 
 def _restore_screen() -> None:
-    # Textual is still drawing, on standard error or output. From here on that goes nowhere.
+    os.write(_take_from_textual(), _RESTORE)
+
+
+def _take_from_textual() -> int:
+    """Textual is still drawing, on standard error or output. From here on that goes nowhere."""
     terminal, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)
-    os.write(terminal, _RESTORE)
+    return terminal

@@ -26,6 +26,6 @@ def execute(arguments: Arguments) -> int:
     from benchctl.tui.watch import WatchApp
 
     app = WatchApp(follower, mirror, arguments.ascii or not terminal_is_utf8(), arguments.light)
-    prepare_terminal()
+    prepare_terminal(app)
     app.run()
     return app.return_code or 0
