@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from contextlib import closing, suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from benchctl.base.errors import InputError
@@ -95,7 +95,7 @@ class RunLog(LogFile):
     """The log of every run on an adapter, and of every demo. The oldest files make room."""
 
     def __init__(self, chip_name: str, started_unix_s: float) -> None:
-        self._chip_name = chip_name
+        self._chip_name, self._named_at = chip_name, datetime.min
         super().__init__(self._make_room(), started_unix_s)
 
     def _write(self, event: Event) -> None:
@@ -118,5 +118,7 @@ class RunLog(LogFile):
                 used_bytes += old.stat().st_size
                 if used_bytes > MAX_RUN_LOGS_BYTES:
                     old.unlink()
-        stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**9:09d}"
-        return folder / f"run-{stamp}-{self._chip_name}.jsonl"
+        # Names give the files' order, so they rise even if the clock is put back.
+        now = datetime.fromtimestamp(time.time_ns() / 1e9)
+        self._named_at = max(now, self._named_at + timedelta(microseconds=1))
+        return folder / f"run-{self._named_at:%Y%m%d-%H%M%S-%f}000-{self._chip_name}.jsonl"

@@ -1,7 +1,9 @@
+import itertools
 import json
 import os
 import re
 import subprocess
+import time
 from pathlib import Path
 from shutil import which
 
@@ -38,6 +40,20 @@ def test_every_adapter_run_is_logged_as_it_goes_within_the_cap(wired, monkeypatc
     files = sorted(Path("state/benchctl/logs").iterdir())
     assert json.loads(files[-1].read_text().splitlines()[-1])["value"] == 63
     assert 5000 < sum(file.stat().st_size for file in files) <= 10_600
+
+
+@pytest.mark.parametrize("step_ns", [1000, 0, -1000], ids=["runs", "stands", "is put back"])
+def test_a_runs_files_sort_in_their_order_although_the_clock(wired, monkeypatch, step_ns):
+    monkeypatch.setattr(logfile, "MAX_RUN_FILE_BYTES", 1)
+    monkeypatch.setattr(
+        time, "time_ns", itertools.count(1_700_000_000_999_990_000, step_ns).__next__
+    )
+    board, _ = wired("sc644", reset=False)
+    for value in range(20):
+        board.note("warning", message=str(value))
+    files = sorted(Path("state/benchctl/logs").iterdir())
+    told = [json.loads(file.read_text())["message"] for file in files]
+    assert told == [str(value) for value in range(20)]
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
