@@ -10,6 +10,7 @@ from serial.tools import list_ports
 from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
+from benchctl.cli import output
 from benchctl.cli.main import main
 from benchctl.transports.ftdi import link, lock
 from benchctl.transports.serial import port
@@ -47,6 +48,7 @@ def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
     monkeypatch.delenv("BENCHCTL_BENCH", raising=False)
     monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setattr(output, "PROGRESS_AFTER_S", 600)  # or a busy machine would add to stderr
     if not request.node.get_closest_marker("hardware"):
         monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
         monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))

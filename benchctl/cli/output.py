@@ -10,6 +10,8 @@ from typing import Any
 from benchctl.board.events import Event
 from benchctl.board.wording import event_line
 
+PROGRESS_AFTER_S = 0.5  # a shorter job shows none
+
 
 def state_lines(fields: Mapping[str, Any]) -> list[str]:
     def values(name: str) -> str:
@@ -45,7 +47,7 @@ class Printer:
 
             self._json = JsonLines(started_unix_s)
         self._progress_shown = False
-        self._progress_due_s = time.monotonic() + 0.5
+        self._progress_due_s = time.monotonic() + PROGRESS_AFTER_S
 
     def event(self, event: Event, text: str | None = None) -> None:
         """`text` replaces the usual line."""

@@ -1,12 +1,14 @@
 """CSV exports as instruments save them. Each made-up file holds one write, 01h <- 12h."""
 
 import random
+import re
 import tempfile
 from itertools import pairwise
 
 import pytest
 
 from benchctl.base import files
+from benchctl.cli import output
 from tests.helpers import MS, US, edges_of, train, write_file
 
 WRITE = [(0x01, 0x12)]
@@ -212,6 +214,12 @@ def test_the_write_is_found_in_a_file_with(cli, name):
     make, options = FILES[name]
     result = decode(cli, make(), options)
     assert (result.status, result.err, result.writes, result.of("warning")) == (0, "", WRITE, [])
+
+
+def test_a_slow_reading_shows_its_progress_beside_the_json(cli, monkeypatch):
+    monkeypatch.setattr(output, "PROGRESS_AFTER_S", 0)
+    result = decode(cli, noisy(), ONE_WIRE)
+    assert re.fullmatch(r"(reading \d+%\n)+", result.err) and result.writes == WRITE
 
 
 def test_rounded_times_are_rebuilt_to_within_a_sample(cli):
