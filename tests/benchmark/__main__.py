@@ -28,7 +28,8 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
 parser.add_argument(
     "parts",
     nargs="*",
-    help="only these: start keys tap held stage log profiles captures csv check vin reports stalls",
+    help="only these: start keys tap held stage log profiles captures csv check vin watch reports "
+    "stalls",
 )
 parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
 parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
