@@ -105,7 +105,7 @@ def prepare_terminal(app: App[None]) -> None:
     def restore_modes_and_screen() -> None:
         terminal = _take_from_textual()
         with suppress(termios.error):  # the terminal has gone
-            termios.tcsetattr(terminal, termios.TCSANOW, modes)
+            termios.tcsetattr(0, termios.TCSANOW, modes)
             os.write(terminal, _RESTORE)
 
     BEFORE_EXIT.append(restore_modes_and_screen)

@@ -1,6 +1,7 @@
 """Real processes in a pty, on the virtual adapter."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -73,6 +74,23 @@ def test_a_closed_terminal_turns_off_even_after_a_stall(controlling, stalled):
         terminal.hang_up()
         terminal.process.wait(30)
     assert_off_and_logged()
+
+
+def test_a_signal_restores_the_keyboards_terminal_when_another_one_shows_the_app():
+    elsewhere = """
+import os, sys
+from benchctl.cli.main import run
+os.dup2(os.open(sys.argv.pop(), os.O_RDWR | os.O_NOCTTY), 1)
+run()
+"""
+    with (
+        Terminal("-c", "input()") as screen,
+        Terminal("-c", elsewhere, os.ttyname(screen.tty)) as keyboard,
+    ):
+        screen.until("SIMULATED")
+        keyboard.process.terminate()
+        screen.until(lambda: keyboard.process.poll() == 143)
+        assert termios.tcgetattr(keyboard.tty) == keyboard.modes
 
 
 def test_leave_on_leaves_on():
