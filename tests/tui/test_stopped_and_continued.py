@@ -2,16 +2,14 @@
 
 import os
 import signal
-from pathlib import Path
 
 import pytest
 
 from tests.virtual.supplies import RigolDp832
 
 termios = pytest.importorskip("termios")
+from tests.tui.test_bench_in_a_terminal import LIVE, on_bench  # noqa: E402
 from tests.virtual.terminal import Terminal, traced  # noqa: E402
-
-LIVE = ("-m", "tests.virtual.launch", "sc644", "--profile", "sc644-phone", "--device", "ftdi")
 
 
 def test_the_app_takes_its_terminal_back_and_gives_it_up_as_it_was():
@@ -44,19 +42,17 @@ def test_a_request_to_suspend_leaves_all_off_working():
 
 
 def test_ctrl_z_and_fg_after_quitting_does_not_spoil_leaving_the_supply():
-    with RigolDp832(lambda volts: 0.05) as supply:
-        Path("bench.yaml").write_text(f"supply: {supply.resource}")
-        with Terminal(*LIVE, "--bench", "bench.yaml") as terminal:
-            terminal.until("3.70 V")
-            supply.answering.clear()
-            terminal.send(b"q")
-            terminal.until("Waiting for the")
-            terminal.send(b"\x1a")
-            terminal.read_for(0.2)
-            terminal.process.send_signal(signal.SIGCONT)
-            supply.answering.set()
-            assert terminal.wait_for_exit() == 0
-            assert b"left on at 3.7 V" in terminal.output and b"Traceback" not in terminal.output
+    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+        terminal.until("3.70 V")
+        supply.answering.clear()
+        terminal.send(b"q")
+        terminal.until("Waiting for the")
+        terminal.send(b"\x1a")
+        terminal.read_for(0.2)
+        terminal.process.send_signal(signal.SIGCONT)
+        supply.answering.set()
+        assert terminal.wait_for_exit() == 0
+        assert b"left on at 3.7 V" in terminal.output and b"Traceback" not in terminal.output
 
 
 def test_a_supervisors_sigterm_and_sigcont_leave_the_terminal_as_it_was():
