@@ -3,7 +3,6 @@ import compileall
 import contextlib
 import os
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import benchctl
@@ -24,17 +23,6 @@ def stalled_writes(quick):
     )
 
 
-parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
-parser.add_argument(
-    "parts",
-    nargs="*",
-    help="only these: start keys tap held stage log profiles captures csv check vin watch reports "
-    "stalls",
-)
-parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
-parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
-parser.add_argument("--address", default="0x70", help="the address in --capture")
-arguments = parser.parse_args()
 PARTS = {
     "start": screen.start,
     "keys": screen.keys,
@@ -43,7 +31,7 @@ PARTS = {
     "stage": stage.traffic,
     "log": screen.long_log,
     "profiles": files.profiles,
-    "captures": partial(files.captures, path=arguments.capture, address=arguments.address),
+    "captures": lambda quick: files.captures(quick, arguments.capture, arguments.address),
     "csv": scopecsv.scope_csv,
     "check": bench.check,
     "vin": vin.sweep,
@@ -51,6 +39,12 @@ PARTS = {
     "reports": reports.growth,
     "stalls": stalled_writes,
 }
+parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
+parser.add_argument("parts", nargs="*", help=f"only these: {' '.join(PARTS)}")
+parser.add_argument("--quick", action="store_true", help="a brief run, to see that it works")
+parser.add_argument("--capture", type=lambda text: Path(text).resolve(), help="a long I2C .sr file")
+parser.add_argument("--address", default="0x70", help="the address in --capture")
+arguments = parser.parse_args()
 # Installing compiles a package, and the floor app's Textual has had that too.
 compileall.compile_dir(Path(benchctl.__file__).parent, quiet=1)
 with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
