@@ -22,6 +22,13 @@ class Reading(NamedTuple):
     offset: int = 0  # how far a reading of zero may be off; it cancels in a difference
 
 
+class Setpoints(NamedTuple):
+    """What a supply is set to, by whoever set it last."""
+
+    voltage_nv: int
+    limit_na: int
+
+
 class Move(Enum):
     """What a meter gives in place of a reading. Only a person gives the first three."""
 
@@ -70,6 +77,17 @@ class Supply(Instrument):
 
     @abstractmethod
     def is_on(self) -> bool: ...
+
+    @abstractmethod
+    def setpoints(self) -> Setpoints:
+        """Asked of the supply each time, since a knob can change them."""
+
+    def arm_over_voltage(self, level_nv: int) -> int | None:
+        """Have the supply itself switch off at this voltage. Returns its level, or None."""
+        return None
+
+    def over_voltage_tripped(self) -> bool:
+        return False
 
     @abstractmethod
     def set_current_limit(self, limit_na: int) -> None: ...

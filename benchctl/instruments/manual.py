@@ -5,7 +5,7 @@ import re
 from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.quantities import MILLI, ONE, format_quantity, parse_quantity, squeeze
 from benchctl.base.text import quote
-from benchctl.instruments.instrument import Meter, Move, Person, Reading, Supply, Unit
+from benchctl.instruments.instrument import Meter, Move, Person, Reading, Setpoints, Supply, Unit
 
 HELP = "b back, s skip, q stop"
 _WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.SKIP, "skip": Move.SKIP}
@@ -77,16 +77,20 @@ class ManualSupply(Supply):
     def __init__(self, person: Person) -> None:
         self._person = person
         self._on = False
-        self._limit_na = 0
+        self._voltage_nv = self._limit_na = 0
 
     def is_on(self) -> bool:
         return self._on
+
+    def setpoints(self) -> Setpoints:
+        """As the person was last asked to set them."""
+        return Setpoints(self._voltage_nv, self._limit_na)
 
     def set_current_limit(self, limit_na: int) -> None:
         self._limit_na = limit_na  # asked for with the first voltage
 
     def set_voltage(self, voltage_nv: int) -> None:
-        setting = format_quantity(voltage_nv, "V")
+        self._voltage_nv, setting = voltage_nv, format_quantity(voltage_nv, "V")
         if not self._on:
             setting += f" with a limit of {format_quantity(self._limit_na, 'A')}"
         self._have_done(f"Set the supply to {setting}")

@@ -4,7 +4,7 @@ import re
 
 from benchctl.base.quantities import ONE, format_quantity, number
 from benchctl.instruments.dialect import Flag, Measurement, Setting, SupplyDialect, fill, of_channel
-from benchctl.instruments.instrument import InstrumentError, Move, Reading, Supply, Unit
+from benchctl.instruments.instrument import InstrumentError, Move, Reading, Setpoints, Supply, Unit
 from benchctl.instruments.link import Link
 from benchctl.instruments.replies import parse_number, to_nano
 
@@ -26,6 +26,13 @@ class VisaSupply(Supply):
         with self._link.lock:
             self._select()
             return self._flag(self._dialect.is_on)
+
+    def setpoints(self) -> Setpoints:
+        dialect = self._dialect
+        with self._link.lock:
+            self._select()
+            voltage_nv = self._read_back(dialect.voltage, "V")
+            return Setpoints(voltage_nv, self._read_back(dialect.current_limit, "A"))
 
     def set_current_limit(self, limit_na: int) -> None:
         setting = self._dialect.current_limit

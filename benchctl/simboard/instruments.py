@@ -1,7 +1,7 @@
 """The meters and the supply that are wired to a simulated board."""
 
 from benchctl.base.quantities import MICRO, MILLI, ONE
-from benchctl.instruments.instrument import Meter, Move, Reading, Supply, Unit
+from benchctl.instruments.instrument import Meter, Move, Reading, Setpoints, Supply, Unit
 from benchctl.instruments.roles import INPUT, LEDS, VOUT
 from benchctl.simboard.board import SimulatedBoard
 
@@ -44,6 +44,9 @@ class SimulatedSupply(Supply):
 
     def is_on(self) -> bool:
         return self._on
+
+    def setpoints(self) -> Setpoints:
+        return Setpoints(self._voltage_nv, self._limit_na)
 
     def set_current_limit(self, limit_na: int) -> None:
         self._limit_na = limit_na

@@ -51,6 +51,8 @@ def test_each_supply_is_set_read_and_switched_on_its_channel_alone(supply_at, mo
     virtual.selected = 1  # from the front panel
     assert (supply.volts().value, supply.amps("").value) == (3700 * MV, 45 * MA)
     assert (supply.is_on(), supply.in_current_limit()) == (True, False)
+    virtual.selected, virtual.output.volts = 1, 3.9
+    assert supply.setpoints() == (3900 * MV, 200 * MA)
     virtual.draw_a = lambda volts: 2
     assert (supply.in_current_limit(), supply.amps("").value) == (True, 200 * MA)
     supply.switch(False)

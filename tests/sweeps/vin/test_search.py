@@ -12,7 +12,7 @@ from benchctl.bench.benchfile import BenchFile
 from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.address import Address
-from benchctl.instruments.instrument import InstrumentError, Meter, Reading, Supply
+from benchctl.instruments.instrument import InstrumentError, Meter, Reading, Setpoints, Supply
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.vin.model import hysteresis_nv
 from benchctl.sweeps.vin.plan import plan_vin_sweep
@@ -36,6 +36,9 @@ class PumpSupply(Supply):
 
     def is_on(self):
         return True
+
+    def setpoints(self):
+        return Setpoints(self.settings_nv[-1] if self.settings_nv else 3700 * M, 400 * M)
 
     def set_current_limit(self, limit_na):
         pass
