@@ -39,3 +39,19 @@ def load_dialects() -> dict[str, Dialect]:
     own = _files(own_instruments_dir())
     dialects = {name: read_dialect(path, shipped) for name, path in own.items()}
     return dialects | {name: shipped(name) for name in _shipped_files() if name not in own}
+
+
+def lineage(dialect: Dialect) -> list[Dialect]:
+    """The shipped files that it is made from, nearest first."""
+    is_shipped = dialect.name in _shipped_files() and dialect is shipped(dialect.name)
+    older = lineage(shipped(dialect.like)) if dialect.like else []
+    return [dialect, *older] if is_shipped else older
+
+
+def fitted_to(identity: str, dialect: Dialect) -> Dialect:
+    """A clone borrows only a shipped file's basic commands. What its own file gives stays."""
+    if any(each.models and each.matches(identity) for each in lineage(dialect)):
+        return dialect
+    if path := _files(own_instruments_dir()).get(dialect.name):
+        return read_dialect(path, lambda name: shipped(name).for_clone())
+    return dialect.for_clone()

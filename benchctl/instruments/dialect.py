@@ -1,9 +1,9 @@
 """What an instrument file says: how to tell a model, and how to talk to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from benchctl.base.quantities import MILLI
 
@@ -22,6 +22,7 @@ def fill(template: str, channel: int = 1, value: str = "") -> str:
 @dataclass(frozen=True)
 class Dialect:
     name: str = ""
+    like: str = ""  # the shipped file that it started from
     makers: tuple[str, ...] = ()
     models: tuple[str, ...] = ()  # none: whatever else these makers make
     serial: Mapping[str, int | str] = field(default_factory=dict)
@@ -41,6 +42,10 @@ class Dialect:
         model, around = (rest[0], "") if rest else (maker, "*")
         patterns = (around + known.upper() + around for known in self.models)
         return not self.models or any(fnmatchcase(model, pattern) for pattern in patterns)
+
+    def for_clone(self) -> Self:
+        """The basic commands alone, which are all that a copy of this model is sure to take."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,17 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Protection(Setting):
+    """A supply's own over-voltage trip. The setting is its level."""
+
+    get_most: str = ""
+    switch_on: str = ""  # none: it is always armed
+    is_on: Flag | None = None
+    tripped: Flag | None = None
+    clear: str = ""
+
+
+@dataclass(frozen=True)
 class Measurement:
     ask: str = ""
     resolution: tuple[int, ...] = ()  # by channel
@@ -111,3 +127,7 @@ class SupplyDialect(Dialect):
     in_current_limit: Flag = Flag()
     volts: Measurement = Measurement()
     amps: Measurement = Measurement()
+    over_voltage: Protection | None = None
+
+    def for_clone(self) -> Self:
+        return replace(super().for_clone(), over_voltage=None)

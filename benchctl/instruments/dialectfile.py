@@ -19,6 +19,7 @@ from benchctl.instruments.dialect import (
     Function,
     Measurement,
     MeterDialect,
+    Protection,
     Setting,
     SupplyDialect,
 )
@@ -75,8 +76,9 @@ class _Reader:
         else:
             readers = self._meter_readers()
         values = self._fields(doc.root, {**self._common_readers(), **readers}, needs)
-        for key in ("format", "kind", "like"):
+        for key in ("format", "kind"):
             values.pop(key, None)
+        values["like"] = base.name
         # `like` lends its commands, and not its claim to an identity.
         dialect = replace(base, **{"name": name, "makers": (), "models": (), **values})
         if "models" in keys and "makers" not in keys:
@@ -91,11 +93,16 @@ class _Reader:
         if "makers" in keys and "models" not in keys:
             self.doc.note(keys["makers"].line, "a supply is never guessed at. Add its models.")
         line = keys.get("channels", self.doc.root).line
-        commands = (supply.voltage.set, supply.current_limit.set, supply.switch_on)
-        unaimed = [c for c in (*commands, supply.switch_off) if c and "{channel}" not in c]
+        commands = [supply.voltage.set, supply.current_limit.set]
+        commands += [supply.switch_on, supply.switch_off]
+        flags = [supply.is_on, supply.in_current_limit, *supply.requires]
+        if "over_voltage" in keys and (protection := supply.over_voltage):
+            flags += filter(None, (protection.is_on, protection.tripped))
+            commands += [protection.set, protection.switch_on, protection.clear]
+        unaimed = [command for command in commands if command and "{channel}" not in command]
         if supply.channels > 1 and unaimed and "select" not in keys and not supply.select:
             self.doc.note(line, f"{quote(unaimed[0])} names no channel. Add {{channel}} or select.")
-        lists = [flag.bits for flag in (supply.is_on, supply.in_current_limit, *supply.requires)]
+        lists = [flag.bits for flag in flags]
         for measurement in (supply.volts, supply.amps):
             lists += [measurement.resolution, measurement.offset]
         if any(1 < len(values) < supply.channels for values in lists):
@@ -162,6 +169,7 @@ class _Reader:
             **dict.fromkeys(("is_on", "in_current_limit"), self._flag),
             "volts": partial(self._measurement, unit="V"),
             "amps": partial(self._measurement, unit="A"),
+            "over_voltage": self._protection,
         }
 
     def _words(self, node: Node) -> str:
@@ -253,14 +261,25 @@ class _Reader:
         readers: Readers = {"set": partial(self._setter, blank="{channel}"), "get": self._query}
         return Setting(**self._fields(node, readers, "set get"))
 
-    def _setting(self, node: Node, unit: str) -> Setting:
-        readers: Readers = {
+    def _setting_readers(self, unit: str) -> Readers:
+        return {
             "set": partial(self._setter, blank="{value}"),
             "get": self._query,
             "step": partial(self._above_zero, unit=unit),
             "digits": self._digits,
         }
-        return Setting(**self._fields(node, readers, "set get step"))
+
+    def _setting(self, node: Node, unit: str) -> Setting:
+        return Setting(**self._fields(node, self._setting_readers(unit), "set get step"))
+
+    def _protection(self, node: Node) -> Protection:
+        readers: Readers = {
+            **self._setting_readers("V"),
+            "get_most": self._query,
+            **dict.fromkeys(("switch_on", "clear"), self._command),
+            **dict.fromkeys(("is_on", "tripped"), self._flag),
+        }
+        return Protection(**self._fields(node, readers, "set get step"))
 
     def _digits(self, node: Node) -> str:
         text = self.doc.text(node).replace(",", ".")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from benchctl.base.errors import InputError, suggest
 from benchctl.base.text import fold, quote
 from benchctl.instruments.address import Address
-from benchctl.instruments.catalog import PLAIN_METER, load_dialects, own_instruments_dir
+from benchctl.instruments.catalog import PLAIN_METER, fitted_to, load_dialects, own_instruments_dir
 from benchctl.instruments.dialect import Dialect, MeterDialect, SupplyDialect
 from benchctl.instruments.instrument import Meter, Supply
 from benchctl.instruments.link import Link
@@ -48,7 +48,8 @@ def _identified(
             raise InputError(f"the {role}'s model {quote(address.model)} is not known. {cure}")
     link = Link(role, address, named)
     try:
-        yield link, _choose(link, dialects, kind, named)
+        dialect = _choose(link, dialects, kind, named)
+        yield link, dialect and fitted_to(link.identity, dialect)
     except BaseException:
         link.close()
         raise

@@ -19,7 +19,12 @@ PROBE_S = 0.3  # how long a serial instrument gets to answer each way of asking 
 _IDENTITY = re.compile(r"[A-Za-z][ -~]{4,}")
 _LINE = re.compile(rb"[\s\0]*([^\s\0][^\r\n]*)[\r\n]")
 _BLANK = b" \t\r\n\0"
+_TIMED_OUT = "it timed out"
 _CHECK_CABLE = "Check its address, its cable, and that remote control is on."
+
+
+class NoAnswerError(InstrumentError):
+    """The wait for a reply ran out, which is how an instrument refuses a query."""
 
 
 class Link:
@@ -211,7 +216,7 @@ class Link:
         """Ended by CR, LF or both. Blank lines are passed over."""
         while not (match := _LINE.match(self._heard)):
             if monotonic() > deadline:
-                raise TimeoutError("it timed out")
+                raise TimeoutError(_TIMED_OUT)
             if not self._hear(QUIET_S) and until_quiet:
                 self._heard += b"\n"
         self._heard = self._heard[match.end() :]
@@ -221,7 +226,7 @@ class Link:
         deadline = _deadline()
         while len(self._heard) < count:
             if monotonic() > deadline:
-                raise TimeoutError("it timed out")
+                raise TimeoutError(_TIMED_OUT)
             self._hear(QUIET_S)
         reply, self._heard = self._heard[:count], self._heard[count:]
         return reply.decode("latin-1")
@@ -238,8 +243,10 @@ class Link:
             raise
         except Exception as error:  # pyvisa-py raises bare Exception, among many others
             cause = getattr(error, "strerror", None) or str(error)
-            cause = "it timed out" if "VI_ERROR_TMO" in cause else plain(" ".join(cause.split()))
-            raise self.fault(f"could not be {verb}: {cause.rstrip('.')}. {_CHECK_CABLE}") from None
+            cause = _TIMED_OUT if "VI_ERROR_TMO" in cause else plain(" ".join(cause.split()))
+            kind = NoAnswerError if cause == _TIMED_OUT else InstrumentError
+            message = f"{self._who} could not be {verb}: {cause.rstrip('.')}. {_CHECK_CABLE}"
+            raise kind(message) from None
 
 
 def _deadline() -> float:

@@ -3,9 +3,17 @@
 import re
 
 from benchctl.base.quantities import ONE, format_quantity, number
-from benchctl.instruments.dialect import Flag, Measurement, Setting, SupplyDialect, fill, of_channel
+from benchctl.instruments.dialect import (
+    Flag,
+    Measurement,
+    Protection,
+    Setting,
+    SupplyDialect,
+    fill,
+    of_channel,
+)
 from benchctl.instruments.instrument import InstrumentError, Move, Reading, Setpoints, Supply, Unit
-from benchctl.instruments.link import Link
+from benchctl.instruments.link import Link, NoAnswerError
 from benchctl.instruments.replies import parse_number, to_nano
 
 _OVERLOAD = 9e37
@@ -18,6 +26,7 @@ class VisaSupply(Supply):
         self.name, self.settle_ns = link.name, dialect.settle_ns
         self.step_nv, self.shared_switch = dialect.voltage.step, dialect.shared_switch
         self._selection = dialect.select if dialect.channels > 1 else None
+        self._protection = dialect.over_voltage
         self._is_set_up = False
         self._check_channel()
         self._check_requirements()
@@ -31,15 +40,39 @@ class VisaSupply(Supply):
         dialect = self._dialect
         with self._link.lock:
             self._select()
-            voltage_nv = self._read_back(dialect.voltage, "V")
-            return Setpoints(voltage_nv, self._read_back(dialect.current_limit, "A"))
+            voltage_nv = self._ask_number(dialect.voltage.get, "V")
+            return Setpoints(voltage_nv, self._ask_number(dialect.current_limit.get, "A"))
+
+    def arm_over_voltage(self, level_nv: int) -> int | None:
+        """A trip is cleared with the output off, so ask `is_on` afterwards."""
+        with self._link.lock:
+            if not (protection := self._protection_that_answers()):
+                return None
+            level_nv += -level_nv % protection.step  # never below what was asked
+            if protection.get_most:
+                level_nv = min(level_nv, self._ask_number(protection.get_most, "V"))
+            self._set(protection, level_nv, "V", "an over-voltage level of ")
+            if protection.switch_on:
+                self._tell(protection.switch_on)
+            if protection.is_on and not self._flag(protection.is_on):
+                raise self._link.fault(f"did not arm its over-voltage protection. {_REFUSED}")
+            self._clear_trip(protection)
+            return level_nv
+
+    def over_voltage_tripped(self) -> bool:
+        with self._link.lock:
+            if not self._protection or not self._protection.tripped:
+                return False
+            self._select()
+            return self._flag(self._protection.tripped)
 
     def set_current_limit(self, limit_na: int) -> None:
         setting = self._dialect.current_limit
         if limit_na < setting.step:
             least = format_quantity(setting.step, "A")
             raise self._link.fault(f"cannot limit below {least}. Raise current_limit.")
-        self._set(setting, limit_na - limit_na % setting.step, "A")  # never above what was asked
+        limit_na -= limit_na % setting.step  # never above what was asked
+        self._set(setting, limit_na, "A", "a limit of ")
 
     def set_voltage(self, voltage_nv: int) -> None:
         if voltage_nv < 0:  # a Siglent would drop the sign
@@ -90,6 +123,30 @@ class VisaSupply(Supply):
             if not self._flag(flag) and (not flag.only_while_on or self.is_on()):
                 raise self._link.fault(flag.otherwise)
 
+    def _protection_that_answers(self) -> Protection | None:
+        """Older firmware may have none, and says so only by silence."""
+        if self._protection:
+            self._select()
+            try:
+                self._ask_number(self._protection.get, "V")
+            except NoAnswerError:
+                self.is_on()  # raises if the supply itself has gone
+                self._protection = None
+        return self._protection
+
+    def _clear_trip(self, protection: Protection) -> None:
+        if self.over_voltage_tripped():
+            if protection.clear and not (self.shared_switch and self.is_on()):
+                self.switch(False)  # clearing gives a Keysight its old output back
+                self._tell(protection.clear)
+            if self.over_voltage_tripped():
+                raise self._link.fault(
+                    "has tripped on over-voltage, and benchctl cannot clear that. Switch its "
+                    "output off, take away anything else that feeds VIN, and clear it on the panel."
+                )
+        elif protection.clear and not protection.tripped and not self.is_on():
+            self._tell(protection.clear)  # it cannot be asked
+
     def _tell(self, template: str, value: str = "") -> None:
         self._link.tell(fill(template, self._channel, value))
 
@@ -103,7 +160,7 @@ class VisaSupply(Supply):
         if self._selection is None:
             return
         try:
-            selected = self._read_back(self._selection, "")
+            selected = self._ask_number(self._selection.get, "")
         except InstrumentError:
             if urgent_command:
                 self._tell(urgent_command)
@@ -111,7 +168,7 @@ class VisaSupply(Supply):
         if selected != self._channel * ONE:
             raise self._link.fault(f"did not select channel {self._channel}. {_REFUSED}")
 
-    def _set(self, setting: Setting, value: int, unit: Unit) -> None:
+    def _set(self, setting: Setting, value: int, unit: Unit, what: str = "") -> None:
         text = number(value, ONE)
         if setting.digits:
             decimals = len(setting.digits.partition(".")[2])
@@ -124,15 +181,15 @@ class VisaSupply(Supply):
                 self._tell(command)
             self._is_set_up = True
             self._tell(setting.set, text)
-            found = self._read_back(setting, unit)
+            found = self._ask_number(setting.get, unit)
         if abs(found - value) > setting.step // 2:
             raise self._link.fault(
-                f"did not take {'a limit of ' if unit == 'A' else ''}{format_quantity(value, unit)}"
-                f": it reads back {format_quantity(found, unit)}. {_REFUSED}"
+                f"did not take {what}{format_quantity(value, unit)}: it reads back "
+                f"{format_quantity(found, unit)}. {_REFUSED}"
             )
 
-    def _read_back(self, setting: Setting, unit: str) -> int:
-        query = fill(setting.get, self._channel)
+    def _ask_number(self, template: str, unit: str) -> int:
+        query = fill(template, self._channel)
         reply = self._link.ask(query)
         if (found := to_nano(parse_number(reply, unit))) is None:
             raise self._link.garbled(query, reply, "a number")

@@ -30,3 +30,13 @@ amps:
   ask: MEAS:CURR? (@{channel})
   resolution: 1 mA  # assumed
   offset: 10 mA  # assumed
+over_voltage:  # always armed
+  set: VOLT:PROT {value},(@{channel})
+  get: VOLT:PROT? (@{channel})
+  get_most: VOLT:PROT? MAX,(@{channel})
+  step: 10 mV  # assumed
+  tripped:
+    ask: VOLT:PROT:TRIP? (@{channel})
+    yes: 1
+    no: 0
+  clear: VOLT:PROT:CLE (@{channel})

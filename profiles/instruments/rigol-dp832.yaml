@@ -34,3 +34,18 @@ amps:
   ask: :MEAS:CURR?
   resolution: 1 mA
   offset: 5 mA
+over_voltage:
+  set: :OUTP:OVP:VAL CH{channel},{value}
+  get: :OUTP:OVP:VAL? CH{channel}
+  get_most: :SOUR{channel}:VOLT:PROT:LEV? MAX
+  step: 10 mV
+  switch_on: :OUTP:OVP CH{channel},ON
+  is_on:
+    ask: :OUTP:OVP? CH{channel}
+    yes: [ON, 1]
+    no: [OFF, 0]
+  tripped:
+    ask: :OUTP:OVP:QUES? CH{channel}
+    yes: [YES, 1]
+    no: [NO, 0]
+  clear: :OUTP:OVP:CLEAR CH{channel}

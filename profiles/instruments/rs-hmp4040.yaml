@@ -34,3 +34,12 @@ amps:
   ask: MEAS:CURR?
   resolution: 0.2 mA  # assumed to be its setting step
   offset: 5 mA  # assumed
+over_voltage:  # always armed
+  set: VOLT:PROT:LEV {value}
+  get: VOLT:PROT:LEV?
+  step: 10 mV  # assumed
+  tripped:
+    ask: VOLT:PROT:TRIP?
+    yes: [ON, 1]
+    no: [OFF, 0]
+  clear: VOLT:PROT:CLE

@@ -31,3 +31,8 @@ in_current_limit:
   ask: SYST:STAT?
   reply: hex
   bit: 0
+over_voltage:  # always armed, and a trip cannot be asked for
+  set: OVP {value}
+  get: OVP?
+  step: 100 mV  # assumed
+  clear: OUTP:RESE:PROT

@@ -4,6 +4,7 @@ import pytest
 
 from benchctl.instruments import link
 from benchctl.instruments.address import Address
+from benchctl.instruments.catalog import own_instruments_dir
 from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 
 
@@ -19,6 +20,15 @@ def pauses(monkeypatch):
 def impatient(monkeypatch):
     """Call it once the instrument is open, so that a busy machine cannot fail the opening."""
     return lambda ms=200: monkeypatch.setattr(link, "TIMEOUT_MS", ms)
+
+
+@pytest.fixture
+def own_file():
+    def add(text, name="mine.yaml", encoding="utf-8"):
+        own_instruments_dir().mkdir(parents=True, exist_ok=True)
+        (own_instruments_dir() / name).write_bytes(text.encode(encoding))
+
+    return add
 
 
 @pytest.fixture

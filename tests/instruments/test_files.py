@@ -5,7 +5,7 @@ import re
 import pytest
 
 from benchctl.base.errors import InputError
-from benchctl.instruments.catalog import load_dialects, own_instruments_dir
+from benchctl.instruments.catalog import load_dialects
 from benchctl.instruments.instrument import InstrumentError
 from tests.helpers import ROOT
 from tests.virtual.multimeters import Keysight34461A
@@ -16,18 +16,13 @@ METER, SUPPLY, LIKE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)
 MA = MV = 10**6
 
 
-def add(text, name="mine.yaml", encoding="utf-8"):
-    own_instruments_dir().mkdir(parents=True, exist_ok=True)
-    (own_instruments_dir() / name).write_bytes(text.encode(encoding))
-
-
 def test_the_manual_lists_every_shipped_file():
     assert [name for name in load_dialects() if f"`{name}`" not in MANUAL] == []
 
 
 @pytest.mark.parametrize("text", [SUPPLY, LIKE])
-def test_a_users_file_adds_a_supply(supply_at, text):
-    add(text)
+def test_a_users_file_adds_a_supply(own_file, supply_at, text):
+    own_file(text)
     model = RsHmp4040 if text == SUPPLY else RigolDp832
     virtual = model(lambda volts: 0.02, wired=2, identity="ACME,PS-2,1,1")
     supply = supply_at(virtual, channel=2)
@@ -36,8 +31,8 @@ def test_a_users_file_adds_a_supply(supply_at, text):
     assert (supply.amps("").value, supply.in_current_limit()) == (20 * MA, False)
 
 
-def test_a_users_file_adds_a_meter(meter_at):
-    add(METER)
+def test_a_users_file_adds_a_meter(own_file, meter_at):
+    own_file(METER)
     meter = meter_at(Keysight34461A(lambda: 0.02, identity="Acme,DM-1,1,1"))
     meter.prepare("A", 25 * MA)
     assert meter.read("") == (20 * MA, 10_000, 50_000)
@@ -45,16 +40,16 @@ def test_a_users_file_adds_a_meter(meter_at):
         meter.prepare("V", 1)
 
 
-def test_a_users_file_comes_before_a_shipped_one(supply_at):
-    add("like: rigol-dp832\nmakers: Rigol\nmodels: DP832\nsettle: 1 s")
+def test_a_users_file_comes_before_a_shipped_one(own_file, supply_at):
+    own_file("like: rigol-dp832\nmakers: Rigol\nmodels: DP832\nsettle: 1 s")
     assert supply_at(RigolDp832()).settle_ns == 10**9
 
 
-def test_a_file_is_read_however_it_was_saved_or_spelled():
-    add(SUPPLY)
+def test_a_file_is_read_however_it_was_saved_or_spelled(own_file):
+    own_file(SUPPLY)
     clean = load_dialects()["mine"]
     typed = SUPPLY.replace("switch_on", "Switch On").replace("{value}", "{ Value }")
-    add(typed.replace("10 mV", "0,01V").replace("\n", "\r\n"), encoding="utf-16")
+    own_file(typed.replace("10 mV", "0,01V").replace("\n", "\r\n"), encoding="utf-16")
     assert load_dialects()["mine"] == clean
 
 
@@ -83,17 +78,19 @@ def test_a_file_is_read_however_it_was_saved_or_spelled():
         ("kind: supply", "", "kind must be given"),
     ],
 )
-def test_a_mistake_is_named_with_its_line_before_anything_is_sent(supply_at, old, new, words):
+def test_a_mistake_is_named_with_its_line_before_anything_is_sent(
+    own_file, supply_at, old, new, words
+):
     assert old in SUPPLY
-    add(SUPPLY.replace(old, new))
+    own_file(SUPPLY.replace(old, new))
     virtual = RigolDp832()
     with pytest.raises(InputError, match=rf"mine.yaml, line \d+: .*{re.escape(words)}"):
         supply_at(virtual)
     assert virtual.commands == []
 
 
-def test_every_mistake_is_told_at_once():
-    add(SUPPLY.replace("OUTP ON", "OUTP?").replace("10 mV", "10 mA"))
+def test_every_mistake_is_told_at_once(own_file):
+    own_file(SUPPLY.replace("OUTP ON", "OUTP?").replace("10 mV", "10 mA"))
     with pytest.raises(InputError) as caught:
         load_dialects()
     assert len(str(caught.value).splitlines()) == 3

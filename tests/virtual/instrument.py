@@ -10,7 +10,7 @@ from contextlib import suppress
 
 _LONG_FORMS = """SOURce VOLTage CURRent MEASure OUTPut INSTrument NSELect SYSTem STATus QUEStionable
 ISUMmary CONDition SENSe FUNCtion RANGe CONFigure PROTection TRIPped LEVel FORMat ELEMents REMote
-LOCal ERRor INITiate CONTinuous ILIMit STATe SELect"""
+LOCal ERRor INITiate CONTinuous ILIMit STATe SELect CLEar"""
 _SHORT = {word.upper(): re.sub("[a-z]", "", word) for word in _LONG_FORMS.split()}
 
 

@@ -2,7 +2,7 @@
 
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tests.virtual.instrument import UnknownCommand, VirtualInstrument
 
@@ -14,6 +14,9 @@ class Channel:
     volts: float = 0.0
     limit_a: float = 3.0
     on: bool = False
+    trip_v: float | None = field(default=None, compare=False)  # over-voltage; None if not armed
+    tripped: bool = field(default=False, compare=False)
+    resumes: bool = field(default=False, compare=False)  # tripped, with its switch still on
 
 
 class VirtualSupply(VirtualInstrument):
@@ -24,11 +27,14 @@ class VirtualSupply(VirtualInstrument):
     history    (time.monotonic(), on, volts) of the wired channel, at each change
     on_change  called with (on, volts) at each change, before the next command is heard
     offset_a   what its ammeter reads with no load
+
+    A channel that is on above its `trip_v` goes off, and stays off until the trip is cleared.
     """
 
     channel_count = 1
     most_volts = 30
     amps_decimals = 3
+    most_trip_v = ()  # by channel; none if it has no over-voltage protection
 
     def __init__(self, draw_a=lambda volts: 0.0, *, wired=1, offset_a=0.0, **options):
         self.draw_a, self.offset_a = draw_a, offset_a
@@ -56,12 +62,49 @@ class VirtualSupply(VirtualInstrument):
             raise UnknownCommand
         before = self.output.on, self.output.volts
         vars(channel).update(settings)
+        if settings.get("on") is False:
+            channel.resumes = False
+        too_high = channel.trip_v is not None and channel.volts > channel.trip_v
+        if channel.on and (too_high or channel.tripped):
+            channel.on, channel.tripped, channel.resumes = False, True, True
         if (after := (self.output.on, self.output.volts)) != before:
             self.history.append((time.monotonic(), *after))
             self.on_change(*after)
 
     def switch(self, channel, on):
         self.change(channel, on=on)
+
+    def hear(self, line):
+        for channel in self.channels.values():  # a test may have turned a knob without `change`
+            if channel.on and channel.trip_v is not None and channel.volts > channel.trip_v:
+                self.change(channel)
+        return super().hear(line)
+
+    def highest_trip_v(self, channel):
+        return next(
+            most_v
+            for each, most_v in zip(self.channels.values(), self.most_trip_v, strict=True)
+            if each is channel
+        )
+
+    def checked_trip_v(self, channel, text):
+        if not 0 < float(text) <= self.highest_trip_v(channel):
+            raise UnknownCommand
+        return float(text)
+
+    def protect(self, channel, header, argument):
+        """Protection that is always armed. Clearing it gives the old output back."""
+        match header:
+            case "VOLT:PROT":
+                return self.change(channel, trip_v=self.checked_trip_v(channel, argument))
+            case "VOLT:PROT?":
+                level_v = None if argument == "MAX" else channel.trip_v
+                return self.text(level_v or self.highest_trip_v(channel))
+            case "VOLT:PROT:TRIP?":
+                return str(int(channel.tripped))
+            case "VOLT:PROT:CLE":
+                return self.change(channel, tripped=False, on=channel.on or channel.resumes)
+        raise UnknownCommand
 
     def obey(self, header, argument):
         """The SCPI that most of them share."""
@@ -76,7 +119,10 @@ class VirtualSupply(VirtualInstrument):
         return self.obey_on(self.channels[self.selected], header, argument)
 
     def obey_on(self, channel, header, argument):
-        match re.sub(r"^SOUR:|:LEV|:STAT|:DC|:IMM|:AMPL", "", header):
+        header = re.sub(r"^SOUR:|:LEV|:STAT|:DC|:IMM|:AMPL", "", header)
+        if header.startswith("VOLT:PROT") and self.most_trip_v:
+            return self.protect(channel, header, argument)
+        match header:
             case "VOLT":
                 return self.change(channel, volts=float(argument))
             case "CURR":
@@ -102,6 +148,12 @@ class VirtualSupply(VirtualInstrument):
 class RigolDp832(VirtualSupply):
     identity = "RIGOL TECHNOLOGIES,DP832,DP8C1,00.01.16"
     channel_count = 3
+    most_trip_v = (33, 33, 5.5)
+    on_off, yes_no = ("OFF", "ON"), ("NO", "YES")
+
+    def __init__(self, *arguments, **options):
+        self._levels_v = {}  # by id of the channel: a level is kept while it is not armed
+        super().__init__(*arguments, **options)
 
     def text(self, value):
         return f"{value:.3f}"
@@ -109,11 +161,34 @@ class RigolDp832(VirtualSupply):
     def obey_on(self, channel, header, argument):
         if named := re.fullmatch(r"CH(\d),?(.*)", argument):
             channel, argument = self.channels[int(named[1])], named[2]
+        if named := re.fullmatch(r"SOUR(\d):VOLT:PROT:LEV\? MAX", f"{header} {argument}"):
+            return self.text(self.highest_trip_v(self.channels[int(named[1])]))
+        if header.startswith("OUTP:OVP"):
+            return self.protect(channel, header, argument)
         if header == "OUTP:MODE?":
             return "CC" if self.limiting(channel) else "CV"
         if header in ("OUTP?", "OUTP:STAT?"):
-            return "ON" if channel.on else "OFF"
+            return self.on_off[channel.on]
         return super().obey_on(channel, header, argument)
+
+    def protect(self, channel, header, argument):
+        armed = channel.trip_v is not None
+        level_v = channel.trip_v or self._levels_v.get(id(channel), self.highest_trip_v(channel))
+        match header:
+            case "OUTP:OVP:VAL":
+                level_v = self._levels_v[id(channel)] = self.checked_trip_v(channel, argument)
+                return self.change(channel, trip_v=level_v if armed else None)
+            case "OUTP:OVP":
+                return self.change(channel, trip_v=level_v if _STATES[argument] else None)
+            case "OUTP:OVP:CLE":
+                return self.change(channel, tripped=False, resumes=False)
+            case "OUTP:OVP:VAL?":
+                return self.text(level_v)
+            case "OUTP:OVP?":
+                return self.on_off[armed]
+            case "OUTP:OVP:QUES?":
+                return self.yes_no[channel.tripped]
+        raise UnknownCommand
 
 
 class SiglentSpd3303X(VirtualSupply):
@@ -149,6 +224,14 @@ class SiglentSpd1305X(SiglentSpd3303X):
     identity = "Siglent Technologies,SPD1305X,SPD13D1,2.1.1.9,V1.0"
     channel_count = 1
     line_end = "\n\n"
+    most_trip_v = (33,)
+
+    def obey(self, header, argument):
+        if header in ("OVP", "OVP?"):
+            return self.protect(self.output, header.replace("OVP", "VOLT:PROT"), argument)
+        if header == "OUTP:RESE:PROT":
+            return self.change(self.output, tripped=False, resumes=False)
+        return super().obey(header, argument)
 
     def status(self):
         return self.limiting(self.output) | self.output.on << 4 | 1 << 5  # bit 5 is four-wire
@@ -168,6 +251,7 @@ class KeysightE3631A(VirtualSupply):
 class KeysightE36312A(VirtualSupply):
     identity = "Keysight Technologies,E36312A,MY1,2.1.0-1.0.4-1.12"
     channel_count = 3
+    most_trip_v = (6.6, 27.5, 27.5)
 
     def obey_on(self, channel, header, argument):
         if named := re.fullmatch(r"(.*?),? *\(@(\d)\)", argument):
@@ -179,6 +263,7 @@ class RsHmp4040(VirtualSupply):
     identity = "HAMEG,HMP4040,012345,HW50020001/SW2.41"
     channel_count = 4
     amps_decimals = 4
+    most_trip_v = (32.5,) * 4
     armed = frozenset()
 
     def obey(self, header, argument):
