@@ -7,12 +7,13 @@ from hypothesis import HealthCheck, settings
 from pyftdi.usbtools import UsbTools
 from serial.tools import list_ports
 
+from benchctl.base import lock
 from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli import output
 from benchctl.cli.main import main
-from benchctl.transports.ftdi import link, lock
+from benchctl.transports.ftdi import link
 from benchctl.transports.serial import port
 from tests.helpers import FakeClock
 from tests.virtual import cable, usb

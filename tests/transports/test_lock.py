@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from benchctl import DeviceError
-from benchctl.transports.ftdi import lock
+from benchctl.base import lock
 from benchctl.transports.ftdi.discovery import choose_port
 from benchctl.transports.ftdi.link import UsbLink
 from tests.virtual.usb import Adapter

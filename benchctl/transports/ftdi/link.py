@@ -10,9 +10,9 @@ import usb.core
 import usb.util
 
 from benchctl.base.errors import DeviceError
+from benchctl.base.lock import Lock
 from benchctl.transports.ftdi import cures
 from benchctl.transports.ftdi.discovery import AdapterPort
-from benchctl.transports.ftdi.lock import Lock
 from benchctl.transports.ftdi.parts import AnyFtdi
 from benchctl.transports.mpsse import CONFIRM, REPLY_NOW
 
@@ -31,8 +31,7 @@ class UsbLink:
         self._ftdi = AnyFtdi()
         self._in_step = False  # no reply to an earlier packet can still arrive
         with ExitStack() as stack:
-            self._lock = self._take_lock()
-            stack.callback(self._lock.release)
+            stack.callback(self._take_lock().release)
             stack.callback(self._close_usb)
             with self._explained():
                 self._claim()
@@ -67,8 +66,7 @@ class UsbLink:
         self._closing.close()
 
     def abandon(self) -> None:
-        """In a forked child, whose tidying at exit would release its parent's claim and lock."""
-        self._lock.abandon()
+        """In a forked child, whose tidying at exit would release its parent's claim."""
         resources = self.port.usb_device._ctx  # pyusb has no public way to forget a handle
         resources.handle, resources._claimed_intf = None, set()
 
@@ -77,7 +75,7 @@ class UsbLink:
         lock = Lock("benchctl-usb-{}-{}-{}.lock".format(*self.port.place, self.port.number))
         if lock.acquire():
             return lock
-        if any(link._lock.path == lock.path for link in _OPEN_LINKS.copy()):
+        if lock.held_by_this_process:
             raise cures.in_use_here(self.port.name)
         raise cures.in_use(self.port.name)
 

@@ -22,6 +22,7 @@ def shared_folder() -> Path:
 
 
 FOLDER = shared_folder()
+_HELD: set["Lock"] = set()
 
 
 class Lock:
@@ -29,29 +30,49 @@ class Lock:
         self.path = FOLDER / name
         self._descriptor: int | None = None
 
+    @property
+    def held(self) -> bool:
+        """By this object. Never so in a forked child."""
+        return self in _HELD
+
+    @property
+    def held_by_this_process(self) -> bool:
+        return any(lock.path == self.path for lock in _HELD.copy())
+
     def acquire(self) -> bool:
         """False if it is held already. Never waits."""
         try:
             self._descriptor = _open_plain_file(self.path)
             if _try_to_lock(self._descriptor):
+                _HELD.add(self)
                 return True
         except OSError as error:
-            self.abandon()
+            self._close()
             raise _cannot_lock(self.path, error.strerror or str(error)) from None
-        self.abandon()
+        self._close()
         return False
 
     def release(self) -> None:
         if self._descriptor is not None:
             with suppress(OSError):
                 _unlock(self._descriptor)
-        self.abandon()
+        self._close()
 
-    def abandon(self) -> None:
-        """Close the file without unlocking it, so that a forked child leaves its parent's lock."""
+    def _close(self) -> None:
+        _HELD.discard(self)
         descriptor, self._descriptor = self._descriptor, None
         if descriptor is not None:
             os.close(descriptor)
+
+
+def _abandon_parents_locks() -> None:
+    """Closed and not unlocked, so that a forked child neither frees them nor keeps them."""
+    for lock in _HELD.copy():
+        lock._close()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_abandon_parents_locks)
 
 
 def _cannot_lock(path: Path, why: str) -> DeviceError:
