@@ -11,6 +11,7 @@ from benchctl.base.text import plain, quote
 from benchctl.instruments.address import SERIAL_NUMBERS, SERIAL_WORDS, Address
 from benchctl.instruments.dialect import Dialect
 from benchctl.instruments.instrument import InstrumentError
+from benchctl.instruments.ownership import claim
 from benchctl.instruments.port import MAX_REPLY_BYTES, VisaPort
 
 TIMEOUT_MS = 5000
@@ -43,8 +44,13 @@ class Link:
         self._hand_back = ""
         given = {name: getattr(address, name) for name in (*SERIAL_NUMBERS, *SERIAL_WORDS)}
         self._given = {name: value for name, value in given.items() if value is not None}
-        with self._explained("opened"):
-            self._port = VisaPort(address.resource, TIMEOUT_MS / 1000)
+        self._claim = claim(address.resource, self._who)
+        try:
+            with self._explained("opened"):
+                self._port = VisaPort(address.resource, TIMEOUT_MS / 1000)
+        except BaseException:
+            self._claim.release()
+            raise
         try:
             with self._explained("opened"):
                 self._port.configure({**self._dialect.serial, **self._given})
@@ -89,6 +95,7 @@ class Link:
     def ask(self, query: str, reply_bytes: int = 0) -> str:
         """`reply_bytes` is for a reply of another length than the dialect's usual one."""
         with self.lock, self._explained("read"):
+            self._require_open()
             if not self._in_step:
                 self._catch_up()
             self._in_step = False  # until the reply is in, whatever ends the wait
@@ -114,15 +121,18 @@ class Link:
             return reply
 
     def close(self) -> None:
-        if self._closed:
+        if self._closed or not self._claim.held:  # in a forked child it is the parent's to close
             return
         self._closed = True  # first, so that a thread which waits for a reply gives up
-        with self.lock:
-            if self._hand_back:
-                with suppress(Exception):  # it may be gone already
-                    self._wait_until_ready()
-                    self._port.write(self._hand_back.encode("ascii") + self._line_end)
-            self._port.close()
+        try:
+            with self.lock:
+                if self._hand_back:
+                    with suppress(Exception):  # it may be gone already
+                        self._wait_until_ready()
+                        self._port.write(self._hand_back.encode("ascii") + self._line_end)
+                self._port.close()
+        finally:
+            self._claim.release()
 
     def _identify(self, probe: bool) -> str:
         """A Korad wants no line end, a Tenma wants one, and an E3631A wants SYST:REM first."""
@@ -234,6 +244,10 @@ class Link:
     def _require_open(self) -> None:
         if self._closed:
             raise self.fault("is closed. Connect again.")
+        if not self._claim.held:
+            raise self.fault(
+                "is in use by the process that this one was forked from. Use it there."
+            )
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:
