@@ -20,6 +20,22 @@ def fill(template: str, channel: int = 1, value: str = "") -> str:
 
 
 @dataclass(frozen=True)
+class Flag:
+    """A query that is answered yes or no, by a word or by one bit of a number."""
+
+    ask: str = ""
+    yes: tuple[str, ...] = ()
+    no: tuple[str, ...] = ()  # none: any other word
+    bits: tuple[int, ...] = ()  # by channel
+    reply: str = "decimal"  # or hex, or byte
+    when_set: bool = True
+    otherwise: str = ""  # for a requirement: what is wrong if the answer is no, and the cure
+    only_while_on: bool = False
+    set: tuple[str, ...] = ()  # for a known state: the commands that make the answer yes
+    only_while_off: bool = False
+
+
+@dataclass(frozen=True)
 class Dialect:
     name: str = ""
     like: str = ""  # the shipped file that it started from
@@ -33,6 +49,8 @@ class Dialect:
     setting_pause_ns: int = 0
     settle_ns: int = 50 * MILLI
     set_up: tuple[str, ...] = ()
+    known_state: tuple[Flag, ...] = ()
+    error_queue: str = ""
 
     def matches(self, identity: str) -> bool:
         maker, *rest = (part.strip() for part in identity.upper().split(","))
@@ -45,7 +63,7 @@ class Dialect:
 
     def for_clone(self) -> Self:
         """The basic commands alone, which are all that a copy of this model is sure to take."""
-        return self
+        return replace(self, known_state=(), error_queue="")
 
 
 @dataclass(frozen=True)
@@ -56,6 +74,10 @@ class Function:
     set_range: tuple[str, ...] = ()
     get_range: str = ""
     read: str = ""
+    get_limit: str = ""  # a source meter's compliance
+
+    def for_clone(self) -> Self:
+        return replace(self, get_limit="")
 
 
 @dataclass(frozen=True)
@@ -68,19 +90,9 @@ class MeterDialect(Dialect):
     overload: float = 9e37
     source_meter: bool = False
 
-
-@dataclass(frozen=True)
-class Flag:
-    """A query that is answered yes or no, by a word or by one bit of a number."""
-
-    ask: str = ""
-    yes: tuple[str, ...] = ()
-    no: tuple[str, ...] = ()  # none: any other word
-    bits: tuple[int, ...] = ()  # by channel
-    reply: str = "decimal"  # or hex, or byte
-    when_set: bool = True
-    otherwise: str = ""  # for a requirement: what is wrong if the answer is no, and the cure
-    only_while_on: bool = False
+    def for_clone(self) -> Self:
+        amps, volts = (each and each.for_clone() for each in (self.amps, self.volts))
+        return replace(super().for_clone(), amps=amps, volts=volts)
 
 
 @dataclass(frozen=True)
@@ -100,6 +112,14 @@ class Protection(Setting):
     is_on: Flag | None = None
     tripped: Flag | None = None
     clear: str = ""
+
+
+@dataclass(frozen=True)
+class MasterSwitch:
+    """One that a channel's `switch_on` raises too, and with it every channel that is armed."""
+
+    is_on: Flag = Flag()
+    is_armed: Flag = Flag()
 
 
 @dataclass(frozen=True)
@@ -128,6 +148,7 @@ class SupplyDialect(Dialect):
     volts: Measurement = Measurement()
     amps: Measurement = Measurement()
     over_voltage: Protection | None = None
+    master_switch: MasterSwitch | None = None
 
     def for_clone(self) -> Self:
-        return replace(super().for_clone(), over_voltage=None)
+        return replace(super().for_clone(), over_voltage=None, master_switch=None)

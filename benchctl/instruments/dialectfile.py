@@ -17,6 +17,7 @@ from benchctl.instruments.dialect import (
     Dialect,
     Flag,
     Function,
+    MasterSwitch,
     Measurement,
     MeterDialect,
     Protection,
@@ -95,7 +96,9 @@ class _Reader:
         line = keys.get("channels", self.doc.root).line
         commands = [supply.voltage.set, supply.current_limit.set]
         commands += [supply.switch_on, supply.switch_off]
-        flags = [supply.is_on, supply.in_current_limit, *supply.requires]
+        flags = [supply.is_on, supply.in_current_limit, *supply.requires, *supply.known_state]
+        if master := supply.master_switch:
+            flags += [master.is_on, master.is_armed]
         if "over_voltage" in keys and (protection := supply.over_voltage):
             flags += filter(None, (protection.is_on, protection.tripped))
             commands += [protection.set, protection.switch_on, protection.clear]
@@ -143,6 +146,7 @@ class _Reader:
             "serial": partial(self._fields, readers=serial),
             "reply_bytes": partial(doc.integer, lowest=1, highest=64),
             "set_up": self._each(self._command),
+            "error_queue": partial(self._template, blanks=(), query=True),
         }
 
     def _meter_readers(self) -> Readers:
@@ -154,6 +158,7 @@ class _Reader:
             "range_pause": self._time,
             "overload": self._overload,
             "source_meter": self.doc.yes_or_no,
+            "known_state": self._each(partial(self._requirement, more="set")),
         }
 
     def _supply_readers(self) -> Readers:
@@ -161,7 +166,9 @@ class _Reader:
             "channels": partial(self.doc.integer, lowest=1, highest=MAX_CHANNELS),
             "refused_channels": self._refused_channels,
             "shared_switch": self._words,
-            "requires": self._each(partial(self._flag, requirement=True)),
+            "requires": self._each(partial(self._requirement, more="only_while_on")),
+            "known_state": self._each(partial(self._requirement, more="set only_while_off")),
+            "master_switch": self._master_switch,
             "select": self._select,
             "voltage": partial(self._setting, unit="V"),
             "current_limit": partial(self._setting, unit="A"),
@@ -230,8 +237,7 @@ class _Reader:
         readers: Readers = {
             "ranges": partial(self._ranges, unit=unit),
             "set_range": self._set_range,
-            "get_range": self._query,
-            "read": self._query,
+            **dict.fromkeys(("get_range", "get_limit", "read"), self._query),
         }
         return Function(**self._fields(node, readers, "ranges set_range read"))
 
@@ -287,7 +293,20 @@ class _Reader:
             raise InputError(f"{quote(text)} is not a pattern of digits. Write it as 00.00.")
         return text
 
-    def _flag(self, node: Node, requirement: bool = False) -> Flag:
+    def _master_switch(self, node: Node) -> MasterSwitch:
+        readers = dict.fromkeys(("is_on", "is_armed"), self._flag)
+        return MasterSwitch(**self._fields(node, readers, "is_on is_armed"))
+
+    def _requirement(self, node: Node, more: str) -> Flag:
+        """`more` names the keys that it may have besides a flag's and `otherwise`."""
+        readers: Readers = {
+            "otherwise": self._words,
+            "set": self._each(self._command),
+            **dict.fromkeys(("only_while_on", "only_while_off"), self.doc.yes_or_no),
+        }
+        return self._flag(node, {key: readers[key] for key in ("otherwise", *more.split())})
+
+    def _flag(self, node: Node, requirement: Readers | None = None) -> Flag:
         doc = self.doc
         readers: dict[str, Callable[[Node], Any]] = {
             "ask": self._query,
@@ -296,8 +315,7 @@ class _Reader:
             "reply": partial(doc.choice, choices=("decimal", "hex", "byte")),
             "when": lambda word: doc.choice(word, ("set", "clear")) == "set",
         }
-        if requirement:
-            readers |= {"otherwise": self._words, "only_while_on": doc.yes_or_no}
+        readers.update(requirement or {})
         by_bit = "bit" in doc.mapping(node)
         required = ["ask", "bit" if by_bit else "yes"]
         if requirement:

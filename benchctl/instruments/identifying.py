@@ -6,7 +6,13 @@ from contextlib import contextmanager
 from benchctl.base.errors import InputError, suggest
 from benchctl.base.text import fold, quote
 from benchctl.instruments.address import Address
-from benchctl.instruments.catalog import PLAIN_METER, fitted_to, load_dialects, own_instruments_dir
+from benchctl.instruments.catalog import (
+    PLAIN_METER,
+    fitted_to,
+    lineage,
+    load_dialects,
+    own_instruments_dir,
+)
 from benchctl.instruments.dialect import Dialect, MeterDialect, SupplyDialect
 from benchctl.instruments.instrument import Meter, Supply
 from benchctl.instruments.link import Link
@@ -18,8 +24,9 @@ def open_visa_supply(address: Address) -> Supply:
     with _identified("supply", address, SupplyDialect) as (link, dialect):
         if not isinstance(dialect, SupplyDialect):
             raise link.fault(
-                f"is a {link.name}, which benchctl does not know, and a supply is never guessed "
-                f"at. Use manual, or describe it in a file in {own_instruments_dir()}."
+                f"is a {link.name}, which benchctl does not know as a supply, and a supply is "
+                "never guessed at. Use manual, or describe it in a file in "
+                f"{own_instruments_dir()}."
             )
         link.adopt(dialect)
         return VisaSupply(link, dialect, address.channel)
@@ -62,11 +69,18 @@ def _choose(
     matching = [dialect for dialect in dialects.values() if dialect.matches(link.identity)]
     by_model = [dialect for dialect in matching if dialect.models]
     fitting = [dialect for dialect in by_model if isinstance(dialect, kind)]
-    if by_model and not fitting:
+    sources = any(isinstance(each, MeterDialect) and each.source_meter for each in by_model)
+    if by_model and not fitting and not sources:
         other = "meter" if kind is SupplyDialect else "supply"
         raise link.fault(f"is a {link.name}, which is a {other}. Check which address is which.")
-    if named and named.models and fitting and named not in fitting:
-        raise link.fault(f"is a {link.name}, and no {named.name}. Leave `model` out.")
+    if named and fitting and named not in fitting:
+        # `model` may name a relative, from before this instrument had a file of its own.
+        theirs, ours = lineage(named), lineage(fitting[0])
+        related = any(each in theirs for each in ours)
+        if named in ours or (related and named.models and named in theirs):
+            return fitting[0]
+        if named.models and not related:
+            raise link.fault(f"is a {link.name}, and no {named.name}. Leave `model` out.")
     if named or fitting:
         return named or fitting[0]
     if kind is SupplyDialect:

@@ -6,6 +6,7 @@ from benchctl.instruments.dialect import Function, MeterDialect, fill
 from benchctl.instruments.instrument import Meter, Move, Reading, Unit
 from benchctl.instruments.link import Link
 from benchctl.instruments.replies import fields_of, parse_number, to_nano
+from benchctl.instruments.status import errors_checked, reach_state
 
 _SOURCE_METER_FIELDS = 5  # volts, amps, ohms, time and status
 
@@ -26,12 +27,16 @@ class VisaMeter(Meter):
             )
         with link.lock:
             before, self._fixed = self._fixed, None
-            for command in (*(() if before else self._dialect.set_up), *function.set_range):
-                link.tell(fill(command, value=function.ranges[size]))
-            if before != (unit, size):
-                link.pause(self._dialect.range_pause_ns)
-            if function.get_range:
-                self._confirm(function, unit, size)
+            reach_state(link, self._dialect.known_state)
+            if function.get_limit:
+                self._check_limit(function, unit, most)
+            with errors_checked(link, self._dialect.error_queue):
+                for command in (*(() if before else self._dialect.set_up), *function.set_range):
+                    link.tell(fill(command, value=function.ranges[size]))
+                if before != (unit, size):
+                    link.pause(self._dialect.range_pause_ns)
+                if function.get_range:
+                    self._confirm(function, unit, size)
             self._fixed = unit, size
 
     def read(self, question: str) -> Reading | Move:
@@ -40,6 +45,8 @@ class VisaMeter(Meter):
             if self._fixed is None:
                 raise self._link.fault("has no range set. Connect again.")
             unit, size = self._fixed
+            # What only a person can set, a person can change at any time.
+            reach_state(self._link, (flag for flag in dialect.known_state if not flag.set))
             query = self._function(unit).read
             reply = self._link.measure(query)
         # A source meter gives volts, then amps. A multimeter gives its reading first.
@@ -63,6 +70,17 @@ class VisaMeter(Meter):
             return function
         key = "amps" if unit == "A" else "volts"
         raise self._link.fault(f"cannot read {key}. Add `{key}` to {self._dialect.name}.yaml.")
+
+    def _check_limit(self, function: Function, unit: Unit, most: int) -> None:
+        """A source meter's limit is never raised, since it may be all that protects the board."""
+        reply = self._link.ask(function.get_limit)
+        if (limit := to_nano(parse_number(reply, unit))) is None:
+            raise self._link.garbled(function.get_limit, reply, "a limit")
+        if limit < most:
+            raise self._link.fault(
+                f"is limited to {format_quantity(limit, unit)}, and would clamp the reading. Set "
+                f"its compliance to at least {format_quantity(most, unit)}."
+            )
 
     def _confirm(self, function: Function, unit: Unit, size: int) -> None:
         """A meter that takes a range as an index gives the index back."""

@@ -1,6 +1,7 @@
 """One channel of a supply on a cable, worked as its instrument file says."""
 
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from benchctl.base.quantities import ONE, format_quantity, number
 from benchctl.instruments.dialect import (
@@ -15,6 +16,7 @@ from benchctl.instruments.dialect import (
 from benchctl.instruments.instrument import InstrumentError, Move, Reading, Setpoints, Supply, Unit
 from benchctl.instruments.link import Link, NoAnswerError
 from benchctl.instruments.replies import parse_number, to_nano
+from benchctl.instruments.status import errors_checked, reach_state, read_flag
 
 _OVERLOAD = 9e37
 _REFUSED = "Check its display for an error, a lock, or a protection that has tripped."
@@ -27,14 +29,15 @@ class VisaSupply(Supply):
         self.step_nv, self.shared_switch = dialect.voltage.step, dialect.shared_switch
         self._selection = dialect.select if dialect.channels > 1 else None
         self._protection = dialect.over_voltage
-        self._is_set_up = False
+        self._is_set_up = self._state_is_known = False
         self._check_channel()
         self._check_requirements()
 
     def is_on(self) -> bool:
         with self._link.lock:
             self._select()
-            return self._flag(self._dialect.is_on)
+            master = self._dialect.master_switch
+            return self._flag(self._dialect.is_on) and (not master or self._flag(master.is_on))
 
     def setpoints(self) -> Setpoints:
         dialect = self._dialect
@@ -84,6 +87,8 @@ class VisaSupply(Supply):
         with self._link.lock:
             if on:
                 self._check_requirements()
+                self._refuse_to_raise_others()
+                self._reach_known_state()
             self._select()
             self._confirm_selection(urgent_command="" if on else dialect.switch_off)
             self._tell(dialect.switch_on if on else dialect.switch_off)
@@ -122,6 +127,45 @@ class VisaSupply(Supply):
         for flag in self._dialect.requires:
             if not self._flag(flag) and (not flag.only_while_on or self.is_on()):
                 raise self._link.fault(flag.otherwise)
+
+    def _reach_known_state(self) -> None:
+        if self._dialect.known_state:
+            self._select()
+            self._confirm_selection()
+            reach_state(self._link, self._dialect.known_state, self._channel, self.is_on)
+        self._state_is_known = True
+
+    @contextmanager
+    def _setting_up(self) -> Iterator[None]:
+        """Around each setting, of which only the first needs it."""
+        if self._is_set_up:
+            yield
+            return
+        with errors_checked(self._link, self._dialect.error_queue):
+            for command in self._dialect.set_up:
+                self._tell(command)
+            self._reach_known_state()
+            yield
+        self._is_set_up = True
+
+    def _refuse_to_raise_others(self) -> None:
+        master = self._dialect.master_switch
+        if not master or self._flag(master.is_on):  # then whatever is armed is live already
+            return
+        others = (n for n in range(1, self._dialect.channels + 1) if n != self._channel)
+        if armed := [str(n) for n in others if self._flag_of_another(master.is_armed, n)]:
+            raise self._link.fault(
+                f"would also switch on channel {' and '.join(armed)}, since one master switch "
+                "serves every channel that is selected. Deselect the others on its panel, or "
+                "switch it on by hand."
+            )
+
+    def _flag_of_another(self, flag: Flag, channel: int) -> bool:
+        if self._selection:
+            self._link.tell(fill(self._selection.set, channel))
+            if self._ask_number(self._selection.get, "") != channel * ONE:
+                raise self._link.fault(f"did not select channel {channel}. {_REFUSED}")
+        return read_flag(self._link, flag, channel)
 
     def _protection_that_answers(self) -> Protection | None:
         """Older firmware may have none, and says so only by silence."""
@@ -177,16 +221,14 @@ class VisaSupply(Supply):
             self._check_requirements()
             self._select()
             self._confirm_selection()
-            for command in () if self._is_set_up else self._dialect.set_up:
-                self._tell(command)
-            self._is_set_up = True
-            self._tell(setting.set, text)
-            found = self._ask_number(setting.get, unit)
-        if abs(found - value) > setting.step // 2:
-            raise self._link.fault(
-                f"did not take {what}{format_quantity(value, unit)}: it reads back "
-                f"{format_quantity(found, unit)}. {_REFUSED}"
-            )
+            with self._setting_up():
+                self._tell(setting.set, text)
+                found = self._ask_number(setting.get, unit)
+                if abs(found - value) > setting.step // 2:
+                    raise self._link.fault(
+                        f"did not take {what}{format_quantity(value, unit)}: it reads back "
+                        f"{format_quantity(found, unit)}. {_REFUSED}"
+                    )
 
     def _ask_number(self, template: str, unit: str) -> int:
         query = fill(template, self._channel)
@@ -200,6 +242,8 @@ class VisaSupply(Supply):
         with self._link.lock:
             if measurement.only_while_on and not self.is_on():
                 raise self._link.fault("cannot measure while its output is off. Switch it on.")
+            if measurement.only_while_on and not self._state_is_known:
+                self._reach_known_state()  # a source meter's reading runs whatever it was left to
             self._select()
             for command in measurement.before:
                 self._tell(command)
@@ -213,19 +257,4 @@ class VisaSupply(Supply):
         return Reading(nano, resolution, of_channel(measurement.offset, self._channel))
 
     def _flag(self, flag: Flag) -> bool:
-        query = fill(flag.ask, self._channel)
-        reply = self._link.ask(query, reply_bytes=1 if flag.reply == "byte" else 0)
-        if not flag.bits:
-            word = reply.strip('"').upper()
-            if flag.no and word not in (*flag.yes, *flag.no):
-                raise self._link.garbled(query, reply, " or ".join((*flag.yes, *flag.no)))
-            return word in flag.yes
-        if flag.reply == "byte":
-            status = ord(reply)
-        elif flag.reply == "hex" and re.fullmatch(r"(0[xX])?[0-9a-fA-F]{1,8}", reply):
-            status = int(reply, 16)
-        elif flag.reply == "decimal" and re.fullmatch(r"\+?[0-9]{1,10}", reply):
-            status = int(reply)
-        else:
-            raise self._link.garbled(query, reply, "a status")
-        return bool(status >> of_channel(flag.bits, self._channel) & 1) == flag.when_set
+        return read_flag(self._link, flag, self._channel)

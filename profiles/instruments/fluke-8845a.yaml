@@ -3,6 +3,7 @@ format: 1
 kind: meter
 makers: Fluke
 models: [8845A, 8846A]
+error_queue: SYST:ERR?
 # Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
 resolution: 0.001 %
 offset: 0.03 %

@@ -6,6 +6,7 @@ models: MODEL 2000
 set_up:
   - :INIT:CONT OFF
   - :FORM:ELEM READ
+error_queue: :SYST:ERR?
 # Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
 resolution: 0.001 %
 offset: 0.03 %

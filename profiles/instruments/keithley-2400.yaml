@@ -1,14 +1,47 @@
-# Keithley 2400 and 2401, as a supply.
+# Keithley 2400 and its kin, as a supply.
 format: 1
 kind: supply
 makers: Keithley
-models: [MODEL 2400, MODEL 2401]
+models: [MODEL 2400, MODEL 2401, MODEL 2410, MODEL 2420, MODEL 2440]
 requires:
   - ask: :SOUR:FUNC?
     yes: VOLT
     only_while_on: yes
     otherwise: is on as a current source. Switch its output off.
 set_up: :SOUR:FUNC VOLT
+error_queue: :SYST:ERR?
+known_state:
+  - ask: :SYST:RSEN?
+    yes: [0, OFF]
+    set: :SYST:RSEN 0
+    only_while_off: yes
+    otherwise:
+      is in 4-wire sense, where it raises its output if a sense lead is off. Switch its output off,
+      and choose 2-wire sense.
+  - ask: :SOUR:VOLT:MODE?
+    yes: FIX
+    set: :SOUR:VOLT:MODE FIX
+    otherwise: is set to run a sweep at each reading. Restore its defaults on its panel.
+  - ask: :TRIG:COUN?
+    yes: [1, +1]
+    set: :TRIG:COUN 1
+    otherwise: takes several readings at a time. Restore its defaults on its panel.
+  - ask: :ARM:COUN?
+    yes: [1, +1]
+    set: :ARM:COUN 1
+    otherwise: takes several readings at a time. Restore its defaults on its panel.
+  - ask: :SOUR:CLE:AUTO?
+    yes: [0, OFF]
+    set: :SOUR:CLE:AUTO OFF
+    otherwise: switches its output at each reading. Restore its defaults on its panel.
+  - ask: :SOUR:VOLT:RANG:AUTO?
+    yes: [1, ON]
+    set: :SOUR:VOLT:RANG:AUTO ON
+    otherwise: has a fixed source range. Set it to auto.
+  - ask: :SENS:CURR:RANG:AUTO?
+    yes: [1, ON]
+    set: :SENS:CURR:RANG:AUTO ON
+    otherwise: has a fixed measuring range, which clamps the current. Set it to auto.
 settle: 20 ms  # assumed
 voltage:
   set: :SOUR:VOLT:LEV {value}

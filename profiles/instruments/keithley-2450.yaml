@@ -1,8 +1,8 @@
-# Keithley 2450, as a supply.
+# Keithley 2450 and 2460, as a supply.
 format: 1
 kind: supply
 makers: Keithley
-models: MODEL 2450
+models: [MODEL 2450, MODEL 2460]
 requires:
   - ask: "*LANG?"
     yes: SCPI
@@ -12,6 +12,30 @@ requires:
     only_while_on: yes
     otherwise: is on as a current source. Switch its output off.
 set_up: :SOUR:FUNC VOLT
+error_queue: :SYST:ERR?
+known_state:
+  - ask: :SENS:CURR:RSEN?
+    yes: [0, OFF]
+    set: :SENS:CURR:RSEN OFF
+    only_while_off: yes
+    otherwise:
+      is in 4-wire sense, where it raises its output if a sense lead is off. Switch its output off,
+      and choose 2-wire sense.
+  - ask: :SENS:VOLT:RSEN?
+    yes: [0, OFF]
+    set: :SENS:VOLT:RSEN OFF
+    only_while_off: yes
+    otherwise:
+      is in 4-wire sense, where it raises its output if a sense lead is off. Switch its output off,
+      and choose 2-wire sense.
+  - ask: :SOUR:VOLT:RANG:AUTO?
+    yes: [1, ON]
+    set: :SOUR:VOLT:RANG:AUTO ON
+    otherwise: has a fixed source range. Set it to auto.
+  - ask: :SENS:CURR:RANG:AUTO?
+    yes: [1, ON]
+    set: :SENS:CURR:RANG:AUTO ON
+    otherwise: has a fixed measuring range, which clamps the current. Set it to auto.
 settle: 20 ms  # assumed
 voltage:
   set: :SOUR:VOLT:LEV {value}

@@ -3,6 +3,7 @@ format: 1
 kind: meter
 makers: Keithley
 models: [MODEL DMM6500, MODEL DMM7510, MODEL DAQ6510]
+error_queue: :SYST:ERR?
 # Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
 resolution: 0.001 %
 offset: 0.03 %

@@ -4,6 +4,7 @@ kind: meter
 makers: [Hewlett, Agilent, Keysight]
 models: 34401A
 serial: {stop_bits: 2}
+error_queue: SYST:ERR?
 # Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
 resolution: 0.001 %
 offset: 0.03 %

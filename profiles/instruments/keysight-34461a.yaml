@@ -4,6 +4,7 @@ kind: meter
 makers: [Keysight, Agilent]
 models: [3446*, 3447*, 3441*]
 local: SYST:LOC
+error_queue: SYST:ERR?
 # Assumed, not from a data sheet: the next three figures, the list of ranges and the range query.
 resolution: 0.001 %
 offset: 0.03 %

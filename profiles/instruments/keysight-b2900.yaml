@@ -1,6 +1,4 @@
-# Keysight B2900 source meters, used as a meter.
+# A source meter in plain SCPI, for `like` and `model`. Keysight's own are in keysight-b2901a.
 format: 1
 like: scpi-meter
-makers: [Keysight, Agilent]
-models: B29*
 source_meter: yes

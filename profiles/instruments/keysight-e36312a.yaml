@@ -5,6 +5,7 @@ makers: Keysight
 models: [E36312A, E36313A]
 channels: 3
 local: SYST:LOC
+error_queue: SYST:ERR?
 settle: 100 ms  # assumed
 voltage:
   set: VOLT {value},(@{channel})

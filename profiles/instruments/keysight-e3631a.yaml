@@ -7,6 +7,7 @@ channels: 2
 refused_channels: {3: is negative}
 shared_switch: The E3631A switches its +6 V, +25 V and -25 V outputs together.
 serial: {baud: 9600, stop_bits: 2, flow_control: dtr_dsr}
+error_queue: SYST:ERR?
 settle: 50 ms  # assumed
 select:
   set: INST:NSEL {channel}

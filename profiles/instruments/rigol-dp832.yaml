@@ -5,6 +5,7 @@ makers: Rigol
 models: [DP832, DP832A]
 channels: 3
 local: :SYST:LOC
+error_queue: :SYST:ERR?
 settle: 200 ms  # assumed
 select:
   set: :INST:NSEL {channel}

@@ -6,6 +6,7 @@ models: HMP4040
 channels: 4
 remote: SYST:REM
 local: SYST:LOC
+error_queue: SYST:ERR?
 settle: 200 ms  # assumed
 select:
   set: INST:NSEL {channel}
@@ -24,6 +25,15 @@ is_on:
   ask: OUTP?
   yes: [ON, 1]
   no: [OFF, 0]
+master_switch:
+  is_on:
+    ask: OUTP:GEN?
+    yes: [ON, 1]
+    no: [OFF, 0]
+  is_armed:
+    ask: OUTP:SEL?
+    yes: [ON, 1]
+    no: [OFF, 0]
 in_current_limit:
   ask: STAT:QUES:INST:ISUM{channel}:COND?
   bit: 0

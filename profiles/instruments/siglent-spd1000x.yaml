@@ -6,6 +6,24 @@ models: [SPD1168X, SPD1305X]
 pause: 10 ms
 setting_pause: 300 ms  # it can lose a command that follows closely
 settle: 300 ms  # assumed
+known_state:
+  - ask: SYST:STAT?
+    reply: hex
+    bit: 5
+    when: clear
+    set: MODE:SET 2W
+    only_while_off: yes
+    otherwise:
+      is in 4-wire sense, where it raises its output if a sense lead is off. Switch its output off,
+      and choose 2-wire sense.
+  - ask: SYST:STAT?
+    reply: hex
+    bit: 6
+    when: clear
+    set: TIME CH{channel},OFF
+    only_while_off: yes
+    otherwise:
+      is running its timer, which sets its own voltages. Switch its output off, and stop the timer.
 voltage:
   set: CH{channel}:VOLT {value}
   get: CH{channel}:VOLT?

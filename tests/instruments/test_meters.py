@@ -10,8 +10,10 @@ from tests.virtual import multimeters as mm
 from tests.virtual.supplies import RigolDp832
 
 UA, MA, V = 10**3, 10**6, 10**9
-PLAIN = ["CONF:CURR:DC 0.1", "CURR:DC:RANG?", "READ?"]
-KEITHLEY = [':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":SENS:CURR:RANG?", ":READ?"]
+PLAIN = ["SYST:ERR?", "CONF:CURR:DC 0.1", "CURR:DC:RANG?", "SYST:ERR?", "READ?"]
+KEITHLEY = [
+    ':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":SENS:CURR:RANG?", ":SYST:ERR?", ":READ?"
+]  # fmt: skip
 RIGOL = ["CMDS RIGOL", ":FUNC:CURR:DC", ":MEAS:CURR:DC 3", ":MEAS:CURR:DC:RANG?", ":MEAS:CURR:DC?"]
 FOR_100_MA = {
     mm.Keysight34461A: PLAIN,
@@ -19,9 +21,9 @@ FOR_100_MA = {
     mm.Fluke8845A: PLAIN,
     mm.SiglentSdm3055: ["CONF:CURR:DC 200mA", "CURR:DC:RANG?", "READ?"],
     mm.SiglentSdm3045X: ["CONF:CURR:DC 600mA", "CURR:DC:RANG?", "READ?"],
-    mm.KeithleyDmm6500: KEITHLEY,
-    mm.Keithley2000: [":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
-    mm.Keithley2700: [":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
+    mm.KeithleyDmm6500: [":SYST:ERR?", *KEITHLEY],
+    mm.Keithley2000: [":SYST:ERR?", ":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
+    mm.Keithley2700: [":SYST:ERR?", ":INIT:CONT OFF", ":FORM:ELEM READ", *KEITHLEY],
     mm.RigolDm3058: RIGOL,
     mm.RigolDm858: ["CONF:CURR:DC 0.1", "READ?"],
     mm.OwonXdm: ["SYST:REM", "CONF:CURR:DC 0.5", "MEAS1?"],
@@ -84,8 +86,6 @@ def test_an_unknown_meter_gets_its_makers_commands_or_plain_scpi(meter_at, ident
     ("identity", "reply"),
     [
         ("Other,X,1,1", "+3.2E+00,+1.2E-02,+9.9E+37,+1.0E+00,+0.0E+00"),
-        ("KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30", "+3.2E+00,+1.2E-02"),
-        ("Keysight Technologies,B2901A,1,1", "+3.2E+00,+1.2E-02"),
         ("Other,X,1,1", "+1.2E-02ADC,+11.664SECS,+236RDNG#"),
         ("Other,X,1,1", "#90000000141.20000000e-02"),
         ("Other,X,1,1", "12.0 mA"),

@@ -20,7 +20,9 @@ SETTINGS = {  # for 200 mA, 3.7 V and on, at channel 2 where there is one
     ps.SiglentSpd1305X: ["CH1:CURR 0.2", "CH1:VOLT 3.7", "OUTP CH1,ON"],
     ps.KeysightE3631A: SELECTED,
     ps.KeysightE36312A: ["CURR 0.2,(@2)", "VOLT 3.7,(@2)", "OUTP 1,(@2)"],
-    ps.RsHmp4040: ["SYST:REM", *SELECTED],
+    ps.RsHmp4040: [
+        "SYST:REM", *SELECTED[:4], "INST:NSEL 1", "INST:NSEL 3", "INST:NSEL 4", *SELECTED[4:]
+    ],
     ps.Keithley2400: [":SOUR:FUNC VOLT", ":SENS:CURR:PROT 0.2", *SMU],
     ps.Keithley2450: [":SOUR:FUNC VOLT", ":SOUR:VOLT:ILIM 0.2", *SMU],
     ps.KoradKa3005P: KORAD,

@@ -10,12 +10,13 @@ from contextlib import suppress
 
 _LONG_FORMS = """SOURce VOLTage CURRent MEASure OUTPut INSTrument NSELect SYSTem STATus QUEStionable
 ISUMmary CONDition SENSe FUNCtion RANGe CONFigure PROTection TRIPped LEVel FORMat ELEMents REMote
-LOCal ERRor INITiate CONTinuous ILIMit STATe SELect CLEar"""
+LOCal ERRor INITiate CONTinuous ILIMit STATe SELect CLEar
+RSENse TRIGger COUNt GENeral"""
 _SHORT = {word.upper(): re.sub("[a-z]", "", word) for word in _LONG_FORMS.split()}
 
 
 class UnknownCommand(Exception):
-    pass
+    """Its argument, if it has one, is what goes in the error queue."""
 
 
 class VirtualInstrument:
@@ -23,6 +24,7 @@ class VirtualInstrument:
 
     commands   every line heard
     errors     the lines that it did not understand
+    error_queue   what SYST:ERR? has yet to give, oldest first
     readings   how many measurements it has been asked for
     delay_s    how long a measurement takes
     replies    by a measurement's number, from 1: text to send in its place, or None for silence
@@ -36,12 +38,13 @@ class VirtualInstrument:
     identity = ""
     line_end = "\n"
     needs_remote_on_serial = False
-    senses = False  # it takes an integration time and auto-ranging, which change nothing here
+    senses = False  # it takes an integration time, which changes nothing here
 
     def __init__(self, *, serial=False, identity=None, delay_s=0):
         self.identity = identity or self.identity
         self.serial, self.delay_s = serial, delay_s
         self.commands, self.errors, self.readings = [], [], 0
+        self.error_queue = []
         self.replies, self.answers, self.ignored = {}, {}, ()
         self.answering = threading.Event()
         self.answering.set()
@@ -152,13 +155,15 @@ class VirtualInstrument:
                 raise UnknownCommand
             if header == "*IDN?":
                 return self.identity
-            if re.fullmatch(r"SENS:(CURR|VOLT)(:DC)?:(NPLC|RANG:AUTO)", header) and self.senses:
+            if re.fullmatch(r"SENS:(CURR|VOLT)(:DC)?:NPLC", header) and self.senses:
                 return None
             if header == "SYST:ERR?":
-                return '+0,"No error"'
+                return self.error_queue.pop(0) if self.error_queue else '+0,"No error"'
             return self.obey(header, argument.strip())
-        except (UnknownCommand, ValueError, KeyError):
+        except (UnknownCommand, ValueError, KeyError) as error:
             self.errors.append(command)  # and, as on a real one, no reply
+            worded = isinstance(error, UnknownCommand) and error.args
+            self.error_queue.append(error.args[0] if worded else '-113,"Undefined header"')
             return None
 
     def hand_over(self, remote):

@@ -49,6 +49,8 @@ class Keysight34461A(VirtualInstrument):
     def sense(self, header, argument):
         if header == "FUNC":
             self.function, self.range = argument.strip("\"'")[:4], None
+        elif re.fullmatch(r"(CURR|VOLT)(:DC)?:RANG:AUTO", header):
+            self.range = None if argument in ("ON", "1") else self.range
         elif header in ("FUNC?", "CONF?"):
             return f'"{self.function}{self.dc_suffix}"'
         elif match := re.fullmatch(r"(CURR|VOLT)(:DC)?:RANG(\??)", header):

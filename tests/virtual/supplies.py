@@ -43,19 +43,22 @@ class VirtualSupply(VirtualInstrument):
         self.history, self.on_change = [], lambda on, volts: None
         super().__init__(**options)
 
+    def limit_a(self, channel):
+        return channel.limit_a
+
     def limiting(self, channel):
-        return (
-            channel is self.output and channel.on and self.draw_a(channel.volts) > channel.limit_a
-        )
+        loaded = channel is self.output and channel.on
+        return loaded and self.draw_a(channel.volts) > self.limit_a(channel)
 
     def volts(self, channel):
         if self.limiting(channel):
-            return channel.volts * channel.limit_a / self.draw_a(channel.volts)
+            return channel.volts * self.limit_a(channel) / self.draw_a(channel.volts)
         return channel.volts if channel.on else 0.0
 
     def amps(self, channel):
         loaded = channel is self.output and channel.on
-        return self.offset_a + (min(self.draw_a(channel.volts), channel.limit_a) if loaded else 0)
+        drawn_a = min(self.draw_a(channel.volts), self.limit_a(channel)) if loaded else 0
+        return self.offset_a + drawn_a
 
     def change(self, channel, **settings):
         if not 0 <= settings.get("volts", 0) <= self.most_volts:
@@ -225,8 +228,15 @@ class SiglentSpd1305X(SiglentSpd3303X):
     channel_count = 1
     line_end = "\n\n"
     most_trip_v = (33,)
+    four_wire = timer = False
 
     def obey(self, header, argument):
+        if header == "MODE:SET":
+            self.four_wire = {"2W": False, "4W": True}[argument]
+            return None
+        if header in ("TIME", "TIMER"):
+            self.timer = _STATES[argument.removeprefix("CH1,")]
+            return None
         if header in ("OVP", "OVP?"):
             return self.protect(self.output, header.replace("OVP", "VOLT:PROT"), argument)
         if header == "OUTP:RESE:PROT":
@@ -234,7 +244,8 @@ class SiglentSpd1305X(SiglentSpd3303X):
         return super().obey(header, argument)
 
     def status(self):
-        return self.limiting(self.output) | self.output.on << 4 | 1 << 5  # bit 5 is four-wire
+        modes = self.four_wire << 5 | self.timer << 6
+        return self.limiting(self.output) | self.output.on << 4 | modes
 
 
 class KeysightE3631A(VirtualSupply):
@@ -260,71 +271,177 @@ class KeysightE36312A(VirtualSupply):
 
 
 class RsHmp4040(VirtualSupply):
+    """A channel is live while it is in `armed` and `master` is on. OUTP ON does both."""
+
     identity = "HAMEG,HMP4040,012345,HW50020001/SW2.41"
     channel_count = 4
     amps_decimals = 4
     most_trip_v = (32.5,) * 4
     armed = frozenset()
 
+    @property
+    def master(self):
+        return any(channel.on for channel in self.channels.values())
+
     def obey(self, header, argument):
-        if header == "OUTP:SEL":
-            others = self.armed - {self.selected}
-            self.armed = others | {self.selected} if _STATES[argument] else others
-        elif header == "OUTP:GEN":
-            for number, channel in self.channels.items():
-                self.switch(channel, _STATES[argument] and (channel.on or number in self.armed))
-        else:
-            return super().obey(header, argument)
+        self.armed |= {number for number, channel in self.channels.items() if channel.on}
+        master = self.master
+        match header.removesuffix(":STAT"):
+            case "OUTP?" | "OUTP:SEL?":
+                return str(int(self.selected in self.armed))
+            case "OUTP:GEN?":
+                return str(int(master))
+            case "OUTP:GEN":
+                master = _STATES[argument]
+            case "OUTP" | "OUTP:SEL" as verb:
+                others = self.armed - {self.selected}
+                self.armed = others | {self.selected} if _STATES[argument] else others
+                master |= verb == "OUTP" and _STATES[argument]
+            case _:
+                return super().obey(header, argument)
+        for number, channel in self.channels.items():
+            self.switch(channel, master and number in self.armed)
         return None
+
+    def change(self, channel, **settings):
+        super().change(channel, **settings)
+        self.armed -= {number for number, each in self.channels.items() if each.tripped}
 
     def text(self, value):
         return f"{value:.4f}"
 
 
 class Keithley2400(VirtualSupply):
-    """`elements` are the fields of a reading, and `source` is VOLT or CURR."""
+    """A source meter with no sense leads.
+
+    elements   the fields of a reading
+    source     VOLT or CURR
+    modes      what else it holds from its last user, by command
+    range_a    a fixed measuring range, which clamps the current too; None is auto
+    surges_v   each voltage that it put out unasked
+    """
 
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30"
-    limit_header = "SENS:CURR:PROT"
+    limit_header, elements_header = "SENS:CURR:PROT", "FORM:ELEM"
     elements = ("VOLT", "CURR", "RES", "TIME", "STAT")
     source, sense = "VOLT", "CURR"
     senses = True
+    ranges_a, range_a = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1), None
+    usual_modes = {
+        "SYST:RSEN": "0",
+        "SOUR:VOLT:MODE": "FIX",
+        "SOUR:CURR:MODE": "FIX",
+        "SOUR:VOLT:RANG:AUTO": "1",
+        "SENS:VOLT:RANG:AUTO": "1",
+        "SOUR:CLE:AUTO": "0",
+        "TRIG:COUN": "1",
+        "ARM:COUN": "1",
+    }
+
+    def __init__(self, *arguments, **options):
+        self.modes, self.surges_v = dict(self.usual_modes), []
+        super().__init__(*arguments, **options)
 
     def fields(self):
         return self.elements
 
+    def limit_a(self, channel):
+        return min(channel.limit_a, 1.05 * (self.range_a or self.ranges_a[-1]))
+
+    def four_wire(self):
+        return "1" in [mode for name, mode in self.modes.items() if name.endswith(("RSEN", "REM"))]
+
+    def volts(self, channel):
+        return 0.0 if self.four_wire() else super().volts(channel)
+
+    def switch(self, channel, on):
+        if on and self.four_wire():
+            self.surges_v.append(21)
+        super().switch(channel, on)
+
+    def fix_range(self, most_a):
+        if most_a > 1.05 * self.ranges_a[-1]:
+            raise UnknownCommand('-222,"Parameter data out of range"')
+        size_a = min(size for size in self.ranges_a if 1.05 * size >= most_a)
+        if any(self.output.limit_a <= 1.05 * size for size in self.ranges_a if size < size_a):
+            raise UnknownCommand('+824,"Cannot exceed compliance range"')
+        self.range_a = size_a
+
+    def read(self):
+        output, modes = self.output, self.modes
+        if not output.on:
+            raise UnknownCommand('+803,"Not permitted with OUTPUT off"')
+        if modes.get(f"SOUR:{self.source}:MODE", "FIX") != "FIX":
+            self.surges_v.append(20)
+        values = {"VOLT": self.volts(output), "CURR": self.amps(output), "TIME": 1, "STAT": 0}
+        fields = [f"{values.get(name, 9.91e37):+.6E}" for name in self.fields()]
+        if modes.get("SOUR:CLE:AUTO") == "1":
+            self.switch(output, False)
+        count = int(modes.get("TRIG:COUN", 1)) * int(modes.get("ARM:COUN", 1))
+        return self.measured(",".join(fields * count))
+
     def obey(self, header, argument):
         output = self.output
-        if header == "SOUR:FUNC":
+        if header in self.modes:
+            self.modes[header] = {"ON": "1", "OFF": "0"}.get(argument, argument)
+        elif header.rstrip("?") in self.modes:
+            return self.modes[header.rstrip("?")]
+        elif header == "SOUR:FUNC":
             self.source = argument
         elif header == "SOUR:FUNC?":
             return self.source
         elif header == "SENS:FUNC":
             self.sense = argument.strip("\"'")[:4]
-        elif header == "FORM:ELEM":
+        elif header == self.elements_header:
             self.elements = tuple(word.strip()[:4] for word in argument.split(","))
+        elif header == f"{self.elements_header}?":
+            return ",".join(self.elements)
+        elif header.startswith(("SENS:CURR:RANG", "SENS:VOLT:RANG")):
+            return self.obey_range(header, argument)
         elif header in ("MEAS:VOLT?", "MEAS:CURR?"):
             self.sense = header[5:9]
-            return self.obey("READ?", "")
-        elif header == "READ?" and output.on:
-            values = {"VOLT": self.volts(output), "CURR": self.amps(output), "TIME": 1, "STAT": 0}
-            fields = (f"{values.get(name, 9.91e37):+.6E}" for name in self.fields())
-            return self.measured(",".join(fields))
+            return self.read()
+        elif header == "READ?":
+            return self.read()
         elif header == f"{self.limit_header}:TRIP?":
             return str(int(self.limiting(output)))
         elif header.rstrip("?") == self.limit_header:
             return self.obey_on(output, header.replace(self.limit_header, "CURR"), argument)
+        elif header in ("SENS:VOLT:PROT?", "SOUR:CURR:VLIM?"):
+            return self.text(21)
         elif header.startswith(("SOUR:VOLT", "OUTP")):
             return self.obey_on(output, header, argument)
         else:
             raise UnknownCommand
         return None
 
+    def obey_range(self, header, argument):
+        match header:
+            case "SENS:CURR:RANG:AUTO?":
+                return str(int(self.range_a is None))
+            case "SENS:CURR:RANG:AUTO":
+                self.range_a = None if _STATES[argument] else self.range_a or self.ranges_a[-1]
+            case _ if header == f"SENS:{self.source}:RANG":
+                raise UnknownCommand('+823,"Invalid with source read-back on"')
+            case "SENS:CURR:RANG":
+                self.fix_range(float(argument))
+            case "SENS:VOLT:RANG":
+                self.modes["SENS:VOLT:RANG:AUTO"] = "0"
+            case _:
+                raise UnknownCommand
+        return None
+
 
 class Keithley2450(Keithley2400):
     identity = "KEITHLEY INSTRUMENTS,MODEL 2450,041,1.7.12b"
-    limit_header = "SOUR:VOLT:ILIM"
+    limit_header, elements_header = "SOUR:VOLT:ILIM", None
     language = "SCPI"
+    usual_modes = {
+        "SENS:CURR:RSEN": "0",
+        "SENS:VOLT:RSEN": "0",
+        "SOUR:VOLT:RANG:AUTO": "1",
+        "SENS:VOLT:RANG:AUTO": "1",
+    }
 
     def fields(self):
         return (self.sense,)
@@ -332,9 +449,29 @@ class Keithley2450(Keithley2400):
     def obey(self, header, argument):
         if header == "*LANG?":
             return self.language
-        if self.language != "SCPI" or header == "FORM:ELEM":
+        if self.language != "SCPI":
             raise UnknownCommand
         return super().obey(header, argument)
+
+
+class KeysightB2901A(Keithley2400):
+    """As it starts, a reading switches its output on."""
+
+    identity = "Keysight Technologies,B2901A,MY1,3.4.2011.5100"
+    elements_header = "FORM:ELEM:SENS"
+    elements = ("VOLT", "CURR", "RES", "TIME", "STAT", "SOUR")
+    ranges_a = (*Keithley2400.ranges_a, 1.5, 3)
+    usual_modes = {
+        "OUTP:ON:AUTO": "1",
+        "SENS:REM": "0",
+        "SOUR:VOLT:MODE": "FIX",
+        "SOUR:CURR:MODE": "FIX",
+    }
+
+    def read(self):
+        if self.modes["OUTP:ON:AUTO"] == "1":
+            self.switch(self.output, True)
+        return super().read() if self.output.on else ",".join(["+9.91E+37"] * len(self.elements))
 
 
 class KoradKa3005P(VirtualSupply):

@@ -1,0 +1,48 @@
+# Keysight B2900 source meters, used as a meter on channel 1. What they source is left to the user.
+format: 1
+like: keysight-b2900
+makers: [Keysight, Agilent]
+models: [B290*, B291*, B296*]
+error_queue: :SYST:ERR?
+known_state:
+  - ask: :OUTP:ON:AUTO?
+    yes: [0, OFF]
+    set: :OUTP:ON:AUTO OFF
+    otherwise: switches its output on at each reading. Turn its automatic output-on off.
+  - ask: :SOUR:VOLT:MODE?
+    yes: FIX
+    set: :SOUR:VOLT:MODE FIX
+    otherwise: is set to run a sweep at each reading. Restore its defaults on its panel.
+  - ask: :SOUR:CURR:MODE?
+    yes: FIX
+    set: :SOUR:CURR:MODE FIX
+    otherwise: is set to run a sweep at each reading. Restore its defaults on its panel.
+  - ask: :FORM:ELEM:SENS?
+    yes: VOLT,CURR
+    set: :FORM:ELEM:SENS VOLT,CURR
+    otherwise: does not send volts, then amps. Restore its defaults on its panel.
+  - ask: :SENS:REM?
+    yes: [0, OFF]
+    otherwise:
+      is in 4-wire sense, where it raises its output if a sense lead is off. Switch its output off,
+      and choose 2-wire sense.
+  - ask: :OUTP?
+    yes: [1, ON]
+    otherwise:
+      has its output off, and so reads nothing. Have it source 0 V as an ammeter or 0 A as a
+      voltmeter, and switch it on.
+# Assumed, not from a data sheet: the lists of ranges.
+amps:
+  ranges: [100 uA, 1 mA, 10 mA, 100 mA, 1 A, 1.5 A]
+  set_range:
+    - :SENS:FUNC "CURR"
+    - :SENS:CURR:RANG {value}
+  get_limit: :SENS:CURR:PROT?
+  read: :READ?
+volts:
+  ranges: [2 V, 20 V]
+  set_range:
+    - :SENS:FUNC "VOLT"
+    - :SENS:VOLT:RANG {value}
+  get_limit: :SENS:VOLT:PROT?
+  read: :READ?

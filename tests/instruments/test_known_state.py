@@ -1,0 +1,253 @@
+"""What an instrument holds from its last user is put right, or refused."""
+
+import pytest
+
+from benchctl.instruments.instrument import InstrumentError
+from tests.virtual import supplies as ps
+from tests.virtual.multimeters import Keysight34461A
+
+MA = MV = 10**6
+SOURCE_METERS = [ps.Keithley2400, ps.Keithley2450, ps.KeysightB2901A]
+
+
+def power_up(supply):
+    supply.set_voltage(3700 * MV)
+    supply.set_current_limit(200 * MA)
+    supply.switch(True)
+
+
+@pytest.mark.parametrize(
+    ("model", "left"),
+    [
+        (ps.Keithley2400, {"SYST:RSEN": "1"}),
+        (ps.Keithley2450, {"SENS:CURR:RSEN": "1"}),
+        (ps.Keithley2450, {"SENS:VOLT:RSEN": "1"}),
+        (ps.Keithley2400, {"SOUR:VOLT:MODE": "LIST"}),
+        (ps.Keithley2400, {"SOUR:VOLT:MODE": "SWE", "TRIG:COUN": "21", "ARM:COUN": "2"}),
+        (ps.Keithley2400, {"SOUR:CLE:AUTO": "1", "SOUR:VOLT:RANG:AUTO": "0"}),
+    ],
+)
+def test_a_source_meter_is_put_in_two_wire_sense_at_a_fixed_level(supply_at, model, left):
+    virtual = model(lambda volts: 0.045)
+    virtual.modes |= left
+    supply = supply_at(virtual)
+    power_up(supply)
+    assert (supply.volts().value, supply.amps("").value) == (3700 * MV, 45 * MA)
+    assert (virtual.surges_v, virtual.errors, virtual.modes) == ([], [], model.usual_modes)
+
+
+def test_a_source_meter_found_on_does_not_sweep_when_it_is_only_read(supply_at):
+    virtual = ps.Keithley2400()
+    virtual.modes["SOUR:VOLT:MODE"], virtual.output.volts, virtual.output.on = "SWE", 3.3, True
+    assert (supply_at(virtual).volts().value, virtual.surges_v) == (3300 * MV, [])
+
+
+def test_four_wire_sense_chosen_on_the_panel_is_undone_before_switching_on_again(supply_at):
+    virtual = ps.Keithley2400()
+    supply = supply_at(virtual)
+    power_up(supply)
+    supply.switch(False)
+    virtual.modes["SYST:RSEN"] = "1"
+    supply.switch(True)
+    assert virtual.surges_v == []
+
+
+@pytest.mark.parametrize("on", [False, True])
+def test_four_wire_sense_is_refused_while_on_or_if_it_will_not_change(supply_at, on):
+    virtual = ps.Keithley2400()
+    virtual.modes["SYST:RSEN"], virtual.output.on = "1", on
+    virtual.ignored = () if on else (":SYST:RSEN 0",)
+    supply = supply_at(virtual)
+    with pytest.raises(InstrumentError, match="supply .* 4-wire sense.*choose 2-wire"):
+        supply.set_voltage(3700 * MV)
+    assert virtual.history == []
+    supply.switch(False)  # which nothing stands in the way of
+
+
+@pytest.mark.parametrize("model", [ps.Keithley2400, ps.Keithley2450])
+def test_a_fixed_measuring_range_is_no_over_current(supply_at, model):
+    virtual = model(lambda volts: 0.012)
+    virtual.range_a = 0.01
+    supply = supply_at(virtual)
+    power_up(supply)
+    assert (supply.in_current_limit(), supply.amps("").value) == (False, 12 * MA)
+
+
+@pytest.mark.parametrize(("mode", "words"), [("four_wire", "4-wire"), ("timer", "timer")])
+def test_an_spd1000xs_mode_is_ended_while_off_and_refused_while_on(supply_at, mode, words):
+    off, on = ps.SiglentSpd1305X(), ps.SiglentSpd1305X()
+    setattr(off, mode, True)
+    setattr(on, mode, True)
+    on.output.on = True
+    power_up(supply_at(off))
+    assert not getattr(off, mode)
+    with pytest.raises(InstrumentError, match=f"{words}.* Switch its output off"):
+        power_up(supply_at(on))
+
+
+def test_an_hmp_is_not_switched_on_while_that_would_raise_another_channel(supply_at):
+    virtual = ps.RsHmp4040()
+    virtual.armed, virtual.channels[3].volts = {1, 3, 4}, 24
+    supply = supply_at(virtual)
+    assert not supply.is_on()  # armed is not on
+    with pytest.raises(InstrumentError, match="also switch on channel 3 and 4.* Deselect"):
+        power_up(supply)
+    virtual.ignored = ("INST:NSEL 3",)
+    with pytest.raises(InstrumentError, match="did not select channel 3"):
+        supply.switch(True)
+    assert not virtual.master
+    virtual.ignored = ()
+    virtual.armed = set()
+    power_up(supply)
+    assert [channel.on for channel in virtual.channels.values()] == [True, False, False, False]
+
+
+def test_an_hmps_channel_that_is_live_already_is_no_obstacle(supply_at):
+    virtual = ps.RsHmp4040()
+    virtual.channels[3].on = True
+    supply = supply_at(virtual)
+    power_up(supply)
+    supply.switch(False)
+    assert [channel.on for channel in virtual.channels.values()] == [False, False, True, False]
+
+
+def as_ammeter(model, limit_a=0.1):
+    """Sourcing 0 V, as a person would set it."""
+    virtual = model(lambda volts: 0.012)
+    virtual.output.limit_a, virtual.output.on = limit_a, True
+    return virtual
+
+
+@pytest.mark.parametrize("model", SOURCE_METERS)
+def test_a_source_meter_reads_as_a_meter_and_its_source_is_not_touched(meter_at, model):
+    virtual = as_ammeter(model)
+    virtual.elements = ("VOLT",)
+    if model is not ps.Keithley2450:
+        virtual.modes["SOUR:VOLT:MODE"] = "SWE"
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    assert (meter.read("").value, virtual.range_a) == (12 * MA, 0.1)
+    assert (virtual.output, virtual.surges_v) == (ps.Channel(0, 0.1, True), [])
+    virtual.source, virtual.output.volts = "CURR", 2.8
+    meter.prepare("V", 6000 * MV)
+    assert (meter.read("").value, virtual.errors) == (2800 * MV, [])
+
+
+@pytest.mark.parametrize("model", SOURCE_METERS)
+def test_a_compliance_below_the_reading_is_refused(meter_at, model):
+    with pytest.raises(InstrumentError, match="limited to 0.105 mA.* at least 25 mA"):
+        meter_at(as_ammeter(model, limit_a=105e-6)).prepare("A", 25 * MA)
+
+
+@pytest.mark.parametrize("model", SOURCE_METERS)
+def test_a_source_meter_as_a_meter_is_refused_while_off_and_never_switched_on(meter_at, model):
+    virtual = as_ammeter(model)
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    virtual.output.volts, virtual.output.on = 20, False
+    for step in (lambda: meter.read(""), lambda: meter.prepare("A", 25 * MA)):
+        with pytest.raises(InstrumentError, match="output off.* 0 V"):
+            step()
+    assert (virtual.output.on, virtual.readings) == (False, 0)
+    assert virtual.modes.get("OUTP:ON:AUTO", "0") == "0"
+
+
+@pytest.mark.parametrize("model", SOURCE_METERS)
+def test_a_source_meter_as_a_meter_is_refused_in_four_wire_sense(meter_at, model):
+    virtual = as_ammeter(model)
+    virtual.modes |= {name: "1" for name in virtual.modes if name.endswith(("RSEN", "REM"))}
+    with pytest.raises(InstrumentError, match="4-wire"):
+        meter_at(virtual).prepare("A", 25 * MA)
+
+
+@pytest.mark.parametrize("model", [ps.Keithley2400, ps.Keithley2450])
+def test_a_24xx_has_no_3_a_range(meter_at, model):
+    with pytest.raises(InstrumentError, match="no range that holds 2000 mA"):
+        meter_at(as_ammeter(model, limit_a=1.05)).prepare("A", 2000 * MA)
+
+
+def test_an_error_in_setting_up_a_meter_is_told_and_the_last_users_are_not(meter_at):
+    virtual = as_ammeter(ps.Keithley2400)
+    virtual.error_queue = ['-113,"Undefined header"'] * 10
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    virtual.source = "CURR"
+    with pytest.raises(InstrumentError, match="input meter .*823.*Invalid with source"):
+        meter.prepare("A", 25 * MA)
+    with pytest.raises(InstrumentError, match="no range set"):
+        meter.read("")
+
+
+@pytest.mark.parametrize(
+    "model", [ps.RigolDp832, ps.KeysightE3631A, ps.KeysightE36312A, ps.RsHmp4040, ps.Keithley2450]
+)
+def test_an_error_in_setting_up_a_supply_is_told_and_the_last_users_are_not(supply_at, model):
+    virtual = model()
+    virtual.error_queue = ['-113,"Undefined header"'] * 10
+    virtual.on_change = lambda *_: virtual.error_queue.append('-221,"Settings conflict"')
+    supply = supply_at(virtual)
+    with pytest.raises(InstrumentError, match="supply .*Settings conflict"):
+        supply.set_voltage(3700 * MV)
+    supply.set_voltage(3700 * MV)
+
+
+@pytest.mark.parametrize(("reply", "words"), [('-350,"Overflow"', "350"), ("CV", "not an error")])
+def test_an_error_queue_that_never_empties_or_is_garbled_is_a_fault(meter_at, reply, words):
+    virtual = Keysight34461A()
+    virtual.answers = {"SYST:ERR?": reply}
+    with pytest.raises(InstrumentError, match=words):
+        meter_at(virtual).prepare("A", 25 * MA)
+
+
+@pytest.mark.parametrize(
+    ("like", "model", "words"),
+    [
+        ("keithley-2400", ps.Keithley2400, ("SYST", "MODE", "AUTO", "COUN")),
+        ("rs-hmp4040", ps.RsHmp4040, ("ERR", "GEN", "OUTP:SEL")),
+    ],
+)
+def test_a_clone_of_a_supply_is_asked_none_of_this(supply_at, own_file, like, model, words):
+    own_file(f"like: {like}\nmakers: Acme\nmodels: PS-2")
+    virtual = model(identity="Acme,PS-2,1,1")
+    power_up(supply_at(virtual))
+    assert [line for line in virtual.commands if any(word in line for word in words)] == []
+
+
+@pytest.mark.parametrize(
+    ("like", "commands"),
+    [
+        ("keysight-34461a", ["CONF:CURR:DC 0.1", "CURR:DC:RANG?", "READ?"]),
+        ("keysight-b2900", ["CONF:CURR:DC 0.1", "READ?"]),
+        ("keithley-2400-meter", [':SENS:FUNC "CURR:DC"', ":SENS:CURR:RANG 0.1", ":READ?"]),
+    ],
+)
+def test_a_clone_of_a_meter_is_asked_none_of_this(meter_at, own_file, like, commands):
+    own_file(f"like: {like}\nmakers: Acme\nmodels: DM-1")
+    virtual = Keysight34461A(identity="Acme,DM-1,1,1")
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    meter.read("")
+    assert virtual.commands[1:-1] == commands
+
+
+@pytest.mark.parametrize(
+    ("model", "number"), [(ps.Keithley2400, "2410"), (ps.Keithley2450, "2460")]
+)
+def test_the_larger_source_meters_are_supplies_too(supply_at, model, number):
+    virtual = model(identity=f"KEITHLEY INSTRUMENTS,MODEL {number},1,1")
+    power_up(supply_at(virtual))
+    assert (virtual.output, virtual.errors) == (ps.Channel(3.7, 0.2, True), [])
+
+
+def test_a_source_meter_with_no_file_as_a_supply_is_not_called_a_meter(supply_at):
+    with pytest.raises(InstrumentError, match="does not know as a supply"):
+        supply_at(ps.KeysightB2901A())
+
+
+@pytest.mark.parametrize(
+    ("model", "named"),
+    [(ps.KeysightB2901A, "keysight-b2900"), (ps.Keithley2450, "keithley-2400-meter")],
+)
+def test_naming_a_relatives_file_does_not_lose_the_known_state(meter_at, model, named):
+    with pytest.raises(InstrumentError, match="output off"):
+        meter_at(model(), model=named).prepare("A", 25 * MA)
