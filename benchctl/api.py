@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Self
 
 from benchctl.base.clock import Clock
-from benchctl.base.errors import InputError
+from benchctl.base.errors import InputError, StoppedError
 from benchctl.base.files import user_path
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.bench.bench import OpenBench
@@ -19,6 +20,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.instrument import Reading
 from benchctl.instruments.roles import unit_of
+from benchctl.measure.station import BackError, Station
 from benchctl.profiles.model import BoardSection
 from benchctl.profiles.reader import find_profile, read_profile
 from benchctl.transports.devices import resolve_device
@@ -42,12 +44,15 @@ class Bench:
 
     def set_vin(self, voltage: str) -> None:
         """Set the supply, such as to `"3.3 V"`, and wait until it is there."""
-        self._bench.set_vin(parse_quantity(str(voltage), "V"))
+        vin_nv = parse_quantity(str(voltage), "V")
+        with Station(self._bench.board, self._bench).in_use():
+            self._bench.set_vin(vin_nv)
 
     def measure(self, role: str) -> float | None:
         """mA at `input` and `leds`, and volts elsewhere. None for an overload or a skip."""
-        self._bench.settle(self._bench.board, role)
-        reading = self._bench.read(role)
+        station, reading = Station(self._bench.board, self._bench), None
+        with suppress(BackError, StoppedError), station.in_use():
+            reading = station.read(role)
         if not isinstance(reading, Reading):
             return None
         return reading.value / (MILLI if unit_of(role) == "A" else ONE)
@@ -75,25 +80,30 @@ class Board:
 
     def set(self, /, **settings: str) -> None:
         """Go to these settings, such as `main="10 mA"`, in an order that flashes no LED."""
-        self._board.set(**settings)
+        with self._powered():
+            self._board.set(**settings)
 
     def write(self, register: int, value: int, *, force: bool = False) -> None:
         """One raw write. `force` allows reserved codes, but never passes a board limit."""
         if not isinstance(register, int) or not isinstance(value, int):
             raise InputError("a register and its value are whole numbers, as in write(0x01, 0x12).")
-        self._board.write(register, value, force=force)
+        with self._powered():
+            self._board.write(register, value, force=force)
 
     def read(self) -> dict[int, int]:
         """Every register of a readable chip. Changes nothing."""
-        return self._board.read()
+        with self._powered():
+            return self._board.read()
 
     def reset(self) -> None:
         """Bring every register to its default."""
-        self._board.reset()
+        with self._powered():
+            self._board.reset()
 
     def resend(self) -> None:
         """Reset, and write the last settings again: after a power cycle or a fault."""
-        self._board.resend()
+        with self._powered():
+            self._board.resend()
 
     def off(self) -> None:
         """Turn every output off now, cutting short any change or wait in another thread."""
@@ -119,6 +129,10 @@ class Board:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _powered(self) -> AbstractContextManager[None]:
+        guard = self._bench.guard if self._bench else None
+        return guard.powered() if guard else nullcontext()
 
 
 def _close_after_fault(bench: OpenBench) -> None:
@@ -156,6 +170,8 @@ def connect(
     def begin(board: OpenBoard) -> None:
         if opened:
             opened.power_up(board)
+        if opened and opened.guard:  # the program may be busy, and not call again for long
+            opened.guard.on_fault = lambda fault: say(str(fault))
         board.reset()
 
     try:

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from benchctl.base.clock import Clock
+from benchctl.measure.station import Station
 from benchctl.protocols.decoder import Remark, Transfer
 
 ROOT = Path(__file__).parent.parent
@@ -53,9 +54,13 @@ class Answers:
     def __init__(self, *answers):
         self.answers, self.asked = list(answers), []
 
-    def ask(self, question, problem):
+    def ask(self, question, problem, check=None):
         self.asked.append(f"{problem} {question}".strip())
         return self.answers.pop(0) if self.answers else None
 
-    def confirm(self, question):
+    def confirm(self, question, check=None):
         return self.ask(question, "") == "y"
+
+
+def read(bench, role):
+    return Station(bench.board, bench).read(role)

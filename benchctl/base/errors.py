@@ -31,6 +31,13 @@ class InterruptError(BenchctlError):
     """All off cut a change or a wait short."""
 
 
+class StoppedError(InterruptError):
+    """A person answered a question with stop."""
+
+    def __init__(self) -> None:
+        super().__init__("stopped at a question.")
+
+
 def suggest(wrong: str, choices: Iterable[str]) -> str:
     """A sentence that names the nearest choice, and then all of them."""
     from difflib import get_close_matches

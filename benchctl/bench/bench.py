@@ -1,41 +1,29 @@
-"""A supply and meters, by role. Only this module moves the supply, so its rules are all here."""
+"""A supply and meters, by role. Only this module sets the supply, and its guard reads it."""
 
 import threading
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
-from typing import NoReturn
+from contextlib import suppress
 
 from benchctl.base.clock import MS, SECOND
-from benchctl.base.errors import DeviceError, DisconnectedError, InputError
+from benchctl.base.errors import DisconnectedError, InputError
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
 from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.faults import SupplyError
+from benchctl.bench.guard import NEAR_NV, UNPLUG, SupplyGuard
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES, keep_bench
 from benchctl.chips.model import Chip
-from benchctl.instruments.instrument import (
-    Instrument,
-    InstrumentError,
-    Meter,
-    Move,
-    Person,
-    Reading,
-    Supply,
-)
+from benchctl.instruments.dialogue import Dialogue
+from benchctl.instruments.instrument import Instrument, InstrumentError, Meter, Reading, Supply
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, unit_of
 from benchctl.protocols.waveform import round_up
 from benchctl.simboard.board import SimulatedBoard
 
-ARRIVED_NV = 50 * MILLI  # how near to its setting the supply must read
 ARRIVAL_TIMEOUT_NS = 5 * SECOND  # a lightly loaded supply falls slowly
+LEAVING_TIMEOUT_NS = 1 * SECOND
 POLL_NS = 50 * MS
-INRUSH_NS = 200 * MS  # a current limit that lasts no longer is the board's capacitors charging
-GUARD_EVERY_NS = 1 * SECOND
+PROTECTION_MARGIN_NV = 200 * MILLI  # a supply's protection is coarser than its setting
 MOST_NV = 6 * ONE
-_UNPLUG = "Unplug the adapter, whose pins float high once released."
-
-
-class OverCurrentError(InstrumentError):
-    """The supply stayed in current limit, and the board has been made safe."""
 
 
 def most_leds_na(chip: Chip) -> int:
@@ -54,24 +42,33 @@ class OpenBench:
         usual_vin_nv: int,
         supply: Supply | None,
         meters: Mapping[str, Meter],
-        person: Person,
+        dialogue: Dialogue,
         simulated_board: SimulatedBoard | None = None,
     ) -> None:
         self.file, self.chip, self.supply, self.meters = file, chip, supply, meters
-        self.person, self.simulated_board = person, simulated_board
+        self.dialogue, self.simulated_board = dialogue, simulated_board
         self.usual_vin_nv = self.on_grid(usual_vin_nv)  # where the supply is left
-        self.vin_nv = self.usual_vin_nv  # as set; with no supply, as stated
-        self.over_current = ""  # its message, until the next power-up
+        self.guard: SupplyGuard | None = None  # with a supply, once a board is attached
+        self.protection = ""  # a clause that says how the supply's own was armed, if it has one
         self._board: OpenBoard | None = None
         self._powered = self._closed = False
-        self._guard_due_ns = 0
-        self._setting = threading.Lock()  # so that no setting can follow the last one
+        self._closing = threading.Lock()
         keep_bench(self)
 
     @property
     def board(self) -> OpenBoard:
         assert self._board is not None, "power_up comes first"
         return self._board
+
+    @property
+    def vin_nv(self) -> int:
+        """Where the supply should be. With no supply, as stated."""
+        return self.guard.vin_nv if self.guard else self.usual_vin_nv
+
+    @property
+    def fault(self) -> SupplyError | None:
+        """Why the guard has made the board safe, until the next power-up."""
+        return self.guard.fault if self.guard else None
 
     @property
     def simulated(self) -> bool:
@@ -87,37 +84,58 @@ class OpenBench:
         """With no meter in the VIN lead, the supply's own ammeter stands in."""
         return self.meters.get(role) or (self.supply if role == INPUT else None)
 
+    def attach(self, board: OpenBoard) -> None:
+        """Say which board the bench feeds. Nothing is set."""
+        if board is self._board:
+            return
+        self._board = board
+        if self.simulated_board:
+            self.simulated_board.attach(board)
+        if self.supply:
+            range_nv, most_na = self.file.vin_range_nv(self.chip), self.file.current_limit_na
+            self.guard = SupplyGuard(self.supply, board, range_nv, most_na, self.simulated)
+            self.guard.vin_nv = self.usual_vin_nv
+
     def power_up(self, board: OpenBoard, most: Mapping[str, int] | None = None) -> None:
         """Before anything is sent, so that no pin is driven while the chip has no supply.
 
-        The caller then resets or reads the chip. Call it again after an over-current.
+        The caller then resets or reads the chip. Call it again after a fault of the supply.
         `most` is the largest reading to come, for the roles where that is known.
         """
-        if board is not self._board and self.simulated_board:
-            self.simulated_board.attach(board)
-        self._board = board
+        self.require_open()
+        self.attach(board)
         # Turning off is done by writes, which would drive a chip that has no supply yet.
         leave_on, board.leave_on = board.leave_on, True
         try:
-            self.prepare_all(most)  # a meter left on volts would leave its lead open
-            if self.supply:
-                self._switch_on(self.supply)
+            if self.supply and self.guard:
+                self._switch_on(self.supply, self.guard, most)
+            else:
+                self.prepare_all(most)
         except BaseException:
-            if self.supply and not board.held_low:
-                self._hold_low("its supply did not come up.")
+            if self.guard and not board.held_low:
+                self.guard.hold_low("its supply did not come up.")
             raise
         finally:
             board.leave_on = leave_on
-        self.over_current = ""
         if board.held_low:
             board.wake()
 
     def set_vin(self, vin_nv: int) -> Reading | None:
         """Returns once the supply has arrived, with what it reads there."""
-        if self.supply is None:
+        supply, guard = self.supply, self.guard
+        if not (supply and guard):
             raise InputError("this bench has no supply to set. Add one to the bench file.")
-        self._set_voltage(self.supply, vin_nv)
-        return self._arrive(self.supply)
+        self.file.check_vin(self.chip, vin_nv)
+        guard.raise_fault()
+        with guard.turn():
+            found = supply.setpoints()
+            if guard.was_turned(found):
+                guard.inspect()  # or the new setting would hide what a knob has done
+            guard.vin_nv = self.on_grid(vin_nv)  # first: a setting that fails may still have taken
+            supply.set_voltage(guard.vin_nv)
+            if found.limit_na != guard.limit_na:
+                supply.set_current_limit(guard.limit_na)
+            return self._arrive(supply, guard)
 
     def prepare(self, role: str, most: int) -> None:
         """Fix a meter's range. An ammeter may open its lead meanwhile, so reset the chip after."""
@@ -130,81 +148,26 @@ class OpenBench:
         for role in self.meters:
             self.prepare(role, ranges.get(role, MOST_NV))
 
-    def settle(self, task: OpenBoard, *roles: str) -> None:
-        """After a change on the board, wait until these instruments will show it."""
-        instruments = filter(None, map(self.instrument, roles))
-        longest_ns = max((instrument.settle_ns for instrument in instruments), default=0)
-        task.wait_until(task.clock.now_ns() + longest_ns)
-
-    def read(self, role: str, question: str = "") -> Reading | Move:
-        """`question` is put to a person, if that is who reads it."""
-        self._require_open()
-        if role in self.meters:
-            reading = self.meters[role].read(question)
-        elif role == INPUT and self.supply:
-            reading = self.supply.amps(question)
-        else:
-            raise InputError(f"this bench has no {role} meter. Add one to the bench file.")
-        if self.supply and self._powered and self._worth_guarding(self.supply, role, reading):
-            self._guard(self.supply)
-        return reading
-
-    def guard(self) -> None:
-        """Raise, with the board made safe, if the supply is not holding VIN. Asks no person."""
-        self._require_open()
-        if self.supply and self._powered and not self.supply.by_hand:
-            self._guard(self.supply)
-
     def close(self) -> str:
         """Call once the chip is off. Returns, for the user and once only, how the supply is left.
 
-        It stays on, since a released pin floats high. One in current limit is cut. That raises
-        InstrumentError, and so does one that does not answer.
+        It stays on, since a released pin floats high. It is cut if it could harm the board. That
+        raises InstrumentError, as does a silent supply, and a fault that no caller has had yet.
         """
         self._closed = True
-        with self._setting:
+        with self._closing:
             if self not in OPEN_BENCHES:
                 return ""
             try:
-                return self._leave(self.supply) if self.supply and self._powered else ""
+                return self._leave(self.supply, self.guard) if self.supply and self.guard else ""
             finally:
                 for instrument in filter(None, (self.supply, *self.meters.values())):
                     instrument.close()
                 OPEN_BENCHES.discard(self)
 
-    def _require_open(self) -> None:
+    def require_open(self) -> None:
         if self._closed:
             raise DisconnectedError("this bench is closed. Connect again.")
-
-    def _switch_on(self, supply: Supply) -> None:
-        on = supply.is_on()
-        question = f"{supply.shared_switch} Switch it on?"
-        if not on and supply.shared_switch and not self.person.confirm(question):
-            raise InputError(
-                f"the supply is off. {supply.shared_switch} Answer yes, or switch it on by hand."
-            )
-        supply.set_current_limit(self.file.current_limit_na)
-        self._set_voltage(supply, self.usual_vin_nv)
-        with self._turn_to_set(supply):
-            self._require_open()
-            self._powered = True  # from here on it may be, whatever fails
-            if not on:
-                supply.switch(True)
-        self._guard(supply)
-        self._arrive(supply)
-        limit = format_quantity(self.file.current_limit_na, "A")
-        self._tell(True, f"on at {format_quantity(self.vin_nv, 'V')}, limited to {limit}")
-
-    def _turn_to_set(self, supply: Supply) -> AbstractContextManager[object]:
-        """A person may never answer, and closing must not wait for that."""
-        return nullcontext() if supply.by_hand else self._setting
-
-    def _set_voltage(self, supply: Supply, vin_nv: int) -> None:
-        self.file.check_vin(self.chip, vin_nv)
-        with self._turn_to_set(supply):
-            self._require_open()
-            self.vin_nv = self.on_grid(vin_nv)  # first: a setting that fails may still have taken
-            supply.set_voltage(self.vin_nv)
 
     def on_grid(self, vin_nv: int) -> int:
         """Rounded here, since the supply's own rounding could pass a limit."""
@@ -214,105 +177,106 @@ class OpenBench:
         nearest_nv = round(vin_nv / step_nv) * step_nv
         return min(max(nearest_nv, round_up(lowest_nv, step_nv)), highest_nv // step_nv * step_nv)
 
-    def _arrive(self, supply: Supply) -> Reading | None:
+    def _switch_on(
+        self, supply: Supply, guard: SupplyGuard, most: Mapping[str, int] | None
+    ) -> None:
+        with guard.turn():
+            guard.holding, guard.fault = False, None
+            guard.forget_noticed()
+            # As its last user left it, and before an ammeter closes its lead.
+            on = supply.is_on() if supply.by_hand else guard.inspect().on
+            self._powered |= on
+        self.prepare_all(most)  # a meter left on volts would leave its lead open
+        question = f"{supply.shared_switch} Switch it on?"
+        if not on and supply.shared_switch and not self.dialogue.confirm(question):
+            raise InputError(
+                f"the supply is off. {supply.shared_switch} Answer yes, or switch it on by hand."
+            )
+        with guard.turn():
+            guard.vin_nv = self.usual_vin_nv
+            supply.set_voltage(guard.vin_nv)  # first: a low limit may be all that holds it down
+            armed_nv = supply.arm_over_voltage(self.file.max_voltage_nv + PROTECTION_MARGIN_NV)
+            supply.set_current_limit(self.file.current_limit_na)
+            guard.limit_na = guard.full_limit_na = supply.setpoints().limit_na
+            guard.require_open()
+            if not supply.by_hand:
+                self._powered = True  # from here on it may be, whatever fails
+                guard.watch()
+            if not supply.is_on():
+                supply.switch(True)
+            self._powered = True
+            volts = self._arrive(supply, guard)
+            guard.holding = True
+        if supply.by_hand:
+            guard.ask_about_limit()
+        else:
+            guard.look()
+        vin = about(volts.value, "V") if volts else format_quantity(guard.vin_nv, "V")
+        if armed_nv:
+            self.protection = f"its over-voltage protection is armed at {about(armed_nv, 'V')}"
+        found = f"on at {vin}, limited to {format_quantity(guard.limit_na, 'A')}"
+        guard.tell(True, "; ".join(filter(None, (found, self.protection))))
+
+    def _arrive(self, supply: Supply, guard: SupplyGuard) -> Reading | None:
         clock = self.board.clock
         deadline_ns = clock.now_ns() + ARRIVAL_TIMEOUT_NS
-        while (volts := supply.volts()) and abs(volts.value - self.vin_nv) > ARRIVED_NV:
-            self._guard(supply)
+        while (volts := supply.volts()) and abs(volts.value - guard.vin_nv) > NEAR_NV:
+            state = guard.inspect()
+            guard.require_feeding(state)
+            if guard.was_turned(state.setpoints):
+                raise guard.moved(state)
+            guard.require_open()
             if clock.now_ns() > deadline_ns:
                 raise InstrumentError(
-                    f"the supply is set to {format_quantity(self.vin_nv, 'V')} but reads "
+                    f"the supply is set to {format_quantity(guard.vin_nv, 'V')} but reads "
                     f"{about(volts.value, 'V')}. Check that its output is on, that no protection "
                     "has tripped, and that nothing else feeds VIN."
                 )
             clock.sleep_until(clock.now_ns() + POLL_NS)
         return volts
 
-    def _worth_guarding(self, supply: Supply, role: str, reading: Reading | Move) -> bool:
-        """The input current shows a limit by itself. Other readings do not, so time decides."""
-        if role == INPUT and isinstance(reading, Reading):
-            return reading.value >= self.file.current_limit_na * 9 // 10
-        if role == INPUT:
-            return reading is Move.OVERLOAD
-        return not supply.by_hand and self.board.clock.now_ns() >= self._guard_due_ns
-
-    def _guard(self, supply: Supply) -> None:
-        """Pins first: with the supply off, a high pin would feed the chip."""
-        self._guard_due_ns = self.board.clock.now_ns() + GUARD_EVERY_NS
-        if not supply.is_on():
-            pins = self._hold_low("its supply has gone off.")
-            self._give_up(
-                InstrumentError(
-                    f"the supply's output has gone off. {pins} {_UNPLUG} Then look for a "
-                    "protection that has tripped."
-                ),
-                on=False,
-            )
-        if self._stays_in_limit(supply):
-            pins = self._hold_low("the supply stayed in current limit, and was switched off.")
-            on, self.over_current = self._cut(supply, pins)
-            self._give_up(OverCurrentError(self.over_current), on)
-
-    def _stays_in_limit(self, supply: Supply) -> bool:
-        limited = supply.in_current_limit()
-        if limited and not supply.by_hand:
-            clock = self.board.clock
-            clock.sleep_until(clock.now_ns() + INRUSH_NS)
-            return supply.in_current_limit()
-        return limited
-
-    def _hold_low(self, reason: str) -> str:
-        """Returns how that went."""
-        try:
-            self.board.shut_down(reason)
-        except DeviceError as error:
-            return f"THE ADAPTER'S PINS COULD NOT BE SET LOW ({error})."
-        return "The adapter's pins are low."
-
-    def _cut(self, supply: Supply, pins: str) -> tuple[bool, str]:
-        """Switch off for an over-current. Returns whether it may still be on, and the message."""
-        try:
-            supply.switch(False)
-            on, done = False, f"The supply is off. {supply.shared_switch}".rstrip()
-        except InstrumentError as error:
-            on, done = True, f"THE SUPPLY MAY STILL BE ON, SO SWITCH IT OFF NOW: {error}"
-        limit = format_quantity(self.file.current_limit_na, "A")
-        return on, (
-            f"OVER-CURRENT: THE BOARD DRAWS THE SUPPLY'S WHOLE LIMIT OF {limit}. {pins} {done} "
-            f"{_UNPLUG} Then look for a short from VIN or OUT to ground, swapped supply leads, or "
-            "too low a current_limit."
-        )
-
-    def _give_up(self, error: InstrumentError, on: bool) -> NoReturn:
-        self._powered = False  # nothing is to be restored on leaving
-        with suppress(DeviceError, OSError):  # a closed pipe must not hide this
-            self._tell(on, str(error))
-        raise error
-
-    def _tell(self, on: bool, message: str) -> None:
-        fields = {"on": on, "vin_v": self.vin_nv / ONE, "simulated": self.simulated}
-        self.board.note("supply", **fields, message=message)
-
-    def _leave(self, supply: Supply) -> str:
+    def _leave(self, supply: Supply, guard: SupplyGuard) -> str:
         usual = format_quantity(self.usual_vin_nv, "V")
         name = "The simulated supply" if self.simulated else "The supply"
         why = "Unplug the adapter before you switch it off: its pins float high."
-        if supply.by_hand:  # nobody may be left to answer a question
-            moved = self.vin_nv != self.usual_vin_nv
-            return f"{'Set the supply back to' if moved else 'Leave the supply at'} {usual}. {why}"
-        last = format_quantity(self.vin_nv, "V")
-        try:
-            if self._stays_in_limit(supply):
-                raise OverCurrentError(self._cut(supply, "The adapter is released.")[1])
-            if self.vin_nv != self.usual_vin_nv:
-                supply.set_voltage(self.usual_vin_nv)
-            if not supply.is_on():
-                return f"{name} is off. {_UNPLUG}"
-        except OverCurrentError:
-            raise
-        except InstrumentError as error:
-            instead = f", and not {usual}" if last != usual else ""
-            message = f"{name} may still be at {last}{instead}: {error} {why}"
-            raise InstrumentError(message) from None
-        left = f"{name} is left on at {usual}."
+        with guard.turn(closing=True):
+            guard.holding = False
+            if guard.fault:
+                if not supply.by_hand:
+                    with suppress(InstrumentError):
+                        guard.inspect()  # it may have been switched on again, and too high
+                if not guard.fault_raised:
+                    raise guard.fault
+                return ""
+            if not self._powered:
+                return ""
+            moved = guard.vin_nv != self.usual_vin_nv
+            if supply.by_hand:  # nobody may be left to answer a question
+                to_do = "Set the supply back to" if moved else "Leave the supply at"
+                return f"{to_do} {usual}. {why}"
+            try:
+                volts = self._put_back(supply, guard)
+            except SupplyError:
+                raise
+            except InstrumentError as error:
+                last = format_quantity(guard.vin_nv, "V") + (f", and not {usual}" if moved else "")
+                raise InstrumentError(f"{name} may still be at {last}: {error} {why}") from None
+        if volts is None:
+            return f"{name} is off. {UNPLUG}"
+        left = f"{name} is left on at {about(volts.value, 'V')}."
         return left if self.simulated else f"{left} {why}"
+
+    def _put_back(self, supply: Supply, guard: SupplyGuard) -> Reading | None:
+        """Returns what it then reads, or None if it is off."""
+        state, clock = guard.inspect(), self.board.clock
+        if state.setpoints.limit_na > guard.full_limit_na:
+            supply.set_current_limit(self.file.current_limit_na)
+        if abs(state.setpoints.voltage_nv - self.usual_vin_nv) <= supply.step_nv // 2:
+            return state.volts
+        supply.set_voltage(self.usual_vin_nv)
+        deadline_ns = clock.now_ns() + LEAVING_TIMEOUT_NS
+        while volts := supply.volts() if state.on else None:
+            if abs(volts.value - self.usual_vin_nv) <= NEAR_NV or clock.now_ns() > deadline_ns:
+                break
+            clock.sleep_until(clock.now_ns() + POLL_NS)
+        return volts

@@ -10,6 +10,7 @@ from benchctl.board.shutdown import close_benches, leave_exit_to_guard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
+from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError, Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
@@ -44,17 +45,17 @@ def open_bench(
     roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo"))]
     if chip.supply and chip.supply.pump:
         roles.append(VOUT)
-    supply, meters = None, {}
+    supply, meters, dialogue = None, {}, Dialogue(person)
     with ExitStack() as opened:
         if file.supply:
-            supply = open_supply(file.supply, person, model)
+            supply = open_supply(file.supply, dialogue, model)
             opened.callback(supply.close)
         for role in roles:
             if role in file.meters:
-                meters[role] = open_meter(role, file.meters[role], person, model)
+                meters[role] = open_meter(role, file.meters[role], dialogue, model)
                 opened.callback(meters[role].close)
         opened.pop_all()
-    return OpenBench(file, chip, vin_nv, supply, meters, person, model)
+    return OpenBench(file, chip, vin_nv, supply, meters, dialogue, model)
 
 
 @contextmanager
@@ -75,19 +76,21 @@ def leaving(bench: OpenBench, say: Callable[[str], None]) -> Iterator[OpenBench]
             raise InstrumentError(ended_by + "\n".join(failures))
 
 
-def open_supply(address: Address, person: Person, model: SimulatedBoard | None = None) -> Supply:
+def open_supply(
+    address: Address, dialogue: Dialogue, model: SimulatedBoard | None = None
+) -> Supply:
     if model and address.resource == SIMULATED:
         return SimulatedSupply(model)
     if address.resource == MANUAL:
-        return ManualSupply(person)
+        return ManualSupply(dialogue)
     return open_visa_supply(address)
 
 
 def open_meter(
-    role: str, address: Address, person: Person, model: SimulatedBoard | None = None
+    role: str, address: Address, dialogue: Dialogue, model: SimulatedBoard | None = None
 ) -> Meter:
     if model and address.resource == SIMULATED:
         return SimulatedMeter(model, role)
     if address.resource == MANUAL:
-        return ManualMeter(role, person)
+        return ManualMeter(role, dialogue)
     return open_visa_meter(role, address)

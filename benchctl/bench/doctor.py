@@ -7,8 +7,10 @@ from benchctl.base.errors import BenchctlError
 from benchctl.base.finding import Finding
 from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.connecting import open_meter, open_supply
+from benchctl.bench.supplystate import read_state
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.console import ConsolePerson
+from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.roles import SUPPLY
 
 
@@ -27,9 +29,12 @@ def examine_bench(file: BenchFile) -> Iterator[Finding]:
 
 
 def _describe(role: str, address: Address) -> str:
+    dialogue = Dialogue(ConsolePerson())
     if role != SUPPLY:
-        with closing(open_meter(role, address, ConsolePerson())) as meter:
+        with closing(open_meter(role, address, dialogue)) as meter:
             return meter.name
-    with closing(open_supply(address, ConsolePerson())) as supply:
-        state = f"{supply.name}, channel {address.channel} is {'on' if supply.is_on() else 'off'}"
-        return f"{state}. {supply.shared_switch}" if supply.shared_switch else state
+    with closing(open_supply(address, dialogue)) as supply:
+        state = read_state(supply)
+        found = f"{supply.name}, channel {address.channel} is "
+        found += f"on: it {state.text()}" if state.on else "off"
+        return f"{found}. {supply.shared_switch}" if supply.shared_switch else found

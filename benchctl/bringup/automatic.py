@@ -1,21 +1,26 @@
 """A bring-up from the bench's instruments, with nobody watching."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import takewhile
+from typing import NamedTuple
 
-from benchctl.base.errors import DeviceError, InputError, InterruptError, WireError
+from benchctl.base.errors import DeviceError, InputError, WireError
 from benchctl.base.quantities import MILLI, about, format_quantity
-from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.bringup import hints
 from benchctl.bringup.checks import judge_ldo
 from benchctl.bringup.record import BringUpRecord, Check
-from benchctl.bringup.steps import choose_step, window
+from benchctl.bringup.steps import LevelStep, choose_step, window
 from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
+from benchctl.measure.station import BackError, Station, walk
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 
@@ -40,6 +45,22 @@ def check_can_run(file: BenchFile) -> None:
         )
 
 
+class _Turn(NamedTuple):
+    """One reading of the check, which sets up all that it needs, so that a person can go back."""
+
+    take: Callable[[], None]
+    role: str = ""  # of its meter
+
+
+class _Dim(NamedTuple):
+    """The first half of a current step."""
+
+    step: LevelStep
+    level: Control
+    codes: Codes  # of everything that the second half must find the same
+    reading: Reading
+
+
 class AutomaticBringUp:
     """`record` holds what was found so far, however `run` ends."""
 
@@ -52,7 +73,8 @@ class AutomaticBringUp:
         fitted: int | None = None,
     ) -> None:
         self.board, self.bench, self.chip = board.task(), bench, board.chip
-        self._profile = profile
+        bench.attach(board)
+        self._station, self._profile = Station(self.board, bench), profile
         self.may_raise_ldos = True
         fitted = board.limits.leds if fitted is None else fitted
         self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
@@ -67,25 +89,59 @@ class AutomaticBringUp:
         self._role, self._ammeter = min(roles, key=lambda pair: pair[1].by_hand)
         self._resolution_na = 0
         self._output = SUPPLY  # being checked
+        self._dims: dict[str, _Dim] = {}  # by output
+        self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
+        self._told: dict[str, Check] = {}
+        self._asked: set[_Turn] = set()
+        self._readings = 0
 
     def run(self, power_up: Callable[[], None]) -> None:
         """Blocks. The caller turns the outputs off afterwards, however this ends."""
         try:
-            power_up()
-            self._check_supply()
-            if self._reset():
-                self._check_idle()
-                self._check_leds()
-                self._check_ldos()
-                self._finish()
+            with self._station.in_use():
+                power_up()
+                self._check_supply()
+                if self._reset():
+                    walk(self._turns(), self._take, is_typed=self._asked.__contains__)
+                    self._finish()
         except OverCurrentError as error:
             limit = f"under {format_quantity(self.bench.file.current_limit_na, 'A')}"
             seen = "the supply went into current limit"
             self._add(Check(self._output, "on", seen, "fail", None, limit, str(error)))
+        except (SupplyError, MovedError) as error:
+            if self.record.checks:  # the bench is at fault, and so the board has not failed
+                vin = format_quantity(self.bench.vin_nv, "V")
+                self.record.add(Check(SUPPLY, vin, "it did not hold", "skipped", hint=str(error)))
+            raise
+
+    def _turns(self) -> list[_Turn]:
+        turns = [_Turn(self._check_idle, self._role)]
+        dims = [(_led_name(self.chip, n), partial(self._dim_led, n)) for n in numbers(self._fitted)]
+        dims += [(b.name, partial(self._dim_bank, b)) for b in self.chip.currents if not b.led]
+        for output, dim in dims:
+            turns += [_Turn(dim, self._role), _Turn(partial(self._raise, output), self._role)]
+        turns.append(_Turn(self._tell_steps))
+        given = [self.chip.controls[name] for name in self._given_ldos()]
+        ldos = dict.fromkeys((*given, *self.chip.of_kind("ldo")))
+        return turns + [_Turn(partial(self._check_ldo, ldo), ldo.name) for ldo in ldos]
+
+    def _take(self, turn: _Turn) -> None:
+        before = self._readings
+        try:
+            turn.take()
+        except BackError:
+            self.board.reset()
+            raise
+        if self._readings > before and self._station.by_hand(turn.role):
+            self._asked.add(turn)
+        else:
+            self._asked.discard(turn)
 
     def _add(self, check: Check) -> None:
         self.record.add(check)
-        self.on_check(check)
+        if self._told.get(check.output) != check:
+            self._told[check.output] = check
+            self.on_check(check)
 
     def _finish(self) -> None:
         """An LDO may be left out on purpose. An LED that went unjudged was not."""
@@ -98,24 +154,23 @@ class AutomaticBringUp:
         if self.bench.supply is None:
             self._add(Check(SUPPLY, vin, "the bench has no supply", "skipped"))
         else:
-            self._add(Check(SUPPLY, vin, "on, and not in current limit", "pass"))
+            seen = ("on, and not in current limit", self.bench.protection)
+            self._add(Check(SUPPLY, vin, "; ".join(filter(None, seen)), "pass"))
 
     def _reset(self) -> bool:
         self._output = BUS
         try:
             self.board.reset()
         except WireError as error:
+            self._station.look()  # a chip with no supply cannot answer
             self._add(Check(BUS, "reset", "the wire failed", "fail", hint=str(error)))
             self.board.shut_down("its bus has failed.")  # writing off would only fail too
             return False
         return True
 
     def _read(self, role: str, question: str) -> Reading | None:
-        self.bench.settle(self.board, role)
-        reading = self.bench.read(role, question)
-        if reading is Move.STOP:
-            raise InterruptError("stopped at a question.")
-        self.board.check()  # the outputs were still as set when it was read
+        reading = self._station.read(role, question)
+        self._readings += 1
         if reading is Move.OVERLOAD:
             raise DeviceError(f"the {role} meter is overloaded. Check its range, leads and fuse.")
         return reading if isinstance(reading, Reading) else None
@@ -139,62 +194,83 @@ class AutomaticBringUp:
             hint = hints.high_idle(self.chip)
             self._add(Check(IDLE, "off", f"draws {measured}", "fail", measured, expected, hint))
 
-    def _check_leds(self) -> None:
-        """The LEDs are told only once it is known whether the bus is to blame."""
-        defaults, checks = ChipState.after_reset(self.chip), {}
-        for led in numbers(self._fitted):
-            level = defaults.bank_of(led) or self.chip.currents[0]
-            checks[led] = self._step(_led_name(self.chip, led), level, 1 << led - 1, {})
-            if checks[led].verdict == "fail":
-                own = hints.open_led(self.chip, led)
-                dark = checks[led].seen == NO_STEP
-                hint = checks[led].hint or (own if dark else hints.wrong_current(self.chip, led))
-                checks[led] = checks[led]._replace(hint=hint)
-            self.record.add(checks[led])
-        sound = sum(1 << led - 1 for led, check in checks.items() if check.verdict != "fail")
-        banks = self._check_banks(sound)
-        bus = self._judge_bus([*checks.values(), *banks])
-        self._add(bus)
-        for check in (*checks.values(), *banks):
-            if bus.verdict == "fail":
-                check = check._replace(verdict="skipped", hint=None)
-            self._add(check)
+    def _dim_led(self, led: int) -> None:
+        level = ChipState.after_reset(self.chip).bank_of(led) or self.chip.currents[0]
+        self._dim(_led_name(self.chip, led), level, 1 << led - 1, {})
 
-    def _check_banks(self, sound: int) -> list[Check]:
+    def _dim_bank(self, bank: Control) -> None:
         """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
-        chip, checks = self.chip, []
-        defaults = ChipState.after_reset(chip)
+        chip, defaults = self.chip, ChipState.after_reset(self.chip)
+        leds = {led: self._steps[_led_name(chip, led)] for led in numbers(self._fitted)}
+        sound = sum(1 << led - 1 for led, check in leds.items() if check.verdict != "fail")
         groupings = [{chip.banks.name: code} for code in chip.banks.choices] if chip.banks else [{}]
-        for bank in chip.currents:
-            members = [defaults.with_codes(g).members(bank) & sound for g in groupings]
-            usable = [pair for pair in zip(members, groupings, strict=True) if pair[0]]
-            if usable and not bank.led:
-                leds, grouping = min(usable, key=lambda pair: pair[0].bit_count())
-                check = self._step(bank.name, bank, leds, grouping, also_lit=sound)
-                if check.verdict == "fail" and not check.hint:
-                    check = check._replace(hint=hints.dead_bank(chip, bank))
-                checks.append(check)
-                self.record.add(check)
-        return checks
+        members = [defaults.with_codes(g).members(bank) & sound for g in groupings]
+        self._dims.pop(bank.name, None)
+        if usable := [pair for pair in zip(members, groupings, strict=True) if pair[0]]:
+            fewest, grouping = min(usable, key=lambda pair: pair[0].bit_count())
+            self._dim(bank.name, bank, fewest, grouping, also_lit=sound)
 
-    def _step(
-        self, output: str, level: Control, leds: int, codes: Codes, also_lit: int = 0
-    ) -> Check:
+    def _dim(self, output: str, level: Control, leds: int, codes: Codes, also_lit: int = 0) -> None:
         self._output, board, enable = output, self.board, self.chip.enable.name
+        self._dims.pop(output, None)
         state, supply_na = board.known.with_codes(codes), self.bench.file.current_limit_na
         step = choose_step(
             state, level, leds.bit_count(), board.limits, self._resolution_na, supply_na
         )
         if step is None:
-            return Check(output, "off", "the limits leave no step to measure", "skipped")
-        setting = format_quantity(step.high_na, "A")
+            self._keep(Check(output, "off", "the limits leave no step to measure", "skipped"))
+            return
         board.change({**codes, level.name: step.low_code, enable: leds | also_lit})
-        before = self._current(f"{output} is dim")
-        board.change({level.name: step.high_code})
-        after = before and self._current(f"{output} is at {setting}")
-        board.change({enable: 0, level.name: level.choices[0]})
-        if not (before and after):
-            return Check(output, setting, "not read", "skipped")
+        if reading := self._current(f"{output} is dim"):
+            self._dims[output] = _Dim(step, level, board.known.codes(), reading)
+        else:
+            self._darken(level)
+            self._keep(Check(output, format_quantity(step.high_na, "A"), "not read", "skipped"))
+
+    def _raise(self, output: str) -> None:
+        """The second half of a current step, if the first was read."""
+        if (dim := self._dims.get(output)) is None:
+            return
+        self._output, setting = output, format_quantity(dim.step.high_na, "A")
+        present = self.board.known.codes()
+        undone = {name: code for name, code in dim.codes.items() if code != present[name]}
+        self.board.change({**undone, dim.level.name: dim.step.high_code})
+        after = self._current(f"{output} is at {setting}")
+        self._darken(dim.level)
+        if after is None:
+            self._keep(Check(output, setting, "not read", "skipped"))
+        else:
+            self._keep(self._with_hint(self._judge_step(output, dim.step, dim.reading, after)))
+
+    def _darken(self, level: Control) -> None:
+        self.board.change({self.chip.enable.name: 0, level.name: level.choices[0]})
+
+    def _keep(self, check: Check) -> None:
+        """It is told only once it is known whether the bus is to blame."""
+        self._steps[check.output] = check
+        self.record.add(check)
+
+    def _with_hint(self, check: Check) -> Check:
+        if check.verdict != "fail" or check.hint:
+            return check
+        chip = self.chip
+        if check.output in chip.controls:
+            return check._replace(hint=hints.dead_bank(chip, chip.controls[check.output]))
+        led = int(check.output.removeprefix(chip.led_prefix))
+        hint = hints.open_led if check.seen == NO_STEP else hints.wrong_current
+        return check._replace(hint=hint(chip, led))
+
+    def _tell_steps(self) -> None:
+        checks = list(self._steps.values())
+        bus = self._judge_bus(checks)
+        self._add(bus)
+        for check in checks:
+            if bus.verdict == "fail":
+                check = check._replace(verdict="skipped", hint=None)
+            self._add(check)
+
+    def _judge_step(self, output: str, step: LevelStep, before: Reading, after: Reading) -> Check:
+        setting = format_quantity(step.high_na, "A")
         resolution_na = max(before.resolution, after.resolution)
         passing = window(self.chip, step, resolution_na, self._role == INPUT)
         rise_na = after.value - before.value
@@ -240,28 +316,30 @@ class AutomaticBringUp:
             if ldo.kind == "ldo" and ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0
         }
 
-    def _check_ldos(self) -> None:
-        """In the profile's order, each staying on, since a board may need its rails in order."""
-        chip, codes = self.chip, self._given_ldos()
-        given = [chip.controls[name] for name in codes]
-        blocked = any(check.output == BUS for check in self.record.failures)
-        for ldo in dict.fromkeys((*given, *chip.of_kind("ldo"))):
-            nominal_nv = ldo.values[codes[ldo.name]] if ldo in given else None
-            if not nominal_nv:
-                self._add(Check(ldo.label, "off", "the profile gives it no voltage", "skipped"))
-            elif ldo.name not in self.bench.meters:
-                self._add(Check(ldo.label, "off", "it has no voltmeter", "skipped"))
-            elif not self.may_raise_ldos:
-                self._add(Check(ldo.label, "off", "its voltage was not confirmed", "skipped"))
-            elif blocked:  # a garbled frame could put any voltage on it
-                self._add(Check(ldo.label, "off", "not raised, since the bus failed", "skipped"))
-            else:
-                self._add(self._try_ldo(ldo, codes[ldo.name], nominal_nv))
+    def _check_ldo(self, ldo: Control) -> None:
+        code = self._given_ldos().get(ldo.name)
+        nominal_nv = None if code is None else ldo.values[code]
+        if code is None or not nominal_nv:
+            self._add(Check(ldo.label, "off", "the profile gives it no voltage", "skipped"))
+        elif ldo.name not in self.bench.meters:
+            self._add(Check(ldo.label, "off", "it has no voltmeter", "skipped"))
+        elif not self.may_raise_ldos:
+            self._add(Check(ldo.label, "off", "its voltage was not confirmed", "skipped"))
+        elif self._told[BUS].verdict == "fail":  # a garbled frame could put any voltage on it
+            self._add(Check(ldo.label, "off", "not raised, since the bus failed", "skipped"))
+        else:
+            self._add(self._try_ldo(ldo, code, nominal_nv))
 
     def _try_ldo(self, ldo: Control, code: int, nominal_nv: int) -> Check:
         self._output, volts = ldo.label, format_quantity(nominal_nv, "V")
         if self.chip.supply and nominal_nv + self.chip.supply.dropout_nv > self.bench.vin_nv:
             return Check(ldo.label, "off", f"VIN is too low for {volts}", "skipped")
+        # In the profile's order, each staying on, since a board may need its rails in order.
+        given = self._given_ldos().items()
+        for name, earlier in takewhile(lambda pair: pair[0] != ldo.name, given):
+            check = self._told[self.chip.controls[name].label]
+            if check.verdict != "fail" and check.setting != "off":
+                self.board.change({name: earlier})
         self.board.change({ldo.name: code})
         reading = self._read(ldo.name, f"{ldo.label} is set to {volts}. What does it read, in V?")
         if reading is None:

@@ -3,17 +3,16 @@
 from contextlib import suppress
 
 from benchctl.base.clock import MS
-from benchctl.base.errors import BenchctlError, InterruptError
+from benchctl.base.errors import BenchctlError
 from benchctl.base.quantities import MILLI, about, format_quantity
-from benchctl.base.text import fold
-from benchctl.bench.bench import OpenBench, most_leds_na
-from benchctl.board.board import OpenBoard
+from benchctl.bench.bench import most_leds_na
 from benchctl.characterise.ldos import DROP_NV
 from benchctl.characterise.means import Means, instrument_text
 from benchctl.characterise.probes import Probe, doubt
 from benchctl.characterise.resistors import Resistor
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS, unit_of
+from benchctl.measure.station import Station
 
 STANDBY_NS = 20 * MS  # the datasheets' sleep and shutdown begin after 10 ms
 LOAD_DOUBT, OWN_DRAW_NA = 0.25, 2 * MILLI
@@ -25,15 +24,10 @@ class NotReadError(Exception):
     """The probe has no reading, and the run goes on. The message says why."""
 
 
-class BackError(Exception):
-    """A person wants the last reading again."""
-
-
 class Prober:
-    """A person who stops it raises InterruptError."""
-
-    def __init__(self, task: OpenBoard, bench: OpenBench, means: Means) -> None:
-        self._task, self._bench, self._means = task, bench, means
+    def __init__(self, station: Station, means: Means) -> None:
+        self._station, self._task, self._bench = station, station.board, station.bench
+        self._means = means
         self._fine_range_na: int | None = None  # of the input meter
         self._hand_role = ""  # where a person last read a meter
         self._loads: dict[str, Resistor] = {}
@@ -48,7 +42,8 @@ class Prober:
             ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
             bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
         self._fit(probe)
-        self._set_vin(probe.vin_nv)
+        if bench.supply:
+            self._station.set_vin(probe.vin_nv)
         if probe.action == "shutdown":
             self._shut_down()
         elif probe.settings:
@@ -75,13 +70,13 @@ class Prober:
             self._fine_range_na = fine_range_na
             bench.prepare(INPUT, most_na)
             if bench.meters[INPUT].by_hand:
-                self._have_done(
+                self._station.have_done(
                     f"Set the input ammeter to a range that holds {about(most_na, 'A')}"
                 )
         if role in bench.meters and bench.meters[role].by_hand and role != self._hand_role:
             self._shut_down()
             closed = ", and close any lead that a meter has left" if self._hand_role else ""
-            self._have_done(f"Connect {instrument_text(role)}{closed}")
+            self._station.have_done(f"Connect {instrument_text(role)}{closed}")
             self._hand_role = role
         if self._task.held_low:
             self._task.wake()
@@ -107,24 +102,6 @@ class Prober:
             self._task.reset()  # turns off a chip whose EN is not wired
             self._task.shut_down("it is being measured in shutdown, or a lead is being moved.")
 
-    def _set_vin(self, vin_nv: int) -> Reading | None:
-        bench = self._bench
-        moves = bench.supply and bench.on_grid(vin_nv) != bench.vin_nv
-        return bench.set_vin(vin_nv) if moves else None
-
-    def _have_done(self, request: str, may_skip: bool = False) -> bool:
-        choices = "s skips, q stops" if may_skip else "q stops"
-        question, problem = f"{request}, then press Enter ({choices}).", ""
-        while (answer := self._bench.person.ask(question, problem)) is not None:
-            if fold(answer) in ("", "y", "yes", "ok"):
-                return True
-            if may_skip and fold(answer) in ("s", "skip", "n", "no"):
-                return False
-            if fold(answer) in ("q", "quit", "stop"):
-                break
-            problem = "Press Enter alone once it is done."
-        raise InterruptError("stopped at a question.")
-
     def _fit(self, probe: Probe) -> None:
         """With the LDO off."""
         ldo, resistor = probe.role, probe.resistor
@@ -134,7 +111,9 @@ class Prober:
             self._bench.simulated_board.set_load(ldo, resistor.ohm)
         elif resistor.watts:
             request = f"Connect {resistor.text()} from {ldo.upper()} to ground, as its only load"
-            if (ldo, resistor) in self._declined or not self._have_done(request, may_skip=True):
+            if (ldo, resistor) in self._declined or not self._station.have_done(
+                request, may_skip=True
+            ):
                 self._declined.add((ldo, resistor))
                 raise NotReadError(f"{resistor.value} was not connected")
         self._loads[ldo] = resistor
@@ -144,14 +123,7 @@ class Prober:
         unit = "V" if unit_of(probe.role) == "V" else "mA"
         if probe.fine_range_na:
             unit += " (or as in 90.0 uA)"
-        self._bench.settle(self._task, probe.role)
-        reading = self._bench.read(probe.role, f"{place}: {probe.role}, in {unit}?")
-        if reading is Move.STOP:
-            raise InterruptError("stopped at a question.")
-        self._task.check()  # a reading counts only if the chip and its supply were still on
-        self._bench.guard()
-        if reading is Move.BACK:
-            raise BackError
+        reading = self._station.read(probe.role, f"{place}: {probe.role}, in {unit}?")
         if reading is Move.SKIP:
             raise NotReadError("a reading was skipped")
         return reading if isinstance(reading, Reading) else None
@@ -161,8 +133,7 @@ class Prober:
         ammeter = self._bench.instrument(INPUT)
         if ammeter is None or ammeter.by_hand:
             return
-        self._bench.settle(self._task, INPUT)
-        drawn, wanted_na = self._bench.read(INPUT), resistor.current_na(abs(volts.value))
+        drawn, wanted_na = self._station.read(INPUT), resistor.current_na(abs(volts.value))
         if not isinstance(drawn, Reading):
             raise NotReadError("the input meter was overloaded")
         if abs(drawn.value - wanted_na) > LOAD_DOUBT * wanted_na + OWN_DRAW_NA + doubt(drawn):
@@ -180,7 +151,7 @@ class Prober:
         for _ in range(DROPOUT_TRIES):
             if not lowest_nv <= vin_nv <= probe.vin_nv:
                 break
-            supply = bench.set_vin(vin_nv) or Reading(bench.vin_nv, bench.supply.step_nv)
+            supply = self._station.set_vin(vin_nv) or Reading(bench.vin_nv, bench.supply.step_nv)
             at = f"{place} At VIN {format_quantity(bench.vin_nv, 'V')}"
             if (ldo := self._read(probe, at)) is None:
                 break

@@ -1,11 +1,11 @@
 """Carrying a plan out. Each row is worked out anew from the stored readings as they come."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from benchctl.base.errors import InterruptError
+from benchctl.base.errors import StoppedError
 from benchctl.base.quantities import format_quantity
 from benchctl.bench.bench import OpenBench, most_leds_na
 from benchctl.board.board import OpenBoard
@@ -25,9 +25,10 @@ from benchctl.characterise.folder import (
     start_afresh,
 )
 from benchctl.characterise.plan import CURVE, Item, Plan, wrong_temperature
-from benchctl.characterise.prober import BackError, NotReadError, Prober
+from benchctl.characterise.prober import NotReadError, Prober
 from benchctl.characterise.probes import Method, Outcome, Probe
 from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.measure.station import Station, walk
 from benchctl.sweeps.datasheet.file import ROWS_FILE
 from benchctl.sweeps.datasheet.result import RowResult
 from benchctl.sweeps.points import SIMULATED_METER
@@ -78,22 +79,21 @@ class Characterisation:
 
     def run(self, board: OpenBoard) -> None:
         """Blocks. The bench is powered up first, and the caller turns off however this ends."""
-        task = board.task()
         if not self._resume:
             start_afresh(self.folder)
             self._open_files()
         for file in (self._rows, self._readings):
             file.on_warning = lambda text: board.note("warning", message=text)
         self._update(announce=False)
-        prober, probes = Prober(task, self.bench, self.plan.means), self.plan.probes
+        station = Station(board.task(), self.bench)
+        prober, probes = Prober(station, self.plan.means), self.plan.probes
         try:
-            self._take(prober, [probe for probe in probes if probe.role == LEDS])
-            self._sweep_codes(task, prober)
-            for curve in self.plan.curves:
-                self._sweep_vin(task, prober, curve)
-            self._take(prober, [probe for probe in probes if probe.role != LEDS])
-        except InterruptError:
-            task.raise_if_cancelled()  # else a person has stopped it, and what there is stands
+            with suppress(StoppedError), station.in_use():  # what there is by then stands
+                self._take(prober, [probe for probe in probes if probe.role == LEDS])
+                self._sweep_codes(station.board, prober)
+                for curve in self.plan.curves:
+                    self._sweep_vin(station, prober, curve)
+                self._take(prober, [probe for probe in probes if probe.role != LEDS])
         finally:
             self.to_do = prober.finish()
             self._update(announce=False)
@@ -123,28 +123,24 @@ class Characterisation:
             self._codes = setup, setup.open_results(means.simulated_chip, resume=path.exists())
 
     def _take(self, prober: Prober, probes: list[Probe]) -> None:
-        index = 0
-        while index < len(probes):
-            probe = probes[index]
-            index += 1
-            if probe in self._readings.readings:
-                continue
+        readings = self._readings
+
+        def take(probe: Probe) -> None:
+            if probe in readings.readings or probe in self._unread:  # a person came back to it
+                readings.drop(probe)
+                self._unread.pop(probe, None)
+                self._update()
             place = f"[{self.plan.probes.index(probe) + 1}/{len(self.plan.probes)}]"
             self.on_progress(f"reading {place} {probe.role}")
             try:
                 self._refuse_blind_ldo(probe)
-                self._readings.put(probe, prober.take(probe, place))
+                readings.put(probe, prober.take(probe, place))
             except NotReadError as error:
                 self._unread[probe] = str(error)
-            except BackError:
-                by_hand = self.plan.means.by_hand
-                typed = [
-                    i for i, earlier in enumerate(probes[: index - 1]) if by_hand(earlier.role)
-                ]
-                index = typed[-1] if typed else index - 1
-                self._readings.drop(probes[index])
-                self._unread.pop(probes[index], None)
             self._update()
+
+        by_hand = self.plan.means.by_hand
+        walk(probes, take, lambda probe: probe in readings.readings, lambda p: by_hand(p.role))
 
     def _refuse_blind_ldo(self, probe: Probe) -> None:
         """A garbled frame could put any voltage on it."""
@@ -171,7 +167,7 @@ class Characterisation:
             opening,
             self.plan.means.simulated_chip,
             results,
-            person=self.bench.person,
+            person=self.bench.dialogue.person,
             question=lambda _: "",
             on_start=lambda _: None,
             on_point=lambda _: self.on_progress(f"{CODES_FILE} [{len(results.points)}/{total}]"),
@@ -179,7 +175,7 @@ class Characterisation:
         )
         self._update()
 
-    def _sweep_vin(self, task: OpenBoard, prober: Prober, curve: PlannedCurve) -> None:
+    def _sweep_vin(self, station: Station, prober: Prober, curve: PlannedCurve) -> None:
         results, total = self._curves[curve.file], curve.plan.span.point_count
         if results.run.complete:
             return
@@ -187,14 +183,13 @@ class Characterisation:
         self.bench.prepare(LEDS, most_leds_na(self.bench.chip))  # it was left on one LED's range
         with self._curve_meters():
             run = run_vin_sweep(
-                task,
-                self.bench,
+                station,
                 curve.plan,
                 results,
                 lambda _: self.on_progress(f"{curve.file} [{len(results.run.readings)}/{total}]"),
             )
         if not run.complete:
-            raise InterruptError("stopped at a question.")
+            raise StoppedError
         self._update()
 
     @contextmanager

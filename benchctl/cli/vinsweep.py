@@ -12,6 +12,7 @@ from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments
 from benchctl.cli.output import Printer
 from benchctl.instruments.manual import HELP
+from benchctl.measure.station import Station
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.setup import SweepRequest
 from benchctl.sweeps.vin.model import VinReading, VinRun
@@ -55,9 +56,8 @@ def sweep_vin(
                     _introduce(printer, bench, run)
                     if not arguments.json:
                         printer.text(_row(table.heads()))
-                    run_vin_sweep(
-                        board.task(), bench, plan, results, show, note=plain(request.note)
-                    )
+                    with Station(board.task(), bench).in_use() as station:
+                        run_vin_sweep(station, plan, results, show, note=plain(request.note))
         except DeviceError as error:
             if not (results.path and run.readings):
                 raise

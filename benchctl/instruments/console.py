@@ -1,24 +1,49 @@
 """The person at a command line. Questions go to standard error, which leaves the output clean."""
 
+import os
+import select
 import sys
 
 from benchctl.base.text import decode, fold, plain_lines
+from benchctl.instruments.instrument import Check
 
 MAX_ANSWER_BYTES = 1000
+CHECK_EVERY_S = 0.1
+
+
+def _read_line(check: Check) -> bytes:
+    """Empty at the end of the input."""
+    try:
+        descriptor = sys.stdin.fileno()
+        select.select([descriptor], [], [], 0)
+    except (OSError, ValueError, AttributeError):  # Windows, or an input that is not a file
+        return sys.stdin.buffer.readline(MAX_ANSWER_BYTES)
+    line = b""
+    while not line.endswith(b"\n") and len(line) < MAX_ANSWER_BYTES:
+        if not select.select([descriptor], [], [], CHECK_EVERY_S)[0]:
+            check()
+        elif byte := os.read(descriptor, 1):  # a buffer would hide the next line from `select`
+            line += byte
+        else:
+            break
+    return line
 
 
 class ConsolePerson:
-    def ask(self, question: str, problem: str) -> str | None:
+    def ask(self, question: str, problem: str, check: Check) -> str | None:
         text = f"{problem}\n{question}" if problem else question
         print(plain_lines(text), end=" ", file=sys.stderr, flush=True)
-        answer = sys.stdin.buffer.readline(MAX_ANSWER_BYTES)
-        if not answer or not sys.stdin.isatty():  # no Enter was echoed
-            print(file=sys.stderr)
+        answer = b""
+        try:
+            answer = _read_line(check)
+        finally:
+            if not answer or not sys.stdin.isatty():  # no Enter was echoed
+                print(file=sys.stderr)
         return decode(answer).strip() if answer else None
 
-    def confirm(self, question: str) -> bool:
+    def confirm(self, question: str, check: Check) -> bool:
         problem = ""
-        while (answer := self.ask(f"{question} [y/N]", problem)) is not None:
+        while (answer := self.ask(f"{question} [y/N]", problem, check)) is not None:
             if fold(answer) in ("y", "yes", "n", "no", ""):
                 return fold(answer).startswith("y")
             problem = "Answer y or n."

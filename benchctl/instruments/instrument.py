@@ -4,12 +4,14 @@ Values are nano-amps and nano-volts. A fault is an InstrumentError. Any thread m
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import Enum
 from typing import Literal, NamedTuple, Protocol
 
 from benchctl.base.errors import DeviceError
 
 Unit = Literal["A", "V"]
+Check = Callable[[], None]  # raises once a question is no longer worth an answer
 
 
 class InstrumentError(DeviceError):
@@ -39,12 +41,15 @@ class Move(Enum):
 
 
 class Person(Protocol):
-    """Whoever sits at the bench. The command line and the app each have their way to ask."""
+    """Whoever sits at the bench. The command line and the app each have their way to ask.
 
-    def ask(self, question: str, problem: str) -> str | None:
+    While waiting for an answer, both call `check` several times a second.
+    """
+
+    def ask(self, question: str, problem: str, check: Check) -> str | None:
         """`problem` is what was wrong with the last answer. None means stop."""
 
-    def confirm(self, question: str) -> bool:
+    def confirm(self, question: str, check: Check) -> bool:
         """False also if nobody is there."""
 
 

@@ -2,10 +2,11 @@
 
 import re
 
-from benchctl.base.errors import InputError, InterruptError
+from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, format_quantity, parse_quantity, squeeze
 from benchctl.base.text import quote
-from benchctl.instruments.instrument import Meter, Move, Person, Reading, Setpoints, Supply, Unit
+from benchctl.instruments.dialogue import Dialogue
+from benchctl.instruments.instrument import Meter, Move, Reading, Setpoints, Supply, Unit
 
 HELP = "b back, s skip, q stop"
 _WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.SKIP, "skip": Move.SKIP}
@@ -41,10 +42,10 @@ def _last_digit(text: str, unit: str) -> int:
     return digit if isinstance(digit, int) else 1
 
 
-def _ask_reading(person: Person, question: str, unit: str) -> Reading | Move:
+def _ask_reading(dialogue: Dialogue, question: str, unit: str) -> Reading | Move:
     """A reading is as fine as it was typed, so `12.00` says more than `12`."""
     problem = ""
-    while (answer := person.ask(question, problem)) is not None:
+    while (answer := dialogue.ask(question, problem)) is not None:
         try:
             value = parse_reading(answer, unit)
             return value if isinstance(value, Move) else Reading(value, _last_digit(answer, unit))
@@ -57,8 +58,8 @@ class ManualMeter(Meter):
     name = "manual"
     by_hand = True
 
-    def __init__(self, role: str, person: Person) -> None:
-        self._role, self._person = role, person
+    def __init__(self, role: str, dialogue: Dialogue) -> None:
+        self._role, self._dialogue = role, dialogue
         self._unit = "V"
 
     def prepare(self, unit: Unit, most: int) -> None:
@@ -66,7 +67,7 @@ class ManualMeter(Meter):
 
     def read(self, question: str) -> Reading | Move:
         question = question or f"What does the {self._role} meter read, in {self._unit}?"
-        return _ask_reading(self._person, question, self._unit)
+        return _ask_reading(self._dialogue, question, self._unit)
 
 
 class ManualSupply(Supply):
@@ -74,8 +75,8 @@ class ManualSupply(Supply):
     by_hand = True
     step_nv = ONE // 100
 
-    def __init__(self, person: Person) -> None:
-        self._person = person
+    def __init__(self, dialogue: Dialogue) -> None:
+        self._dialogue = dialogue
         self._on = False
         self._voltage_nv = self._limit_na = 0
 
@@ -87,23 +88,27 @@ class ManualSupply(Supply):
         return Setpoints(self._voltage_nv, self._limit_na)
 
     def set_current_limit(self, limit_na: int) -> None:
-        self._limit_na = limit_na  # asked for with the first voltage
+        self._limit_na = limit_na  # asked for on switching on
 
     def set_voltage(self, voltage_nv: int) -> None:
-        self._voltage_nv, setting = voltage_nv, format_quantity(voltage_nv, "V")
-        if not self._on:
-            setting += f" with a limit of {format_quantity(self._limit_na, 'A')}"
-        self._have_done(f"Set the supply to {setting}")
+        self._voltage_nv = voltage_nv
+        if self._on:
+            self._dialogue.have_done(f"Set the supply to {format_quantity(voltage_nv, 'V')}")
 
     def switch(self, on: bool) -> None:
         if on:
-            self._have_done("Switch the supply on")
-        else:  # urgent, so whatever the answer it goes on
-            self._person.ask("OVER-CURRENT. SWITCH THE SUPPLY OFF NOW, then press Enter.", "")
+            vin, limit = (
+                format_quantity(self._voltage_nv, "V"),
+                format_quantity(self._limit_na, "A"),
+            )
+            self._dialogue.have_done(f"Set the supply to {vin} with a limit of {limit}")
+            self._dialogue.have_done("Switch the supply on")
+        else:
+            self._dialogue.urge("OVER-CURRENT. SWITCH THE SUPPLY OFF NOW")
         self._on = on
 
     def in_current_limit(self) -> bool:
-        return self._person.confirm(
+        return self._dialogue.confirm(
             "Is the supply in current limit (CC lit, or the volts sagging)?"
         )
 
@@ -112,10 +117,5 @@ class ManualSupply(Supply):
 
     def amps(self, question: str) -> Reading | Move:
         question = question or "What current does the supply show, in mA?"
-        reading = _ask_reading(self._person, question, "mA")
+        reading = _ask_reading(self._dialogue, question, "mA")
         return reading._replace(offset=10 * MILLI) if isinstance(reading, Reading) else reading
-
-    def _have_done(self, request: str) -> None:
-        answer = self._person.ask(f"{request}, then press Enter.", "")
-        if answer is None or _WORDS.get(squeeze(answer)) is Move.STOP:
-            raise InterruptError("stopped before the supply was set.")

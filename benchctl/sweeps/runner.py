@@ -1,56 +1,49 @@
 """Stepping through a sweep's plan."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
-from benchctl.board.board import OpenBoard
+from benchctl.base.errors import StoppedError
 from benchctl.instruments.instrument import Move
+from benchctl.measure.station import Station, walk
 from benchctl.sweeps.judge import judge
-from benchctl.sweeps.metering import SweepMeter
+from benchctl.sweeps.metering import meter_role
 from benchctl.sweeps.plan import SweepPlan, Target
 from benchctl.sweeps.points import SIMULATED_METER, Point
 from benchctl.sweeps.results import Results
 
 
 class Sweep:
+    """`question` words what a person is asked for a point."""
+
     def __init__(
-        self, board: OpenBoard, plan: SweepPlan, meter: SweepMeter, results: Results
+        self, station: Station, plan: SweepPlan, results: Results, question: Callable[[Target], str]
     ) -> None:
-        self.board, self.plan, self.meter, self.results = board.task(), plan, meter, results
+        self.station, self.board, self.plan, self.results = station, station.board, plan, results
         self.note = ""
         self.on_point: Callable[[Point], None] = lambda _: None
+        self._role, self._question = meter_role(plan), question
+        self._unread = {t.point.key for t in plan.targets if not results.has_reading(t.point)}
 
     def run(self) -> None:
         """Blocks. The caller turns the outputs off afterwards, however this ends."""
         self.board.reset()
         self.board.change(self.plan.base)
-        targets = self.plan.targets
-        unread = {i for i, t in enumerate(targets) if not self.results.has_reading(t.point)}
-        index = min(unread, default=len(targets))
-        while index < len(targets):
-            reading = self._measure(targets[index])
-            if reading is Move.STOP:
-                break
-            if reading is Move.BACK:
-                index = max(index - 1, 0)
-                continue
-            self._record(targets[index], reading)
-            unread.discard(index)
-            index = min((i for i in unread if i > index), default=len(targets))
+        with suppress(StoppedError):
+            walk(self.plan.targets, self._measure, lambda t: t.point.key not in self._unread)
         self._judge()
 
-    def _measure(self, target: Target) -> int | Move:
-        board = self.board
-        board.change(target.codes)
-        reading = self.meter.read(board, target)
-        # A reading counts only if the output was still on: not turned off, nor unplugged.
-        if reading is not Move.STOP:
-            board.check()
-        return reading
+    def _measure(self, target: Target) -> None:
+        self.board.change(target.codes)
+        question = self._question(target) if self.station.by_hand(self._role) else ""
+        reading = self.station.read(self._role, question, nominal=target.point.nominal)
+        self._record(target, reading if isinstance(reading, Move) else reading.value)
+        self._unread.discard(target.point.key)
 
     def _record(self, target: Target, reading: int | Move) -> None:
-        meter = self.meter.name
+        meter = self.station.bench.meters[self._role].name
         if self.board.simulated and SIMULATED_METER not in meter:
             meter += f" ({SIMULATED_METER} chip)"
         point = replace(

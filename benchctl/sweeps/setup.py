@@ -16,8 +16,9 @@ from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED
 from benchctl.instruments.instrument import Person
+from benchctl.measure.station import Station
 from benchctl.profiles.model import BoardSection
-from benchctl.sweeps.metering import Doubting, SweepMeter, largest_reading, meter_role, with_meter
+from benchctl.sweeps.metering import largest_reading, meter_role, with_meter
 from benchctl.sweeps.options import OptionError, in_option
 from benchctl.sweeps.plan import SweepPlan, Target, check_vin, plan_sweep
 from benchctl.sweeps.points import Point
@@ -135,19 +136,22 @@ class SweepSetup:
 
         `on_start` is told the meter's name, and `on_farewell` how a supply is left.
         """
-        note, doubting = plain(self.request.note), Doubting(person)
+        note = plain(self.request.note)
         if self._open_bench:
-            entered = self._borrowed(self._open_bench, doubting)
+            entered = self._borrowed(self._open_bench)
         else:
-            own = open_bench(self._file, self.plan.chip, self._section, simulated, doubting)
+            own = open_bench(self._file, self.plan.chip, self._section, simulated, person)
             entered = leaving(own, on_farewell)
         with entered as bench:
-            meter = SweepMeter(bench, self._role, self._settle_ns, doubting, question)
-            results.check_meter(meter.name, note)
+            meter = bench.meters[self._role].name
+            results.check_meter(meter, note)
             self._require_exact_vin(bench)
-            with opening(lambda board: self._power(bench, board)) as board:
-                on_start(meter.name)
-                sweep = Sweep(board, self.plan, meter, results)
+            with (
+                opening(lambda board: self._power(bench, board)) as board,
+                Station(board.task(), bench, person, self._settle_ns).in_use() as station,
+            ):
+                on_start(meter)
+                sweep = Sweep(station, self.plan, results, question)
                 sweep.note, sweep.on_point = note, on_point
                 results.on_warning = lambda text: board.note("warning", message=text)
                 try:
@@ -156,12 +160,11 @@ class SweepSetup:
                     results.save()
 
     @contextmanager
-    def _borrowed(self, bench: OpenBench, person: Person) -> Iterator[OpenBench]:
+    def _borrowed(self, bench: OpenBench) -> Iterator[OpenBench]:
         meters, vin_nv = bench.meters, bench.vin_nv
         with ExitStack() as stack:
-            # A typed reading is asked of the sweep's own person.
-            if self.by_hand or self._address != bench.file.meters.get(self._role):
-                meter = open_meter(self._role, self._address, person, bench.simulated_board)
+            if self._address != bench.file.meters.get(self._role):
+                meter = open_meter(self._role, self._address, bench.dialogue, bench.simulated_board)
                 bench.meters = {**meters, self._role: stack.enter_context(closing(meter))}
             try:
                 yield bench

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity
-from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.connecting import open_bench
+from benchctl.bench.faults import SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES
 from benchctl.chips.power import TYPICAL_VIN_NV
@@ -68,8 +69,8 @@ class Benches:
         return bench
 
     def power_up(self, session: "Session", bench: OpenBench, board: OpenBoard) -> Monitor:
-        """After an over-current the board stays open, since that is what holds its pins low."""
-        with suppress(OverCurrentError):
+        """After a fault of the supply the board stays open, which is what holds its pins low."""
+        with suppress(SupplyError):
             bench.power_up(board)
         return Monitor(
             bench, lambda: session.profile.board.led_vf_nv, lambda error: session.on_error(error)
@@ -78,7 +79,7 @@ class Benches:
     def let_go(self, bench: OpenBench) -> None:
         """Once the chip is off."""
         try:
-            farewell = bench.close() or bench.over_current
+            farewell = bench.close() or str(bench.fault or "")
         except InstrumentError as error:
             farewell = str(error)
         if bench is self._real:
@@ -87,6 +88,6 @@ class Benches:
     def close(self) -> str:
         """At exit, when each open bench closes itself: what none of those will say."""
         OPEN_BENCHES.discard(self)
-        if self._real and self._real.over_current:
-            raise OverCurrentError(self._real.over_current)
+        if self._real and self._real.fault:
+            raise self._real.fault
         return "" if self._real else self.farewell

@@ -13,7 +13,8 @@ from benchctl.bench.expecting import disagreement
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS
-from benchctl.tui.view import Measured
+from benchctl.measure.station import Station
+from benchctl.tui.view import Fault, Measured
 
 POLL_EVERY_S = 0.5
 STALE_AFTER_S = 3.0
@@ -37,12 +38,10 @@ class Monitor:
     ) -> None:
         self.bench, self._led_vf_nv, self._on_error = bench, led_vf_nv, on_error
         supply, meter = bench.supply, bench.meters.get(INPUT)
-        self._reads: dict[str, Callable[[], Reading | Move | None]] = {}
-        if supply and not supply.by_hand:
-            self._reads = {"volts": supply.volts, "amps": lambda: supply.amps("")}
+        self._station = Station(bench.board, bench)
+        self._reads_supply = supply is not None and not supply.by_hand
         self._has_ammeter = meter is not None and not meter.by_hand
-        if meter and self._has_ammeter:
-            self._reads["amps"] = lambda: meter.read("")
+        self._polled = self._reads_supply or self._has_ammeter
         self._taken: dict[str, _Taken] = {}
         self._failing = False
         self._wanted_nv = bench.vin_nv
@@ -52,7 +51,7 @@ class Monitor:
         self._stopped = threading.Event()
 
     def start(self) -> None:
-        if self._reads:
+        if self._polled:
             threading.Thread(target=self._serve, name="bench monitor", daemon=True).start()
 
     def stop(self) -> None:
@@ -73,16 +72,16 @@ class Monitor:
 
     def measured(self) -> Measured:
         volts, amps = self._fresh("volts"), self._fresh("amps")
-        supply = self.bench.supply
+        supply, fault = self.bench.supply, self.bench.fault
         return Measured(
             simulated=self.bench.simulated,
-            polled=bool(self._reads),
+            polled=self._polled,
             settable=supply is not None,
             vin_nv=volts.value if isinstance(volts, Reading) else None,
             input_na=amps.value if isinstance(amps, Reading) else None,
             overload=amps is Move.OVERLOAD,
             doubt=self._doubt if volts or amps else "",
-            over_current=self.bench.over_current,
+            fault=Fault(fault.heading, fault.summary, str(fault)) if fault else None,
         )
 
     def _fresh(self, name: str) -> Reading | Move | None:
@@ -106,24 +105,24 @@ class Monitor:
 
     def _poll(self) -> None:
         """A supply that fails is not waited for again in this poll. A meter is still read."""
-        bench, errors = self.bench, []
-        try:
-            bench.guard()
-        except BenchctlError as error:
-            errors.append(error)
-        if bench.over_current:  # which the tab tells, whoever came upon it
-            return
-        for name, read in self._reads.items():
-            from_supply = name == "volts" or not self._has_ammeter
-            if bench.board.closed or (errors and from_supply):
-                self._taken.pop(name, None)
-                continue
+        bench, errors = self.bench, list[BenchctlError]()
+
+        def take(name: str, read: Callable[[], Reading | Move | None]) -> None:
             try:
-                if reading := read():
+                if not bench.board.closed and (reading := read()):
                     self._taken[name] = _Taken(reading, monotonic())
             except BenchctlError as error:
                 self._taken.pop(name, None)
                 errors.append(error)
+
+        if self._reads_supply:
+            take("volts", self._station.follow_supply)
+        if bench.fault:  # which the tab tells, whoever came upon it
+            return
+        if self._has_ammeter or not errors:
+            take("amps", self._station.glance_at_input)
+        else:
+            self._taken.pop("amps", None)
         if errors and not (self._failing or self._stopped.is_set() or bench.board.closed):
             self._on_error(errors[0])
         self._failing = bool(errors)

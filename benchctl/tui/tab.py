@@ -68,8 +68,8 @@ class ChipTab(Panel):
         self._measured = now = monitor.measured() if monitor else None
         if now != before:
             self.update()
-        if now and now.over_current and not (before and before.over_current):
-            self._fail(DeviceError(now.over_current))
+        if now and now.fault and not (before and before.fault):
+            self._fail(DeviceError(now.fault.message))
 
     def update(self) -> None:
         """Have the tab redrawn. Safe from any thread."""
@@ -164,9 +164,8 @@ class ChipTab(Panel):
         session = self.session
         if session.status == "DISCONNECTED":
             return "DISCONNECTED", "The outputs are unknown, and may be on. c connects.", "error"
-        if measured and measured.over_current:
-            text = "The board drew the supply's whole limit. e powers up again."
-            return "OVER-CURRENT", text, "error"
+        if measured and measured.fault:
+            return measured.fault.heading, f"{measured.fault.summary} e powers up again.", "error"
         if session.board.held_low:
             return "SHUT DOWN", "The adapter's pins are held low. e powers up again.", "error"
         if not session.known.is_complete and not session.player:

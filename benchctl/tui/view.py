@@ -10,6 +10,14 @@ from benchctl.profiles.model import BoardSection
 from benchctl.protocols.waveform import Waveform
 
 
+class Fault(NamedTuple):
+    """Why the bench's guard has made the board safe."""
+
+    heading: str
+    summary: str
+    message: str
+
+
 class Measured(NamedTuple):
     """What a bench reads now. A reading that is old is None."""
 
@@ -20,7 +28,7 @@ class Measured(NamedTuple):
     input_na: int | None
     overload: bool
     doubt: str  # how it has disagreed with the settings for a while
-    over_current: str
+    fault: Fault | None
 
 
 @dataclass(frozen=True)

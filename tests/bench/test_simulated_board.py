@@ -1,15 +1,15 @@
 import pytest
 
 from benchctl import DeviceError, InputError, LimitError
-from benchctl.bench.bench import OverCurrentError
+from benchctl.bench.faults import OverCurrentError
 from benchctl.instruments.instrument import Move, Reading
-from tests.helpers import CHIPS, MS, Answers
+from tests.helpers import CHIPS, MS, Answers, read
 
 MA, MV = 10**6, 10**6
 
 
 def ratio(bench):
-    return round(2 * bench.read("input").value / bench.read("leds").value - 0.2) / 2
+    return round(2 * read(bench, "input").value / read(bench, "leds").value - 0.2) / 2
 
 
 @pytest.mark.parametrize(
@@ -44,10 +44,10 @@ def test_the_pump_forgets_its_mode_when_the_leds_go_off(powered):
 def test_an_ldo_cannot_rise_above_vin_and_drops_further_under_load(powered):
     board, bench = powered("sc644", vin_nv=3000 * MV)
     board.set(ldo1="3.3V")
-    assert bench.read("ldo1").value == pytest.approx(3000 * MV, abs=MV)
+    assert read(bench, "ldo1").value == pytest.approx(3000 * MV, abs=MV)
     bench.simulated_board.set_load("ldo1", 19)  # 150 mA, where the dropout is 150 mV
-    assert bench.read("ldo1").value == pytest.approx(2850 * MV, abs=MV)
-    assert bench.read("input").value == pytest.approx(150 * MA, abs=MA)
+    assert read(bench, "ldo1").value == pytest.approx(2850 * MV, abs=MV)
+    assert read(bench, "input").value == pytest.approx(150 * MA, abs=MA)
 
 
 @pytest.mark.parametrize(("dip_mv", "lit"), [(2000, True), (1800, False)])
@@ -56,7 +56,7 @@ def test_below_its_lockout_the_chip_resets_and_the_gate_cannot_tell(powered, dip
     board.set(main="10mA", leds="1")
     bench.simulated_board.set_vin(dip_mv * MV)
     bench.set_vin(3700 * MV)
-    assert (bench.read("leds").value > 9 * MA, board.state.settings["leds"]) == (lit, "1")
+    assert (read(bench, "leds").value > 9 * MA, board.state.settings["leds"]) == (lit, "1")
 
 
 @pytest.mark.parametrize("name", CHIPS)
@@ -64,7 +64,7 @@ def test_a_chip_that_is_shut_down_draws_a_tenth_of_a_microamp(powered, name):
     board, bench = powered(name)
     bench.prepare("input", 2000)
     board.shut_down("to be measured.")
-    assert bench.read("input").value == 100
+    assert read(bench, "input").value == 100
 
 
 def test_parts_differ_by_their_seed_and_stay_inside_the_datasheet(powered):
@@ -72,7 +72,7 @@ def test_parts_differ_by_their_seed_and_stay_inside_the_datasheet(powered):
     for seed in range(30):
         board, bench = powered("sc644", f"simulate: {{seed: {seed}}}")
         board.set(main="12mA", leds="1")
-        readings_ma.append(bench.read("leds").value / MA)
+        readings_ma.append(read(bench, "leds").value / MA)
     assert len(set(readings_ma)) > 25 and min(readings_ma) > 11.04 and max(readings_ma) < 12.96
 
 
@@ -90,8 +90,8 @@ def test_faults_on_request(powered, clock, fault, leds_ma, ldo_v):
     board, bench = powered("sc644", f"simulate: {{{fault}}}")
     board.set(main="10mA", leds="1-3", ldo1="2.8V")
     clock.time_ns += 2000 * MS
-    assert bench.read("leds").value / MA == pytest.approx(leds_ma, rel=0.04)
-    assert bench.read("ldo1").value / 1e9 == pytest.approx(ldo_v, rel=0.02)
+    assert read(bench, "leds").value / MA == pytest.approx(leds_ma, rel=0.04)
+    assert read(bench, "ldo1").value / 1e9 == pytest.approx(ldo_v, rel=0.02)
 
 
 def test_a_short_trips_the_supply_at_power_up(powered):
@@ -103,13 +103,13 @@ def test_after_an_over_current_nothing_is_sent_until_it_is_powered_again(powered
     board, bench = powered("sc644", "supply: {resource: sim, current_limit: 100 mA}")
     board.set(main="25mA", leds="all")
     with pytest.raises(OverCurrentError):
-        bench.read("input")
-    with pytest.raises(DeviceError, match="current limit"):
+        read(bench, "input")
+    with pytest.raises(DeviceError, match="whole limit of 100 mA"):
         board.resend()
     assert not bench.supply.is_on()
     bench.power_up(board)
     board.resend()
-    assert bench.read("input").value < 5 * MA
+    assert read(bench, "input").value < 5 * MA
 
 
 @pytest.mark.parametrize(
@@ -147,13 +147,8 @@ def test_a_knob_and_a_handheld_meter_are_a_bench(powered):
     person = Answers("", "", "n", "", "twelve", "12,05", "950 uA", "ol")
     _, bench = powered("sc644", "{supply: manual, meters: {leds: manual}}", person)
     assert bench.set_vin(3304 * MV) is None
-    readings = [bench.read("leds") for _ in range(4)]
-    assert readings == [
-        Reading(12_050_000, 10_000),
-        Reading(950_000, 1000),
-        Move.OVERLOAD,
-        Move.STOP,
-    ]
+    readings = [read(bench, "leds") for _ in range(3)]
+    assert readings == [Reading(12_050_000, 10_000), Reading(950_000, 1000), Move.OVERLOAD]
     assert [question.split(",")[0] for question in person.asked[:2] + person.asked[3:4]] == [
         "Set the supply to 3.7 V with a limit of 400 mA",
         "Switch the supply on",

@@ -6,9 +6,9 @@ import time
 from unittest.mock import patch
 
 from benchctl.base.clock import SECOND
-from benchctl.bench.bench import OpenBench
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import main
+from benchctl.measure.station import Station
 from tests.helpers import write_file
 from tests.virtual import usb
 from tests.virtual.multimeters import Keysight34461A
@@ -21,19 +21,19 @@ COMMAND = "sweep sc644 vin leds=1-6 main=12mA --device ftdi --bench b.yaml --out
 
 def sweep(quick):
     usb.install()
-    adapter, settled_ns, settle = usb.Adapter(load_chip("sc644")), [], OpenBench.settle
+    adapter, settled_ns, settle = usb.Adapter(load_chip("sc644")), [], Station.settle
     pump = Pump(lambda: adapter.engine.state)
 
-    def counted_settle(bench, task, *roles):
-        settled_ns.append(max((bench.instrument(role).settle_ns for role in roles), default=0))
-        settle(bench, task, *roles)
+    def counted_settle(station, *roles):
+        settled_ns.append(max(station.bench.instrument(role).settle_ns for role in roles))
+        settle(station, *roles)
 
     import pyvisa_py  # noqa: F401 - start-up is not what is being compared
 
     with (
         KeysightE36312A(pump.input_a, delay_s=READING_S) as supply,
         Keysight34461A(pump.input_a, delay_s=READING_S) as meter,
-        patch.object(OpenBench, "settle", counted_settle),
+        patch.object(Station, "settle", counted_settle),
     ):
         supply.on_change = lambda on, volts: pump.follow(volts)
         write_file("b.yaml", f"supply: {supply.resource}\nmeters:\n  input: {meter.resource}")

@@ -122,7 +122,13 @@ def test_an_instruments_fault_exits_3_with_the_chip_off_and_the_record_kept(
 ):
     monkeypatch.setattr(link, "TIMEOUT_MS", 500)
     check, adapter, supply = rig("sc644")
-    supply.replies[8] = reply
+
+    def fail_once_bl3_is_lit():
+        if adapter.engine.state.leds_na()[2]:
+            supply.replies.setdefault(supply.readings + 1, reply)
+            adapter.engine.on_change = lambda: None
+
+    adapter.engine.on_change = fail_once_bl3_is_lit
     result = check()
     assert (result.status, result.record["verdict"]) == (3, "fail") and "supply" in result.err
     assert (result.verdicts["BL1"], result.verdicts["BL2"]) == ("pass", "pass")

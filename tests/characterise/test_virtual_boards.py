@@ -50,7 +50,7 @@ class LoadedBoard(EvalBoard):
         for name in self.ldos():
             self.peak_v[name] = max(self.peak_v.get(name, 0), self.ldo_v(name))
 
-    def answer(self, question, problem):
+    def answer(self, question, problem, check):
         if len(self.questions) >= self.stop_after:
             return "q"
         self.questions.append(question)

@@ -7,7 +7,7 @@ from contextlib import closing
 from benchctl.bench.benchfile import find_bench
 from benchctl.bench.connecting import open_bench
 from benchctl.profiles.model import BoardSection
-from tests.helpers import write_file
+from tests.helpers import read, write_file
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import RigolDp832
 
@@ -23,7 +23,7 @@ def test_a_bench_file_powers_a_board_and_reads_its_meter(wired):
         with closing(open_bench(file, board.chip, BoardSection(), False, None)) as bench:
             assert (supply.commands, meter.commands) == (["*IDN?"], ["*IDN?"])
             bench.power_up(board)
-            assert bench.read("input").value == 12_100_000
+            assert read(bench, "input").value == 12_100_000
         assert [change[1:] for change in supply.history] == [(False, 3.7), (True, 3.7)]
         assert (supply.output.limit_a, meter.range, supply.errors + meter.errors) == (0.4, 1, [])
 

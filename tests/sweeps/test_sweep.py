@@ -17,7 +17,7 @@ from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.results import Results
 from benchctl.sweeps.setup import SweepRequest, SweepSetup
 from tests import datasheets as ds
-from tests.helpers import Answers, write_file
+from tests.helpers import Answers, read, write_file
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import KoradKa3005P
 from tests.virtual.usb import Adapter
@@ -309,7 +309,7 @@ def test_a_bench_that_is_open_is_used_and_left_as_it_was(clock, meter, name):
     (point,) = results.points
     assert point.meter.startswith(name) and point.measured == pytest.approx(12e6, rel=0.04)
     assert (vins, bench.vin_nv, said) == ([(3_300_000_000,) * 2], 3_700_000_000, [])
-    assert bench.read("leds").value == 0
+    assert read(bench, "leds").value == 0
 
 
 def test_a_sim_meter_is_refused_on_an_open_bench_that_is_real():

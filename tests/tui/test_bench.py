@@ -11,7 +11,7 @@ from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
 from benchctl.tui import monitor, tab
 from tests.tui.driving import running
-from tests.virtual.supplies import KeysightE3631A, RigolDp832
+from tests.virtual.supplies import KeysightE3631A, RigolDp832, SiglentSpd3303X
 from tests.virtual.usb import Adapter
 
 
@@ -143,7 +143,7 @@ async def test_an_over_current_stays_on_screen_until_the_user_powers_up_again():
             await user.until("OVER-CURRENT: THE BOARD DRAWS")
             supply.draw_a = sound
             await user.press("x", "a")
-            await user.until("Press e to power up")
+            await user.until("The chip is shut down")
             await user.press("e")
             await user.pick("Power up again", "n")
             await user.until("OVER-CURRENT  The board drew")
@@ -159,10 +159,25 @@ async def test_a_supply_that_is_switched_off_shuts_the_chip_down_until_e():
     async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
         user.session.bench.supply.switch(False)
         await user.until("the supply's output has gone off")
-        await user.until("SHUT DOWN")
+        await user.until("SUPPLY LOST  The supply has gone off")
         await user.press("e")
         await user.pick("Power up again", "y")
         await user.until("3.70 V")
+
+
+async def test_the_idle_app_follows_a_knob_within_range_and_cuts_one_turned_past_it():
+    adapter = Adapter(load_chip("sc644"))
+    with feeding(adapter, SiglentSpd3303X) as supply:
+        file = bench(f"supply: {supply.resource}")
+        async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
+            await user.until("3.70 V")
+            supply.change(supply.output, volts=3.3)
+            await user.until(lambda: user.session.bench.vin_nv == 3.3e9 and "3.30 V" in user.text)
+            await user.until("turned by hand")
+            assert "BENCH" not in user.text and not adapter.engine.is_off
+            supply.change(supply.output, volts=12)
+            await user.until("OVER-VOLTAGE  The supply was on at 12 V")
+            assert not supply.output.on and adapter.engine.edges[-1][1] == 0
 
 
 async def test_a_short_at_power_up_opens_the_tab_shut_down():
@@ -201,7 +216,7 @@ async def test_b_finds_an_open_led_by_itself_and_saves_the_record():
     assert "BL5" not in verdicts
 
 
-async def test_a_live_check_confirms_ldos_pauses_polling_and_is_stopped_by_all_off():
+async def test_a_live_check_confirms_ldos_and_is_stopped_by_all_off():
     adapter = Adapter(load_chip("sc644"))
     with feeding(adapter) as supply:
         file = bench(f"supply: {supply.resource}\nmeters: {{ldo1: manual}}")
@@ -218,13 +233,9 @@ async def test_a_live_check_confirms_ldos_pauses_polling_and_is_stopped_by_all_o
             await user.pick("Drop the record", "2")
             await begin("y")
             await user.until("LDO1 is set to 2.8 V")
-            heard = len(supply.commands)
-            await asyncio.sleep(0.2)
-            assert len(supply.commands) == heard
             await user.press("ctrl+x")
             await user.until("Bring-up: INCOMPLETE")
             assert adapter.engine.is_off
-            await user.until(lambda: len(supply.commands) > heard)
 
 
 async def test_a_sweep_reads_the_meter_of_the_bench():

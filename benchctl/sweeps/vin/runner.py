@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
-from benchctl.bench.bench import OpenBench
-from benchctl.board.board import OpenBoard
-from benchctl.instruments.instrument import Move, Reading
+from benchctl.base.errors import StoppedError
+from benchctl.instruments.instrument import Reading
 from benchctl.instruments.roles import INPUT
+from benchctl.measure.station import BackError, Station
 from benchctl.sweeps.vin.model import (
     RISING,
     Direction,
@@ -18,14 +18,13 @@ from benchctl.sweeps.vin.model import (
     reading_fields,
 )
 from benchctl.sweeps.vin.plan import VinPlan
-from benchctl.sweeps.vin.probe import StoppedError, VinProbe
+from benchctl.sweeps.vin.probe import VinProbe
 from benchctl.sweeps.vin.results import VinResults
 from benchctl.sweeps.vin.search import find_mode_changes
 
 
 def run_vin_sweep(
-    task: OpenBoard,
-    bench: OpenBench,
+    station: Station,
     plan: VinPlan,
     results: VinResults,
     on_reading: Callable[[VinReading], None] = lambda _: None,
@@ -36,7 +35,7 @@ def run_vin_sweep(
 
     It goes on from what `results` holds. If a person stops it, the run is not `complete`.
     """
-    run, simulated = results.run, results.run.conditions.simulated
+    task, run, simulated = station.board, results.run, results.run.conditions.simulated
 
     def record_reading(reading: VinReading) -> None:
         reading = replace(reading, note="; ".join(filter(None, (note, reading.note))))
@@ -52,7 +51,7 @@ def run_vin_sweep(
     if run.complete:
         return run
     results.on_warning = lambda text: task.note("warning", message=text)
-    probe = VinProbe(task, bench, plan)
+    probe = VinProbe(station, plan)
     try:
         with suppress(StoppedError):
             _sweep(probe, results, record_reading)
@@ -69,38 +68,29 @@ def _sweep(probe: VinProbe, results: VinResults, record: Callable[[VinReading], 
         """The pump's mode depends on the top of the range, and then on the lowest VIN since."""
         probe.begin()
         if len(readings) < len(points) and points[len(readings)][0] == RISING:
-            probe.go(probe.plan.span.low_nv, INPUT)
+            probe.station.settle(INPUT)
+            probe.station.set_vin(probe.plan.span.low_nv)
+            probe.station.settle(INPUT)
 
     restore_history()
     while (index := len(readings)) < len(points):
-        if reading := _read_point(probe, *points[index], f"[{index + 1}/{len(points)}]"):
-            record(reading)
-        elif readings:
-            results.drop_last_reading()
-            restore_history()
+        try:
+            record(_read_point(probe, *points[index], f"[{index + 1}/{len(points)}]"))
+        except BackError:
+            if readings:
+                results.drop_last_reading()
+                restore_history()
 
 
-def _read_point(
-    probe: VinProbe, direction: Direction, vin_nv: int, place: str
-) -> VinReading | None:
-    """None if a person goes back to the point before."""
-    probe.go(vin_nv, *probe.roles)
-    answers: dict[str, Reading | Move] = {}
-    while len(answers) < len(probe.roles):
-        role = probe.roles[len(answers)]
-        answer = probe.read(role, f"{place} {direction.capitalize()}")
-        if answer is not Move.BACK:
-            answers[role] = answer
-        elif typed := [i for i, done in enumerate(answers) if probe.by_hand(done)]:
-            answers = dict([*answers.items()][: typed[-1]])
-        else:
-            return None
-    probe.check()
+def _read_point(probe: VinProbe, direction: Direction, vin_nv: int, place: str) -> VinReading:
+    station, place = probe.station, f"{place} {direction.capitalize()}"
+    station.set_vin(vin_nv)
+    answers = station.read_all({role: probe.question(role, place) for role in probe.roles})
     read = {role: answer for role, answer in answers.items() if isinstance(answer, Reading)}
     return VinReading(
         vin_nv=vin_nv,
         direction=direction,
-        supply_nv=probe.supply_nv,
+        supply_nv=station.supply_nv,
         values={role: answer.value for role, answer in read.items()},
         input_resolution_na=read[INPUT].resolution if INPUT in read else 0,
         input_offset_na=read[INPUT].offset if INPUT in read else 0,

@@ -8,11 +8,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from statistics import median
 
 from benchctl.base.quantities import MILLI, format_quantity
-from benchctl.instruments.instrument import Move, Reading
-from benchctl.instruments.roles import INPUT
+from benchctl.instruments.instrument import Move
 from benchctl.sweeps.vin.model import FALLING, ModeChange, VinRun
 from benchctl.sweeps.vin.probe import VinProbe
 from benchctl.sweeps.vin.steps import Steps, VinStep
@@ -58,9 +56,9 @@ def find_mode_changes(probe: VinProbe, run: VinRun, on_change: Callable[[ModeCha
 
 class _Search:
     def __init__(self, probe: VinProbe, steps: Steps) -> None:
-        assert probe.bench.supply, "planning refuses a bench with none"
+        assert probe.station.bench.supply, "planning refuses a bench with none"
         self._probe, self._steps = probe, steps
-        self._grid_nv = probe.bench.supply.step_nv
+        self._grid_nv = probe.station.bench.supply.step_nv
         if RESOLUTION_NV % self._grid_nv == 0:
             self._grid_nv = RESOLUTION_NV
         self.finest_nv = max(self._grid_nv, RESOLUTION_NV)
@@ -109,22 +107,16 @@ class _Search:
         return not self._has_changed(step, start_nv)
 
     def _has_changed(self, step: VinStep, vin_nv: int) -> bool:
-        self._probe.go(vin_nv, INPUT)
+        self._probe.station.set_vin(vin_nv)
         margin_na = abs(step.after.input_na - step.before.input_na) / 2
         repeats = min(
             math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
         )
         odd = repeats // 2 * 2 + 1  # so that the median is one of them
-        input_na = median(self._input_na() for _ in range(odd))
-        self._probe.check()
+        reading = self._probe.input_current("Looking for a mode change", odd)
+        if isinstance(reading, Move):
+            raise _UnreadError("a reading near it was not taken")
+        input_na = reading.value
         if self._steps.is_dark(input_na):
             raise _UnreadError("the LEDs went dark in the search")
         return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)
-
-    def _input_na(self) -> int:
-        reading: Reading | Move = Move.BACK
-        while reading is Move.BACK:  # a probe cannot be taken back, so it is asked for again
-            reading = self._probe.read(INPUT, "Looking for a mode change")
-        if isinstance(reading, Move):
-            raise _UnreadError("a reading near it was not taken")
-        return reading.value

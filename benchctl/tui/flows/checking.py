@@ -11,7 +11,7 @@ from benchctl.bringup.automatic import UNSEEN, AutomaticBringUp, can_run
 from benchctl.bringup.record import BringUpRecord
 from benchctl.tui.flows.bringup import ask_which_board
 from benchctl.tui.monitor import Monitor
-from benchctl.tui.screens.dialogs import Dialog, choose, confirm
+from benchctl.tui.screens.dialogs import choose, confirm
 from benchctl.tui.screens.files import ask_where_to_save
 from benchctl.tui.screens.progress import Progress, showing
 from benchctl.tui.threads import in_thread
@@ -68,10 +68,6 @@ async def _run(app: Workspace, monitor: Monitor, run: AutomaticBringUp) -> str:
     def follow() -> None:
         if run.record.checks:
             progress.show(_results_text(run.record))
-        # After all off or an unplug, the output is no longer as a question about it says.
-        asked = app.screen is not progress and not run.board.held_low
-        if (run.board.cancelled or run.board.gone) and asked and isinstance(app.screen, Dialog):
-            app.screen.action_cancel()
 
     async with showing(app, progress):
         watch = app.set_interval(0.1, follow)

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity, parse_quantity
-from benchctl.bench.bench import OpenBench, OverCurrentError
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.faults import SupplyError
 from benchctl.tui.monitor import Monitor
 from benchctl.tui.screens.dialogs import confirm
 from benchctl.tui.screens.textbox import ask
@@ -45,7 +46,7 @@ def move_supply(app: Workspace, vin_nv: int) -> None:
     monitor = _require_supply(app.tab.session)
 
     def move() -> None:
-        with suppress(OverCurrentError):  # which the tab tells
+        with suppress(SupplyError):  # which the tab tells
             monitor.set_vin(vin_nv)
 
     app.run_beside_user(lambda _: in_thread(move))
@@ -53,7 +54,7 @@ def move_supply(app: Workspace, vin_nv: int) -> None:
 
 async def power_up_again(app: Workspace, monitor: Monitor) -> None:
     bench, board = monitor.bench, monitor.bench.board
-    why = bench.over_current or f"The chip is shut down: {board.held_low}"
+    why = bench.fault or f"The chip is shut down: {board.held_low}"
     text = f"{why}\n\nPower up again, at {format_quantity(bench.usual_vin_nv, 'V')}?"
     if not await confirm(app, "Power up", text, "the fault is cured", "leave it as it is"):
         return

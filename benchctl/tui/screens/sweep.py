@@ -200,7 +200,7 @@ class SweepScreen(Screen[None]):
     def _measure(self, board: OpenBoard, job: Job) -> None:
         """In its own thread."""
         with self._session.using_bench():
-            job.measure(board, Typist(self._box, board, job.unit), self._measured, self.notify)
+            job.measure(board, Typist(self._box, job.unit), self._measured, self.notify)
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())

@@ -1,15 +1,16 @@
 """The box under a sweep: help, what is planned, the outcome, and the prompt for a reading."""
 
 import queue
+from contextlib import suppress
 
 from textual import events
 from textual.content import Content
 from textual.message import Message
 from textual.widgets import Static
 
-from benchctl.base.errors import DisconnectedError
 from benchctl.base.text import fold, plain_lines
-from benchctl.board.board import OpenBoard
+from benchctl.instruments.console import CHECK_EVERY_S
+from benchctl.instruments.instrument import Check
 from benchctl.instruments.manual import HELP
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
@@ -71,24 +72,21 @@ class SweepBox(Group):
 class Typist:
     """The person at the box, for one sweep. Its thread waits here until they answer."""
 
-    def __init__(self, box: SweepBox, board: OpenBoard, unit: str) -> None:
-        self._box, self._board, self._unit = box, board, unit
+    def __init__(self, box: SweepBox, unit: str) -> None:
+        self._box, self._unit = box, unit
         self._answers: queue.Queue[str] = queue.Queue()
 
-    def ask(self, question: str, problem: str) -> str:
+    def ask(self, question: str, problem: str, check: Check) -> str:
         usual = Content(f"Type the reading in {self._unit} and press Enter. {HELP}.")
-        return self._wait(question, Content.styled(problem, "$error") if problem else usual)
+        return self._wait(question, Content.styled(problem, "$error") if problem else usual, check)
 
-    def confirm(self, question: str) -> bool:
-        return fold(self._wait(question, Content("Type y or n, and press Enter."))) in ("y", "yes")
+    def confirm(self, question: str, check: Check) -> bool:
+        advice = Content("Type y or n, and press Enter.")
+        return fold(self._wait(question, advice, check)) in ("y", "yes")
 
-    def _wait(self, question: str, advice: Content) -> str:
+    def _wait(self, question: str, advice: Content, check: Check) -> str:
         self._box.post_message(SweepBox.Asked(question, advice, self._answers))
         while True:
-            self._board.raise_if_cancelled()
-            if self._board.gone:
-                raise DisconnectedError(self._board.gone)
-            try:
-                return self._answers.get(timeout=0.1)
-            except queue.Empty:
-                continue
+            check()
+            with suppress(queue.Empty):
+                return self._answers.get(timeout=CHECK_EVERY_S)

@@ -12,6 +12,7 @@ from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Person
+from benchctl.measure.station import Station
 from benchctl.sweeps.judge import judge
 from benchctl.sweeps.plan import Target
 from benchctl.sweeps.results import Results
@@ -129,8 +130,12 @@ class VinJob:
         on_farewell: Callable[[str], None],
     ) -> None:
         bench, note = self._bench, plain(self._request.note)
-        with _vin_put_back(bench), _off_afterwards(board, lambda _: bench.prepare_all()):
-            run_vin_sweep(board, bench, self._plan, self.results, on_progress, on_progress, note)
+        with (
+            _vin_put_back(bench),
+            _off_afterwards(board, lambda _: bench.prepare_all()),
+            Station(board, bench).in_use() as station,
+        ):
+            run_vin_sweep(station, self._plan, self.results, on_progress, on_progress, note)
 
     def show(self, views: Views) -> None:
         run = self.results.run

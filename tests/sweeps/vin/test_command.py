@@ -100,7 +100,7 @@ def test_a_person_can_go_back_skip_stop_and_resume(cli, monkeypatch):
 def test_a_knob_and_its_display_are_enough(cli, monkeypatch):
     knob = {"volts": 0, "ratio": 1}
 
-    def answer(_, question, problem):
+    def answer(_, question, problem, check):
         if setting := re.match(r"Set the supply to ([\d.]+) V", question):
             knob["volts"] = float(setting[1])
             knob["ratio"] = 1 if knob["volts"] > (3.333 if knob["ratio"] == 1 else 3.555) else 1.5

@@ -12,7 +12,9 @@ from benchctl.bench.benchfile import BenchFile
 from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.address import Address
+from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.instrument import InstrumentError, Meter, Reading, Setpoints, Supply
+from benchctl.measure.station import Station
 from benchctl.profiles.model import BoardSection
 from benchctl.sweeps.vin.model import hysteresis_nv
 from benchctl.sweeps.vin.plan import plan_vin_sweep
@@ -56,9 +58,8 @@ class PumpSupply(Supply):
             raise InstrumentError("unplugged")
 
     def volts(self):
-        self.pump.follow(
-            self.pump.vin_v + self.pace * (self.settings_nv[-1] / 1e9 - self.pump.vin_v)
-        )
+        set_v = self.setpoints().voltage_nv / 1e9
+        self.pump.follow(self.pump.vin_v + self.pace * (set_v - self.pump.vin_v))
         return Reading(round(self.pump.vin_v * 1000) * M, M)
 
     def amps(self, question):
@@ -89,14 +90,19 @@ def sweep(lit=LIT, chip="sc644", meters=(), step_mv=None, pace=1, fails_at=0, pa
         supply = PumpSupply(pump, pace, fails_at)
         wired = {"input": pump.input_a, "leds": pump.leds_a, "vout": pump.vout_v}
         bench = OpenBench(
-            file, chip, 3700 * M, supply, {r: PumpMeter(wired[r]) for r in meters}, Answers()
+            file,
+            chip,
+            3700 * M,
+            supply,
+            {r: PumpMeter(wired[r]) for r in meters},
+            Dialogue(Answers()),
         )
         conditions = plan.conditions(bench, True)
         resume = path and path.exists()
         results = VinResults.resumed(conditions, path) if resume else VinResults(conditions, path)
         try:
             bench.power_up(board)
-            run = run_vin_sweep(board.task(), bench, plan, results)
+            run = run_vin_sweep(Station(board.task(), bench), plan, results)
         finally:
             bench.close()
     return SimpleNamespace(run=run, pump=pump, steps=len(supply.settings_nv))

@@ -1,0 +1,327 @@
+"""The bench's gate: it reads the supply, and makes the board safe if that is not as it was set.
+
+A knob, a protection or a short can change a supply at any time, so nothing here trusts a setting.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from time import monotonic
+from typing import NoReturn
+
+from benchctl.base.clock import MS
+from benchctl.base.errors import DeviceError, DisconnectedError, InterruptError, WireError
+from benchctl.base.quantities import MILLI, ONE, about, format_quantity
+from benchctl.bench.faults import MovedError, OverCurrentError, OverVoltageError, SupplyError
+from benchctl.bench.supplystate import SupplyState, read_state
+from benchctl.board.board import OpenBoard
+from benchctl.instruments.instrument import InstrumentError, Reading, Setpoints, Supply
+
+NEAR_NV = 50 * MILLI  # how near to its setting a supply must read
+INRUSH_NS = 200 * MS  # a dip that lasts no longer is the board's capacitors charging
+WATCH_EVERY_S = 1.0
+_WENT_OFF = "The supply has gone off."
+UNPLUG = "Unplug the adapter, whose pins float high once released."
+
+
+class SupplyGuard:
+    """Any thread may call it. A supply that a person works cannot be read, and is not watched."""
+
+    def __init__(
+        self,
+        supply: Supply,
+        board: OpenBoard,
+        range_nv: tuple[int, int],
+        most_na: int,
+        simulated: bool,
+    ) -> None:
+        self._supply, self._board, self._simulated = supply, board, simulated
+        (self._lowest_nv, self._highest_nv), self._most_na = range_nv, most_na
+        self.vin_nv = 0  # where it should be
+        self.limit_na = self.full_limit_na = most_na  # the second is as benchctl set it
+        self.holding = False  # whether the board counts on VIN: from power-up until a fault
+        self.fault: SupplyError | None = None  # until the next power-up
+        self.fault_raised = False  # whether any caller has had it
+        self.wavers = 0  # how many looks have found it unsteady
+        self.on_fault: Callable[[SupplyError], None] = lambda _: None  # if no caller found it
+        self._noticed: InstrumentError | None = None  # by the watcher, and harmless
+        self._news: list[tuple[bool, str]] = []
+        self._looked_s = monotonic()
+        self._lock = threading.Lock()  # for a turn at the supply
+        self._failing = threading.Lock()  # from stopping the board's tasks until `fault` says why
+        self._watcher: threading.Thread | None = None
+        self._closed = threading.Event()
+
+    @contextmanager
+    def turn(self, closing: bool = False) -> Iterator[None]:
+        """Have the supply to oneself. Nobody waits for a person, who may never answer."""
+        if closing:
+            self._closed.set()
+        try:
+            with nullcontext() if self._supply.by_hand else self._lock:
+                if not closing:
+                    self.require_open()
+                yield
+        except SupplyError:
+            self.fault_raised |= threading.current_thread() is not self._watcher
+            raise
+        finally:
+            if not closing:  # when the board has no listener left
+                self._tell_news()
+
+    def require_open(self) -> None:
+        if self._closed.is_set():
+            raise DisconnectedError("this bench is closed. Connect again.")
+
+    def look(self) -> None:
+        """Raise unless the voltage, the current limit and the output are as they were set."""
+        self.raise_noticed()
+        self._look()
+        self.raise_noticed()
+
+    @contextmanager
+    def powered(self) -> Iterator[None]:
+        """For writes that no reading follows: none begins once the supply's output is off."""
+        self.raise_fault()
+        if not (self._supply.by_hand or self._closed.is_set() or self._supply.is_on()):
+            self.look()
+        with self.blaming():
+            yield
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        """Where the supply is what stopped a task or silenced the chip, raise that instead."""
+        try:
+            yield
+        except (DeviceError, InterruptError) as error:
+            if isinstance(error, WireError):
+                self.look()
+            self.raise_fault()
+            raise
+
+    def follow(self) -> SupplyState:
+        """Look, but take a knob that was turned within its range as meant."""
+        with self.turn():
+            state = self.inspect()
+            moved = self.holding and self.was_turned(state.setpoints)
+            if moved:
+                self.vin_nv, self.limit_na = state.setpoints
+        if moved:
+            self.tell(True, f"turned by hand: it {state.text()}")
+        return state
+
+    def raise_fault(self) -> None:
+        """Asks the supply nothing, and so never waits for it."""
+        with self._failing:
+            fault = self.fault
+        if fault:
+            self.fault_raised = True
+            self._tell_news()
+            raise fault
+
+    def raise_noticed(self) -> None:
+        """As `raise_fault`, and also for a move or a silence that has been seen since."""
+        self.raise_fault()
+        noticed, self._noticed = self._noticed, None
+        if noticed:
+            raise noticed
+
+    def forget_noticed(self) -> None:
+        self._noticed = None
+
+    def watch(self) -> None:
+        """From now on, look whenever nobody else has for a second."""
+        if not (self._watcher or self._supply.by_hand):
+            self._watcher = threading.Thread(target=self._watch, name="supply guard", daemon=True)
+            self._watcher.start()
+
+    def inspect(self) -> SupplyState:
+        """Within a turn: read the supply, and raise if the board had to be made safe."""
+        state, overdrawn = self._read()
+        dipped = overdrawn or state.limited or (self.holding and self._reads_low(state))
+        if dipped and not (self._is_high(state) or self._is_set_low(state)):
+            self._wait_for_inrush()
+            state, overdrawn = self._read()
+        if self._is_high(state):
+            self._fail_for_voltage(state)
+        if overdrawn:
+            self._fail_for_current(state)
+        if self.holding:
+            self.require_feeding(state)
+            if self._is_set_low(state) or self._reads_low(state):
+                self._fail_for_loss(
+                    state,
+                    f"the supply {state.text()}, below the "
+                    f"{format_quantity(self._lowest_nv, 'V')} that the chip and its pins need.",
+                    "Then put the supply right.",
+                )
+        return state
+
+    def require_feeding(self, state: SupplyState) -> None:
+        """Within a turn: raise, with the pins low, if a supply that should be on gives out."""
+        if not state.on:
+            cause, cure = "", "Then look for a protection that has tripped."
+            with suppress(InstrumentError):
+                if self._supply.over_voltage_tripped():
+                    cause = ": ITS OVER-VOLTAGE PROTECTION HAS TRIPPED"
+                    cure = "Then turn the supply down, and check the board."
+            setting = format_quantity(state.setpoints.voltage_nv, "V")
+            found = f"the supply's output has gone off{cause}. It is set to {setting}."
+            self._fail_for_loss(state, found, cure)
+        if state.limited:
+            self._fail_for_loss(
+                state,
+                f"the supply's limit has been turned down too far: it {state.text()}.",
+                f"Then set the limit to {format_quantity(self._most_na, 'A')}.",
+            )
+
+    def was_turned(self, found: Setpoints) -> bool:
+        off_by_nv = abs(found.voltage_nv - self.vin_nv)
+        return off_by_nv > self._supply.step_nv // 2 or found.limit_na != self.limit_na
+
+    def moved(self, state: SupplyState) -> MovedError:
+        vin, limit = format_quantity(self.vin_nv, "V"), format_quantity(self.limit_na, "A")
+        return MovedError(
+            f"the supply {state.text()}, where it should be at {vin} and {limit}. No reading "
+            "counts there. Leave its knobs alone, and check that nothing else feeds VIN."
+        )
+
+    def ask_about_limit(self) -> None:
+        """For a supply that a person works, which only they can see to be in current limit."""
+        with self.turn():
+            if self._supply.in_current_limit():
+                self._fail_for_current(None)
+
+    def hold_low(self, reason: str) -> str:
+        """Returns a sentence that says how that went."""
+        if self._board.closed:
+            return "The adapter is released."
+        try:
+            self._board.shut_down(reason)
+        except DeviceError as error:
+            return f"THE ADAPTER'S PINS COULD NOT BE SET LOW ({error})."
+        return "The adapter's pins are low."
+
+    def tell(self, on: bool, message: str) -> None:
+        fields = {"on": on, "vin_v": self.vin_nv / ONE, "simulated": self._simulated}
+        self._board.note("supply", **fields, message=message)
+
+    def _look(self) -> None:
+        if self._supply.by_hand:
+            return
+        with self.turn():
+            state = self.inspect()
+            if self.holding and self._reads_off(state) and not self.was_turned(state.setpoints):
+                self._wait_for_inrush()
+                state = self.inspect()
+            if self.holding and (self._reads_off(state) or self.was_turned(state.setpoints)):
+                raise self.moved(state)
+
+    def _watch(self) -> None:
+        while not self._closed.wait(max(self._looked_s + WATCH_EVERY_S - monotonic(), 0)):
+            if self._board.closed:
+                return
+            if monotonic() < self._looked_s + WATCH_EVERY_S:
+                continue
+            known = self.fault
+            try:
+                self._look()
+            except SupplyError as fault:
+                if type(fault) is not type(known):
+                    self.on_fault(fault)
+            except InstrumentError as error:
+                self._noticed = error
+            except DisconnectedError:
+                return
+            self._looked_s = monotonic()
+
+    def _read(self) -> tuple[SupplyState, bool]:
+        """With whether the board draws more than the bench allows."""
+        state = read_state(self._supply)
+        self._looked_s = monotonic()
+        if (
+            state.on and state.setpoints.limit_na > self._most_na
+        ):  # then the supply would not limit it
+            amps = self._supply.amps("")
+            return state, not isinstance(amps, Reading) or amps.value > self._most_na
+        return state, state.limited and state.setpoints.limit_na >= self.full_limit_na
+
+    def _wait_for_inrush(self) -> None:
+        self.wavers += 1
+        clock = self._board.clock
+        clock.sleep_until(clock.now_ns() + INRUSH_NS)
+
+    def _is_high(self, state: SupplyState) -> bool:
+        high_nv = self._highest_nv
+        return state.on and (
+            state.setpoints.voltage_nv > high_nv or state.read_nv > high_nv + NEAR_NV
+        )
+
+    def _is_set_low(self, state: SupplyState) -> bool:
+        return self.holding and state.setpoints.voltage_nv < self._lowest_nv
+
+    def _reads_low(self, state: SupplyState) -> bool:
+        return state.on and state.read_nv < self._lowest_nv - NEAR_NV
+
+    def _reads_off(self, state: SupplyState) -> bool:
+        return abs(state.read_nv - self.vin_nv) > NEAR_NV
+
+    def _fail_for_voltage(self, state: SupplyState) -> NoReturn:
+        most = format_quantity(self._highest_nv, "V")
+        found = about(max(state.setpoints.voltage_nv, state.read_nv), "V")
+        self._fail(
+            OverVoltageError,
+            f"OVER-VOLTAGE: THE SUPPLY WAS ON AT {found}, "
+            f"ABOVE THE {most} THAT THE BENCH ALLOWS. It {state.text()}.",
+            "Then turn the supply down, and check the board, which may be damaged.",
+            f"The supply was on at {found}.",
+        )
+
+    def _fail_for_current(self, state: SupplyState | None) -> NoReturn:
+        most = format_quantity(self._most_na, "A")
+        found = f"THE BOARD DRAWS THE SUPPLY'S WHOLE LIMIT OF {most}."
+        if state and state.setpoints.limit_na > self._most_na:
+            found = f"THE BOARD DRAWS MORE THAN THE BENCH'S LIMIT OF {most}."
+        self._fail(
+            OverCurrentError,
+            f"OVER-CURRENT: {found}" + (f" The supply {state.text()}." if state else ""),
+            "Then look for a short from VIN or OUT to ground, swapped supply leads, or too low a "
+            "current_limit.",
+            f"The board drew the whole limit of {most}.",
+        )
+
+    def _fail_for_loss(self, state: SupplyState, found: str, cure: str) -> NoReturn:
+        summary = f"The supply fell to {about(state.read_nv, 'V')}."
+        self._fail(SupplyError, found, cure, summary if state.on else _WENT_OFF, state.on)
+
+    def _fail(
+        self, kind: type[SupplyError], found: str, cure: str, summary: str, on: bool = True
+    ) -> NoReturn:
+        """Pins first: with the supply off, a high pin would feed the chip."""
+        with nullcontext() if self._supply.by_hand else self._failing:
+            self.holding = False
+            if not self._supply.by_hand:  # whose person is about to be asked, in this very task
+                self._board.interrupt()
+            done = self.hold_low(summary[0].lower() + summary[1:])
+            if kind is not SupplyError:
+                on, switched = self._switch_off()
+                done += f" {switched}"
+            fault = kind(f"{found} {done} {UNPLUG} {cure}", summary)
+            if kind is not type(self.fault):
+                self.fault_raised = False
+                self._news.append((on, str(fault)))
+            self.fault = fault
+        raise fault
+
+    def _switch_off(self) -> tuple[bool, str]:
+        """Returns whether it may still be on, and a sentence that says so."""
+        try:
+            self._supply.switch(False)
+        except InstrumentError as error:
+            return True, f"THE SUPPLY MAY STILL BE ON, SO SWITCH IT OFF NOW: {error}"
+        return False, f"The supply is off now. {self._supply.shared_switch}".rstrip()
+
+    def _tell_news(self) -> None:
+        """Outside a turn, since a listener may block. Nor may a closed pipe hide a fault."""
+        with suppress(IndexError, DeviceError, OSError):
+            self.tell(*self._news.pop())

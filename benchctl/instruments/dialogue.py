@@ -1,0 +1,52 @@
+"""The one line from a bench to the person at it, which every question takes."""
+
+from benchctl.base.errors import StoppedError
+from benchctl.base.text import fold, quote
+from benchctl.instruments.instrument import Check, Person
+
+_DONE, _SKIP, _STOP = ("", "y", "yes", "ok"), ("s", "skip", "n", "no"), ("q", "quit", "stop")
+
+
+def _go_on() -> None:
+    """The check of a question that nothing can end."""
+
+
+class Dialogue:
+    """A run may bring its own `person`, and a `check` that ends a question gone stale."""
+
+    def __init__(self, person: Person) -> None:
+        self.person = person
+        self.check: Check = _go_on
+        self._answer = self._doubt = ""
+
+    def ask(self, question: str, problem: str = "") -> str | None:
+        """`problem` is what was wrong with the last answer. None means stop."""
+        doubt, self._doubt = self._doubt, ""
+        answer = self.person.ask(question, problem or doubt, self.check)
+        self._answer = answer or ""
+        return answer
+
+    def confirm(self, question: str) -> bool:
+        return self.person.confirm(question, self.check)
+
+    def urge(self, request: str) -> None:
+        """Have something done that cannot wait, and go on whatever the answer."""
+        self.person.ask(f"{request}, then press Enter.", "", _go_on)
+
+    def have_done(self, request: str, may_skip: bool = False) -> bool:
+        """Wait until the person has done something. False if they skip it."""
+        choices = "s skips, q stops" if may_skip else "q stops"
+        question, problem = f"{request}, then press Enter ({choices}).", ""
+        while (answer := self.ask(question, problem)) is not None and fold(answer) not in _STOP:
+            if fold(answer) in _DONE:
+                return True
+            if may_skip and fold(answer) in _SKIP:
+                return False
+            problem = "Press Enter alone once it is done."
+        raise StoppedError
+
+    def doubt_last_answer(self) -> None:
+        """Say with the next question that the last reading looked like a typo."""
+        self._doubt = (
+            f"The last reading, {quote(self._answer)}, is far off. If it was a typo, type b."
+        )

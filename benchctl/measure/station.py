@@ -1,0 +1,215 @@
+"""The only code that takes a reading, so that no job can forget a rule.
+
+A reading is taken once its meter has settled. It counts only if the chip's outputs and the supply
+were still as set afterwards. A person who is asked for one may go back, skip it or stop.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Self, TypeVar
+
+from benchctl.base.clock import MS, SECOND
+from benchctl.base.errors import (
+    InputError,
+    StoppedError,
+)
+from benchctl.base.quantities import MILLI
+from benchctl.bench.bench import OpenBench
+from benchctl.board.board import OpenBoard
+from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
+from benchctl.instruments.roles import INPUT
+
+T = TypeVar("T")
+STILL_NV = 2 * MILLI  # a supply that moves less than this between two looks has come to rest
+LOOK_NS = 50 * MS
+LONGEST_DRIFT_NS = 2 * SECOND
+MOST_TRIES = 3  # at a reading during which the supply dipped
+
+
+class BackError(Exception):
+    """A person wants to give the reading before this one again."""
+
+
+class Station:
+    """A board on a bench, for one job.
+
+    `board` is the job's task. `person` takes the place of the bench's own.
+    """
+
+    def __init__(
+        self, board: OpenBoard, bench: OpenBench, person: Person | None = None, settle_ns: int = 0
+    ) -> None:
+        self.board, self.bench, self.chip = board, bench, board.chip
+        self.supply_nv: int | None = None  # as the supply read, once it had come to rest
+        self._person, self._settle_ns = person or bench.dialogue.person, settle_ns
+        self._supply_error_nv = 0
+
+    @contextmanager
+    def in_use(self) -> Iterator[Self]:
+        """While a job runs, a fault of the supply is raised as that, and ends any question."""
+        dialogue, guard = self.bench.dialogue, self.bench.guard
+        usual = dialogue.person, dialogue.check
+        dialogue.person, dialogue.check = self._person, self._check_question
+        if guard:
+            guard.forget_noticed()
+        try:
+            with guard.blaming() if guard else nullcontext():
+                yield self
+        finally:
+            dialogue.person, dialogue.check = usual
+
+    def by_hand(self, role: str) -> bool:
+        instrument = self.bench.instrument(role)
+        return bool(instrument and instrument.by_hand)
+
+    def look(self) -> None:
+        """Raise unless the supply is as it was set."""
+        if self.bench.guard:
+            self.bench.guard.look()
+
+    def set_vin(self, vin_nv: int) -> Reading | None:
+        """Returns once the supply has come to rest, with what it reads there."""
+        self.board.raise_if_cancelled()
+        bench = self.bench
+        if bench.supply and bench.on_grid(vin_nv) == bench.vin_nv:
+            return self._come_to_rest(bench.supply.volts())
+        return self._come_to_rest(bench.set_vin(vin_nv))
+
+    def have_done(self, request: str, may_skip: bool = False) -> bool:
+        """Wait until the person has done something. False if they skip it."""
+        return self.bench.dialogue.have_done(request, may_skip)
+
+    def settle(self, *roles: str) -> None:
+        """After a change on the board, wait until these instruments will show it."""
+        instruments = filter(None, map(self.bench.instrument, roles))
+        waits_ns = [self._settle_ns, *(instrument.settle_ns for instrument in instruments)]
+        self.board.wait_until(self.board.clock.now_ns() + max(waits_ns))
+
+    def read(
+        self, role: str, question: str = "", times: int = 1, nominal: int = 0
+    ) -> Reading | Move:
+        """The median of `times` readings, or Move.SKIP or Move.OVERLOAD.
+
+        `question` is for a person, who is warned if their answer is far from `nominal`.
+        """
+        reading = self.read_all({role: question}, times)[role]
+        if not (isinstance(reading, Reading) and self.by_hand(role)):
+            return reading
+        if nominal and not nominal / 2 < reading.value < nominal * 2:
+            self.bench.dialogue.doubt_last_answer()
+        return reading
+
+    def read_all(self, questions: Mapping[str, str], times: int = 1) -> dict[str, Reading | Move]:
+        """Read several meters at one setting, by role. Back leads first to those just typed."""
+        guard, by_hand = self.bench.guard, any(map(self.by_hand, questions))
+        for _ in range(MOST_TRIES):
+            self.settle(*questions)
+            if by_hand:  # nobody should read a meter in vain
+                self.look()
+            wavers = guard.wavers if guard else 0
+            readings = self._take(questions, times)
+            self.look()
+            self.board.check()
+            if by_hand or not guard or guard.wavers == wavers:
+                return readings
+        raise InstrumentError(
+            "the supply dips at every reading. Check its leads, and that current_limit is ample."
+        )
+
+    def follow_supply(self) -> Reading | None:
+        """While no job runs: VIN as it reads, with a knob turned within range taken as meant."""
+        return self.bench.guard.follow().volts if self.bench.guard else None
+
+    def glance_at_input(self) -> Reading | Move | None:
+        """While no job runs: a reading to show and not to keep. A person is never asked."""
+        self.bench.require_open()
+        meters = (self.bench.meters.get(INPUT), self.bench.supply)
+        match next((meter for meter in meters if meter and not meter.by_hand), None):
+            case Meter() as meter:
+                return meter.read("")
+            case Supply() as supply:
+                return supply.amps("")
+        return None
+
+    def _take(self, questions: Mapping[str, str], times: int) -> dict[str, Reading | Move]:
+        roles, readings = list(questions), dict[str, Reading | Move]()
+        while len(readings) < len(roles):
+            role = roles[len(readings)]
+            reading = self._median(role, questions[role], times)
+            if reading is Move.STOP:
+                raise StoppedError
+            if reading is not Move.BACK:
+                readings[role] = reading
+            elif typed := [index for index, done in enumerate(readings) if self.by_hand(done)]:
+                readings = {done: readings[done] for done in roles[: typed[-1]]}
+            else:
+                raise BackError
+        return readings
+
+    def _median(self, role: str, question: str, times: int) -> Reading | Move:
+        readings = []
+        for _ in range(times):
+            self.bench.require_open()
+            reading = self._ask_instrument(role, question)
+            if role == INPUT:
+                self._suspect_limit(reading)
+            if isinstance(reading, Move):
+                return reading
+            readings.append(reading)
+        return sorted(readings)[len(readings) // 2]
+
+    def _ask_instrument(self, role: str, question: str) -> Reading | Move:
+        bench = self.bench
+        if role in bench.meters:
+            return bench.meters[role].read(question)
+        if role == INPUT and bench.supply:
+            return bench.supply.amps(question)
+        raise InputError(f"this bench has no {role} meter. Add one to the bench file.")
+
+    def _suspect_limit(self, drawn: Reading | Move) -> None:
+        """A supply that a person works cannot be read, but a current near its limit is a clue."""
+        bench = self.bench
+        near_na = bench.file.current_limit_na * 9 // 10
+        high = drawn is Move.OVERLOAD or isinstance(drawn, Reading) and drawn.value >= near_na
+        if high and bench.guard and bench.supply and bench.supply.by_hand:
+            bench.guard.ask_about_limit()
+
+    def _come_to_rest(self, volts: Reading | None) -> Reading | None:
+        """The guard's 50 mV is too far off to place a mode change, unless the error is steady."""
+        supply, clock = self.bench.supply, self.board.clock
+        deadline_ns = clock.now_ns() + LONGEST_DRIFT_NS
+        expected_nv = self.bench.vin_nv + self._supply_error_nv
+        while supply and volts and abs(volts.value - expected_nv) > max(STILL_NV, volts.resolution):
+            if clock.now_ns() > deadline_ns:
+                break
+            self.board.wait_until(clock.now_ns() + LOOK_NS)
+            expected_nv, volts = volts.value, supply.volts()
+        self.supply_nv = volts.value if volts else None
+        self._supply_error_nv = volts.value - self.bench.vin_nv if volts else 0
+        return volts
+
+    def _check_question(self) -> None:
+        """After all off, an unplug or a knob, the board is no longer as a question says."""
+        if self.bench.guard:
+            self.bench.guard.raise_noticed()
+        self.board.raise_if_cancelled()
+        if self.board.gone:
+            self.board.check()
+
+
+def walk(
+    steps: Sequence[T],
+    take: Callable[[T], None],
+    is_done: Callable[[T], bool] = lambda _: False,
+    is_typed: Callable[[T], bool] = lambda _: True,
+) -> None:
+    """Take each step that is not done. Back takes the last one that a person typed again."""
+    index, again = 0, False
+    while index < len(steps):
+        try:
+            if again or not is_done(steps[index]):
+                take(steps[index])
+            index, again = index + 1, False
+        except BackError:
+            earlier = (i for i in reversed(range(index)) if is_typed(steps[i]))
+            index, again = next(earlier, index), True
