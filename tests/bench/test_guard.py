@@ -1,0 +1,140 @@
+"""What the guard does where no job is taking a reading: at power-up, at a prompt, and at rest."""
+
+import os
+import sys
+import time
+
+import pytest
+
+import benchctl
+from benchctl.bench import guard
+from benchctl.chips.catalog import load_chip
+from tests.helpers import write_file
+from tests.virtual.supplies import RigolDp832, SiglentSpd3303X
+from tests.virtual.usb import Adapter
+
+CHECK = "check sc644 --device ftdi --bench b.yaml"
+
+
+@pytest.fixture
+def adapter(monkeypatch):
+    monkeypatch.setattr(guard, "WATCH_EVERY_S", 0.05)
+    return Adapter(load_chip("sc644"))
+
+
+@pytest.fixture
+def supply(adapter):
+    with SiglentSpd3303X(lambda volts: 0.001) as supply:
+        write_file("b.yaml", f"supply: {supply.resource}")
+        yield supply
+
+
+def until(condition):
+    deadline_s = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline_s
+        time.sleep(0.005)
+
+
+def test_a_supply_found_on_too_high_is_cut_before_its_limit_is_raised(cli, supply):
+    supply.change(supply.output, volts=12, limit_a=0.005, on=True)
+    result = cli(CHECK)
+    assert result.status == 3 and "THE SUPPLY WAS ON AT 12 V" in result.err
+    assert (supply.output.on, supply.output.limit_a) == (False, 0.005)
+
+
+def test_a_supply_that_reads_high_is_cut_whatever_it_says_that_it_is_set_to(cli, supply):
+    supply.volts = lambda channel: 5.25 * channel.on
+    result = cli(CHECK)
+    assert result.status == 3 and "reads 5.25 V, and is set to 3.7 V" in result.err
+    assert not supply.output.on
+
+
+def test_doctor_gives_the_voltage_of_a_supply_that_is_on(cli, supply):
+    supply.change(supply.output, volts=12, limit_a=0.005, on=True)
+    said = " ".join(cli("doctor --bench b.yaml").out.split())
+    assert "is on: it reads 12 V, and is set to 12 V and 5 mA" in said and supply.output.on
+
+
+def test_a_supplys_own_protection_is_armed_and_named_when_it_trips(adapter):
+    with RigolDp832(lambda volts: 0.001) as supply:
+        heard = []
+        bench = write_file("b.yaml", f"supply: {supply.resource}")
+        with benchctl.connect("sc644", "ftdi", bench=bench, on_event=heard.append) as board:
+            assert "protection is armed at 4.4 V" in heard[0]["message"]
+            supply.change(supply.output, volts=12)
+            with pytest.raises(benchctl.DeviceError, match="PROTECTION HAS TRIPPED.*set to 12 V"):
+                board.set(main="1 mA")
+
+
+def test_an_idle_program_is_guarded_and_told(adapter, supply, capsys):
+    board = benchctl.connect("sc644", "ftdi", bench="b.yaml")
+    supply.change(supply.output, volts=12)
+    until(lambda: not supply.output.on)
+    assert adapter.engine.edges[-1][1] == 0
+    with pytest.raises(benchctl.DeviceError, match="OVER-VOLTAGE"):
+        board.close()
+
+
+def test_after_a_trip_a_programs_very_next_write_raises(adapter, supply, monkeypatch):
+    monkeypatch.setattr(guard, "WATCH_EVERY_S", 600)
+    with benchctl.connect("sc644", "ftdi", bench="b.yaml") as board:
+        supply.switch(supply.output, False)
+        for call in (lambda: board.set(leds="1"), lambda: board.bench.measure("input")):
+            with pytest.raises(benchctl.DeviceError, match="output has gone off"):
+                call()
+        board.off()
+    assert adapter.engine.writes == []
+
+
+def test_a_supply_switched_on_again_too_high_is_cut_again(adapter, supply):
+    with benchctl.connect("sc644", "ftdi", bench="b.yaml") as board:
+        for _ in range(2):
+            supply.change(supply.output, volts=12, on=True)
+            until(lambda: not supply.output.on)
+        with pytest.raises(benchctl.DeviceError, match="OVER-VOLTAGE"):
+            board.reset()
+
+
+def test_a_limit_turned_down_until_it_bites_is_not_blamed_on_the_board(adapter, supply):
+    with benchctl.connect("sc644", "ftdi", bench="b.yaml") as board:
+        supply.draw_a = lambda volts: 0.05
+        supply.change(supply.output, limit_a=0.005)
+        with pytest.raises(benchctl.DeviceError, match="^the supply's limit has been turned down"):
+            board.bench.measure("input")
+
+
+def test_a_reading_taken_while_the_supply_dipped_is_taken_again(adapter, supply, monkeypatch):
+    monkeypatch.setattr(guard, "WATCH_EVERY_S", 600)
+    with benchctl.connect("sc644", "ftdi", bench="b.yaml") as board:
+        supply.replies = {supply.readings + 1: "0.077", supply.readings + 2: "3.400"}
+        assert board.bench.measure("input") == 1
+
+
+def test_the_farewell_gives_what_the_supply_reads(adapter, supply, capsys):
+    supply.volts = lambda channel: (channel.volts - 0.03) * channel.on
+    benchctl.connect("sc644", "ftdi", bench="b.yaml").close()
+    assert "left on at 3.67 V" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a pipe cannot be polled there")
+@pytest.mark.parametrize(("volts", "told"), [(12, "OVER-VOLTAGE"), (3.3, "reads 3.3 V")])
+def test_a_question_that_nobody_answers_is_ended_by_a_knob(
+    cli, adapter, supply, monkeypatch, volts, told
+):
+    write_file("b.yaml", f"{{supply: '{supply.resource}', meters: {{leds: manual}}}}")
+    reading_end, writing_end = os.pipe()
+
+    class Unattended:
+        def isatty(self):
+            return False
+
+        def fileno(self):
+            supply.change(supply.output, volts=volts)
+            return reading_end
+
+    monkeypatch.setattr(sys, "stdin", Unattended())
+    result = cli("sweep sc644 main --device ftdi --bench b.yaml")
+    os.close(reading_end)
+    os.close(writing_end)
+    assert result.status == 3 and told in result.err
