@@ -200,6 +200,8 @@ class SupplyGuard:
             self._board.shut_down(reason)
         except DeviceError as error:
             return f"THE ADAPTER'S PINS COULD NOT BE SET LOW ({error})."
+        if not self._board.holds_low:
+            return "TX was asked to stay low, which not every cable does: UNPLUG TX FROM THE BOARD."
         return "The adapter's pins are low."
 
     def tell(self, on: bool, message: str) -> None:

@@ -38,7 +38,7 @@ class OpenBoard:
         self.chip, self.clock = transport.chip, clock
         self.device, self.description = transport.device, transport.description
         self.simulated = transport.simulated_state is not None
-        self.preview = transport.preview
+        self.preview, self.holds_low = transport.preview, transport.holds_low
         self.fade_waits_ns = 0  # by this task, so that a player can keep its later waits whole
         self.on_close = ExitStack()
         self.run_log: RunLog | None = None

@@ -87,8 +87,10 @@ class Wire:
                 return head | bus.read_fields(register, answer)
             case SetPin(name, high):
                 return {"pin": name, "high": high, "meaning": f"{name} = {'on' if high else 'off'}"}
-            case Shutdown():
+            case Shutdown() if self.transport.holds_low:
                 return {"meaning": "every pin held low"}
+            case Shutdown():
+                return {"meaning": "TX asked to stay low"}
         return {"meaning": "EN pulsed" if isinstance(bus, I2c) else RESET_MEANING}
 
     def _fault(self, error: BaseException) -> dict[str, Any]:

@@ -16,6 +16,8 @@ SHUTDOWN_RANGE_NA, SLEEP_RANGE_NA = 100 * MICRO, 1 * MILLI
 LEAST_SHARE = 0.02  # of a row's figure. A chip that is awake and seems to draw less is not wired
 ABOVE_NV = 50 * MILLI  # a rating holds above its VIN, and not at it
 USUAL_SINK_ERROR = 8 * ONE
+_NO_EN = "it draws as much with EN low as with EN high, so EN may not be wired"
+_NO_BREAK = "it draws as much as when asleep, so the cable may not hold TX low"
 
 
 def _at(vin_nv: int) -> str:
@@ -36,13 +38,13 @@ def shutdown(row: Row, means: Means) -> Method:
     vin_nv = means.vin_nv(row.vin_nv)
     range_na = SLEEP_RANGE_NA if means.by_hand(INPUT) else SHUTDOWN_RANGE_NA  # one turn less
     down = Probe(INPUT, vin_nv, fine_range_na=range_na, action="shutdown")
-    awake = _asleep(vin_nv) if RESET_PIN in means.chip.gpio else None
+    awake = _asleep(vin_nv) if RESET_PIN in means.chip.gpio or means.on_cable else None
 
     def outcome(readings: Readings) -> Outcome:
         reading, withheld = readings[down], ""
         above = reading.value - doubt(reading) > (row.maximum or 0)
         if awake and above and abs(reading.value - readings[awake].value) < reading.value / 10:
-            withheld = "it draws as much with EN low as with EN high, so EN may not be wired"
+            withheld = _NO_BREAK if means.on_cable else _NO_EN
         basis = f"input current with every pin low, {_at(vin_nv)}"
         return Outcome(reading.value, doubt(reading), basis, withheld=withheld)
 

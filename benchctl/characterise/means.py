@@ -41,6 +41,7 @@ class Means:
     section: BoardSection
     file: BenchFile
     simulated_chip: bool
+    on_cable: bool = False
     _resistors: dict[str, list[Resistor]] = field(default_factory=dict)  # chosen so far, by LDO
 
     @property

@@ -37,6 +37,7 @@ class Transport(ABC):
     device: str  # as given to --device
     description: str
     low_pins: frozenset[str] = frozenset()  # the chip's pins that every operation leaves low
+    holds_low = True  # whether a Shutdown is known to last
 
     @abstractmethod
     def preview(self, operation: Operation) -> Encoding:

@@ -165,9 +165,11 @@ class ChipTab(Panel):
         if session.status == "DISCONNECTED":
             return "DISCONNECTED", "The outputs are unknown, and may be on. c connects.", "error"
         if measured and measured.fault:
-            return measured.fault.heading, f"{measured.fault.summary} e powers up again.", "error"
+            to_do = "e powers up again." if session.board.holds_low else "Unplug TX."
+            return measured.fault.heading, f"{measured.fault.summary} {to_do}", "error"
         if session.board.held_low:
-            return "SHUT DOWN", "The adapter's pins are held low. e powers up again.", "error"
+            pins = "The pins are held low" if session.board.holds_low else "TX may not stay low"
+            return "SHUT DOWN", f"{pins}. e powers up again.", "error"
         if not session.known.is_complete and not session.player:
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
         if measured and measured.doubt and session.held is None:

@@ -12,8 +12,10 @@ from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
 from benchctl.transports.operations import Reset, Write
+from tests.characterise.running import characterise
 from tests.helpers import write_file
 from tests.virtual.cable import Cable
+from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import KeysightE36312A
 from tests.virtual.usb import Adapter
 
@@ -114,7 +116,36 @@ def test_on_an_over_current_a_cables_wire_is_low_before_the_supply_goes_off():
         with benchctl.connect("sc644", cable.device, bench=bench) as board:
             board.set(main="10 mA", leds="1")
             supply.draw_a = lambda volts: 50
-            with pytest.raises(benchctl.DeviceError, match="OVER-CURRENT.*pins are low"):
+            with pytest.raises(benchctl.DeviceError, match="OVER-CURRENT.*UNPLUG TX"):
                 board.bench.set_vin("3.5 V")
         assert not supply.output.on
     assert all(supply_on_at_edge) and cable.low and cable.is_off
+
+
+def test_a_cable_that_drops_a_break_is_never_said_to_hold_its_wire_low():
+    cable, heard = Cable(CHIP), []
+    with KeysightE36312A(lambda volts: 0.001) as supply:
+        bench = write_file("b.yaml", f"supply: {supply.resource}")
+        with benchctl.connect("sc644", cable.device, bench=bench, on_event=heard.append) as board:
+            cable.drops_breaks = True
+            supply.switch(supply.output, False)
+            with pytest.raises(benchctl.DeviceError, match="UNPLUG TX") as raised:
+                board.bench.measure("input")
+            assert not cable.low
+    said = str(raised.value) + "".join(str(event.fields) for event in heard)
+    assert "are low" not in said and "held low" not in said
+
+
+def test_a_cable_that_drops_a_break_does_not_fail_the_shutdown_current(cli, clock, monkeypatch):
+    monkeypatch.setattr("benchctl.cli.driving.Clock", lambda: clock)
+    cable = Cable(CHIP, clock)
+    cable.drops_breaks = True
+    with (
+        KeysightE36312A() as supply,
+        Keysight34461A(lambda: 0.7e-6 if cable.low else 90e-6) as meter,
+    ):
+        write_file("b.yaml", f"supply: {supply.resource}\nmeters:\n  input: {meter.resource}")
+        write_file("p.yaml", "{chip: sc644, board: {leds: 1}}")
+        result = characterise(cli, f"sc644 --device {cable.device} --bench b.yaml --profile p.yaml")
+    (row,) = result.kind("shutdown")
+    assert row.status != "fail" and "may not hold TX low" in row.withheld

@@ -48,6 +48,7 @@ class Cable:
         self.short = None  # the level that the wire is shorted to
         self.glitch = False  # RX misreads the next byte
         self.has_break, self.unplug_at_packet = True, None
+        self.drops_breaks = False  # and reports success, as some drivers do
         self.packets, self.writes, self.violations, self.edges = [], [], [], []
         self.opened, self.low = 0, False
         self.on_change = lambda: None
@@ -107,6 +108,7 @@ class Cable:
             self._receive(self.clock.now_ns(), b"\0")
 
     def set_break(self, low):
+        low = low and not self.drops_breaks
         now_ns = self.clock.now_ns()
         if not self.has_break:
             raise OSError(25, "Inappropriate ioctl for device")

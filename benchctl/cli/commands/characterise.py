@@ -24,6 +24,7 @@ from benchctl.instruments.manual import HELP
 from benchctl.sweeps.datasheet.judge import RowJudgement, judge_rows
 from benchctl.sweeps.datasheet.result import RowResult
 from benchctl.sweeps.setup import SweepRequest, with_conditions
+from benchctl.transports.serial.discovery import SERIAL
 from benchctl.transports.simulator.transport import SIMULATOR
 
 _RESUME = "Add --resume to the same command to go on."
@@ -57,7 +58,9 @@ def execute(arguments: Arguments) -> int:
     section = with_conditions(chip, board_section(arguments, chip), request)
     file = required_bench(arguments)
     driving = Driving(arguments, chip, section.limits)
-    means = Means(chip, section, file, driving.device == SIMULATOR)
+    means = Means(
+        chip, section, file, driving.device == SIMULATOR, driving.device.startswith(SERIAL)
+    )
     check_bench(file, chip, section, means.simulated_chip)
     check_folder(arguments.out, arguments.resume, arguments.overwrite)
     plan = make_plan(means)

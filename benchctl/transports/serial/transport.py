@@ -23,6 +23,8 @@ _BREAK_ECHO = b"\x00"
 
 
 class SerialTransport(Transport):
+    holds_low = False  # some cables end a break by themselves or drop it, and report success
+
     def __init__(self, chip: Chip, device: str, clock: Clock) -> None:
         self.chip, self.device, self._clock = chip_on_cable(chip), device, clock
         self._framing = choose_framing(chip)
