@@ -21,7 +21,7 @@ from benchctl.board.worker import BoardWorker
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.profiles.model import BoardSection, Profile
-from benchctl.profiles.player import Player
+from benchctl.profiles.player import Player, whole_settings
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui.recall import Snapshots, Undo, UndoStep
 from benchctl.tui.view import View
@@ -46,6 +46,7 @@ class Session:
         self.unseen: deque[Event] = deque(maxlen=KEPT_EVENTS)  # by the screen
         self.before_history: ChipState | None = None
         self.held: dict[str, int] | None = None  # None when Hold is off
+        self.held_profile: Profile | None = None  # opened under Hold, and so not yet in force
         self.player: Player | None = None
         self.caption = ""
         self.cue = Cue()
@@ -117,7 +118,8 @@ class Session:
     def _let_go(self) -> None:
         if self._worker:
             self._worker.stop()
-            self._sending, self.held = {}, None
+            self._sending = {}
+            self.discard_held()
             unplugged = self.board.gone  # the user has been told, and nothing can be sent
             try:
                 self.board.close()
@@ -140,6 +142,33 @@ class Session:
     def adopt(self, profile: Profile) -> None:
         self.profile, self.last_sweep = profile, {}
         self.board.limits = profile.board.limits
+
+    def open_profile(self, profile: Profile) -> None:
+        """Go to its settings. Under Hold its limits wait too, or the board could be above them."""
+        if self.held is None:
+            self.adopt(profile)
+        else:
+            self.require_known()
+            self.held, self.held_profile = {}, profile
+        self.request(whole_settings(profile))
+
+    def send_held(self) -> None:
+        if self.held:
+            self.require_known()
+        if self.held_profile:
+            self.adopt(self.held_profile)
+        if self.held:
+            self.send(self.held)
+        self.discard_held()
+
+    def discard_held(self) -> None:
+        """Hold is then off."""
+        self.held = self.held_profile = None
+
+    @property
+    def wanted_profile(self) -> Profile:
+        """The one whose limits `wanted` keeps to."""
+        return self.held_profile or self.profile
 
     def record(self, event: Event) -> None:
         if len(self.history) == KEPT_EVENTS:
@@ -223,7 +252,8 @@ class Session:
     def request(self, codes: Codes, sliding: bool = False) -> None:
         """Send a change, or add it to those held."""
         self.require_known()
-        check_change(self.wanted, self.board.limits, codes)
+        limits = self.held_profile.board.limits if self.held_profile else self.board.limits
+        check_change(self.wanted, limits, codes)
         if self.held is None:
             self.send(codes, sliding)
             return
@@ -253,7 +283,7 @@ class Session:
             self._before_step = before
 
     def all_off(self) -> None:
-        self.held = None if self.held is None else {}
+        self.held, self.held_profile = None if self.held is None else {}, None
         if not off_codes(self.chip).items() <= self.settings.items():
             self.begin_change(all_off=True)
         self.worker.off()

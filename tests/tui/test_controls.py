@@ -1,7 +1,8 @@
+import pytest
 from textual import events
 
 from benchctl.tui.session import KEPT_EVENTS
-from tests.helpers import ROOT
+from tests.helpers import ROOT, write_file
 from tests.tui.driving import running
 
 
@@ -190,3 +191,23 @@ async def test_keys_never_reach_a_hidden_tab():
         user.app.screen.set_focus(slider)
         await user.press("right")
         assert (hidden.board.state.settings["main"], user.settings["main"]) == ("0 mA", "0.5 mA")
+
+
+TIGHT = "{chip: sc644, board: {max_current: 5 mA}, settings: {main: 2 mA, leds: 1}}"
+
+
+@pytest.mark.parametrize(
+    ("keys", "main", "most_na"), [("d", "10 mA", 20e6), ("xg", "10 mA", 20e6), ("g", "2 mA", 5e6)]
+)
+async def test_a_held_profiles_limits_are_taken_or_dropped_with_its_settings(keys, main, most_na):
+    write_file("tight.yaml", TIGHT)
+    write_file("loose.yaml", TIGHT.replace("5 mA", "20 mA").replace("2 mA", "10 mA"))
+    async with running(profile="loose.yaml") as user:
+        await user.press("h", "o")
+        await user.answer("A file's path", "tight.yaml")
+        await user.until("Held, with its limits")
+        assert user.session.board.limits.max_current_na == 20e6
+        await user.press(*keys)
+        limits = user.session.board.limits, user.session.profile.board.limits
+        assert [each.max_current_na for each in limits] == [most_na, most_na]
+        assert user.settings["main"] == main

@@ -36,21 +36,17 @@ def toggle_leds(app: Workspace) -> None:
 
 def toggle_hold(app: Workspace) -> None:
     session = app.tab.session
-    if session.held:
+    if session.held or session.held_profile:
         raise InputError("Changes are held. Press g to send them, or d to discard them.")
     session.held = {} if session.held is None else None
 
 
 def send_held(app: Workspace) -> None:
-    session = app.tab.session
-    if session.held:
-        session.require_known()
-        session.send(session.held)
-    session.held = None
+    app.tab.session.send_held()
 
 
 def discard_held(app: Workspace) -> None:
-    app.tab.session.held = None
+    app.tab.session.discard_held()
 
 
 def toggle_registers(app: Workspace) -> None:

@@ -91,7 +91,7 @@ async def _answer_all(app: Workspace, run: BringUp) -> bool:
     """Whether the end was reached. The outputs are off afterwards."""
     session = app.tab.session
     session.stop_playing()
-    session.held = None
+    session.discard_held()
     await in_thread(session.board.check)  # an all off that is on its way goes first
     board = session.board.task()
     guide = DialogGuide(app, run, board.limits)

@@ -36,7 +36,7 @@ async def check(app: Workspace, monitor: Monitor) -> None:
         app, f"This {power}resets the chip, then measures one output at a time."
     )
     session.stop_playing()
-    session.held = None
+    session.discard_held()
     while not session.worker.idle:  # an all off that is on its way goes first
         await asyncio.sleep(0.01)
     run = AutomaticBringUp(session.board, monitor.bench, session.profile, serial, leds)

@@ -21,7 +21,7 @@ def _start(session: Session, profile: Profile) -> "asyncio.Future[bool]":
 
     session.stop_playing()
     player = Player(session.board, profile, say)
-    session.held = None
+    session.discard_held()
     return asyncio.wrap_future(session.play(player))
 
 

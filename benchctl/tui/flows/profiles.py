@@ -44,12 +44,14 @@ async def open_profile(app: Workspace) -> None:
     if session.status != "SIMULATED" and not await _agrees_to_open(app, profile):
         return
     session.stop_playing()
-    session.adopt(profile)
-    session.require_known()
-    session.held = None if session.held is None else {}
-    app.tab.request(whole_settings(profile))
-    steps = step_count(profile.steps)
-    app.tell(f"Opened. p plays its {count(steps, 'step')}." if steps else "Opened.")
+    session.open_profile(profile)
+    app.tab.show_controls()
+    if session.held_profile:
+        app.tell("Held, with its limits. g sends it, and d drops it.")
+    elif steps := step_count(profile.steps):
+        app.tell(f"Opened. p plays its {count(steps, 'step')}.")
+    else:
+        app.tell("Opened.")
 
 
 async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
@@ -57,7 +59,7 @@ async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
     after = ChipState.after_reset(profile.chip).with_codes(whole_settings(profile))
     limits = _limit_changes(profile.chip, session.board.limits, profile.board.limits)
     question = "Is the profile for this board? Opening it changes:"
-    yes = "send these changes" if session.held is None else "hold these changes, and set the limits"
+    yes = "send these changes" if session.held is None else "hold these changes"
     while True:
         shown = session.known
         if not await confirm_changes(
@@ -97,7 +99,7 @@ async def save_state(app: Workspace, profile: Profile, state: ChipState) -> None
 async def save_profile(app: Workspace) -> None:
     session = app.tab.session
     session.require_known()
-    await save_state(app, session.profile, session.wanted)
+    await save_state(app, session.wanted_profile, session.wanted)
 
 
 async def save_recording(app: Workspace) -> None:

@@ -91,7 +91,7 @@ def _player(session: Session, tour: Tour) -> DemoPlayer:
         session.caption = step.message
 
     session.stop_playing()
-    session.held = None
+    session.discard_held()
     profile = demo_profile(session.board.chip)
     player = DemoPlayer(session.board, profile, say, tour_supply(session.bench))
     player.scene = (tour.scene + (tour.jumps or 0)) % len(player.scenes)
