@@ -45,6 +45,7 @@ class Dialect:
     remote: str = ""
     local: str = ""
     reply_bytes: int = 0  # for an instrument whose replies have no line end
+    chatter: str = ""  # a line that it may send unasked, and that means nothing
     pause_ns: int = 0
     setting_pause_ns: int = 0
     settle_ns: int = 50 * MILLI
@@ -67,6 +68,14 @@ class Dialect:
 
 
 @dataclass(frozen=True)
+class Jack:
+    """The input that the lead is taken to be in. Any other range would read nothing."""
+
+    ranges: Mapping[int, str] = field(default_factory=dict)
+    otherwise: str = ""  # how to read more
+
+
+@dataclass(frozen=True)
 class Function:
     """A meter's DC amps or DC volts."""
 
@@ -75,9 +84,10 @@ class Function:
     get_range: str = ""
     read: str = ""
     get_limit: str = ""  # a source meter's compliance
+    jack: Jack | None = None
 
     def for_clone(self) -> Self:
-        return replace(self, get_limit="")
+        return replace(self, get_limit="", jack=None)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from benchctl.instruments.dialect import (
     Dialect,
     Flag,
     Function,
+    Jack,
     MasterSwitch,
     Measurement,
     MeterDialect,
@@ -145,6 +146,7 @@ class _Reader:
             **dict.fromkeys(("pause", "setting_pause", "settle"), self._time),
             "serial": partial(self._fields, readers=serial),
             "reply_bytes": partial(doc.integer, lowest=1, highest=64),
+            "chatter": self._chatter,
             "set_up": self._each(self._command),
             "error_queue": partial(self._template, blanks=(), query=True),
         }
@@ -183,6 +185,12 @@ class _Reader:
         if text := plain(" ".join(self.doc.text(node).split())):
             return text
         raise InputError("this is empty. Give a value, or leave the key out.")
+
+    def _chatter(self, node: Node) -> str:
+        text = self.doc.text(node)
+        if re.fullmatch(r"[A-Za-z][ -~]*", text):
+            return text
+        raise InputError(f"{quote(text)} could be a reading. Give a word, such as OK.")
 
     def _time(self, node: Node) -> int:
         time_ns = self.doc.quantity(node, "s")
@@ -236,10 +244,15 @@ class _Reader:
     def _function(self, node: Node, unit: str) -> Function:
         readers: Readers = {
             "ranges": partial(self._ranges, unit=unit),
+            "jack": partial(self._jack, unit=unit),
             "set_range": self._set_range,
             **dict.fromkeys(("get_range", "get_limit", "read"), self._query),
         }
         return Function(**self._fields(node, readers, "ranges set_range read"))
+
+    def _jack(self, node: Node, unit: str) -> Jack:
+        readers: Readers = {"ranges": partial(self._ranges, unit=unit), "otherwise": self._words}
+        return Jack(**self._fields(node, readers, "ranges otherwise"))
 
     def _set_range(self, node: Node) -> tuple[str, ...]:
         commands = self._each(partial(self._template, blanks=("{value}",)))(node)

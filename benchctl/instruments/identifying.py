@@ -53,7 +53,9 @@ def _identified(
         if (named := fitting.get(fold(address.model))) is None:
             cure = suggest(address.model, fitting)
             raise InputError(f"the {role}'s model {quote(address.model)} is not known. {cure}")
-    link = Link(role, address, named)
+    of_kind = (each for each in dialects.values() if isinstance(each, kind))
+    bauds = {int(each.serial["baud"]) for each in of_kind if "baud" in each.serial}
+    link = Link(role, address, named, bauds)
     try:
         dialect = _choose(link, dialects, kind, named)
         yield link, dialect and fitted_to(link.identity, dialect)

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic, sleep
 
@@ -15,6 +15,7 @@ from benchctl.instruments.ownership import claim
 from benchctl.instruments.port import MAX_REPLY_BYTES, VisaPort
 
 TIMEOUT_MS = 5000
+USUAL_BAUD = 9600
 QUIET_S = 0.05  # a silence this long ends a reply that has no line end
 PROBE_S = 0.3  # how long a serial instrument gets to answer each way of asking who it is
 _IDENTITY = re.compile(r"[A-Za-z][ -~]{4,}")
@@ -31,7 +32,9 @@ class NoAnswerError(InstrumentError):
 class Link:
     """Opening one asks who is there. Hold `lock` over commands that belong together."""
 
-    def __init__(self, role: str, address: Address, named: Dialect | None) -> None:
+    def __init__(
+        self, role: str, address: Address, named: Dialect | None, usual_bauds: Collection[int]
+    ) -> None:
         """`role` is as in a message: `supply`, `input meter`. `named` is the bench's `model`."""
         self.lock = threading.RLock()
         self._who = f"the {role} at {address.resource}"
@@ -53,9 +56,11 @@ class Link:
             raise
         try:
             with self._explained("opened"):
-                self._port.configure({**self._dialect.serial, **self._given})
-                self._drain(QUIET_S if self._port.is_serial else 0)
-                self.identity = self._identify(probe=not named or bool(named.reply_bytes))
+                settings = {"baud": USUAL_BAUD, **self._dialect.serial, **self._given}
+                self._port.configure(settings)
+                may_vary = self._port.is_serial and "baud" not in self._given
+                others = sorted({USUAL_BAUD, *usual_bauds} - {settings["baud"]}) if may_vary else []
+                self.identity = self._find_identity(not named or bool(named.reply_bytes), others)
         except BaseException:
             self.close()
             raise
@@ -134,8 +139,22 @@ class Link:
         finally:
             self._claim.release()
 
+    def _find_identity(self, probe: bool, other_bauds: list[int]) -> str:
+        """If no rate works, the fault at the first is the one that is told."""
+        try:
+            return self._identify(probe)
+        except (TimeoutError, InstrumentError):
+            for baud in other_bauds:
+                self._line_end, self._hand_back = b"\n", ""
+                self._port.configure({"baud": baud})
+                self._send("")  # ends the noise that it has heard so far
+                with suppress(TimeoutError, InstrumentError):
+                    return self._identify(probe)
+            raise
+
     def _identify(self, probe: bool) -> str:
         """A Korad wants no line end, a Tenma wants one, and an E3631A wants SYST:REM first."""
+        self._drain(QUIET_S if self._port.is_serial else 0)
         if not self._port.is_serial:
             self._send("*IDN?")
             return self._read_identity()
@@ -185,6 +204,9 @@ class Link:
         if self._port.is_stream:
             self._hear(0)
         unasked, self._heard = self._heard.strip(_BLANK), b""
+        if self._dialect.chatter.encode().startswith(unasked):  # the rest is on its way
+            self._heard = unasked
+            return
         stray_bytes = 1 if self._dialect.reply_bytes else 0  # a Korad adds one to ISET1?
         if len(unasked) > stray_bytes:
             raise self._out_of_step(unasked.decode("latin-1"))
@@ -215,6 +237,8 @@ class Link:
             self._wait_until_ready()
             more = self._port.read_message() + b"\n"
         self._heard += more
+        if chatter := re.escape(self._dialect.chatter.encode()):
+            self._heard = re.sub(rb"(?<![^\r\n])%s[\r\n]" % chatter, b"", self._heard)
         if len(self._heard) > MAX_REPLY_BYTES:
             raise self.fault(
                 f"sent more than {MAX_REPLY_BYTES} bytes in one reply. Set it to one reading a "

@@ -9,6 +9,7 @@ from benchctl.instruments.replies import fields_of, parse_number, to_nano
 from benchctl.instruments.status import errors_checked, reach_state
 
 _SOURCE_METER_FIELDS = 5  # volts, amps, ohms, time and status
+_TOO_MUCH = "Use another meter, or lower what it must read."
 
 
 class VisaMeter(Meter):
@@ -19,12 +20,11 @@ class VisaMeter(Meter):
 
     def prepare(self, unit: Unit, most: int) -> None:
         link, function = self._link, self._function(unit)
-        size = min((size for size in function.ranges if size >= most), default=None)
+        ranges = (function.jack or function).ranges
+        size = min((size for size in ranges if size >= most), default=None)
         if size is None:
-            raise link.fault(
-                f"has no range that holds {format_quantity(most, unit)}. Use another meter, or "
-                "lower what it must read."
-            )
+            cure = function.jack.otherwise if function.jack else _TOO_MUCH
+            raise link.fault(f"has no range that holds {format_quantity(most, unit)}. {cure}")
         with link.lock:
             before, self._fixed = self._fixed, None
             reach_state(link, self._dialect.known_state)
@@ -32,11 +32,11 @@ class VisaMeter(Meter):
                 self._check_limit(function, unit, most)
             with errors_checked(link, self._dialect.error_queue):
                 for command in (*(() if before else self._dialect.set_up), *function.set_range):
-                    link.tell(fill(command, value=function.ranges[size]))
+                    link.tell(fill(command, value=ranges[size]))
                 if before != (unit, size):
                     link.pause(self._dialect.range_pause_ns)
                 if function.get_range:
-                    self._confirm(function, unit, size)
+                    self._confirm(function, unit, size, ranges[size])
             self._fixed = unit, size
 
     def read(self, question: str) -> Reading | Move:
@@ -82,13 +82,13 @@ class VisaMeter(Meter):
                 f"its compliance to at least {format_quantity(most, unit)}."
             )
 
-    def _confirm(self, function: Function, unit: Unit, size: int) -> None:
+    def _confirm(self, function: Function, unit: Unit, size: int, value: str) -> None:
         """A meter that takes a range as an index gives the index back."""
         reply = self._link.ask(function.get_range)
         found = to_nano(parse_number(reply, unit))
         if found is None:
             raise self._link.garbled(function.get_range, reply, "a range")
-        sent = to_nano(parse_number(function.ranges[size]))
+        sent = to_nano(parse_number(value))
         if found != (size if sent is None else sent):
             raise self._link.fault(
                 f"did not take the {format_quantity(size, unit)} range: it answers {quote(reply)} "

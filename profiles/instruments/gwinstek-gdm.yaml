@@ -1,8 +1,8 @@
-# GW Instek GDM. It gives what its display shows. No range query is known.
+# GW Instek GDM with ranges in tens. It gives what its display shows. No range query is known.
 format: 1
 kind: meter
 makers: GW
-models: GDM*
+models: [GDM82*, GDM-82*, GDM835*, GDM-835*, GDM9*, GDM-9*]
 remote: SYST:REM
 local: SYST:LOC
 # Assumed, not from a data sheet: the next three figures and the list of ranges.

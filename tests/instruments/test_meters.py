@@ -18,7 +18,7 @@ RIGOL = ["CMDS RIGOL", ":FUNC:CURR:DC", ":MEAS:CURR:DC 3", ":MEAS:CURR:DC:RANG?"
 FOR_100_MA = {
     mm.Keysight34461A: PLAIN,
     mm.Hp34401A: PLAIN,
-    mm.Fluke8845A: PLAIN,
+    mm.Fluke8845A: ["SYST:REM", *PLAIN],
     mm.SiglentSdm3055: ["CONF:CURR:DC 200mA", "CURR:DC:RANG?", "READ?"],
     mm.SiglentSdm3045X: ["CONF:CURR:DC 600mA", "CURR:DC:RANG?", "READ?"],
     mm.KeithleyDmm6500: [":SYST:ERR?", *KEITHLEY],
@@ -28,6 +28,9 @@ FOR_100_MA = {
     mm.RigolDm858: ["CONF:CURR:DC 0.1", "READ?"],
     mm.OwonXdm: ["SYST:REM", "CONF:CURR:DC 0.5", "MEAS1?"],
     mm.GwInstekGdm: ["SYST:REM", "CONF:CURR:DC 0.1", "VAL1?"],
+    mm.OwonXdm3041: ["SYST:REM", "CONF:CURR:DC 0.6", "MEAS1?"],
+    mm.OwonXdm3051: ["SYST:REM", "CONF:CURR:DC 0.2", "MEAS1?"],
+    mm.GwInstekGdm8341: ["SYST:REM", "CONF:CURR:DC 0.5", "VAL1?"],
 }
 
 
@@ -48,7 +51,7 @@ def test_each_meter_gets_its_own_commands_and_reads_amps_volts_and_overload(mete
 def test_the_range_is_the_smallest_that_holds_the_reading(meter_at, model):
     virtual = model()
     meter, resolutions = meter_at(virtual), []
-    for most_a in (90e-6, 0.9e-3, 0.009, 0.025, 0.4, 1):
+    for most_a in (90e-6, 0.9e-3, 0.009, 0.025, 0.4, model.most_at_small_jack_a or 1):
         meter.prepare("A", round(most_a * V))
         resolutions.append(meter.read("").resolution)
         least_a = 0.01 if model is mm.GwInstekGdm else 0
@@ -123,6 +126,74 @@ def test_a_range_that_was_not_taken_stops_the_meter(meter_at):
         meter.read("")
     with pytest.raises(InstrumentError, match="no range that holds 20000 mA"):
         meter.prepare("A", 20 * V)
+
+
+@pytest.mark.parametrize(
+    ("model", "other_file"), [(mm.Fluke8845A, "fluke-8845a-10a"), (mm.OwonXdm, "owon-xdm-10a")]
+)
+def test_a_meter_with_two_jacks_keeps_to_the_ranges_of_one(meter_at, model, other_file):
+    small, large = model(lambda: 0.012), model(lambda: 0.012)
+    large.lead_in_small_jack = False
+    meter = meter_at(small)
+    meter.prepare("A", 400 * MA)
+    assert meter.read("").value == 12 * MA
+    with pytest.raises(InstrumentError, match=f"holds 600 mA.* 10 A jack.*model: {other_file}"):
+        meter.prepare("A", 600 * MA)
+    meter = meter_at(large, model=other_file)
+    for most_ma in (25, 600):
+        meter.prepare("A", most_ma * MA)
+        assert meter.read("").value == 12 * MA
+
+
+def test_a_clone_of_a_meter_with_two_jacks_keeps_all_its_ranges(meter_at, own_file):
+    own_file("like: fluke-8845a\nmakers: Acme\nmodels: DM-1")
+    virtual = mm.Keysight34461A(identity="Acme,DM-1,1,1")
+    meter_at(virtual).prepare("A", 400 * MA)
+    assert virtual.range == 1
+
+
+def test_a_b2980_has_a_picoammeters_ranges(meter_at):
+    virtual = mm.KeysightB2981A(lambda: 0.012)
+    meter = meter_at(virtual)
+    meter.prepare("A", 15 * MA)
+    assert (meter.read("").value, virtual.range, virtual.errors) == (12 * MA, 0.02, [])
+    with pytest.raises(InstrumentError, match="no range that holds 25 mA"):
+        meter.prepare("A", 25 * MA)
+
+
+@pytest.mark.parametrize("serial", [False, True])
+def test_an_owon_that_says_ok_to_each_command_is_still_read(meter_at, serial):
+    virtual = mm.OwonXdm(lambda: 0.012, serial=serial)
+    virtual.says_ok = True
+    meter = meter_at(virtual, model="owon-xdm")
+    for most_ma in (25, 400, 25):
+        meter.prepare("A", most_ma * MA)
+        assert meter.read("").value == 12 * MA
+
+
+def test_an_ok_that_comes_in_pieces_is_no_reply(meter_at):
+    virtual = mm.OwonXdm(lambda: 0.012)
+    meter = meter_at(virtual)
+    meter.prepare("A", 25 * MA)
+    virtual.answers = {"MEAS1?": "1.2E-02\nO", "*IDN?": f"K\n{virtual.identity}\n"}
+    virtual.line_end = ""
+    assert meter.read("").value == 12 * MA
+
+
+@pytest.mark.parametrize(("model", "baud"), [(None, 115200), ("owon-xdm", 9600)])
+def test_a_silent_serial_meter_is_tried_at_the_other_usual_rate(meter_at, impatient, model, baud):
+    virtual = mm.OwonXdm(lambda: 0.012, serial=True)
+    virtual.baud = baud
+    impatient(1500)
+    meter = meter_at(virtual, model=model)
+    meter.prepare("A", 25 * MA)
+    assert meter.read("").value == 12 * MA
+
+
+def test_a_rate_that_the_bench_gives_is_the_only_one_tried(meter_at, impatient):
+    impatient()
+    with pytest.raises(InstrumentError, match="timed out"):
+        meter_at(mm.OwonXdm(serial=True), baud=9600)
 
 
 def test_a_dm3058_gets_3_s_after_a_change_of_range_only(meter_at, pauses):

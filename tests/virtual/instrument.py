@@ -38,6 +38,7 @@ class VirtualInstrument:
     identity = ""
     line_end = "\n"
     needs_remote_on_serial = False
+    baud = None  # on a serial link, the one rate at which it hears anything but noise
     senses = False  # it takes an integration time, which changes nothing here
 
     def __init__(self, *, serial=False, identity=None, delay_s=0):
@@ -128,11 +129,18 @@ class VirtualInstrument:
     def _talk(self, source, receive):
         rest = ""
         while self._readable(source) and (data := receive()):
+            if self.serial and self.baud and not self._hears_at(self.baud):
+                data = b"\xf8" * len(data)
             lines, rest = self.split(rest + data.decode("latin-1"))
             for line in lines:
                 if (reply := self.hear(line)) and not self._unplugged:
                     self.answering.wait()
                     self.send(reply)
+
+    def _hears_at(self, baud):
+        import termios
+
+        return termios.tcgetattr(self.tty)[4] == getattr(termios, f"B{baud}")
 
     def hear(self, line):
         """What it sends back, if anything."""

@@ -14,6 +14,7 @@ class Keysight34461A(VirtualInstrument):
     overload = 9.9e37
     senses = True
     dc_suffix = ""  # in the name of its function
+    most_at_small_jack_a, lead_in_small_jack = None, True  # with two jacks, the other reads zero
 
     def __init__(self, measure=lambda: 0.0, **options):
         self.measure, self.function, self.range = measure, "VOLT", None
@@ -33,6 +34,8 @@ class Keysight34461A(VirtualInstrument):
 
     def reading(self):
         value = self.measure()
+        if self.most_at_small_jack_a and self.function == "CURR" and self.range:
+            value *= (self.range <= self.most_at_small_jack_a) == self.lead_in_small_jack
         over = self.range is not None and abs(value) > 1.2 * self.range
         return self.measured(self.text(self.overload if over else value))
 
@@ -71,10 +74,12 @@ class Hp34401A(Keysight34461A):
 
 class Fluke8845A(Keysight34461A):
     identity = "FLUKE,8845A,1234567,08/02/10-11:53"
+    ranges = Keysight34461A.ranges | {"CURR": (1e-4, 1e-3, 0.01, 0.1, 0.4, 1, 3, 10)}
+    most_at_small_jack_a = 0.4
     line_end = "\r\n"
 
     def reading(self):
-        if self.serial and not self.remote:
+        if not self.remote:
             raise UnknownCommand
         return super().reading()
 
@@ -167,12 +172,54 @@ class RigolDm3058(Keysight34461A):
 
 
 class OwonXdm(Keysight34461A):
+    """While `says_ok`, it answers OK three times to whatever is not a query."""
+
     identity = "OWON,XDM1041,2212345,V3.8.2,3"
     ranges = {"CURR": (5e-4, 5e-3, 0.05, 0.5, 5, 10), "VOLT": (0.5, 5, 50, 500)}
     read_query = "MEAS1?"
     overload = 1e9
+    baud = 115200
+    most_at_small_jack_a = 0.5
+    says_ok = False
+
+    def hear(self, line):
+        reply = super().hear(line)
+        return "OK\nOK\nOK\n" if self.says_ok and not line.endswith("?") else reply
+
+
+class OwonXdm3041(OwonXdm):
+    identity = "OWON,XDM3041,1546011,V2.0.2.0,1"
+    ranges, most_at_small_jack_a = SiglentSdm3045X.ranges, None
+
+
+class OwonXdm3051(OwonXdm):
+    identity = "OWON,XDM3051,2303195,V2.0.2.0,2"
+    ranges, most_at_small_jack_a = SiglentSdm3055.ranges, None
 
 
 class GwInstekGdm(Keysight34461A):
     identity = "GWInstek,GDM8255A,GE1,1.00"
     read_query = "VAL1?"
+
+
+class GwInstekGdm8341(GwInstekGdm):
+    identity = "GWInstek,GDM8341,GE1,1.00"
+    ranges, most_at_small_jack_a = OwonXdm.ranges, 0.5
+
+
+class KeysightB2981A(Keysight34461A):
+    """A picoammeter, which reads zero until its input is connected."""
+
+    identity = "Keysight Technologies,B2981A,MY1,2.2.1744.8725"
+    ranges = {"CURR": (2e-6, 2e-5, 2e-4, 2e-3, 0.02)}
+    connected = False
+
+    def obey(self, header, argument):
+        if header == "INP":
+            self.connected = argument in ("1", "ON")
+            return None
+        if header == "INP?":
+            return str(int(self.connected))
+        if header == "MEAS:CURR?":
+            return self.reading() if self.connected else self.measured(self.text(0))
+        return self.sense(header.removeprefix("SENS:"), argument)
