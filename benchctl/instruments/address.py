@@ -14,6 +14,9 @@ SERIAL_WORDS = {
     "flow_control": ("none", "xon_xoff", "rts_cts", "dtr_dsr"),
 }
 _VISA = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PRLGX)[!-~]*", re.IGNORECASE)
+_BEHIND_PROLOGIX = re.compile(
+    r"(PRLGX-(?:TCPIP|ASRL)\d*::.+::INTFC)::GPIB\d*::([0-2]?\d|30)(?:::INSTR)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,12 @@ class Address:
     flow_control: str | None = None  # none, xon_xoff, rts_cts or dtr_dsr
 
 
+def behind_prologix(resource: str) -> tuple[str, str] | None:
+    """The adapter's resource and the GPIB address, if it names both."""
+    match = _BEHIND_PROLOGIX.fullmatch(resource)
+    return (match[1], str(int(match[2]))) if match else None
+
+
 def parse_resource(text: str) -> str:
     if fold(text) in (MANUAL, SIMULATED):
         return fold(text)
@@ -38,5 +47,10 @@ def parse_resource(text: str) -> str:
         raise InputError(
             f"{quote(text)} is not an instrument. Use sim, manual, or a VISA resource such as "
             "TCPIP::HOST::5025::SOCKET or ASRL/dev/ttyUSB0::INSTR."
+        )
+    if "::INTFC::" in text.upper() and not behind_prologix(text.strip()):
+        raise InputError(
+            f"{quote(text)} is not an instrument on a Prologix adapter. Write it as "
+            "PRLGX-TCPIP::HOST::INTFC::GPIB::5::INSTR, with a GPIB address from 0 to 30."
         )
     return text.strip()

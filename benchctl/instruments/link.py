@@ -1,21 +1,23 @@
 """Commands and replies over a port, kept in step: no query is given another's reply."""
 
 import re
-import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic, sleep
 
-from benchctl.base.quantities import ONE
+from benchctl.base.quantities import MILLI, ONE
 from benchctl.base.text import plain, quote
-from benchctl.instruments.address import SERIAL_NUMBERS, SERIAL_WORDS, Address
+from benchctl.instruments.address import SERIAL_NUMBERS, SERIAL_WORDS, Address, behind_prologix
 from benchctl.instruments.dialect import Dialect
 from benchctl.instruments.instrument import InstrumentError
 from benchctl.instruments.ownership import claim
-from benchctl.instruments.port import MAX_REPLY_BYTES, VisaPort
+from benchctl.instruments.port import MAX_REPLY_BYTES, Port, VisaPort
+from benchctl.instruments.prologix import PrologixPort
+from benchctl.instruments.usbaccess import permission_cure
 
 TIMEOUT_MS = 5000
 USUAL_BAUD = 9600
+FIRST_PAUSE_NS = 20 * MILLI  # a Siglent on USB loses a reply that is read sooner
 QUIET_S = 0.05  # a silence this long ends a reply that has no line end
 PROBE_S = 0.3  # how long a serial instrument gets to answer each way of asking who it is
 _IDENTITY = re.compile(r"[A-Za-z][ -~]{4,}")
@@ -36,7 +38,6 @@ class Link:
         self, role: str, address: Address, named: Dialect | None, usual_bauds: Collection[int]
     ) -> None:
         """`role` is as in a message: `supply`, `input meter`. `named` is the bench's `model`."""
-        self.lock = threading.RLock()
         self._who = f"the {role} at {address.resource}"
         self._dialect = named or Dialect()
         self._line_end = b"\n"
@@ -49,13 +50,13 @@ class Link:
         self._given = {name: value for name, value in given.items() if value is not None}
         self._claim = claim(address.resource, self._who)
         try:
-            with self._explained("opened"):
-                self._port = VisaPort(address.resource, TIMEOUT_MS / 1000)
+            self._port = self._open_port(address.resource)
         except BaseException:
             self._claim.release()
             raise
+        self.lock = self._port.lock
         try:
-            with self._explained("opened"):
+            with self.lock, self._explained("opened"):
                 settings = {"baud": USUAL_BAUD, **self._dialect.serial, **self._given}
                 self._port.configure(settings)
                 may_vary = self._port.is_serial and "baud" not in self._given
@@ -139,6 +140,17 @@ class Link:
         finally:
             self._claim.release()
 
+    def _open_port(self, resource: str) -> Port:
+        try:
+            with self._explained("opened"):
+                if behind := behind_prologix(resource):
+                    return PrologixPort(*behind, self._who, TIMEOUT_MS / 1000)
+                return VisaPort(resource, TIMEOUT_MS / 1000)
+        except InstrumentError:
+            if cure := permission_cure(resource):
+                raise self.fault(f"is plugged in, with no permission to open it. {cure}") from None
+            raise
+
     def _find_identity(self, probe: bool, other_bauds: list[int]) -> str:
         """If no rate works, the fault at the first is the one that is told."""
         try:
@@ -156,7 +168,7 @@ class Link:
         """A Korad wants no line end, a Tenma wants one, and an E3631A wants SYST:REM first."""
         self._drain(QUIET_S if self._port.is_serial else 0)
         if not self._port.is_serial:
-            self._send("*IDN?")
+            self._send("*IDN?", FIRST_PAUSE_NS)
             return self._read_identity()
         if probe:
             self._port.write(b"*IDN?")

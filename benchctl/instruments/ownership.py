@@ -7,6 +7,7 @@ import socket
 from contextlib import suppress
 
 from benchctl.base.lock import Lock
+from benchctl.instruments.address import behind_prologix
 from benchctl.instruments.instrument import InstrumentError
 
 # An instrument answers at several of these. Other ports and names may be a gateway's, one each.
@@ -29,6 +30,8 @@ def claim(resource: str, who: str) -> Lock:
 
 def place_of(resource: str) -> str:
     """The same text for every spelling of one instrument's resource."""
+    if behind := behind_prologix(resource):
+        return f"{place_of(behind[0])} GPIB {behind[1]}"
     first, *parts = re.sub(r"::(INSTR|SOCKET|INTFC|RAW)$", "", resource, flags=re.I).split("::")
     link, board = re.split(r"(?<=ASRL)|(?=\d)|$", first, maxsplit=1, flags=re.I)
     link = link.upper()

@@ -1,17 +1,37 @@
-"""Bytes to and from one VISA resource. Only this module knows PyVISA."""
+"""Bytes to and from one VISA resource, through PyVISA."""
 
 import select
 import socket
+import threading
 import time
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Protocol
 
 MAX_REPLY_BYTES = 4096
 _SERIAL_POLL_S = 0.001
+_USB488_CLASS_REQUEST, _GO_TO_LOCAL = 0xA1, 161
 
 SerialSettings = Mapping[str, int | str]  # by the names of Address's fields
+
+
+class Port(Protocol):
+    """A stream of bytes, or else whole messages that are read only after a query."""
+
+    is_serial: bool
+    is_stream: bool
+    lock: threading.RLock  # shared by the instruments on one adapter
+
+    def configure(self, settings: SerialSettings) -> None: ...
+
+    def write(self, data: bytes) -> None: ...
+
+    def read_waiting(self, wait_s: float) -> bytes: ...
+
+    def read_message(self) -> bytes: ...
+
+    def close(self) -> None: ...
 
 
 class VisaPort:
@@ -25,12 +45,14 @@ class VisaPort:
             manager = pyvisa.ResourceManager("@py")
             self._visa: Any = manager.open_resource(resource, open_timeout=timeout_ms)
         self._visa.timeout = timeout_ms
+        self.lock = threading.RLock()
+        library: Any = manager.visalib
+        self._session = library.sessions[self._visa.session]  # for what pyvisa-py leaves out
         self.is_serial = isinstance(self._visa, pyvisa.resources.SerialInstrument)
         self._socket: socket.socket | None = None
         if isinstance(self._visa, pyvisa.resources.TCPIPSocket):
             # pyvisa-py cannot say what is waiting, see a hang-up, or send small writes at once.
-            library: Any = manager.visalib
-            self._socket = library.sessions[self._visa.session].interface
+            self._socket = self._session.interface
             with suppress(OSError):  # a refused connection shows at the first read
                 self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # USB, GPIB and VXI-11 carry whole messages, and take a read with no query for an error.
@@ -66,13 +88,24 @@ class VisaPort:
         return bytes(self._visa.read_bytes(MAX_REPLY_BYTES + 1, break_on_termchar=True))
 
     def close(self) -> None:
-        from pyvisa.constants import RENLineOperation
-
         if not self.is_stream:
-            with suppress(Exception):  # not every back end can
-                self._visa.control_ren(RENLineOperation.address_gtl)
+            with suppress(Exception):  # not every link or instrument can
+                self._go_to_local()
         with suppress(Exception):  # it may be gone already
             self._visa.close()
+
+    def _go_to_local(self) -> None:
+        """pyvisa-py has this only for GPIB."""
+        from pyvisa.constants import RENLineOperation
+
+        interface = self._session.interface
+        if hasattr(interface, "device_local"):  # VXI-11
+            interface.device_local(self._session.link, 0, 0, self._visa.timeout)
+        elif hasattr(interface, "usb_dev"):
+            number = interface.usb_intf.bInterfaceNumber
+            interface.usb_dev.ctrl_transfer(_USB488_CLASS_REQUEST, _GO_TO_LOCAL, 0, number, 1)
+        else:
+            self._visa.control_ren(RENLineOperation.address_gtl)
 
     def _count_waiting(self, wait_s: float) -> int:
         if self._socket:

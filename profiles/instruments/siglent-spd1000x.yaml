@@ -3,7 +3,7 @@ format: 1
 kind: supply
 makers: Siglent
 models: [SPD1168X, SPD1305X]
-pause: 10 ms
+pause: 20 ms  # on USB it loses a reply that is read sooner
 setting_pause: 300 ms  # it can lose a command that follows closely
 settle: 300 ms  # assumed
 known_state:

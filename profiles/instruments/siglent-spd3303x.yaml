@@ -11,7 +11,7 @@ requires:
     bit: 3
     when: clear
     otherwise: has its channels in series or in parallel. Set it to independent mode.
-pause: 10 ms
+pause: 20 ms  # on USB it loses a reply that is read sooner
 setting_pause: 300 ms  # it can lose a command that follows closely
 settle: 300 ms  # assumed
 voltage:

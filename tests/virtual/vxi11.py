@@ -5,7 +5,7 @@ import struct
 import threading
 from contextlib import suppress
 
-CREATE_LINK, WRITE, READ = 10, 11, 12
+CREATE_LINK, WRITE, READ, LOCAL = 10, 11, 12, 17
 IO_TIMEOUT, END = 15, 4
 
 
@@ -32,9 +32,12 @@ class Vxi11Front:
         if procedure == CREATE_LINK:
             return struct.pack(">4I", 0, 1, 0, 4096)
         if procedure == WRITE:
+            self.instrument.remote = True
             size = int.from_bytes(arguments[16:20])
             self._reply = self.instrument.hear(arguments[20 : 20 + size].decode().strip())
             return struct.pack(">2I", 0, size)
+        if procedure == LOCAL:
+            self.instrument.remote = False
         if procedure == READ and self._reply is None:
             self.empty_reads += 1
             return struct.pack(">3I", IO_TIMEOUT, 0, 0)
