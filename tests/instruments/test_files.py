@@ -76,6 +76,11 @@ def test_a_file_is_read_however_it_was_saved_or_spelled(own_file):
         ("format: 1", "format: 2", "Upgrade benchctl"),
         ("kind: supply", "like: rigol-dp823", "rigol-dp832"),
         ("kind: supply", "", "kind must be given"),
+        ("is_on:", "over_voltage: {set: OVP 5, get: OVP?, step: 1 V}\nis_on:", "has no {value}"),
+        ("is_on:", "known_state: {ask: RSEN?, yes: 0, set: RSEN 0}\nis_on:", "otherwise must be"),
+        ("is_on:", "master_switch: {is_on: {ask: GEN?, bit: 0}}\nis_on:", "is_armed must be"),
+        ("is_on:", "error_queue: SYST:ERR\nis_on:", "not a query"),
+        ("is_on:", "chatter: 0\nis_on:", "could be a reading"),
     ],
 )
 def test_a_mistake_is_named_with_its_line_before_anything_is_sent(
