@@ -2,7 +2,7 @@
 format: 1
 kind: supply
 makers: [Korad, RND]
-models: [KA3005P, KD3005P]
+models: [KA3005P, KD3005P, KA6003P, KD6005P]
 reply_bytes: 5
 pause: 80 ms
 settle: 300 ms  # assumed

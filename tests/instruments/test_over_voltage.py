@@ -7,6 +7,7 @@ from tests.virtual import supplies as ps
 
 MV = 10**6
 PROTECTED = [ps.RigolDp832, ps.KeysightE36312A, ps.RsHmp4040, ps.SiglentSpd1305X]
+PROTECTED += [ps.RigolDp711, ps.RigolDp2031, ps.KeysightE3632A]
 UNPROTECTED = [ps.SiglentSpd3303X, ps.KeysightE3631A, ps.Keithley2400, ps.KoradKa3005P]
 
 
@@ -33,12 +34,27 @@ def test_a_knob_turned_above_the_level_trips_that_channel(protected):
 @pytest.mark.parametrize("left_at_v", [3.3, 12])
 def test_the_last_users_trip_is_cleared_and_their_output_does_not_come_back(protected, left_at_v):
     supply, virtual = protected
+    virtual.protecting = True
     virtual.change(virtual.output, trip_v=3, volts=left_at_v, on=True)
     supply.arm_over_voltage(4400 * MV)
     assert not supply.is_on() and not virtual.output.tripped
     assert [on for _, on, _ in virtual.history if on] == []
     supply.set_voltage(3700 * MV)
     supply.switch(True)
+
+
+def test_a_trip_is_not_cleared_by_switching_off_someone_elses_output(supply_at):
+    virtual = ps.KeysightE3646A()
+    supply = supply_at(virtual)
+    supply.arm_over_voltage(4400 * MV)
+    supply.switch(True)
+    virtual.change(virtual.output, volts=12)
+    with pytest.raises(InstrumentError, match="Switch its output off"):
+        supply.arm_over_voltage(4400 * MV)
+    assert (virtual.channels[2].on, virtual.output.on) == (True, False)
+    supply.switch(False)
+    supply.arm_over_voltage(4400 * MV)
+    assert (supply.over_voltage_tripped(), supply.is_on()) == (False, False)
 
 
 def test_arming_leaves_a_sound_output_on(protected):

@@ -18,7 +18,10 @@ SETTINGS = {  # for 200 mA, 3.7 V and on, at channel 2 where there is one
     ],
     ps.SiglentSpd3303X: ["CH2:CURR 0.2", "CH2:VOLT 3.7", "OUTP CH2,ON"],
     ps.SiglentSpd1305X: ["CH1:CURR 0.2", "CH1:VOLT 3.7", "OUTP CH1,ON"],
+    ps.RigolDp711: ["SYST:REM", ":SOUR:CURR 0.2", ":SOUR:VOLT 3.7", ":OUTP ON"],
     ps.KeysightE3631A: SELECTED,
+    ps.KeysightE3646A: SELECTED,
+    ps.KeysightE3632A: ["CURR 0.2", "VOLT 3.7", "OUTP ON"],
     ps.KeysightE36312A: ["CURR 0.2,(@2)", "VOLT 3.7,(@2)", "OUTP 1,(@2)"],
     ps.RsHmp4040: [
         "SYST:REM", *SELECTED[:4], "INST:NSEL 1", "INST:NSEL 3", "INST:NSEL 4", *SELECTED[4:]
@@ -28,6 +31,7 @@ SETTINGS = {  # for 200 mA, 3.7 V and on, at channel 2 where there is one
     ps.KoradKa3005P: KORAD,
     ps.Tenma722540: KORAD,
 }  # fmt: skip
+SETTINGS[ps.RigolDp2031] = SETTINGS[ps.RigolDp832]
 
 
 def power_up(supply):
@@ -39,19 +43,19 @@ def power_up(supply):
 @pytest.mark.parametrize("model", SETTINGS)
 def test_each_supply_is_set_read_and_switched_on_its_channel_alone(supply_at, model):
     channel = min(2, model.channel_count)
-    virtual = model(lambda volts: 0.045, wired=channel)
+    virtual = model(lambda volts: 0.04, wired=channel)
     supply = supply_at(virtual, channel=channel)
     assert all("?" in command or command == "SYST:REM" for command in virtual.commands)
     power_up(supply)
     assert [command for command in virtual.commands if "?" not in command] == SETTINGS[model]
     assert virtual.output == ps.Channel(3.7, 0.2, True)
-    shared = model is ps.KeysightE3631A
+    shared = model in (ps.KeysightE3631A, ps.KeysightE3646A)
     assert bool(supply.shared_switch) == shared
     others = [each for each in virtual.channels.values() if each is not virtual.output]
     assert others == [ps.Channel(on=shared)] * (model.channel_count - 1)
 
     virtual.selected = 1  # from the front panel
-    assert (supply.volts().value, supply.amps("").value) == (3700 * MV, 45 * MA)
+    assert (supply.volts().value, supply.amps("").value) == (3700 * MV, 40 * MA)
     assert (supply.is_on(), supply.in_current_limit()) == (True, False)
     virtual.selected, virtual.output.volts = 1, 3.9
     assert supply.setpoints() == (3900 * MV, 200 * MA)
@@ -105,6 +109,7 @@ def test_a_supply_that_has_stopped_answering_is_still_told_to_switch_off(supply_
         (ps.RigolDp832, None, 4, "4 does not exist"),
         (ps.SiglentSpd3303X, None, 3, "3 has no remote control"),
         (ps.KeysightE3631A, None, 3, "3 is negative"),
+        (ps.KeysightE3646A, None, 3, "3 does not exist"),
         (ps.KeysightE36312A, "Keysight Technologies,E36311A,1,1", 3, "3 is negative"),
         (ps.RsHmp4040, "ROHDE&SCHWARZ,HMP2020,1,1", 3, "3 does not exist"),
         (ps.RigolDp832, "RIGOL TECHNOLOGIES,DP932A,1,1", 1, "never guessed at.*instruments"),
@@ -133,6 +138,40 @@ def test_a_wrong_channel_or_instrument_is_refused(supply_at, model, identity, ch
 )
 def test_an_identity_is_known_in_each_shape(supply_at, model, identity, offset_ma):
     assert supply_at(model(identity=identity)).amps("").offset == offset_ma * MA
+
+
+@pytest.mark.parametrize(
+    ("model", "identity", "once_named"),
+    [
+        (ps.Tenma722540, "TENMA 72-2705 V4.2", "tenma-72-2540"),
+        (ps.Tenma722540, "TENMA 72-2710 V2.5", "korad-ka3005p"),
+        (ps.Tenma722540, "TENMA 72-2930 V5.8 SN:01234567", "velleman-ps3005d"),
+        (ps.Tenma722540, "TENMA72-2940V2.0", None),
+        (ps.KoradKa3005P, "KORADKA6003PV2.0", "korad-ka3005p"),
+        (ps.KoradKa3005P, "KORAD KD6005P V2.2", None),
+        (ps.KoradKa3005P, "S-LS-31 V2.0", "korad-ka3005p"),
+        (ps.RigolDp711, "RIGOL TECHNOLOGIES,DP712,1,1", "rigol-dp811"),
+        (ps.RigolDp2031, None, "rigol-dp831"),
+        (ps.KeysightE3632A, "Agilent Technologies,E3640A,0,1.8-5.0-1.0", None),
+        (ps.KeysightE3632A, "Keysight Technologies,E3645A,0,1.8-5.0-1.0", None),
+        (ps.KeysightE3646A, "Agilent Technologies,E3649A,0,1.4-5.0-1.0", "keysight-e3631a"),
+        (ps.SiglentSpd3303X, "Siglent Technologies,SPD3303C,1,1,V1.3", "siglent-spd3303x-e"),
+    ],
+)
+def test_a_relative_is_known_with_or_without_the_model_that_it_once_needed(
+    supply_at, model, identity, once_named
+):
+    for named in {None, once_named}:
+        virtual = model(identity=identity)
+        power_up(supply_at(virtual, model=named))
+        assert virtual.output == ps.Channel(3.7, 0.2, True)
+
+
+def test_a_dp2031_in_series_is_refused(supply_at):
+    virtual = ps.RigolDp2031()
+    virtual.pair = "SERIES"
+    with pytest.raises(InstrumentError, match="in series or in parallel"):
+        supply_at(virtual)
 
 
 def test_a_named_model_stands_in_for_an_identity_but_never_against_one(supply_at):

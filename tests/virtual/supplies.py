@@ -194,6 +194,31 @@ class RigolDp832(VirtualSupply):
         raise UnknownCommand
 
 
+class RigolDp711(RigolDp832):
+    identity = "RIGOL TECHNOLOGIES,DP711,DP7A1,00.01.05"
+    channel_count = 1
+    most_trip_v = (33,)
+    amps_decimals = 2
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **{"serial": True, **options})
+
+    def text(self, value):
+        return f"{value:.2f}"
+
+
+class RigolDp2031(RigolDp832):
+    """`pair` is OFF, SERIES or PARALLEL."""
+
+    identity = "Rigol Technologies,DP2031,DP2A1,01.00.01.00.16"
+    most_trip_v = (35.2, 35.2, 6.6)
+    on_off = yes_no = ("0", "1")
+    pair = "OFF"
+
+    def obey(self, header, argument):
+        return self.pair if header == "OUTP:PAIR?" else super().obey(header, argument)
+
+
 class SiglentSpd3303X(VirtualSupply):
     """It has no OUTP?, and may leave blank lines. `tracking`: 1 none, 2 parallel, 3 series."""
 
@@ -257,6 +282,44 @@ class KeysightE3631A(VirtualSupply):
     def switch(self, channel, on):
         for each in self.channels.values():
             self.change(each, on=on)
+
+
+class KeysightE3646A(KeysightE3631A):
+    """A trip shorts the output, and leaves its switch on. The protection can be disabled."""
+
+    identity = "Agilent Technologies,E3646A,0,1.4-5.0-1.0"
+    channel_count = 2
+    most_trip_v = (22, 22)
+    protecting, level_v = False, 22  # the level is kept while it is disabled
+
+    def change(self, channel, **settings):
+        if "trip_v" in settings and not self.protecting:
+            self.level_v = settings.pop("trip_v")
+        super().change(channel, **settings)
+
+    def obey_on(self, channel, header, argument):
+        if header == "VOLT:PROT:STAT":
+            self.protecting = _STATES[argument]
+            level_v = channel.trip_v or self.level_v
+            return VirtualSupply.change(self, channel, trip_v=level_v if self.protecting else None)
+        if header == "VOLT:PROT:STAT?":
+            return str(int(self.protecting))
+        if header == "VOLT:PROT?" and not argument and not self.protecting:
+            return self.text(self.level_v)
+        if header == "OUTP?":
+            return str(int(channel.on or channel.resumes))
+        return super().obey_on(channel, header, argument)
+
+
+class KeysightE3632A(KeysightE3646A):
+    identity = "HEWLETT-PACKARD,E3632A,0,1.2-5.0-1.0"
+    channel_count = 1
+    most_trip_v = (32,)
+
+    def obey(self, header, argument):
+        if "INST" in header:
+            raise UnknownCommand
+        return super().obey(header.replace("STAT:QUES:", "STAT:QUES:INST:ISUM1:"), argument)
 
 
 class KeysightE36312A(VirtualSupply):

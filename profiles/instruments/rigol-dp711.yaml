@@ -1,0 +1,7 @@
+# Rigol DP711 and DP712, on RS-232.
+format: 1
+like: rigol-dp811
+makers: Rigol
+models: [DP711, DP712]
+pause: 100 ms
+setting_pause: 500 ms  # one driver waits so long after SYST:REM
