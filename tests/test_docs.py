@@ -12,8 +12,8 @@ import benchctl
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.reference import control_rows
 from benchctl.cli.main import COMMANDS, main
+from benchctl.measure.code_sweep.record import HEADER
 from benchctl.profiles.reader import read_profile
-from benchctl.sweeps.results import HEADER
 from benchctl.transports.ftdi.cures import UDEV_RULE
 from benchctl.tui.commands import BY_KEY
 from tests.helpers import CHIPS, ROOT, write_file

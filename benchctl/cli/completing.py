@@ -25,7 +25,7 @@ def _settings(prefix: str, parsed_args: Arguments, **_: Any) -> list[str]:
 
 
 def _controls(parsed_args: Arguments, **_: Any) -> list[str]:
-    from benchctl.sweeps.plan import sweepable
+    from benchctl.measure.code_sweep.plan import sweepable
 
     return [control.name for control in sweepable(load_chip(parsed_args.chip))]
 

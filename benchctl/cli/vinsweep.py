@@ -12,14 +12,14 @@ from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments
 from benchctl.cli.output import Printer
 from benchctl.instruments.manual import HELP
+from benchctl.measure.code_sweep.setup import SweepRequest
 from benchctl.measure.station import Station
+from benchctl.measure.vin_sweep.curve import VinReading, VinRun
+from benchctl.measure.vin_sweep.procedure import run_vin_sweep
+from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.vin_sweep.setup import open_results, plan_request
+from benchctl.measure.vin_sweep.wording import Table, findings
 from benchctl.profiles.model import BoardSection
-from benchctl.sweeps.setup import SweepRequest
-from benchctl.sweeps.vin.model import VinReading, VinRun
-from benchctl.sweeps.vin.results import VinResults
-from benchctl.sweeps.vin.runner import run_vin_sweep
-from benchctl.sweeps.vin.setup import open_results, plan_request
-from benchctl.sweeps.vin.wording import Table, findings
 from benchctl.transports.simulator.transport import SIMULATOR
 
 TEXT_COLUMNS = 78

@@ -9,12 +9,9 @@ from typing import TypeVar
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT
-from benchctl.reports.labels import grouped
-from benchctl.reports.plots import MOST_CURVES, Band, Chart, Mark, Trace, bands_of
-from benchctl.reports.runs import CodeRun, Run, SupplyRun
-from benchctl.sweeps.points import SCALES, Point
-from benchctl.sweeps.tolerances import by_datasheet
-from benchctl.sweeps.vin.model import (
+from benchctl.measure.code_sweep.point import SCALES, Point
+from benchctl.measure.limits import by_datasheet
+from benchctl.measure.vin_sweep.curve import (
     FALLING,
     RISING,
     Figure,
@@ -23,6 +20,9 @@ from benchctl.sweeps.vin.model import (
     backlight_efficiency,
     pump_efficiency,
 )
+from benchctl.reports.labels import grouped
+from benchctl.reports.plots import MOST_CURVES, Band, Chart, Mark, Trace, bands_of
+from benchctl.reports.runs import CodeRun, Run, SupplyRun
 
 R = TypeVar("R", bound=Run)
 _Value = Callable[[VinReading, VinConditions], Figure | None]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.base.text import count
+from benchctl.measure.characterise.row_result import SCALES as ROW_SCALES
+from benchctl.measure.characterise.row_result import RowResult
+from benchctl.measure.code_sweep.findings import Judgement
+from benchctl.measure.code_sweep.point import SCALES, WORKING_PERCENT, Point
+from benchctl.measure.vin_sweep.curve import RATIOS, VinRun, hysteresis_nv
 from benchctl.reports.labels import grouped
 from benchctl.reports.runs import CodeRun, DatasheetRun, Run, SupplyRun
-from benchctl.sweeps.datasheet.result import SCALES as ROW_SCALES
-from benchctl.sweeps.datasheet.result import RowResult
-from benchctl.sweeps.judge import Judgement
-from benchctl.sweeps.points import SCALES, WORKING_PERCENT, Point
-from benchctl.sweeps.vin.model import RATIOS, VinRun, hysteresis_nv
 
 NOT_MEASURED, NOT_JUDGED, UNREAD = "not measured", "not judged", "unread"
 

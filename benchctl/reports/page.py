@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchctl.base.text import count
 from benchctl.base.version import VERSION
+from benchctl.measure.code_sweep.findings import Verdict
 from benchctl.reports import listings
 from benchctl.reports.curves import plots_of
 from benchctl.reports.labels import Labels, grouped, in_order
@@ -23,7 +24,6 @@ from benchctl.reports.runs import (
 )
 from benchctl.reports.sheet import difference, sheet
 from benchctl.reports.sources import BRING_UP, CODES, DATASHEET, SUPPLY
-from benchctl.sweeps.judge import Verdict
 
 _HEADINGS = {
     DATASHEET: "electrical characteristics",

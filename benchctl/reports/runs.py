@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 from benchctl.base.quantities import format_quantity
 from benchctl.base.text import count
-from benchctl.bringup.record import BringUpRecord
 from benchctl.chips.power import TYPICAL_LED_VF_NV
+from benchctl.measure.characterise.findings import RowJudgement
+from benchctl.measure.check.record import BringUpRecord
+from benchctl.measure.code_sweep.findings import Judgement, Verdict
+from benchctl.measure.code_sweep.table import EDITED
+from benchctl.measure.vin_sweep.curve import VinRun
 from benchctl.reports.labels import Labels
-from benchctl.sweeps.datasheet.judge import RowJudgement
-from benchctl.sweeps.judge import Judgement, Verdict
-from benchctl.sweeps.resultreader import EDITED
-from benchctl.sweeps.vin.model import VinRun
 
 WORST_FIRST: tuple[Verdict, ...] = ("FAIL", "INCOMPLETE", "NO VERDICT", "PASS")
 DATE, VERSION, SETTINGS = "Measured on", "Measured with benchctl", "Settings"

@@ -8,18 +8,18 @@ from typing import NoReturn
 from benchctl.base.errors import InputError
 from benchctl.base.files import explained
 from benchctl.base.text import LENIENT, plain, sniff_encoding
-from benchctl.bringup.reader import read_record
+from benchctl.measure.characterise.findings import judge_rows
+from benchctl.measure.characterise.row_result import RowResult
+from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
+from benchctl.measure.check.record_reader import read_record
+from benchctl.measure.code_sweep.findings import judge
+from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.code_sweep.table import read_results
+from benchctl.measure.store.csv_rows import MAX_TITLE_ROWS
+from benchctl.measure.vin_sweep.curve import VinRun
+from benchctl.measure.vin_sweep.table import read_vin_runs
 from benchctl.reports.labels import Labels, brief, differences, grouped, in_order, stated
 from benchctl.reports.runs import BringUpRun, CodeRun, DatasheetRun, Run, SupplyRun
-from benchctl.sweeps.datasheet.file import ROWS_FILE, read_row_results
-from benchctl.sweeps.datasheet.judge import judge_rows
-from benchctl.sweeps.datasheet.result import RowResult
-from benchctl.sweeps.judge import judge
-from benchctl.sweeps.points import Point
-from benchctl.sweeps.records import MAX_TITLE_ROWS
-from benchctl.sweeps.resultreader import read_results
-from benchctl.sweeps.vin.model import VinRun
-from benchctl.sweeps.vin.rows import read_vin_runs
 
 CODES, SUPPLY, DATASHEET, BRING_UP = "code sweep", "supply sweep", "datasheet", "bring-up"
 _HEAD_BYTES = 2**16

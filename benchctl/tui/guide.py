@@ -13,13 +13,13 @@ from benchctl.base.quantities import format_quantity
 from benchctl.base.text import fold, quote
 from benchctl.board.limits import Limits
 from benchctl.board.requests import check_change
-from benchctl.bringup.checks import Sight, passing_range_nv, range_text
-from benchctl.bringup.guided import NOT_REACHED, BringUp, Turn
-from benchctl.bringup.record import Check
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_value
 from benchctl.instruments.manual import parse_reading
+from benchctl.measure.check.guided import NOT_REACHED, BringUp, Turn
+from benchctl.measure.check.outputs import Sight, passing_range_nv, range_text
+from benchctl.measure.check.record import Check
 from benchctl.tui.screens.dialogs import choose, confirm
 from benchctl.tui.screens.textbox import ask
 from benchctl.tui.workspace import Workspace

@@ -28,7 +28,7 @@ from benchctl.tui.view import View
 
 if TYPE_CHECKING:
     from benchctl.bench.bench import OpenBench
-    from benchctl.bringup.record import BringUpRecord
+    from benchctl.measure.check.record import BringUpRecord
     from benchctl.tui.benches import Benches
     from benchctl.tui.monitor import Monitor
 

@@ -17,7 +17,7 @@ from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 
 if TYPE_CHECKING:
-    from benchctl.bringup.guided import BringUp
+    from benchctl.measure.check.guided import BringUp
     from benchctl.tui.benches import Benches
 
 

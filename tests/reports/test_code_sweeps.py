@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import write_file
+from tests.measure.code_sweep.byhand import by_hand
 from tests.reports.pages import Page
-from tests.sweeps.byhand import by_hand
 
 SWEEP = "sweep sc624 main leds=1-2 --from 11mA --to 13mA --meter sim --vin 3.7V"
 

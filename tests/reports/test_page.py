@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from benchctl.sweeps.datasheet.file import rows_text
-from benchctl.sweeps.datasheet.result import RowResult
-from tests.bringup.test_reader import LIT, RELEASED
+from benchctl.measure.characterise.row_result import RowResult
+from benchctl.measure.characterise.rows_table import rows_text
 from tests.helpers import write_file
+from tests.measure.check.test_reader import LIT, RELEASED
+from tests.measure.code_sweep.byhand import by_hand
 from tests.reports.pages import Page
-from tests.sweeps.byhand import by_hand
 
 VIN = "sweep sc644 vin leds=1-5 main=10mA ldo1=2.8V --step 200mV"
 SHUTDOWN = RowResult(

@@ -12,8 +12,8 @@ from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
 from benchctl.transports.operations import Reset, Write
-from tests.characterise.running import characterise
 from tests.helpers import write_file
+from tests.measure.characterise.running import characterise
 from tests.virtual.cable import Cable
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import KeysightE36312A

@@ -7,8 +7,8 @@ import pytest
 from benchctl.base.clock import Clock
 from benchctl.board.limits import Limits
 from benchctl.board.opening import open_board
-from benchctl.bringup.checks import low_current_codes
 from benchctl.chips.catalog import load_chip
+from benchctl.measure.check.outputs import low_current_codes
 
 DEVICE, CHIP = os.environ.get("BENCHCTL_DEVICE", ""), os.environ.get("BENCHCTL_CHIP", "")
 pytestmark = [

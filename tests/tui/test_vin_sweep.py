@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.sweeps.vin.rows import read_vin_runs
+from benchctl.measure.vin_sweep.table import read_vin_runs
 from tests.helpers import write_file
 from tests.tui.driving import running
 

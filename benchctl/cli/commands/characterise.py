@@ -11,19 +11,19 @@ from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.bench.connecting import check_bench
-from benchctl.characterise.folder import REPORT_FILE, check_folder
-from benchctl.characterise.listing import COLUMNS, estimate_s, listing, result_text
-from benchctl.characterise.means import Means
-from benchctl.characterise.plan import Plan, make_plan
-from benchctl.characterise.runner import Characterisation
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.benches import opened_bench, required_bench
 from benchctl.cli.driving import Driving, board_section
 from benchctl.cli.options import Arguments, Parser
 from benchctl.instruments.manual import HELP
-from benchctl.sweeps.datasheet.judge import RowJudgement, judge_rows
-from benchctl.sweeps.datasheet.result import RowResult
-from benchctl.sweeps.setup import SweepRequest, with_conditions
+from benchctl.measure.characterise.capabilities import BenchCapabilities
+from benchctl.measure.characterise.findings import RowJudgement, judge_rows
+from benchctl.measure.characterise.folder import REPORT_FILE, check_folder
+from benchctl.measure.characterise.listing import COLUMNS, estimate_s, listing, result_text
+from benchctl.measure.characterise.plan import Plan, make_plan
+from benchctl.measure.characterise.procedure import Characterisation
+from benchctl.measure.characterise.row_result import RowResult
+from benchctl.measure.code_sweep.setup import SweepRequest, with_conditions
 from benchctl.transports.serial.discovery import SERIAL
 from benchctl.transports.simulator.transport import SIMULATOR
 
@@ -58,7 +58,7 @@ def execute(arguments: Arguments) -> int:
     section = with_conditions(chip, board_section(arguments, chip), request)
     file = required_bench(arguments)
     driving = Driving(arguments, chip, section.limits)
-    means = Means(
+    means = BenchCapabilities(
         chip, section, file, driving.device == SIMULATOR, driving.device.startswith(SERIAL)
     )
     check_bench(file, chip, section, means.simulated_chip)

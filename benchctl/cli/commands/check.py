@@ -12,12 +12,12 @@ from benchctl.base.files import check_new, save_text
 from benchctl.base.quantities import parse_quantity
 from benchctl.base.text import plain
 from benchctl.board.shutdown import BEFORE_EXIT
-from benchctl.bringup.automatic import UNSEEN, AutomaticBringUp, check_can_run
-from benchctl.bringup.record import Check
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.benches import opened_bench, required_bench
 from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
+from benchctl.measure.check.procedure import UNSEEN, AutomaticBringUp, check_can_run
+from benchctl.measure.check.record import Check
 from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Profile
 from benchctl.profiles.reader import find_profile, read_profile

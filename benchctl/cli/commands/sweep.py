@@ -16,10 +16,10 @@ from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.vinsweep import sweep_vin
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.manual import HELP
-from benchctl.sweeps.judge import judge
-from benchctl.sweeps.plan import SweepPlan, Target
-from benchctl.sweeps.points import Point
-from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
+from benchctl.measure.code_sweep.findings import judge
+from benchctl.measure.code_sweep.plan import SweepPlan, Target
+from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.code_sweep.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
 from benchctl.transports.devices import chip_on, resolve_device
 from benchctl.transports.simulator.transport import SIMULATOR
 

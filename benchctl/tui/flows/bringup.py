@@ -6,8 +6,8 @@ from contextvars import copy_context
 
 from benchctl.base.errors import DeviceError, InputError, InterruptError
 from benchctl.base.files import save_text
-from benchctl.bringup.guided import BringUp, Turn
 from benchctl.chips.leds import format_leds, parse_leds
+from benchctl.measure.check.guided import BringUp, Turn
 from benchctl.tui import flows
 from benchctl.tui.guide import DialogGuide, draft_path, results_text
 from benchctl.tui.screens.dialogs import Dialog, choose

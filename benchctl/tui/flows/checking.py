@@ -7,8 +7,8 @@ import textwrap
 from benchctl.base.errors import DeviceError, InterruptError
 from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity
-from benchctl.bringup.automatic import UNSEEN, AutomaticBringUp, can_run
-from benchctl.bringup.record import BringUpRecord
+from benchctl.measure.check.procedure import UNSEEN, AutomaticBringUp, can_run
+from benchctl.measure.check.record import BringUpRecord
 from benchctl.tui.flows.bringup import ask_which_board
 from benchctl.tui.monitor import Monitor
 from benchctl.tui.screens.dialogs import choose, confirm

@@ -12,9 +12,9 @@ from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
 from benchctl.captures.channels import ChannelError, pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
+from benchctl.measure.code_sweep.record import Results
+from benchctl.measure.vin_sweep.record import VinResults
 from benchctl.profiles.model import Profile
-from benchctl.sweeps.results import Results
-from benchctl.sweeps.vin.results import VinResults
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
 from benchctl.tui.screens.dialogs import choose

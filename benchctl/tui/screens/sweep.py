@@ -15,9 +15,9 @@ from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
-from benchctl.sweeps.options import OptionError
-from benchctl.sweeps.results import Results
-from benchctl.sweeps.vin.results import VinResults
+from benchctl.measure.code_sweep.record import Results
+from benchctl.measure.request import OptionError
+from benchctl.measure.vin_sweep.record import VinResults
 from benchctl.tui.screens.dialogs import choose, confirm
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.restoring import offer_to_restore

@@ -20,11 +20,11 @@ from benchctl.chips.leds import numbers
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_settings
-from benchctl.sweeps.options import OptionError, in_option
-from benchctl.sweeps.plan import sweepable
-from benchctl.sweeps.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
-from benchctl.sweeps.vin.plan import VIN, usual_span
-from benchctl.sweeps.vin.setup import plan_request
+from benchctl.measure.code_sweep.plan import sweepable
+from benchctl.measure.code_sweep.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
+from benchctl.measure.request import OptionError, in_option
+from benchctl.measure.vin_sweep.plan import VIN, usual_span
+from benchctl.measure.vin_sweep.setup import plan_request
 from benchctl.tui.filelist import FileList
 from benchctl.tui.screens.files import with_ending
 from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob

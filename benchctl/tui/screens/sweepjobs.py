@@ -12,16 +12,16 @@ from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Person
+from benchctl.measure.code_sweep.findings import judge
+from benchctl.measure.code_sweep.plan import Target
+from benchctl.measure.code_sweep.record import Results
+from benchctl.measure.code_sweep.setup import Begin, SweepRequest, SweepSetup
 from benchctl.measure.station import Station
-from benchctl.sweeps.judge import judge
-from benchctl.sweeps.plan import Target
-from benchctl.sweeps.results import Results
-from benchctl.sweeps.setup import Begin, SweepRequest, SweepSetup
-from benchctl.sweeps.vin.plan import VinPlan
-from benchctl.sweeps.vin.results import VinResults
-from benchctl.sweeps.vin.runner import run_vin_sweep
-from benchctl.sweeps.vin.setup import open_results
-from benchctl.sweeps.vin.wording import Table, findings
+from benchctl.measure.vin_sweep.plan import VinPlan
+from benchctl.measure.vin_sweep.procedure import run_vin_sweep
+from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.vin_sweep.setup import open_results
+from benchctl.measure.vin_sweep.wording import Table, findings
 from benchctl.tui.widgets.sweepviews import ErrorPlot, MeasuredPlot, PointTable
 from benchctl.tui.widgets.vinviews import EfficiencyPlot, InputPlot, ReadingTable
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from itertools import cycle, groupby
 
 from benchctl.base.quantities import ONE
-from benchctl.sweeps.plan import SweepPlan
-from benchctl.sweeps.points import SCALES, Point
+from benchctl.measure.code_sweep.plan import SweepPlan
+from benchctl.measure.code_sweep.point import SCALES, Point
 from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
 from benchctl.tui.widgets.plot import FLAG, LIMIT, XY, Plot, Series

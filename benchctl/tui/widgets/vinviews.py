@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.instruments.roles import INPUT
-from benchctl.sweeps.vin.model import (
+from benchctl.measure.vin_sweep.curve import (
     FALLING,
     RISING,
     VinReading,
@@ -12,7 +12,7 @@ from benchctl.sweeps.vin.model import (
     backlight_efficiency,
     pump_efficiency,
 )
-from benchctl.sweeps.vin.wording import Table
+from benchctl.measure.vin_sweep.wording import Table
 from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
 from benchctl.tui.widgets.plot import MARK, Plot, Series

@@ -1,0 +1,204 @@
+"""How the rows of supply current and LED current are measured."""
+
+from benchctl.base.quantities import MICRO, MILLI, ONE, about, format_quantity
+from benchctl.chips.model import RESET_PIN
+from benchctl.chips.rows import Row
+from benchctl.chips.state import ChipState
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
+from benchctl.measure.characterise.capabilities import BenchCapabilities
+from benchctl.measure.characterise.probes import (
+    CannotError,
+    Method,
+    Outcome,
+    Probe,
+    Readings,
+    doubt,
+)
+from benchctl.measure.characterise.working import not_working
+from benchctl.measure.led_step import choose_step, window
+from benchctl.measure.vin_sweep.curve import RATIOS
+
+USUAL_NA = 10 * MILLI  # of each LED, where a row names no current
+SHUTDOWN_RANGE_NA, SLEEP_RANGE_NA = 100 * MICRO, 1 * MILLI
+LEAST_SHARE = 0.02  # of a row's figure. A chip that is awake and seems to draw less is not wired
+ABOVE_NV = 50 * MILLI  # a rating holds above its VIN, and not at it
+USUAL_SINK_ERROR = 8 * ONE
+_NO_EN = "it draws as much with EN low as with EN high, so EN may not be wired"
+_NO_BREAK = "it draws as much as when asleep, so the cable may not hold TX low"
+
+
+def _at(vin_nv: int) -> str:
+    return f"VIN {format_quantity(vin_nv, 'V')}"
+
+
+def _unwired(row: Row, drawn_na: int, doubt_na: int) -> str:
+    if drawn_na + doubt_na >= LEAST_SHARE * (row.typical or row.maximum or 0):
+        return ""
+    return f"the chip seems to draw {about(drawn_na, 'A')}: check the input ammeter's leads"
+
+
+def _asleep(vin_nv: int) -> Probe:
+    return Probe(INPUT, vin_nv, fine_range_na=SLEEP_RANGE_NA)
+
+
+def shutdown(row: Row, means: BenchCapabilities) -> Method:
+    vin_nv = means.vin_nv(row.vin_nv)
+    range_na = SLEEP_RANGE_NA if means.by_hand(INPUT) else SHUTDOWN_RANGE_NA  # one turn less
+    down = Probe(INPUT, vin_nv, fine_range_na=range_na, action="shutdown")
+    awake = _asleep(vin_nv) if RESET_PIN in means.chip.gpio or means.on_cable else None
+
+    def outcome(readings: Readings) -> Outcome:
+        reading, withheld = readings[down], ""
+        above = reading.value - doubt(reading) > (row.maximum or 0)
+        if awake and above and abs(reading.value - readings[awake].value) < reading.value / 10:
+            withheld = _NO_BREAK if means.on_cable else _NO_EN
+        basis = f"input current with every pin low, {_at(vin_nv)}"
+        return Outcome(reading.value, doubt(reading), basis, withheld=withheld)
+
+    return Method((down, awake) if awake else (down,), outcome)
+
+
+def sleep(row: Row, means: BenchCapabilities) -> Method:
+    vin_nv = means.vin_nv(row.vin_nv)
+    lowest = {ldo: means.ldo_nv(ldo, means.ldo_voltages(ldo)[0], vin_nv) for ldo in row.ldos}
+    if row.ldos and means.section.load_na:
+        raise CannotError("needs the LDOs unloaded, and --load says that they are not")
+    settings = tuple((ldo, format_quantity(nv, "V")) for ldo, nv in lowest.items())
+    probe = _asleep(vin_nv)._replace(settings=settings)
+
+    def outcome(readings: Readings) -> Outcome:
+        reading = readings[probe]
+        ldos = ", each LDO at its lowest voltage" if row.ldos else ""
+        fault = _unwired(row, reading.value, doubt(reading))
+        return Outcome(reading.value, doubt(reading), f"input current, {_at(vin_nv)}{ldos}", fault)
+
+    return Method((probe,), outcome)
+
+
+def quiescent(row: Row, means: BenchCapabilities) -> Method:
+    """The input current less what the LEDs account for, at the first VIN that gives the mode."""
+    current_na, ratio = row.current_na or USUAL_NA, row.ratio or 1
+    settings = means.lit(means.some_leds(row.led_count), current_na, row.gain_na)
+    span, usual_nv = means.vin_span(row.vin_nv), means.vin_nv(row.vin_nv)
+    means.require_mode(settings, ratio, span)
+    pump = means.chip.supply and means.chip.supply.pump
+    vins = [usual_nv, span.high] if ratio == 1 else [span.low, usual_nv]
+    if not pump or means.by_hand(INPUT) or means.by_hand(LEDS) or means.by_hand(SUPPLY):
+        vins = [span.high if ratio == 1 else span.low]  # the surest, to ask only once
+    pairs = [(Probe(INPUT, nv, settings), Probe(LEDS, nv, settings)) for nv in dict.fromkeys(vins)]
+
+    def outcome(readings: Readings) -> Outcome:
+        for in_probe, led_probe in pairs:
+            drawn, leds = readings[in_probe], readings[led_probe]
+            if fault := not_working("the LEDs are", leds, row.led_count * current_na, "A"):
+                return Outcome(fault=fault)
+            # With no pump, the LEDs are fed from VIN or from a supply of their own.
+            loads_na = drawn.value - (row.typical or 0)
+            seen = min(RATIOS if pump else (1, 0), key=lambda r: abs(loads_na - r * leds.value))
+            if seen == ratio or not pump:
+                own_na = round(drawn.value - seen * leds.value)
+                doubt_na = round(doubt(drawn) + seen * doubt(leds))
+                basis = (
+                    f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
+                    f"{about(leds.value, 'A')}, {_at(in_probe.vin_nv)}"
+                )
+                return Outcome(own_na, doubt_na, basis, _unwired(row, own_na, doubt_na))
+        tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
+        unseen = f"the currents did not show {ratio:g}x mode at {tried}"
+        if ratio == 1:  # a chip that draws far too much looks the same as one that is pumping
+            return Outcome(withheld=f"{unseen}. Check the chip, and the profile's led_vf")
+        return Outcome(not_measured=unseen)
+
+    return Method(tuple(probe for pair in pairs for probe in pair), outcome)
+
+
+def total_output(row: Row, means: BenchCapabilities) -> Method:
+    """At the lowest VIN of the rating, with the sinks sharing the rated current."""
+    rated_na = row.minimum or row.typical or row.maximum or 0
+    settings = means.lit(means.some_leds(row.led_count), rated_na // row.led_count)
+    span = means.vin_span(row.vin_nv)
+    vin_nv = span.low
+    if row.vin_nv and vin_nv == row.vin_nv.low:
+        vin_nv = min(vin_nv + ABOVE_NV, span.high)
+    probe = Probe(LEDS, vin_nv, settings)
+    errors = (entry.error for entry in means.chip.accuracy.get("current", ()))
+    sink_error = max(filter(None, errors), default=USUAL_SINK_ERROR)
+
+    def outcome(readings: Readings) -> Outcome:
+        reading, withheld = readings[probe], ""
+        if row.minimum and 0 < rated_na - reading.value <= rated_na * sink_error / (100 * ONE):
+            withheld = "the sinks are set to just the rating, and their own error may explain this"
+        basis = f"{row.led_count} × {about(rated_na // row.led_count, 'A')}, {_at(vin_nv)}"
+        fault = not_working("the LEDs are", reading, rated_na, "A")
+        return Outcome(reading.value, doubt(reading), basis, fault, withheld)
+
+    return Method((probe,), outcome)
+
+
+def _alone(row: Row, means: BenchCapabilities, led: int) -> Probe:
+    settings = means.lit([led], row.current_na or USUAL_NA, row.gain_na)
+    return Probe(LEDS, means.vin_nv(row.vin_nv), settings)
+
+
+def accuracy(row: Row, means: BenchCapabilities) -> Method:
+    probe, nominal_na = _alone(row, means, row.led or 1), row.current_na or USUAL_NA
+
+    def outcome(readings: Readings) -> Outcome:
+        reading = readings[probe]
+        return Outcome(
+            round(100 * ONE * (reading.value - nominal_na) / nominal_na),
+            round(100 * ONE * doubt(reading) / nominal_na),
+            f"{reading.value / MILLI:.5g} mA, lit alone, {_at(probe.vin_nv)}",
+            not_working("the LED is", reading, nominal_na, "A"),
+        )
+
+    return Method((probe,), outcome)
+
+
+def matching(row: Row, means: BenchCapabilities) -> Method:
+    means.some_leds(2)
+    probes = tuple(_alone(row, means, led) for led in means.fitted)
+    nominal_na = row.current_na or USUAL_NA
+
+    def outcome(readings: Readings) -> Outcome:
+        low, *_, high = sorted(readings[probe] for probe in probes)
+        total_na = abs(high.value) + abs(low.value) or 1
+        return Outcome(
+            round(100 * ONE * (high.value - low.value) / total_na),
+            round(100 * ONE * (high.resolution + low.resolution) / total_na),
+            f"(max - min) / (max + min) of {len(probes)} LEDs, each lit alone, "
+            f"{_at(probes[0].vin_nv)}",
+            not_working("an LED is", low, nominal_na, "A")
+            or not_working("an LED is", high, nominal_na, "A"),
+        )
+
+    return Method(probes, outcome)
+
+
+def lights(led: int, means: BenchCapabilities) -> Method:
+    """For an LED whose accuracy cannot be measured: the step between two levels, as in a check."""
+    chip, role = means.chip, LEDS if means.has(LEDS) else INPUT
+    means.require(role)
+    state = ChipState.after_reset(chip)
+    state = state.with_codes({gain.name: gain.choices[-1] for gain in chip.of_kind("gain")})
+    level = state.bank_of(led) or chip.currents[0]
+    step = choose_step(state, level, 1, means.section.limits, 0, means.file.current_limit_na)
+    if step is None:
+        raise CannotError("the limits leave no step to measure")
+    dim, lit = (
+        Probe(role, means.usual_vin_nv, means.lit([led], current_na))
+        for current_na in (step.high_na - step.rise_na, step.high_na)
+    )
+
+    def outcome(readings: Readings) -> Outcome:
+        rise_na = readings[lit].value - readings[dim].value
+        resolution_na = max(readings[lit].resolution, readings[dim].resolution)
+        passing, fault = window(chip, step, resolution_na, role == INPUT), ""
+        if not passing.resolvable:
+            return Outcome(withheld=f"the {role} ammeter is too coarse to show whether it lights")
+        basis = f"the {role} current's rise, for a step of {format_quantity(step.rise_na, 'A')}"
+        if not passing.low_na <= rise_na <= passing.high_na:
+            fault = f"the LED is not working: {basis}, is {about(rise_na, 'A')}"
+        return Outcome(rise_na, resolution_na, basis, fault, "it works, and this has no limit")
+
+    return Method((dim, lit), outcome)

@@ -1,0 +1,135 @@
+"""The sweeps that go into files of their own, and the rows that are read from them."""
+
+from typing import NamedTuple
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import MILLI, about, format_quantity, number
+from benchctl.chips.leds import format_leds
+from benchctl.chips.rows import Row
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
+from benchctl.measure.characterise.capabilities import BenchCapabilities
+from benchctl.measure.characterise.probes import CannotError, Outcome, Settings
+from benchctl.measure.code_sweep.findings import judge
+from benchctl.measure.code_sweep.plan import plan_sweep
+from benchctl.measure.code_sweep.point import WORKING_PERCENT, Point
+from benchctl.measure.vin_sweep.curve import FALLING, VinRun, hysteresis_nv
+from benchctl.measure.vin_sweep.plan import VinPlan, plan_vin_sweep
+
+CODES_FILE = "codes.csv"
+CURVE_FILES = "vin-*x*mA.csv"
+SAME_VOUT_NV = 100 * MILLI
+_BY_HAND = "would take many readings by hand: use `benchctl sweep` for it"
+
+
+class PlannedCurve(NamedTuple):
+    file: str
+    plan: VinPlan
+
+
+class CodeSweep(NamedTuple):
+    control: str
+    settings: Settings
+    point_count: int
+
+
+def plan_curve(
+    means: BenchCapabilities, leds: list[int], current_na: int, for_a_row: bool
+) -> PlannedCurve:
+    means.require(SUPPLY)
+    if not for_a_row and (means.by_hand(SUPPLY) or means.by_hand(INPUT)):
+        raise CannotError(_BY_HAND)
+    settings = means.lit(leds, current_na)
+    try:
+        plan = plan_vin_sweep(means.chip, settings, means.section, means.file)
+    except InputError:
+        raise CannotError("needs a range of VIN, which this bench does not give") from None
+    return PlannedCurve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", plan)
+
+
+def plan_mode_curve(row: Row, means: BenchCapabilities) -> PlannedCurve:
+    leds, current_na = means.some_leds(row.led_count), row.current_na or 0
+    means.require_mode(means.lit(leds, current_na), (row.ratio or 1) + 0.5, means.vin_span(None))
+    return plan_curve(means, leds, current_na, for_a_row=True)
+
+
+def plan_code_sweep(means: BenchCapabilities) -> CodeSweep:
+    """Every code of the first level, on each fitted LED."""
+    chip = means.chip
+    means.require(LEDS)
+    if means.by_hand(LEDS):
+        raise CannotError(_BY_HAND)
+    settings = (
+        (chip.enable.name, format_leds(sum(1 << led - 1 for led in means.fitted))),
+        *(
+            (g.name, format_quantity(max(filter(None, g.values)), "A"))
+            for g in chip.of_kind("gain")
+        ),
+    )
+    try:
+        plan = plan_sweep(chip, chip.currents[0].name, settings, means.section)
+    except InputError as error:
+        raise CannotError(str(error).rstrip(".")) from None
+    means.afford_leds(max(target.point.nominal for target in plan.targets))
+    return CodeSweep(plan.control.name, settings, len(plan.targets))
+
+
+def code_sweep_outcome(points: list[Point]) -> Outcome:
+    judgement = judge(points)
+    if judgement.verdict == "FAIL":
+        return Outcome(len(points), fault=judgement.summary().removeprefix("FAIL: "))
+    if judgement.verdict == "INCOMPLETE":
+        return Outcome(withheld=judgement.summary().removeprefix("INCOMPLETE: "))
+    return Outcome(len(points), basis="each LED lit alone")
+
+
+def curve_outcome(curve: PlannedCurve, run: VinRun) -> Outcome:
+    if fault := _too_dim(curve, run):
+        return Outcome(len(run.readings), fault=fault)
+    if not run.complete or any(INPUT not in reading.values for reading in run.readings):
+        return Outcome(withheld="some of its readings were not taken")
+    return Outcome(len(run.readings), basis=run.conditions.span.text())
+
+
+def _too_dim(curve: PlannedCurve, run: VinRun) -> str:
+    """Only where the datasheet promises the current: a chip with no pump needs the highest VIN."""
+    supply, nominal_na = curve.plan.chip.supply, curve.plan.nominal_leds_na
+    lowest_nv = curve.plan.span.high_nv
+    if supply and supply.pump:
+        light = nominal_na <= supply.pump.leaves_1x.load_na
+        lowest_nv = 0 if light else supply.max_output_above_nv + 1
+    for reading in run.readings:
+        role = LEDS if LEDS in reading.values else INPUT
+        if role in reading.values and reading.vin_nv >= lowest_nv:
+            most_na = reading.values[role] + (role == INPUT) * reading.input_resolution_na
+            if most_na * 100 < nominal_na * (100 - WORKING_PERCENT):
+                return (
+                    f"the LEDs are not working at VIN {format_quantity(reading.vin_nv, 'V')}: the "
+                    f"{role} current is {about(reading.values[role], 'A')} where "
+                    f"{format_quantity(nominal_na, 'A')} was set"
+                )
+    return ""
+
+
+def mode_outcome(row: Row, curve: PlannedCurve, run: VinRun) -> Outcome:
+    """A mode change, or its hysteresis."""
+    whole = curve_outcome(curve, run)
+    if whole.fault or whole.withheld:
+        return Outcome(withheld=whole.fault or whole.withheld)
+    ratio = row.ratio or 1
+    changes = {change.direction: change for change in run.transitions if change.crosses(ratio)}
+    falling = changes.get(FALLING)
+    if falling is None or (row.kind == "hysteresis" and len(changes) < 2):
+        unseen = f"the pump did not make this change from {run.conditions.span.text()}"
+        return Outcome(not_measured=(run.search_note or unseen).rstrip("."))
+    pumping = [r for r in run.readings if r.direction == FALLING and r.vin_nv <= falling.after_nv]
+    vout_nv = pumping[0].values.get(VOUT) if pumping else None
+    origin = "VOUT reads" if vout_nv else "the stated VF is"
+    vout_nv, withheld = vout_nv or run.conditions.led_vf_nv, ""
+    known = f"{origin} {about(vout_nv, 'V')}" if vout_nv else "VOUT is not known"
+    if vout_nv and row.vout_nv and abs(vout_nv - row.vout_nv) > SAME_VOUT_NV:
+        withheld = f"{known}, and the figure is for {format_quantity(row.vout_nv, 'V')}"
+    basis = f"the step in input current, in {curve.file}; {known}"
+    if row.kind == "mode_change":
+        return Outcome(falling.vin_nv, falling.within_nv, basis, withheld=withheld)
+    within_nv = sum(change.within_nv for change in changes.values())
+    return Outcome(hysteresis_nv(changes.values())[ratio], within_nv, basis, withheld=withheld)

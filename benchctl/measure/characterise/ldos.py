@@ -1,0 +1,138 @@
+"""How the rows of the LDOs are measured."""
+
+from collections.abc import Iterable
+
+from benchctl.base.quantities import MILLI, ONE, about, format_quantity
+from benchctl.chips.ratings import Range
+from benchctl.chips.rows import Row
+from benchctl.instruments.roles import INPUT, SUPPLY
+from benchctl.measure.characterise.capabilities import LDO_HEADROOM_NV, BenchCapabilities
+from benchctl.measure.characterise.probes import (
+    CannotError,
+    Method,
+    Outcome,
+    Probe,
+    Readings,
+    doubt,
+)
+from benchctl.measure.characterise.working import not_working
+
+DROP_NV = 100 * MILLI  # the datasheets' dropout is VIN - VLDO once the LDO has fallen by this
+LOW_SHARE = 0.965  # of its setting, at which a sound LDO may regulate
+
+
+def _probe(
+    row: Row, means: BenchCapabilities, nominal_nv: int, vin_nv: int, load_na: int | None
+) -> Probe:
+    ldo = row.ldos[0]
+    resistor = means.resistor(ldo, nominal_nv, load_na) if load_na else None
+    return Probe(ldo, vin_nv, ((ldo, format_quantity(nominal_nv, "V")),), resistor=resistor)
+
+
+def _fault(readings: Readings, probes: Iterable[Probe], nominal_nv: int) -> str:
+    faults = (not_working("the LDO is", readings[probe], nominal_nv, "V") for probe in probes)
+    return next(filter(None, faults), "")
+
+
+def _reading_text(readings: Readings, probe: Probe) -> str:
+    load = f" into {probe.resistor.value}" if probe.resistor else ""
+    return f"{readings[probe].value / ONE:.4f} V{load} at VIN {format_quantity(probe.vin_nv, 'V')}"
+
+
+def _change(readings: Readings, probes: tuple[Probe, Probe], nominal_nv: int) -> Outcome:
+    first, second = (readings[probe] for probe in probes)
+    return Outcome(
+        abs(first.value - second.value),
+        first.resolution + second.resolution,
+        ", and ".join(_reading_text(readings, probe) for probe in probes),
+        _fault(readings, probes, nominal_nv),
+    )
+
+
+def accuracy(row: Row, means: BenchCapabilities) -> Method:
+    """The worst of the ends of the row's load and VIN. A person is asked for one VIN only."""
+    span, usual_nv = means.vin_span(row.vin_nv), means.vin_nv(row.vin_nv)
+    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, usual_nv)
+    vins = {usual_nv}
+    if row.vin_nv and not (means.by_hand(SUPPLY) or means.by_hand(row.ldos[0])):
+        vins |= {max(span.low, nominal_nv + LDO_HEADROOM_NV), span.high}
+    loads: set[int | None] = {*row.load_na} if row.load_na else {None}
+    if row.load_na and row.load_na.holds(means.section.load_na or 0):
+        loads = {means.section.load_na}
+    probes = tuple(
+        _probe(row, means, nominal_nv, vin_nv, load_na)
+        for load_na in sorted(loads, key=lambda na: na or 0)
+        for vin_nv in sorted(vins)
+    )
+
+    def outcome(readings: Readings) -> Outcome:
+        worst = max(probes, key=lambda probe: abs(readings[probe].value - nominal_nv))
+        among = f", the worst of {len(probes)} readings" if len(probes) > 1 else ""
+        return Outcome(
+            round(100 * ONE * (readings[worst].value - nominal_nv) / nominal_nv),
+            round(100 * ONE * doubt(readings[worst]) / nominal_nv),
+            f"set to {format_quantity(nominal_nv, 'V')}: {_reading_text(readings, worst)}{among}",
+            _fault(readings, probes, nominal_nv),
+        )
+
+    return Method(probes, outcome)
+
+
+def line_regulation(row: Row, means: BenchCapabilities) -> Method:
+    span = means.vin_span(row.vin_nv)
+    if span.low == span.high:
+        raise CannotError(f"needs a range of VIN, and this bench gives only {span.text('V')}")
+    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, span.high)
+    load_na = row.load_na.low if row.load_na else None
+    low, high = (_probe(row, means, nominal_nv, vin_nv, load_na) for vin_nv in span)
+
+    def outcome(readings: Readings) -> Outcome:
+        found = _change(readings, (low, high), nominal_nv)
+        # Too much over a part of the span is too much over the whole. Little enough is not.
+        if span != row.vin_nv and (row.maximum is None or (found.measured or 0) <= row.maximum):
+            return found._replace(withheld=f"this bench gives only VIN {span.text('V')}")
+        return found
+
+    return Method((low, high), outcome)
+
+
+def load_regulation(row: Row, means: BenchCapabilities) -> Method:
+    vin_nv = means.vin_nv(row.vin_nv)
+    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, vin_nv)
+    light, heavy = (_probe(row, means, nominal_nv, vin_nv, na) for na in row.load_na or (0, 0))
+    return Method((light, heavy), lambda readings: _change(readings, (light, heavy), nominal_nv))
+
+
+def dropout(row: Row, means: BenchCapabilities) -> Method:
+    """At the LDO's highest voltage, since VIN must come down to it."""
+    span, load_na = means.vin_span(row.vin_nv), (row.load_na or Range(0, 0)).high
+    nominal_nv = means.ldo_nv(row.ldos[0], None, span.high)
+    if nominal_nv * LOW_SHARE - DROP_NV < span.low:
+        raise CannotError(
+            f"needs VIN below the {format_quantity(span.low, 'V')} that this bench gives, since "
+            f"the LDO may be set to only {format_quantity(nominal_nv, 'V')}"
+        )
+    start_nv = max(means.vin_nv(row.vin_nv), nominal_nv + LDO_HEADROOM_NV)
+    held = _probe(row, means, nominal_nv, start_nv, load_na)
+    fallen = held._replace(action="dropout")
+    burdened = INPUT in means.file.meters and not means.file.simulated
+
+    def outcome(readings: Readings) -> Outcome:
+        if fault := _fault(readings, [held], nominal_nv):
+            return Outcome(fault=fault)
+        assert held.resistor, "a dropout row has a load"
+        drawn_na = held.resistor.current_na(readings[held].value - DROP_NV)
+        across_nv = round(readings[fallen].value * load_na / drawn_na)
+        if burdened and row.maximum and across_nv > row.maximum:
+            return Outcome(
+                withheld=f"{about(across_nv, 'V')} includes the input ammeter's own drop. Take "
+                "that meter out of the lead and the bench file, and measure again"
+            )
+        basis = (
+            f"the supply's voltage less the LDO's, once 100 mV below "
+            f"{_reading_text(readings, held)}; scaled from {about(drawn_na, 'A')}, and with the "
+            "drop in the supply's leads"
+        )
+        return Outcome(across_nv, doubt(readings[fallen]), basis)
+
+    return Method((held, fallen), outcome)

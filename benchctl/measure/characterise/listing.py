@@ -1,0 +1,122 @@
+"""A plan in words, for before anything is switched on."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+
+from benchctl.base.quantities import format_quantity
+from benchctl.base.text import count
+from benchctl.chips.ratings import Range
+from benchctl.instruments.roles import INPUT, SUPPLY
+from benchctl.measure.characterise.plan import Plan
+from benchctl.measure.characterise.row_result import RowResult
+
+COLUMNS = 79
+# Guesses, for an estimate that is only to say whether to wait.
+READING_S, BY_HAND_S, RESISTOR_S, POINT_S, SIMULATED_S = 1, 15, 45, 0.5, 0.01
+SEARCH_POINTS = 12
+
+
+def resistors(plan: Plan) -> list[tuple[str, str]]:
+    """Each LDO and resistor that a person is to connect, in order."""
+    loads = ((p.role.upper(), p.resistor) for p in plan.probes)
+    asked = [(ldo, load.text()) for ldo, load in loads if load and load.watts]
+    return [] if plan.means.file.simulated else [load for load, _ in groupby(asked)]
+
+
+def estimate_s(plan: Plan) -> int:
+    means = plan.means
+    point_s = SIMULATED_S if means.file.simulated else POINT_S
+
+    def seconds(automatic_s: float, *roles: str) -> float:
+        return automatic_s + BY_HAND_S * sum(map(means.by_hand, roles))
+
+    reading_s = point_s * READING_S / POINT_S
+    curve_points = sum(curve.plan.span.point_count + SEARCH_POINTS for curve in plan.curves)
+    return round(
+        sum(seconds(reading_s, probe.role) for probe in plan.probes)
+        + seconds(0, SUPPLY) * len(list(groupby(probe.vin_nv for probe in plan.probes)))
+        + seconds(point_s, SUPPLY, INPUT) * curve_points
+        + point_s * (plan.code_sweep.point_count if plan.code_sweep else 0)
+        + RESISTOR_S * len(resistors(plan))
+    )
+
+
+def listing(plan: Plan) -> str:
+    planned = [item.blank for item in plan.items if item.way]
+    seconds = estimate_s(plan)
+    time = count(round(seconds / 60), "minute") if seconds >= 90 else f"{max(seconds, 1)} s"
+    lines = [f"Will measure {len(planned)} of {len(plan.items)} rows, in about {time}:"]
+    lines += _wrapped("; ".join(_names(planned, plan)))
+    lines += _extremes(plan)
+    if needed := resistors(plan):
+        lines.append("Will ask for these resistors, each from the LDO to ground:")
+        for ldo, loads in groupby(needed, lambda load: load[0]):
+            lines += _wrapped(f"{ldo}: {', '.join(text for _, text in loads)}")
+    reasons: dict[str, list[RowResult]] = defaultdict(list)
+    for item in plan.items:
+        if not item.way:
+            reasons[item.blank.not_measured].append(item.blank)
+    lines += ["Will not measure:"] if reasons else []
+    for reason, results in reasons.items():
+        lines += _wrapped(f"{'; '.join(_names(results, plan))}: {reason}.", hanging="  ")
+    return "\n".join(lines)
+
+
+def _extremes(plan: Plan) -> list[str]:
+    """What the board's owner should know before it starts."""
+    means, lines = plan.means, []
+    vins = [probe.vin_nv for probe in plan.probes]
+    vins += [end_nv for curve in plan.curves for end_nv in curve.plan.span[:2]]
+    if any(probe.action == "dropout" for probe in plan.probes):
+        vins.append(means.vin_span(None).low)
+    if means.file.supply and vins:
+        lines.append(f"Will keep VIN within {Range(min(vins), max(vins)).text('V')}.")
+    states = [means.state(probe.settings) for probe in plan.probes]
+    highest = {
+        ldo.label: max((state.ldo_nv(ldo) or 0 for state in states), default=0)
+        for ldo in means.chip.of_kind("ldo")
+    }
+    if raised := [f"{ldo} to {format_quantity(nv, 'V')}" for ldo, nv in highest.items() if nv]:
+        lines += textwrap.wrap(f"Will raise {', '.join(raised)}.", COLUMNS)
+    return lines
+
+
+def _names(results: Iterable[RowResult], plan: Plan) -> list[str]:
+    groups: dict[str, list[RowResult]] = defaultdict(list)
+    for result in results:
+        groups[result.parameter].append(result)
+    names = []
+    for parameter, (first, *others) in groups.items():
+        if others:
+            names.append(f"{parameter} ({count(len(others) + 1, 'row')})")
+        else:
+            names.append(
+                f"{first.name} ({first.conditions})" if _shared(first, plan) else first.name
+            )
+    return names
+
+
+def _shared(result: RowResult, plan: Plan) -> bool:
+    """Whether only its conditions tell it from another row."""
+    return sum(item.blank.name == result.name for item in plan.items) > 1
+
+
+def _wrapped(text: str, hanging: str = "") -> list[str]:
+    return textwrap.wrap(text, COLUMNS, initial_indent="  ", subsequent_indent=f"  {hanging}")
+
+
+def result_text(result: RowResult, plan: Plan) -> str:
+    """A line for one row, and more for a reason."""
+    status = "FAIL" if result.status == "fail" else result.status
+    measured = ""
+    if result.measured is not None:
+        measured = f"{result.text(result.measured)} {result.unit_text}"
+    low, high = result.text(result.minimum), result.text(result.maximum)
+    figure = f"{low} to {high}" if low and high else f"min {low}" if low else high and f"max {high}"
+    figure = figure or (result.typical_text and f"typ {result.typical_text}")
+    lines = [f"{status:<13}{result.name:<35}{measured:>13}  {figure}".rstrip()]
+    lines += textwrap.wrap(result.conditions, COLUMNS - 15) if _shared(result, plan) else []
+    lines += textwrap.wrap(result.remark, COLUMNS - 15) if result.status != "typical" else []
+    return f"\n{' ' * 15}".join(lines)

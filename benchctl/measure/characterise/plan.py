@@ -1,0 +1,189 @@
+"""Which rows will be measured, and in what order. Planning touches no board, meter or file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from benchctl.base.quantities import format_quantity
+from benchctl.base.version import VERSION
+from benchctl.chips.leds import format_leds
+from benchctl.chips.rows import TYPICAL_TEMPERATURE_NC, Row, read_curve_currents, read_rows
+from benchctl.instruments.roles import INPUT, LEDS
+from benchctl.measure.characterise import currents, ldos
+from benchctl.measure.characterise.capabilities import BenchCapabilities, instrument_text
+from benchctl.measure.characterise.curves import (
+    CODES_FILE,
+    CodeSweep,
+    PlannedCurve,
+    plan_code_sweep,
+    plan_curve,
+    plan_mode_curve,
+)
+from benchctl.measure.characterise.probes import CannotError, Method, Probe
+from benchctl.measure.characterise.row_result import POINTS, RowResult
+
+Way = Method | PlannedCurve | CodeSweep
+LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
+
+_WAYS: dict[str, Callable[[Row, BenchCapabilities], Way]] = {
+    "shutdown": currents.shutdown,
+    "sleep": currents.sleep,
+    "quiescent": currents.quiescent,
+    "total_output": currents.total_output,
+    "accuracy": currents.accuracy,
+    "matching": currents.matching,
+    "mode_change": plan_mode_curve,
+    "hysteresis": plan_mode_curve,
+    "ldo_accuracy": ldos.accuracy,
+    "line_regulation": ldos.line_regulation,
+    "load_regulation": ldos.load_regulation,
+    "dropout": ldos.dropout,
+}
+
+
+class Item(NamedTuple):
+    row: Row
+    blank: RowResult  # with no reading
+    way: Way | None  # None if it is not measured
+
+
+@dataclass(frozen=True)
+class Plan:
+    means: BenchCapabilities
+    items: tuple[Item, ...]
+
+    @cached_property
+    def probes(self) -> list[Probe]:
+        """Each meter's together, then by resistor and by range, so that little is changed.
+
+        The LEDs come first, since they show that the bus works before any LDO is raised.
+        """
+
+        def order(probe: Probe) -> tuple[object, ...]:
+            ohm = probe.resistor.ohm if probe.resistor else float("inf")
+            range_na = probe.fine_range_na or float("inf")
+            meter = (probe.role != LEDS, probe.role != INPUT, probe.role)
+            return meter, -ohm, -range_na, probe.action != "read", -probe.vin_nv
+
+        methods = (item.way for item in self.items if isinstance(item.way, Method))
+        return sorted(dict.fromkeys(p for method in methods for p in method.probes), key=order)
+
+    @property
+    def curves(self) -> list[PlannedCurve]:
+        return list(
+            {i.way.file: i.way for i in self.items if isinstance(i.way, PlannedCurve)}.values()
+        )
+
+    @property
+    def code_sweep(self) -> CodeSweep | None:
+        return next((item.way for item in self.items if isinstance(item.way, CodeSweep)), None)
+
+
+def make_plan(means: BenchCapabilities) -> Plan:
+    items = [_item(means, row, partial(_way, row, means)) for row in read_rows(means.chip)]
+    items += _working_items(means, items)
+    items += _sweep_items(means, items)
+    return Plan(
+        means,
+        tuple(
+            item._replace(blank=replace(item.blank, position=position, row_count=len(items)))
+            for position, item in enumerate(items, 1)
+        ),
+    )
+
+
+def _way(row: Row, means: BenchCapabilities) -> Way:
+    if row.kind not in _WAYS:
+        raise CannotError(f"needs {row.needs}")
+    means.require(*row.roles)
+    return _WAYS[row.kind](row, means)
+
+
+def _working_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+    """No fitted LED goes unseen, or a board with a dark one could pass on its other rows."""
+    seen = {item.row.led for item in items if item.way}
+    row = Row(kind=LIGHTS, parameter="LED lights", unit="mA")
+    return [
+        _item(means, replace(row, led=led), partial(currents.lights, led, means))
+        for led in means.fitted
+        if led not in seen
+    ]
+
+
+def _sweep_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+    def curve_row(led_count: int, current_na: int | None) -> Row:
+        name = "Curves against VIN"
+        return Row(
+            kind=CURVE, parameter=name, unit=POINTS, led_count=led_count, current_na=current_na
+        )
+
+    ways: dict[Row, Callable[[], Way]] = {
+        curve_row(len(means.fitted), na): partial(plan_curve, means, means.fitted, na, False)
+        for na in read_curve_currents(means.chip)
+    }
+    for item in items:
+        if isinstance(item.way, PlannedCurve):
+            row = curve_row(item.row.led_count, item.row.current_na)
+            ways[row] = partial(plan_mode_curve, item.row, means)
+    codes = Row(kind=CODE_SWEEP, parameter="Current at every code", unit=POINTS)
+    ways[codes] = partial(plan_code_sweep, means)
+    return [_item(means, row, way) for row, way in ways.items()]
+
+
+def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> Item:
+    chip, section, way, why_not = means.chip, means.section, None, ""
+    try:
+        way = find_way()
+    except CannotError as error:
+        why_not = str(error)
+    lacking = why_not.removeprefix("needs ")
+    file = way.file if isinstance(way, PlannedCurve) else CODES_FILE
+    blank = RowResult(
+        chip=chip.name,
+        position=0,
+        row_count=0,
+        kind=row.kind,
+        parameter=row.parameter,
+        output=f"{chip.led_prefix}{row.led}" if row.led else (row.ldo or "").upper(),
+        conditions=row.conditions,
+        unit=row.unit,
+        minimum=row.minimum,
+        typical=row.typical,
+        maximum=row.maximum,
+        needs=lacking if lacking != why_not else " and ".join(map(instrument_text, row.roles)),
+        not_measured=why_not,
+        file=file if way and row.unit == POINTS else "",
+        serial=section.serial,
+        supply_nv=means.usual_vin_nv,
+        temperature_nc=section.temperature_nc,
+        load_na=section.load_na,
+        board=_board_text(means),
+        version=VERSION,
+    )
+    return Item(row, blank, way)
+
+
+def wrong_temperature(item: Item) -> str:
+    """A temperature that is not stated is taken to be the datasheet's."""
+    stated_nc, row = item.blank.temperature_nc, item.row
+    if stated_nc is None:
+        return ""
+    stated = format_quantity(stated_nc, "C")
+    if item.blank.has_limit and not row.temperature_nc.holds(stated_nc):
+        return f"the limit holds at {row.temperature_nc.text('C')}, not {stated}"
+    if not item.blank.has_limit and row.typical and stated_nc != TYPICAL_TEMPERATURE_NC:
+        return f"the typical figure is for 25 °C, not {stated}"
+    return ""
+
+
+def _board_text(means: BenchCapabilities) -> str:
+    section, limits = means.section, means.section.limits
+    figures = [
+        ("max_current", limits.max_current_na, "A"),
+        *((f"max_{name}", nv, "V") for name, nv in sorted(limits.max_ldo_nv.items())),
+        ("led_vf", section.led_vf_nv, "V"),
+        *((name, percent, "%") for name, percent in sorted(section.tolerances.items())),
+    ]
+    given = (f"{n}: {format_quantity(v, unit)}" for n, v, unit in figures if v is not None)
+    return "; ".join((f"leds: {format_leds(sum(1 << n - 1 for n in means.fitted))}", *given))

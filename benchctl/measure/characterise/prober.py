@@ -1,0 +1,161 @@
+"""Bringing the board and the bench to a probe's state, and taking its reading."""
+
+from contextlib import suppress
+
+from benchctl.base.clock import MS
+from benchctl.base.errors import BenchctlError
+from benchctl.base.quantities import MILLI, about, format_quantity
+from benchctl.bench.bench import most_leds_na
+from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, LEDS, unit_of
+from benchctl.measure.characterise.capabilities import BenchCapabilities, instrument_text
+from benchctl.measure.characterise.ldos import DROP_NV
+from benchctl.measure.characterise.probes import Probe, doubt
+from benchctl.measure.characterise.resistors import Resistor
+from benchctl.measure.station import Station
+
+STANDBY_NS = 20 * MS  # the datasheets' sleep and shutdown begin after 10 ms
+LOAD_DOUBT, OWN_DRAW_NA = 0.25, 2 * MILLI
+NEAR_NV = 15 * MILLI  # to the 100 mV fall. In dropout, what lies across an LDO hardly moves
+DROPOUT_TRIES = 12
+
+
+class NotReadError(Exception):
+    """The probe has no reading, and the run goes on. The message says why."""
+
+
+class Prober:
+    def __init__(self, station: Station, means: BenchCapabilities) -> None:
+        self._station, self._task, self._bench = station, station.board, station.bench
+        self._means = means
+        self._fine_range_na: int | None = None  # of the input meter
+        self._hand_role = ""  # where a person last read a meter
+        self._loads: dict[str, Resistor] = {}
+        self._declined: set[tuple[str, Resistor]] = set()
+
+    def take(self, probe: Probe, place: str, widest: bool = False) -> Reading:
+        """`place` begins a question to a person. `widest` is for the LEDs' ammeter's range."""
+        task, bench = self._task, self._bench
+        self.connect(probe.role, probe.fine_range_na)
+        if probe.role == LEDS:  # a range for all the LEDs is too coarse to judge one of them
+            most_na = most_leds_na(bench.chip)
+            ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
+            bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
+        self._fit(probe)
+        if bench.supply:
+            self._station.set_vin(probe.vin_nv)
+        if probe.action == "shutdown":
+            self._shut_down()
+        elif probe.settings:
+            task.set(**dict(probe.settings))
+        if probe.fine_range_na:
+            task.wait_until(task.clock.now_ns() + STANDBY_NS)
+        reading = self._read(probe, f"{place} With {probe.state}")
+        if reading is None and probe.fine_range_na and INPUT in bench.meters:
+            return self.take(probe._replace(fine_range_na=None), place)
+        if reading is None and probe.role == LEDS and not (widest or self._means.by_hand(LEDS)):
+            return self.take(probe, place, widest=True)
+        if reading is None:
+            raise NotReadError(f"the {probe.role} meter was overloaded")
+        if probe.resistor:
+            self._check_load(probe.resistor, reading)
+        return self._dropout(probe, reading, place) if probe.action == "dropout" else reading
+
+    def connect(self, role: str, fine_range_na: int | None = None) -> None:
+        """Leaves the chip reset. Its pins are low while a lead may be open."""
+        bench = self._bench
+        if INPUT in bench.meters and fine_range_na != self._fine_range_na:
+            self._shut_down()
+            most_na = fine_range_na or bench.file.current_limit_na
+            self._fine_range_na = fine_range_na
+            bench.prepare(INPUT, most_na)
+            if bench.meters[INPUT].by_hand:
+                self._station.have_done(
+                    f"Set the input ammeter to a range that holds {about(most_na, 'A')}"
+                )
+        if role in bench.meters and bench.meters[role].by_hand and role != self._hand_role:
+            self._shut_down()
+            closed = ", and close any lead that a meter has left" if self._hand_role else ""
+            self._station.have_done(f"Connect {instrument_text(role)}{closed}")
+            self._hand_role = role
+        if self._task.held_low:
+            self._task.wake()
+        else:
+            self._task.reset()
+
+    def finish(self) -> list[str]:
+        """However the run ends: a fine range would starve the next LEDs. Returns what is to do."""
+        bench, to_do = self._bench, []
+        if self._fine_range_na:
+            if bench.meters[INPUT].by_hand:
+                to_do.append("Set the input ammeter back to its high range.")
+            with suppress(BenchctlError):
+                self._task.shut_down("its ammeter is changing range.")
+                bench.prepare(INPUT, bench.file.current_limit_na)
+        fitted = [ldo.upper() for ldo, load in self._loads.items() if load.watts]
+        if fitted and not bench.simulated:
+            to_do.append(f"Take the resistor off {' and '.join(fitted)}.")
+        return to_do
+
+    def _shut_down(self) -> None:
+        if not self._task.held_low:
+            self._task.reset()  # turns off a chip whose EN is not wired
+            self._task.shut_down("it is being measured in shutdown, or a lead is being moved.")
+
+    def _fit(self, probe: Probe) -> None:
+        """With the LDO off."""
+        ldo, resistor = probe.role, probe.resistor
+        if resistor is None or self._loads.get(ldo) == resistor:
+            return
+        if self._bench.simulated_board:
+            self._bench.simulated_board.set_load(ldo, resistor.ohm)
+        elif resistor.watts:
+            request = f"Connect {resistor.text()} from {ldo.upper()} to ground, as its only load"
+            if (ldo, resistor) in self._declined or not self._station.have_done(
+                request, may_skip=True
+            ):
+                self._declined.add((ldo, resistor))
+                raise NotReadError(f"{resistor.value} was not connected")
+        self._loads[ldo] = resistor
+
+    def _read(self, probe: Probe, place: str) -> Reading | None:
+        """None for an overload."""
+        unit = "V" if unit_of(probe.role) == "V" else "mA"
+        if probe.fine_range_na:
+            unit += " (or as in 90.0 uA)"
+        reading = self._station.read(probe.role, f"{place}: {probe.role}, in {unit}?")
+        if reading is Move.SKIP:
+            raise NotReadError("a reading was skipped")
+        return reading if isinstance(reading, Reading) else None
+
+    def _check_load(self, resistor: Resistor, volts: Reading) -> None:
+        """With no resistor, or the last one still there, any LDO would regulate perfectly."""
+        ammeter = self._bench.instrument(INPUT)
+        if ammeter is None or ammeter.by_hand:
+            return
+        drawn, wanted_na = self._station.read(INPUT), resistor.current_na(abs(volts.value))
+        if not isinstance(drawn, Reading):
+            raise NotReadError("the input meter was overloaded")
+        if abs(drawn.value - wanted_na) > LOAD_DOUBT * wanted_na + OWN_DRAW_NA + doubt(drawn):
+            raise NotReadError(
+                f"the board drew {about(drawn.value, 'A')} where {resistor.text()} would draw "
+                f"{about(wanted_na, 'A')}. Check the load"
+            )
+
+    def _dropout(self, probe: Probe, held: Reading, place: str) -> Reading:
+        """Each step lowers VIN by as much as the LDO is still above its mark."""
+        bench, mark_nv = self._bench, held.value - DROP_NV
+        assert bench.supply, "planning refuses a bench with none"
+        lowest_nv = bench.file.vin_range_nv(bench.chip)[0]
+        vin_nv = min(held.value + DROP_NV, probe.vin_nv)
+        for _ in range(DROPOUT_TRIES):
+            if not lowest_nv <= vin_nv <= probe.vin_nv:
+                break
+            supply = self._station.set_vin(vin_nv) or Reading(bench.vin_nv, bench.supply.step_nv)
+            at = f"{place} At VIN {format_quantity(bench.vin_nv, 'V')}"
+            if (ldo := self._read(probe, at)) is None:
+                break
+            if abs(ldo.value - mark_nv) <= max(NEAR_NV, ldo.resolution, bench.supply.step_nv):
+                return Reading(supply.value - ldo.value, doubt(supply) + doubt(ldo))
+            vin_nv = bench.vin_nv - (ldo.value - mark_nv)
+        raise NotReadError("no VIN that this bench gives left the LDO 100 mV low")

@@ -1,0 +1,354 @@
+"""A bring-up from the bench's instruments, with nobody watching."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import takewhile
+from typing import NamedTuple
+
+from benchctl.base.errors import DeviceError, InputError, WireError
+from benchctl.base.quantities import MILLI, about, format_quantity
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
+from benchctl.board.board import OpenBoard
+from benchctl.chips.leds import format_leds, numbers
+from benchctl.chips.model import Chip, Control
+from benchctl.chips.state import ChipState, Codes
+from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
+from benchctl.measure.check import hints
+from benchctl.measure.check.outputs import judge_ldo
+from benchctl.measure.check.record import BringUpRecord, Check
+from benchctl.measure.led_step import LevelStep, choose_step, window
+from benchctl.measure.station import BackError, Station, walk
+from benchctl.profiles.model import Profile
+from benchctl.profiles.player import settings_codes
+
+BUS, IDLE = "bus", "idle"
+MOST_IDLE_NA = 1 * MILLI  # ten times what these chips draw asleep
+NO_STEP = "no step in the current"
+UNSEEN = (
+    "A current cannot show a shorted LED, two LEDs bridged or swapped, an LED's colour or "
+    "brightness, or a missing capacitor. Look at the board for those."
+)
+
+
+def can_run(file: BenchFile) -> bool:
+    return bool(file.supply or INPUT in file.meters or LEDS in file.meters)
+
+
+def check_can_run(file: BenchFile) -> None:
+    if not can_run(file):
+        raise InputError(
+            "a check needs a current to read. Add a supply, or an input or leds meter, to the "
+            "bench file."
+        )
+
+
+class _Turn(NamedTuple):
+    """One reading of the check, which sets up all that it needs, so that a person can go back."""
+
+    take: Callable[[], None]
+    role: str = ""  # of its meter
+
+
+class _Dim(NamedTuple):
+    """The first half of a current step."""
+
+    step: LevelStep
+    level: Control
+    codes: Codes  # of everything that the second half must find the same
+    reading: Reading
+
+
+class AutomaticBringUp:
+    """`record` holds what was found so far, however `run` ends."""
+
+    def __init__(
+        self,
+        board: OpenBoard,
+        bench: OpenBench,
+        profile: Profile,
+        serial: str,
+        fitted: int | None = None,
+    ) -> None:
+        self.board, self.bench, self.chip = board.task(), bench, board.chip
+        bench.attach(board)
+        self._station, self._profile = Station(self.board, bench), profile
+        self.may_raise_ldos = True
+        fitted = board.limits.leds if fitted is None else fitted
+        self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
+        simulated = board.simulated or bench.simulated
+        self.record = BringUpRecord(
+            self.chip.name, serial, board.description, simulated, format_leds(self._fitted)
+        )
+        self.record.instruments = bench.names
+        self.on_check: Callable[[Check], None] = lambda _: None
+        # A meter that reads by itself comes before one that a person reads.
+        roles = [(role, meter) for role in (INPUT, LEDS) if (meter := bench.instrument(role))]
+        self._role, self._ammeter = min(roles, key=lambda pair: pair[1].by_hand)
+        self._resolution_na = 0
+        self._output = SUPPLY  # being checked
+        self._dims: dict[str, _Dim] = {}  # by output
+        self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
+        self._told: dict[str, Check] = {}
+        self._asked: set[_Turn] = set()
+        self._readings = 0
+
+    def run(self, power_up: Callable[[], None]) -> None:
+        """Blocks. The caller turns the outputs off afterwards, however this ends."""
+        try:
+            with self._station.in_use():
+                power_up()
+                self._check_supply()
+                if self._reset():
+                    walk(self._turns(), self._take, is_typed=self._asked.__contains__)
+                    self._finish()
+        except OverCurrentError as error:
+            limit = f"under {format_quantity(self.bench.file.current_limit_na, 'A')}"
+            seen = "the supply went into current limit"
+            self._add(Check(self._output, "on", seen, "fail", None, limit, str(error)))
+        except (SupplyError, MovedError) as error:
+            if self.record.checks:  # the bench is at fault, and so the board has not failed
+                vin = format_quantity(self.bench.vin_nv, "V")
+                self.record.add(Check(SUPPLY, vin, "it did not hold", "skipped", hint=str(error)))
+            raise
+
+    def _turns(self) -> list[_Turn]:
+        turns = [_Turn(self._check_idle, self._role)]
+        dims = [(_led_name(self.chip, n), partial(self._dim_led, n)) for n in numbers(self._fitted)]
+        dims += [(b.name, partial(self._dim_bank, b)) for b in self.chip.currents if not b.led]
+        for output, dim in dims:
+            turns += [_Turn(dim, self._role), _Turn(partial(self._raise, output), self._role)]
+        turns.append(_Turn(self._tell_steps))
+        given = [self.chip.controls[name] for name in self._given_ldos()]
+        ldos = dict.fromkeys((*given, *self.chip.of_kind("ldo")))
+        return turns + [_Turn(partial(self._check_ldo, ldo), ldo.name) for ldo in ldos]
+
+    def _take(self, turn: _Turn) -> None:
+        before = self._readings
+        try:
+            turn.take()
+        except BackError:
+            self.board.reset()
+            raise
+        if self._readings > before and self._station.by_hand(turn.role):
+            self._asked.add(turn)
+        else:
+            self._asked.discard(turn)
+
+    def _add(self, check: Check) -> None:
+        self.record.add(check)
+        if self._told.get(check.output) != check:
+            self._told[check.output] = check
+            self.on_check(check)
+
+    def _finish(self) -> None:
+        """An LDO may be left out on purpose. An LED that went unjudged was not."""
+        leds = [_led_name(self.chip, led) for led in numbers(self._fitted)]
+        unjudged = [c for c in self.record.checks if c.output in leds and c.verdict == "skipped"]
+        self.record.complete = not unjudged
+
+    def _check_supply(self) -> None:
+        vin = format_quantity(self.bench.vin_nv, "V")
+        if self.bench.supply is None:
+            self._add(Check(SUPPLY, vin, "the bench has no supply", "skipped"))
+        else:
+            seen = ("on, and not in current limit", self.bench.protection)
+            self._add(Check(SUPPLY, vin, "; ".join(filter(None, seen)), "pass"))
+
+    def _reset(self) -> bool:
+        self._output = BUS
+        try:
+            self.board.reset()
+        except WireError as error:
+            self._station.look()  # a chip with no supply cannot answer
+            self._add(Check(BUS, "reset", "the wire failed", "fail", hint=str(error)))
+            self.board.shut_down("its bus has failed.")  # writing off would only fail too
+            return False
+        return True
+
+    def _read(self, role: str, question: str) -> Reading | None:
+        reading = self._station.read(role, question)
+        self._readings += 1
+        if reading is Move.OVERLOAD:
+            raise DeviceError(f"the {role} meter is overloaded. Check its range, leads and fuse.")
+        return reading if isinstance(reading, Reading) else None
+
+    def _current(self, what: str) -> Reading | None:
+        return self._read(self._role, f"{what}. What is the {self._role} current, in mA?")
+
+    def _check_idle(self) -> None:
+        self._output = IDLE
+        reading = self._current("All is off")
+        if reading is None or self._role != INPUT:
+            self._add(Check(IDLE, "off", "the input current was not read", "skipped"))
+            return
+        # What a person typed for next to nothing says little of how fine their meter is.
+        self._resolution_na = 0 if self._ammeter.by_hand else reading.resolution
+        most_na = MOST_IDLE_NA + reading.offset + reading.resolution
+        measured, expected = about(reading.value, "A"), f"under {about(most_na, 'A')}"
+        if reading.value <= most_na:
+            self._add(Check(IDLE, "off", f"draws {measured}", "pass", measured, expected))
+        else:
+            hint = hints.high_idle(self.chip)
+            self._add(Check(IDLE, "off", f"draws {measured}", "fail", measured, expected, hint))
+
+    def _dim_led(self, led: int) -> None:
+        level = ChipState.after_reset(self.chip).bank_of(led) or self.chip.currents[0]
+        self._dim(_led_name(self.chip, led), level, 1 << led - 1, {})
+
+    def _dim_bank(self, bank: Control) -> None:
+        """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
+        chip, defaults = self.chip, ChipState.after_reset(self.chip)
+        leds = {led: self._steps[_led_name(chip, led)] for led in numbers(self._fitted)}
+        sound = sum(1 << led - 1 for led, check in leds.items() if check.verdict != "fail")
+        groupings = [{chip.banks.name: code} for code in chip.banks.choices] if chip.banks else [{}]
+        members = [defaults.with_codes(g).members(bank) & sound for g in groupings]
+        self._dims.pop(bank.name, None)
+        if usable := [pair for pair in zip(members, groupings, strict=True) if pair[0]]:
+            fewest, grouping = min(usable, key=lambda pair: pair[0].bit_count())
+            self._dim(bank.name, bank, fewest, grouping, also_lit=sound)
+
+    def _dim(self, output: str, level: Control, leds: int, codes: Codes, also_lit: int = 0) -> None:
+        self._output, board, enable = output, self.board, self.chip.enable.name
+        self._dims.pop(output, None)
+        state, supply_na = board.known.with_codes(codes), self.bench.file.current_limit_na
+        step = choose_step(
+            state, level, leds.bit_count(), board.limits, self._resolution_na, supply_na
+        )
+        if step is None:
+            self._keep(Check(output, "off", "the limits leave no step to measure", "skipped"))
+            return
+        board.change({**codes, level.name: step.low_code, enable: leds | also_lit})
+        if reading := self._current(f"{output} is dim"):
+            self._dims[output] = _Dim(step, level, board.known.codes(), reading)
+        else:
+            self._darken(level)
+            self._keep(Check(output, format_quantity(step.high_na, "A"), "not read", "skipped"))
+
+    def _raise(self, output: str) -> None:
+        """The second half of a current step, if the first was read."""
+        if (dim := self._dims.get(output)) is None:
+            return
+        self._output, setting = output, format_quantity(dim.step.high_na, "A")
+        present = self.board.known.codes()
+        undone = {name: code for name, code in dim.codes.items() if code != present[name]}
+        self.board.change({**undone, dim.level.name: dim.step.high_code})
+        after = self._current(f"{output} is at {setting}")
+        self._darken(dim.level)
+        if after is None:
+            self._keep(Check(output, setting, "not read", "skipped"))
+        else:
+            self._keep(self._with_hint(self._judge_step(output, dim.step, dim.reading, after)))
+
+    def _darken(self, level: Control) -> None:
+        self.board.change({self.chip.enable.name: 0, level.name: level.choices[0]})
+
+    def _keep(self, check: Check) -> None:
+        """It is told only once it is known whether the bus is to blame."""
+        self._steps[check.output] = check
+        self.record.add(check)
+
+    def _with_hint(self, check: Check) -> Check:
+        if check.verdict != "fail" or check.hint:
+            return check
+        chip = self.chip
+        if check.output in chip.controls:
+            return check._replace(hint=hints.dead_bank(chip, chip.controls[check.output]))
+        led = int(check.output.removeprefix(chip.led_prefix))
+        hint = hints.open_led if check.seen == NO_STEP else hints.wrong_current
+        return check._replace(hint=hint(chip, led))
+
+    def _tell_steps(self) -> None:
+        checks = list(self._steps.values())
+        bus = self._judge_bus(checks)
+        self._add(bus)
+        for check in checks:
+            if bus.verdict == "fail":
+                check = check._replace(verdict="skipped", hint=None)
+            self._add(check)
+
+    def _judge_step(self, output: str, step: LevelStep, before: Reading, after: Reading) -> Check:
+        setting = format_quantity(step.high_na, "A")
+        resolution_na = max(before.resolution, after.resolution)
+        passing = window(self.chip, step, resolution_na, self._role == INPUT)
+        rise_na = after.value - before.value
+        expected = f"{about(max(passing.low_na, 0), 'A')} to {about(passing.high_na, 'A')}"
+        check = Check(output, setting, "", "fail", about(rise_na, "A"), expected)
+        if not passing.resolvable:
+            seen = f"the step is too small for an ammeter that resolves {about(resolution_na, 'A')}"
+            return check._replace(seen=seen, verdict="skipped")
+        if abs(rise_na) <= passing.dark_na:
+            return check._replace(seen=NO_STEP)
+        if rise_na < 0:
+            return check._replace(seen="the current fell", hint="Swap the ammeter's leads.")
+        check = check._replace(seen=f"the current rose by {check.measured}")
+        return (
+            check._replace(verdict="pass")
+            if passing.low_na <= rise_na <= passing.high_na
+            else check
+        )
+
+    def _judge_bus(self, checks: list[Check]) -> Check:
+        judged = [check for check in checks if check.verdict != "skipped"]
+        if any(check.seen != NO_STEP for check in judged):
+            return Check(BUS, "writes", "the chip answers", "pass")
+        if judged:
+            hint = hints.no_led_answers(self.chip)
+            return Check(BUS, "writes", "no LED answers", "fail", hint=hint)
+        return Check(BUS, "writes", "no step could be measured", "skipped")
+
+    def ldo_voltages(self) -> list[tuple[str, int]]:
+        """The label and voltage of each LDO that a run would raise, in order."""
+        given = self._given_ldos().items()
+        measured = [(ldo, code) for ldo, code in given if ldo in self.bench.meters]
+        controls = self.chip.controls
+        return [(controls[ldo].label, controls[ldo].values[code] or 0) for ldo, code in measured]
+
+    def _given_ldos(self) -> dict[str, int]:
+        """The codes of those that the profile switches on."""
+        codes = settings_codes(self._profile)
+        ldos = [self.chip.controls[name] for name in codes]
+        return {
+            ldo.name: codes[ldo.name]
+            for ldo in ldos
+            if ldo.kind == "ldo" and ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0
+        }
+
+    def _check_ldo(self, ldo: Control) -> None:
+        code = self._given_ldos().get(ldo.name)
+        nominal_nv = None if code is None else ldo.values[code]
+        if code is None or not nominal_nv:
+            self._add(Check(ldo.label, "off", "the profile gives it no voltage", "skipped"))
+        elif ldo.name not in self.bench.meters:
+            self._add(Check(ldo.label, "off", "it has no voltmeter", "skipped"))
+        elif not self.may_raise_ldos:
+            self._add(Check(ldo.label, "off", "its voltage was not confirmed", "skipped"))
+        elif self._told[BUS].verdict == "fail":  # a garbled frame could put any voltage on it
+            self._add(Check(ldo.label, "off", "not raised, since the bus failed", "skipped"))
+        else:
+            self._add(self._try_ldo(ldo, code, nominal_nv))
+
+    def _try_ldo(self, ldo: Control, code: int, nominal_nv: int) -> Check:
+        self._output, volts = ldo.label, format_quantity(nominal_nv, "V")
+        if self.chip.supply and nominal_nv + self.chip.supply.dropout_nv > self.bench.vin_nv:
+            return Check(ldo.label, "off", f"VIN is too low for {volts}", "skipped")
+        # In the profile's order, each staying on, since a board may need its rails in order.
+        given = self._given_ldos().items()
+        for name, earlier in takewhile(lambda pair: pair[0] != ldo.name, given):
+            check = self._told[self.chip.controls[name].label]
+            if check.verdict != "fail" and check.setting != "off":
+                self.board.change({name: earlier})
+        self.board.change({ldo.name: code})
+        reading = self._read(ldo.name, f"{ldo.label} is set to {volts}. What does it read, in V?")
+        if reading is None:
+            return Check(ldo.label, volts, "not read", "skipped")
+        check = judge_ldo(self.chip, self._profile.board, ldo, nominal_nv, reading.value)
+        if check.verdict == "fail":
+            self.board.change({ldo.name: ldo.off_code or 0})
+        return check
+
+
+def _led_name(chip: Chip, led: int) -> str:
+    return f"{chip.led_prefix}{led}"

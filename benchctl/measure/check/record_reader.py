@@ -1,0 +1,72 @@
+"""Reading a stored bring-up record."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, get_args
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import read_text
+from benchctl.base.text import quote
+from benchctl.measure.check.record import FORMAT, BringUpRecord, Check, Verdict
+
+MAX_BYTES = 2**20
+T = TypeVar("T")
+_KINDS = {str: "text", bool: "true or false", list: "a list", dict: "a mapping"}
+
+
+class StoredRecord(NamedTuple):
+    record: BringUpRecord
+    time: str
+
+
+def read_record(path: Path) -> StoredRecord:
+    text = read_text(path, MAX_BYTES)
+    cure = "Give a record as bring-up or `benchctl check --out` saved it."
+    try:
+        return _stored(json.loads(text))
+    except json.JSONDecodeError as error:
+        place = f"{path}, line {error.lineno}"
+        raise InputError(f"{place}: not a bring-up record ({error.msg}). {cure}") from None
+    except (RecursionError, ValueError):  # nested too deeply, or a number too long
+        raise InputError(f"{path}: not a bring-up record. {cure}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}. {cure}") from None
+
+
+def _stored(fields: Any) -> StoredRecord:
+    if not isinstance(fields, dict) or "checks" not in fields:
+        raise InputError("not a bring-up record, since it has no checks")
+    if fields.get("format") != FORMAT:
+        raise InputError(f"its format is not {FORMAT}, so it may be from a later benchctl")
+    roles = _field(fields, "instruments", dict, {})
+    record = BringUpRecord(
+        chip=_field(fields, "chip", str),
+        board_serial=_field(fields, "board_serial", str),
+        device=_field(fields, "device", str),
+        simulated=_field(fields, "simulated", bool),
+        fitted_leds=_field(fields, "fitted_leds", str, ""),
+        complete=_field(fields, "complete", bool, True),  # without it, saved only at the end
+        instruments={role: _field(roles, role, str) for role in roles},
+        checks=[_check(check) for check in _field(fields, "checks", list)],
+    )
+    if _field(fields, "verdict", str) != record.verdict:
+        raise InputError("its verdict does not follow from its checks")
+    return StoredRecord(record, _field(fields, "time", str))
+
+
+def _check(fields: Any) -> Check:
+    if not isinstance(fields, dict):
+        raise InputError("each of its checks must be a mapping")
+    verdict: Any = _field(fields, "verdict", str)
+    if verdict not in get_args(Verdict):
+        raise InputError(f"a check's verdict is {quote(verdict)}, not pass, fail or skipped")
+    output, setting, seen = (_field(fields, name, str) for name in ("output", "setting", "seen"))
+    optional = (_field(fields, name, str, "") or None for name in ("measured", "expected", "hint"))
+    return Check(output, setting, seen, verdict, *optional)
+
+
+def _field(fields: dict[str, Any], name: str, kind: type[T], default: T | None = None) -> T:
+    value = default if fields.get(name) is None else fields[name]
+    if not isinstance(value, kind):
+        raise InputError(f"{quote(name)} must be {_KINDS[kind]}")
+    return value

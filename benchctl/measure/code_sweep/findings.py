@@ -1,0 +1,188 @@
+"""The verdict on a set of readings: one pure function, for the command, the app and the report.
+
+Every reading counts, so the order never matters and no later reading undoes a failure.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from benchctl.base.quantities import ONE, number
+from benchctl.base.text import count
+from benchctl.measure.code_sweep.point import WORKING_PERCENT, Point
+from benchctl.measure.limits import tightest
+
+Verdict = Literal["PASS", "FAIL", "INCOMPLETE", "NO VERDICT"]
+
+
+@dataclass(frozen=True)
+class Matching:
+    """(max - min) / (max + min), over the readings of two or more LEDs at one current."""
+
+    points: tuple[Point, ...]
+
+    @property
+    def outputs(self) -> list[str]:
+        return sorted({point.output for point in self.points})
+
+    @property
+    def _ends(self) -> tuple[int, int]:
+        readings = [abs(point.measured or 0) for point in self.points]
+        return min(readings), max(readings)
+
+    @property
+    def percent(self) -> float:
+        low, high = self._ends
+        return 100 * (high - low) / (high + low) if high else 0
+
+    @property
+    def limit(self) -> int | None:
+        return tightest([point.matching_limit for point in self.points])
+
+    @property
+    def verdict(self) -> str | None:
+        low, high = self._ends
+        if self.limit is None or not high:
+            return None
+        return "pass" if (high - low) * 100 * ONE <= self.limit * (high + low) else "fail"
+
+    def line(self) -> str:
+        first = self.points[0]
+        text = f"matching of {len(self.outputs)} LEDs at {first.text(first.nominal)} {first.unit}"
+        text += f": {self.percent:.2f}%"
+        if self.limit is not None and self.verdict:
+            text += f" (limit {number(self.limit, ONE)}%): {self.verdict}"
+        return text
+
+
+@dataclass(frozen=True)
+class Judgement:
+    points: tuple[Point, ...]
+    matchings: tuple[Matching, ...]
+    not_monotonic: tuple[Point, ...]  # which alone is no failure
+    unread: int  # points that were planned, and have no reading
+
+    @property
+    def readings(self) -> list[Point]:
+        return [point for point in self.points if point.measured is not None]
+
+    @property
+    def not_working(self) -> list[Point]:
+        return [point for point in self.points if point.working is False]
+
+    @property
+    def out_of_reach(self) -> list[Point]:
+        """Readings far too low, for which the stated VIN may be to blame."""
+        return [point for point in self.readings if point.working is None]
+
+    @property
+    def limit_verdicts(self) -> list[str]:
+        each = [p.limit_verdict for p in self.points] + [m.verdict for m in self.matchings]
+        return [verdict for verdict in each if verdict]
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.not_working or "fail" in self.limit_verdicts:
+            return "FAIL"
+        if self.unread or self.out_of_reach:
+            return "INCOMPLETE"
+        return "PASS" if self.limit_verdicts else "NO VERDICT"
+
+    def summary(self) -> str:
+        text = f"{self.verdict}: {'; '.join(self._findings())}"
+        return f"{text} (simulated)" if any(point.simulated for point in self.points) else text
+
+    def hints(self) -> list[str]:
+        """What to look at, where the readings suggest it."""
+        hints = []
+        for points in _grouped(self.readings, lambda point: point.conditions):
+            driven = [point.measured or 0 for point in points if point.nominal]
+            if driven and max(driven) < 0:
+                hints.append("Every reading is negative: swap the meter's leads.")
+        for point in self.not_working:
+            if point.unit == "V" and not point.nominal:
+                hints.append(
+                    f"{point.output} is not at 0 V when off. An unloaded output may hold charge: "
+                    "give it a load, and measure again."
+                )
+        return sorted(set(hints))
+
+    def _findings(self) -> list[str]:
+        readings, limits = count(len(self.readings), "reading"), self.limit_verdicts
+        findings = []
+        if self.not_working:
+            far = f"over {WORKING_PERCENT}% from nominal, which is not a datasheet limit"
+            findings.append(f"{len(self.not_working)} of {readings} not working ({far})")
+        if self.unread:
+            findings.append(f"{count(self.unread, 'planned point')} with no reading")
+        if self.out_of_reach:
+            low = count(len(self.out_of_reach), "reading")
+            findings.append(f"{low} too low to judge, since this VIN may not reach the value")
+        if limits:
+            checks = count(len(limits), "limit check" if self.not_working else "check")
+            findings.append(f"{limits.count('pass')} of {checks} passed, in {readings}")
+        if self.verdict == "NO VERDICT":
+            findings += [f"{readings} near nominal", *why_no_verdict(self.points)]
+        if self.not_monotonic:
+            findings.append(f"{count(len(self.not_monotonic), 'step')} not monotonic")
+        return findings
+
+
+def judge(points: Iterable[Point]) -> Judgement:
+    """Readings are compared with each other only where their conditions are equal."""
+    ordered = sorted(set(points), key=lambda p: (p.output, p.nominal, p.measured or 0, repr(p)))
+    groups = _grouped(ordered, lambda point: point.conditions)
+    return Judgement(
+        points=tuple(ordered),
+        matchings=tuple(matching for group in groups for matching in _matchings(group)),
+        not_monotonic=tuple(point for group in groups for point in _not_monotonic(group)),
+        unread=sum(map(_unread, groups)),
+    )
+
+
+def why_no_verdict(points: Sequence[Point]) -> list[str]:
+    reasons = sorted({point.withheld for point in points} - {""})
+    if any(point.matching_limit is not None for point in points):
+        return ["only matching has a limit here, and that needs two LEDs"]
+    return reasons or ["no limit applies"]
+
+
+def _grouped(points: Iterable[Point], key: Callable[[Point], Hashable]) -> list[list[Point]]:
+    groups: dict[Hashable, list[Point]] = defaultdict(list)
+    for point in points:
+        groups[key(point)].append(point)
+    return list(groups.values())
+
+
+def _matchings(points: list[Point]) -> list[Matching]:
+    lit = [p for p in points if p.unit == "mA" and p.nominal and p.measured is not None]
+    at_each_current = _grouped(sorted(lit, key=lambda p: p.nominal), lambda p: p.nominal)
+    found = [Matching(tuple(group)) for group in at_each_current]
+    return [matching for matching in found if len(matching.outputs) > 1]
+
+
+def _not_monotonic(points: list[Point]) -> list[Point]:
+    """The points that read lower than the step below them."""
+    flagged = []
+    read = [point for point in points if point.measured is not None]
+    for output in _grouped(read, lambda point: (point.control, point.output)):
+        for below, step in pairwise(_grouped(output, lambda point: point.nominal)):
+            lowest = min(point.measured or 0 for point in below)
+            flagged += [point for point in step if (point.measured or 0) < lowest]
+    return flagged
+
+
+def _unread(points: list[Point]) -> int:
+    """Each row says what its sweep planned, so a row that is missing is found too."""
+    begun = {point.output for point in points}
+    wanted = {(point.output, point.code) for point in points}
+    plans = {(p.output, p.planned_outputs, p.planned_codes, p.planned) for p in points}
+    for output, outputs, codes, total in plans:
+        same_codes = total == len(outputs) * len(codes)  # else a limit cut some output short
+        names = outputs if same_codes else {output, *set(outputs) - begun}
+        wanted |= {(name, code) for name in names for code in codes}
+    read = {(point.output, point.code) for point in points if point.measured is not None}
+    planned = max(point.planned or 0 for point in points)
+    return max(len(wanted), planned) - len(read)

@@ -1,0 +1,1 @@
+"""Keeping results in files that people and spreadsheets may also be at."""

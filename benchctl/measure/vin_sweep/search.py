@@ -1,0 +1,122 @@
+"""Narrowing each of the pump's mode changes down to 10 mV, by bisection.
+
+The pump remembers its mode. So after a probe that changed it, the supply goes back to where
+that leg of the sweep began, and the next probe comes from the same side.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from benchctl.base.quantities import MILLI, format_quantity
+from benchctl.instruments.instrument import Move
+from benchctl.measure.vin_sweep.curve import FALLING, ModeChange, VinRun
+from benchctl.measure.vin_sweep.probe import VinProbe
+from benchctl.measure.vin_sweep.steps import Steps, VinStep
+
+RESOLUTION_NV = 10 * MILLI
+SURE_SIGMAS = 8  # how far a probe's noise must be from the line between two modes
+MOST_REPEATS = 15
+
+
+class _UnreadError(Exception):
+    """A probe says nothing of the mode. The message is why."""
+
+
+def find_mode_changes(probe: VinProbe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
+    """For a run with all its readings, and the LEDs still lit. Those that it has are not sought.
+
+    Returns what a reader should know of the search, which is nothing if all went well.
+    """
+    chip, nominal_na = probe.plan.chip, run.conditions.nominal_leds_na
+    if chip.supply is None or chip.supply.pump is None:
+        return f"The {chip.label} has no charge pump, so it has no mode changes."
+    if not nominal_na:
+        return "With no LED lit the pump sleeps, so it has no mode changes."
+    steps = Steps(run.readings, nominal_na, chip.supply, probe.dark_na)
+    if steps.obstacle:
+        return f"Mode changes could not be sought: {steps.obstacle}."
+    search, notes = _Search(probe, steps), []
+    for step in steps:
+        try:
+            for change in search.changes(step, run.transitions):
+                on_change(change)
+        except _UnreadError as error:
+            notes.append(f"A mode change is missing, since {error}.")
+    if not run.transitions and not notes:
+        low, high = (format_quantity(nv, "V") for nv in run.conditions.span[:2])
+        return f"The pump did not change mode between {low} and {high}."
+    if any(a.to_ratio != b.from_ratio for a, b in pairwise(run.transitions)):
+        notes.append("These do not follow on from each other, so one is missing or misnamed.")
+    if any(2 * change.within_nv > search.finest_nv for change in run.transitions):
+        notes.append("A mode change is placed only roughly, since it did not come again.")
+    return " ".join(dict.fromkeys(notes))
+
+
+class _Search:
+    def __init__(self, probe: VinProbe, steps: Steps) -> None:
+        assert probe.station.bench.supply, "planning refuses a bench with none"
+        self._probe, self._steps = probe, steps
+        self._grid_nv = probe.station.bench.supply.step_nv
+        if RESOLUTION_NV % self._grid_nv == 0:
+            self._grid_nv = RESOLUTION_NV
+        self.finest_nv = max(self._grid_nv, RESOLUTION_NV)
+
+    def changes(self, step: VinStep, known: Sequence[ModeChange]) -> Iterator[ModeChange]:
+        """One step of the sweep may hide two changes, with 1.5x between them."""
+        before, after = step.before, step.after
+        if any(c.direction == step.direction and c.to_ratio == after.ratio for c in known):
+            return
+        if abs(after.ratio - before.ratio) < 1:
+            yield self._narrow(step)
+            return
+        between_na = (before.input_na + after.input_na) / 2
+        first = self._narrow(step._replace(after=after._replace(input_na=between_na, ratio=1.5)))
+        second = self._narrow(step._replace(before=before._replace(input_na=between_na, ratio=1.5)))
+        if first.after_nv == second.after_nv:
+            yield replace(first, to_ratio=after.ratio)
+            return
+        if not any(c.direction == step.direction and c.to_ratio == 1.5 for c in known):
+            yield first
+        yield second
+
+    def _narrow(self, step: VinStep) -> ModeChange:
+        before_nv, after_nv = step.before.vin_nv, step.after.vin_nv
+        changed = True
+        while abs(after_nv - before_nv) > self.finest_nv:
+            if changed and not self._return_to_old_mode(step):
+                break
+            middle_nv = round((before_nv + after_nv) / 2 / self._grid_nv) * self._grid_nv
+            changed = self._has_changed(step, middle_nv)
+            before_nv, after_nv = (before_nv, middle_nv) if changed else (middle_nv, after_nv)
+        return ModeChange(
+            from_ratio=step.before.ratio,
+            to_ratio=step.after.ratio,
+            direction=step.direction,
+            before_nv=before_nv,
+            after_nv=after_nv,
+        )
+
+    def _return_to_old_mode(self, step: VinStep) -> bool:
+        span = self._probe.plan.span
+        start_nv = span.high_nv if step.direction == FALLING else span.low_nv
+        if not self._has_changed(step, start_nv):
+            return True
+        self._probe.begin()  # the way back may lie beyond the range, but a reset forgets the mode
+        return not self._has_changed(step, start_nv)
+
+    def _has_changed(self, step: VinStep, vin_nv: int) -> bool:
+        self._probe.station.set_vin(vin_nv)
+        margin_na = abs(step.after.input_na - step.before.input_na) / 2
+        repeats = min(
+            math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
+        )
+        odd = repeats // 2 * 2 + 1  # so that the median is one of them
+        reading = self._probe.input_current("Looking for a mode change", odd)
+        if isinstance(reading, Move):
+            raise _UnreadError("a reading near it was not taken")
+        input_na = reading.value
+        if self._steps.is_dark(input_na):
+            raise _UnreadError("the LEDs went dark in the search")
+        return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)

@@ -1,1 +1,0 @@
-"""Characterisation: step a control, measure, judge and report."""

@@ -1,1 +1,0 @@
-"""The results of datasheet rows: what is stored of each, and the verdict on them."""
