@@ -12,7 +12,7 @@ import benchctl
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.reference import control_rows
 from benchctl.cli.main import COMMANDS, main
-from benchctl.measure.code_sweep.record import HEADER
+from benchctl.measure.code_sweep.table import TABLE
 from benchctl.profiles.reader import read_profile
 from benchctl.transports.ftdi.cures import UDEV_RULE
 from benchctl.tui.commands import BY_KEY
@@ -89,7 +89,7 @@ def test_the_interface_page_lists_every_option(command, capsys):
 
 
 def test_names_keys_and_the_udev_rule_are_documented():
-    names = (*benchctl.__all__, *HEADER.strip().split(","))
+    names = (*benchctl.__all__, *TABLE.header.strip().split(","))
     assert [name for name in names if f"`{name}`" not in TEXTS["interface.md"]] == []
     assert [key for key in BY_KEY if f"`{key}`" not in TEXTS["app.md"]] == []
     assert UDEV_RULE in TEXTS["hardware.md"]

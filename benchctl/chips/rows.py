@@ -12,7 +12,7 @@ from benchctl.base.text import count, plain
 from benchctl.base.yamltree import Node
 from benchctl.chips.model import Chip
 from benchctl.chips.power import quiescent_na
-from benchctl.chips.ratings import Accuracy, Range, Transition, read_range
+from benchctl.chips.ratings import Range, Transition, read_range
 
 MAX_ROWS, MAX_CURVES = 200, 20
 FROM_SUPPLY = "supply"  # in place of a figure that the `supply` section already gives
@@ -110,7 +110,12 @@ class Row:
 def read_rows(chip: Chip) -> list[Row]:
     """A file with no `rows` section still has those of its `accuracy` section."""
     doc = Document(chip.path)
-    rows = _accuracy_rows(chip)
+    ldos = [(ldo.name,) for ldo in chip.of_kind("ldo")]
+    rows = [
+        *(replace(row, led=led) for row in accuracy_rows(chip, "accuracy") for led in chip.leds),
+        *accuracy_rows(chip, "matching"),
+        *(replace(row, ldos=ldo) for row in accuracy_rows(chip, "ldo_accuracy") for ldo in ldos),
+    ]
     with doc.attempt(1):
         entries = doc.items(doc.mapping(doc.root).get("rows"))
         if len(entries) > MAX_ROWS:
@@ -135,9 +140,14 @@ def read_curve_currents(chip: Chip) -> list[int]:
     return [na for na in currents_na if na]
 
 
-def _accuracy_rows(chip: Chip) -> list[Row]:
-    def row(kind: str, entry: Accuracy, limit: int | None, typical: int | None) -> Row:
-        return Row(
+def accuracy_rows(chip: Chip, kind: str) -> list[Row]:
+    """The rows of one kind that the `accuracy` section gives, for no output in particular."""
+    rows, of_ldo = [], kind == "ldo_accuracy"
+    for entry in chip.accuracy.get("ldo" if of_ldo else "current", ()):
+        limit, typical = entry.error, entry.typical_error
+        if kind == "matching":
+            limit, typical = entry.matching, entry.typical_matching
+        row = Row(
             kind=kind,
             parameter=MEASURES[kind].parameter,
             unit="%",
@@ -146,21 +156,12 @@ def _accuracy_rows(chip: Chip) -> list[Row]:
             maximum=limit,
             vin_nv=entry.vin_nv,
             temperature_nc=entry.temperature_nc or _FULL_TEMPERATURE_NC,
+            current_na=None if of_ldo else entry.at,
+            ldo_nv=entry.at if of_ldo else None,
             gain_na=entry.gain_na,
             load_na=entry.load_na,
         )
-
-    rows = []
-    for entry in chip.accuracy.get("current", ()):
-        if entry.error or entry.typical_error:
-            each = row("accuracy", entry, entry.error, entry.typical_error)
-            rows += [replace(each, current_na=entry.at, led=led) for led in chip.leds]
-        if entry.matching or entry.typical_matching:
-            together = row("matching", entry, entry.matching, entry.typical_matching)
-            rows.append(replace(together, current_na=entry.at))
-    for entry in chip.accuracy.get("ldo", ()):
-        each = row("ldo_accuracy", entry, entry.error, entry.typical_error)
-        rows += [replace(each, ldos=(ldo.name,), ldo_nv=entry.at) for ldo in chip.of_kind("ldo")]
+        rows += [row] if limit or typical or of_ldo else []
     return rows
 
 

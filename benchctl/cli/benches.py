@@ -1,36 +1,13 @@
-"""The bench of a command: finding it, opening it, and saying how its supply is left."""
-
-import sys
-from contextlib import AbstractContextManager
-from functools import partial
+"""The app's bench, as its options name it."""
 
 from benchctl.base.errors import InputError
-from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile, find_bench
-from benchctl.bench.connecting import check_bench, leaving, open_bench
+from benchctl.bench.connecting import check_bench
 from benchctl.chips.model import Chip
-from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments
 from benchctl.instruments.address import SIMULATED
-from benchctl.instruments.console import ConsolePerson
 from benchctl.profiles.model import BoardSection, Profile
 from benchctl.transports.simulator.transport import SIMULATOR
-
-
-def required_bench(arguments: Arguments) -> BenchFile:
-    file = find_bench(arguments.bench)
-    if file is None:
-        raise InputError("this needs instruments. Give --bench FILE, or try it with --bench sim.")
-    return file
-
-
-def opened_bench(
-    driving: Driving, file: BenchFile, section: BoardSection
-) -> AbstractContextManager[OpenBench]:
-    """Enter it before the board, so that the chip is off before the supply is put back."""
-    simulated_chip = driving.device == SIMULATOR
-    bench = open_bench(file, driving.chip, section, simulated_chip, ConsolePerson())
-    return leaving(bench, partial(print, file=sys.stderr))
 
 
 def bench_for_app(

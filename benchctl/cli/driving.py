@@ -19,6 +19,7 @@ from benchctl.cli.output import Printer, state_lines
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.vcd import VcdRecording
 from benchctl.transports.devices import chip_on, resolve_device
+from benchctl.transports.simulator.transport import SIMULATOR
 
 
 def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
@@ -86,6 +87,10 @@ class Driving:
         board.leave_on = True
         board.prepare_to_leave_on()
         self.report_state(board)
+
+    @property
+    def simulated(self) -> bool:
+        return self.device == SIMULATOR
 
     def report_state(self, board: OpenBoard) -> None:
         board.note("state", **board.state.as_fields(), simulated=board.simulated)

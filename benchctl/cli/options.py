@@ -65,6 +65,27 @@ class Parser(argparse.ArgumentParser):
         text = "a file that names the supply and meters, or sim (default: $BENCHCTL_BENCH)"
         self.add_argument("--bench", metavar="FILE", help=text)
 
+    def add_measuring(self, require: bool = False) -> None:
+        """For a command that takes readings."""
+        self.add_bench()
+        self.add_argument("--serial", help="the board's serial number")
+        self.add_argument(
+            "--vin", metavar="VOLTS", help="the supply, such as 3.7V; a bench sets it"
+        )
+        self.add_argument("--settle", metavar="TIME", help="the least wait before a reading")
+        if require:
+            text = "exit with 1 unless every fitted output and measurable limit was judged"
+            self.add_argument("--require", choices=["all"], type=str.lower, help=text)
+        self.add_driving()
+        self.add_overwrite()
+
+    def add_resumable(self) -> None:
+        """For one that keeps its conditions with its readings."""
+        self.add_limits()
+        text = "the board's temperature, such as 85C"
+        self.add_argument("--temperature", metavar="CELSIUS", help=text)
+        self.add_flag("--resume", "go on with the run in --out, which gives the options left out")
+
     def add_device(self) -> None:
         self.add_argument("--device", help="sim (the default), ftdi, an ftdi:// URL or serial:PORT")
         self.add_argument("--speed", help="pulse width, bit rate or clock: 20us, 20kbit/s, 50kHz")

@@ -10,11 +10,12 @@ from benchctl.base.quantities import MICRO, MILLI
 from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
+from benchctl.measure.verdict import WORKING_PERCENT
 
 USUAL_NA = 10 * MILLI  # an LED, if the ammeter can resolve that
 MOST_NA = 20 * MILLI
 RESOLUTIONS_WANTED = 6
-MARGIN = 0.25  # as in a sweep's working check
+MARGIN = WORKING_PERCENT / 100
 # A pump saves this much of its own draw while no LED is set above 4 mA.
 LIGHT_LOAD_NA, LIGHT_LOAD_SAVING_NA = 4 * MILLI, 1500 * MICRO
 PUMPING_NA = 1 * MILLI  # more of its own, if the step starts the pump

@@ -1,98 +1,109 @@
-"""What a point is held to, given the conditions that the user stated.
+"""Finding the limit that a reading is held to, or saying why none holds.
 
-A VIN or a temperature that is not stated is taken to be the datasheet's.
+A VIN, temperature or load that is not stated is taken to be the datasheet's.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
-from benchctl.base.quantities import format_quantity
-from benchctl.chips.catalog import load_chip, shipped_names
+from benchctl.base.quantities import ONE, format_quantity, number
 from benchctl.chips.model import Chip
-from benchctl.chips.power import TYPICAL_LED_VF_NV
-from benchctl.chips.ratings import Accuracy, Range
-from benchctl.measure.code_sweep.point import Point
+from benchctl.chips.ratings import Range
+from benchctl.chips.rows import TYPICAL_TEMPERATURE_NC, Row, accuracy_rows
+from benchctl.measure.conditions import Conditions
 from benchctl.profiles.model import BoardSection
 
+ROOM_NC = Range(20 * ONE, 30 * ONE)  # what a datasheet's 25 °C is on a bench
+FALLBACK_LDO_PERCENT = 5 * ONE
+_TOLERANCES = {  # the profile's key, by the kind of row that it tightens
+    "accuracy": "current_tolerance",
+    "matching": "matching_tolerance",
+    "ldo_accuracy": "ldo_tolerance",
+}
 
-def with_tolerances(point: Point, chip: Chip, gain_na: int | None, section: BoardSection) -> Point:
-    """The tighter of the datasheet's limits and the board's own, and why any is withheld."""
-    point = replace(point, reachable=_reachable(point, chip, section.led_vf_nv))
-    if not point.nominal:
-        return point
-    kind = "current" if point.unit == "mA" else "ldo"
-    rows = _rows_for_load(chip.accuracy.get(kind, ()), point.load_na)
-    reasons = [_why_not(row, point, gain_na) for row in rows]
-    holding = [row for row, reason in zip(rows, reasons, strict=True) if not reason]
-    errors = [section.tolerances.get(f"{kind}_tolerance"), *(row.error for row in holding)]
-    matchings = [section.tolerances.get("matching_tolerance"), *(row.matching for row in holding)]
-    limit = tightest(errors)
-    withheld = [reason for row, reason in zip(rows, reasons, strict=True) if row.error]
-    return replace(
-        point,
-        limit=limit,
-        matching_limit=tightest(matchings) if kind == "current" else None,
-        withheld="" if limit is not None else (withheld or reasons or [_NO_LIMIT])[0],
+
+class Limit(NamedTuple):
+    """If it is `withheld`, which says why, its ends are those of the nearest that would hold."""
+
+    low: int | None = None
+    high: int | None = None
+    withheld: str = ""
+
+    @property
+    def exists(self) -> bool:
+        return self.low is not None or self.high is not None
+
+
+def find_limit(
+    chip: Chip,
+    tolerances: Mapping[str, int],
+    kind: str,
+    at: Conditions,
+    nominal: int | None = None,
+    gain_na: int | None = None,
+    row: Row | None = None,
+) -> Limit:
+    """The tighter of the datasheet's limit and the profile's, for an output set to `nominal`.
+
+    `row` is the one datasheet row to take it from, where a reading was made for that row.
+    """
+    rows = [row] if row else _for_load(accuracy_rows(chip, kind), at.load_na)
+    found = [_limit_of(each, chip, at, nominal, gain_na) for each in rows]
+    holding = [limit for limit in found if limit.exists and not limit.withheld]
+    if (own := tolerances.get(_TOLERANCES.get(kind, ""))) is not None:
+        holding.append(Limit(-own, own))
+    if holding:
+        return min(holding, key=lambda limit: limit.high or 0)
+    return found[0] if found else Limit(withheld="the chip file gives no limit")
+
+
+def bring_up_percent(chip: Chip, section: BoardSection, nominal_nv: int) -> int:
+    """A bring-up asks whether an LDO works, so it applies the LDO's limit at any VIN."""
+    at = replace(Conditions.stated(chip, section), supply_nv=None)
+    limit = find_limit(chip, section.tolerances, "ldo_accuracy", at, nominal_nv)
+    return FALLBACK_LDO_PERCENT if limit.high is None else limit.high
+
+
+def tightest(percents: Iterable[int | None]) -> int | None:
+    return min((percent for percent in percents if percent is not None), default=None)
+
+
+def percent_text(percent: int) -> str:
+    return f"±{number(percent, ONE)}%"
+
+
+def _for_load(rows: list[Row], load_na: int | None) -> list[Row]:
+    """Widest first. A load that is not stated is taken to be within the widest, and no more."""
+    rows = sorted(rows, key=lambda row: row.load_na.low - row.load_na.high if row.load_na else 0)
+    return [row for row in rows if load_na is not None or row.load_na in (None, rows[0].load_na)]
+
+
+def _limit_of(
+    row: Row, chip: Chip, at: Conditions, nominal: int | None, gain_na: int | None
+) -> Limit:
+    """What rules out a whole sweep is told before what rules out one of its points."""
+    room = row.temperature_nc == Range.of(TYPICAL_TEMPERATURE_NC)
+    other_gain = _differs("gain ", Range.of(row.gain_na), gain_na, "A")
+    other_conditions = (
+        _differs("VIN ", row.vin_nv, at.supply_nv, "V")
+        or _differs("", ROOM_NC if room else row.temperature_nc, at.temperature_nc, "C")
+        or _differs("a load of ", row.load_na, at.load_na, "A")
     )
+    other_value, only_at = "", row.current_na or row.ldo_nv
+    if nominal and only_at not in (None, nominal):
+        text = format_quantity(only_at or 0, "A" if row.current_na else "V")
+        other_value = f"the datasheet's limit holds only at {text}"
+    elif nominal and row.kind == "ldo_accuracy" and chip.supply and at.supply_nv:
+        low = at.supply_nv < max(chip.supply.vin_nv.low, nominal + chip.supply.dropout_nv)
+        other_value = "the LDO is in dropout at this VIN" if low else ""
+    if other_gain or other_value:  # then it is no limit of this reading's, under any conditions
+        return Limit(withheld=other_gain or other_conditions or other_value)
+    return Limit(row.minimum, row.maximum, other_conditions)
 
 
-def by_datasheet(point: Point) -> Point:
-    """For a point from a file that does not say what it was held to."""
-    if point.chip not in shipped_names():
-        return point
-    chip, gain_na = load_chip(point.chip), None
-    for gain in chip.of_kind("gain"):
-        swept = point.control == gain.name
-        step_na = point.nominal // max(point.code, 1)
-        gain_na = gain.values[point.code % gain.code_count] if swept else step_na
-    return with_tolerances(point, chip, gain_na, BoardSection())
-
-
-def tightest(limits: list[int | None]) -> int | None:
-    return min((limit for limit in limits if limit is not None), default=None)
-
-
-_NO_LIMIT = "the chip file gives no limit"
-
-
-def _reachable(point: Point, chip: Chip, led_vf_nv: int | None) -> int | None:
-    """What a sound part still gives, where the stated VIN is too low for the nominal value."""
-    supply, vin_nv = chip.supply, point.supply_nv
-    if supply is None or vin_nv is None or not point.nominal:
-        return None
-    if vin_nv < supply.vin_nv[0]:
-        return 0
-    headroom_nv = max(vin_nv - supply.dropout_nv, 0)
-    if point.unit == "V":
-        return headroom_nv if headroom_nv < point.nominal else None
-    return 0 if not supply.pump and headroom_nv < (led_vf_nv or TYPICAL_LED_VF_NV) else None
-
-
-def _rows_for_load(rows: tuple[Accuracy, ...], load_na: int | None) -> list[Accuracy]:
-    """A load that is not stated is taken to be within the datasheet's widest range, and no more."""
-
-    def width_na(row: Accuracy) -> int:
-        return row.load_na.high - row.load_na.low if row.load_na else 0
-
-    widest_first = sorted(rows, key=width_na, reverse=True)
-    if load_na is not None:
-        return widest_first
-    return [row for row in rows if not row.load_na or row.load_na == widest_first[0].load_na]
-
-
-def _why_not(row: Accuracy, point: Point, gain_na: int | None) -> str:
-    """Empty if the row holds. What rules out the whole sweep comes before the point's own value."""
-    stated = [
-        ("gain ", Range.of(row.gain_na), gain_na, "A"),
-        ("VIN ", row.vin_nv, point.supply_nv, "V"),
-        ("", row.temperature_nc, point.temperature_nc, "C"),
-        ("a load of ", row.load_na, point.load_na, "A"),
-    ]
-    for name, allowed, value, unit in stated:
-        if allowed and value is not None and not allowed.holds(value):
-            given = format_quantity(value, unit)
-            return f"the datasheet's limit holds at {name}{allowed.text(unit)}, not {given}"
-    if row.at not in (None, point.nominal):
-        return f"the datasheet's limit holds only at {point.text(row.at)} {point.unit}"
-    if point.unit == "V" and point.reachable is not None:
-        return "the LDO is in dropout at this VIN"
-    return ""
+def _differs(name: str, allowed: Range | None, value: int | None, unit: str) -> str:
+    if allowed is None or value is None or allowed.holds(value):
+        return ""
+    given = format_quantity(value, unit)
+    return f"the datasheet's limit holds at {name}{allowed.text(unit)}, not {given}"

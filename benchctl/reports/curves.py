@@ -9,8 +9,8 @@ from typing import TypeVar
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT
+from benchctl.measure.code_sweep.expectation import by_datasheet
 from benchctl.measure.code_sweep.point import SCALES, Point
-from benchctl.measure.limits import by_datasheet
 from benchctl.measure.vin_sweep.curve import (
     FALLING,
     RISING,

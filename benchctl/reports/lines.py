@@ -8,13 +8,15 @@ from benchctl.base.quantities import MILLI, ONE
 from benchctl.base.text import count
 from benchctl.measure.characterise.row_result import SCALES as ROW_SCALES
 from benchctl.measure.characterise.row_result import RowResult
-from benchctl.measure.code_sweep.findings import Judgement
-from benchctl.measure.code_sweep.point import SCALES, WORKING_PERCENT, Point
+from benchctl.measure.code_sweep.findings import CodeJudgement
+from benchctl.measure.code_sweep.point import SCALES, Point
+from benchctl.measure.verdict import WORKING_PERCENT
 from benchctl.measure.vin_sweep.curve import RATIOS, VinRun, hysteresis_nv
 from benchctl.reports.labels import grouped
 from benchctl.reports.runs import CodeRun, DatasheetRun, Run, SupplyRun
 
 NOT_MEASURED, NOT_JUDGED, UNREAD = "not measured", "not judged", "unread"
+_WORSE = {"shutdown": 1, "sleep": 1, "quiescent": 1, "total_output": -1}
 
 
 class Parameter(NamedTuple):
@@ -36,6 +38,7 @@ class Line:
     remark: str = ""  # the reason for the status
     basis: str = ""  # what `measured` rests on
     needs: str = ""
+    worse: int = 0  # 1 if more is worse, -1 if less is, and 0 if either may be
 
 
 def lines_of(run: Run) -> list[Line]:
@@ -59,10 +62,12 @@ def _row_line(row: RowResult) -> Line:
     low, typical, high, measured = (None if v is None else v / ROW_SCALES[row.unit] for v in values)
     parameter = Parameter(row.name, row.conditions, row.unit_text, low, typical, high)
     remark = "" if row.remark == f"needs {row.needs}" else row.remark  # its column says that
-    return Line(parameter, measured, row.status, remark, row.basis, row.needs)
+    return Line(
+        parameter, measured, row.status, remark, row.basis, row.needs, _WORSE.get(row.kind, 0)
+    )
 
 
-def _code_lines(judgement: Judgement) -> Iterator[Line]:
+def _code_lines(judgement: CodeJudgement) -> Iterator[Line]:
     for points in grouped(judgement.not_working, _trace).values():
         worst = max(points, key=lambda point: abs((point.measured or 0) - point.nominal))
         yield Line(
@@ -107,7 +112,7 @@ def _accuracy_line(points: Sequence[Point]) -> Line:
     return Line(parameter, worst.error_percent, status, remark, basis)
 
 
-def _matching_lines(judgement: Judgement) -> Iterator[Line]:
+def _matching_lines(judgement: CodeJudgement) -> Iterator[Line]:
     shown = [matching for matching in judgement.matchings if matching.verdict]
     groups = grouped(shown or judgement.matchings, lambda m: (m.limit, m.points[0].settings))
     for (limit, _), alike in groups.items():

@@ -44,7 +44,9 @@ def some_of(names: Sequence[str], between: str = ", ") -> str:
 def verdicts(runs: Sequence[Run]) -> Html:
     """Runs that found the same share a row, which keeps a large lot short."""
     ordered = sorted(runs, key=lambda run: WORST_FIRST.index(run.verdict))
-    groups = grouped(ordered, lambda run: (run.verdict, run.findings(), " ".join(run.remarks())))
+    groups = grouped(
+        ordered, lambda run: (run.verdict, run.deciding.details(), " ".join(run.remarks()))
+    )
     rows = (
         (", ".join(run.name for run in same), result(verdict), with_note(found, remarks))
         for (verdict, found, remarks), same in groups.items()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchctl.base.text import count
 from benchctl.base.version import VERSION
-from benchctl.measure.code_sweep.findings import Verdict
+from benchctl.measure.verdict import Verdict
 from benchctl.reports import listings
 from benchctl.reports.curves import plots_of
 from benchctl.reports.labels import Labels, grouped, in_order
@@ -53,8 +53,9 @@ _EFFICIENCY = (
 )
 _STATISTICS = (
     "Boards are pooled only at equal conditions. σ is the sample standard deviation. The worst "
-    "case is nearest to a limit or furthest beyond it; with no limit, it is furthest from the "
-    "typical figure, or else from the mean. The small print under a row is its worst board's."
+    "case is nearest to a limit or furthest beyond it; with no limit, it is the highest supply "
+    "current, and otherwise furthest from the typical figure or the mean. The small "
+    "print under a row is its worst board's."
 )
 
 
@@ -115,8 +116,10 @@ def _overall(runs: Sequence[Run]) -> Verdict:
 
 def _verdict(runs: Sequence[Run]) -> Iterator[Html]:
     worst = _overall(runs)
+    headline: str = worst
     if len(runs) == 1:
-        lines = [runs[0].findings(), *runs[0].remarks()]
+        headline, lines = runs[0].deciding.headline, [runs[0].deciding.details()]
+        lines += runs[0].remarks()
     else:
         names = {word: [r.name for r in runs if r.verdict == v] for v, word in _OUTCOMES.items()}
         tally = ", ".join(f"{len(each)} {word}" for word, each in names.items() if each)
@@ -124,10 +127,23 @@ def _verdict(runs: Sequence[Run]) -> Iterator[Html]:
         for word in ("failed", "incomplete"):
             if names[word]:
                 lines.append(f"{word.capitalize()}: {listings.some_of(names[word])}")
+        partial = [run for run in runs if run.deciding.headline != run.verdict]
+        for covered, alike in grouped(partial, lambda run: run.deciding.headline).items():
+            lines.append(f"{covered}: {listings.some_of([run.name for run in alike])}")
+            headline = "PASS, in part" if worst == "PASS" else worst
+        lines += _beside_the_verdict(runs)
     found = tag("div", *(tag("p", line) for line in lines))
-    yield tag("div", tag("strong", worst), found, style=f"verdict {worst.split()[0].lower()}")
+    yield tag("div", tag("strong", headline), found, style=f"verdict {worst.split()[0].lower()}")
     if notice := simulated_notice(run.simulated for run in runs):
         yield tag("p", f"{notice}.", style="simulated")
+
+
+def _beside_the_verdict(runs: Sequence[Run]) -> list[str]:
+    """Which of a lot's runs have more to them than their verdict."""
+    doubted = [run.name for run in runs if run.deciding.doubts()]
+    warned = [run.name for run in runs if isinstance(run, DatasheetRun) and run.warnings]
+    lines = {"Outside a limit, or far from typical": doubted, "With a warning": warned}
+    return [f"{what}, as told below: {listings.some_of(n)}" for what, n in lines.items() if n]
 
 
 def _tables(runs: Sequence[Run]) -> Iterator[Html]:
@@ -184,7 +200,9 @@ def _method(runs: Sequence[Run]) -> Iterator[Html]:
     if SUPPLY in kinds:
         yield tag("p", _EFFICIENCY)
     if BRING_UP in kinds:
-        yield tag("p", "A bring-up shows that each output works. It checks no datasheet limit.")
+        yield tag(
+            "p", "A bring-up shows that each output works. Its only datasheet limit is an LDO's."
+        )
     if any(run.labels.kind != BRING_UP for run in _pooled(runs)):
         yield tag("p", _STATISTICS)
 

@@ -1,20 +1,26 @@
 """A run: one board's results of one kind, at one set of conditions. Its verdict is its judge's."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import get_args
 
 from benchctl.base.quantities import format_quantity
 from benchctl.base.text import count
 from benchctl.chips.power import TYPICAL_LED_VF_NV
 from benchctl.measure.characterise.findings import RowJudgement
+from benchctl.measure.characterise.row_result import listed
 from benchctl.measure.check.record import BringUpRecord
-from benchctl.measure.code_sweep.findings import Judgement, Verdict
-from benchctl.measure.code_sweep.table import EDITED
-from benchctl.measure.vin_sweep.curve import VinRun
+from benchctl.measure.code_sweep.findings import CodeJudgement
+from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.notes import EDITED, RESUMED, RETAKEN
+from benchctl.measure.verdict import Judgement, Verdict
+from benchctl.measure.vin_sweep.curve import VinReading, VinRun
+from benchctl.measure.vin_sweep.wording import VinJudgement
 from benchctl.reports.labels import Labels
 
-WORST_FIRST: tuple[Verdict, ...] = ("FAIL", "INCOMPLETE", "NO VERDICT", "PASS")
+WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
 DATE, VERSION, SETTINGS = "Measured on", "Measured with benchctl", "Settings"
 TITLE, OPERATOR, LED_VF = "Title", "Operator", "LED forward voltage"
 Fact = tuple[str, str]  # a heading, and what stands under it
@@ -27,19 +33,26 @@ class Run(ABC):
 
     @property
     @abstractmethod
-    def verdict(self) -> Verdict: ...
+    def deciding(self) -> Judgement: ...
 
     @abstractmethod
-    def summary(self) -> str:
-        """The verdict, and what it rests on."""
+    def times(self) -> list[str]:
+        """Of its readings, as stored."""
 
     @abstractmethod
     def facts(self) -> Iterable[Fact]:
         """How it was measured. A heading may come many times."""
 
-    def findings(self) -> str:
-        """The summary, for beside a verdict that is shown apart."""
-        return self.summary().removeprefix(f"{self.verdict}: ")
+    @property
+    def verdict(self) -> Verdict:
+        return self.deciding.verdict
+
+    def summary(self) -> str:
+        return self.deciding.summary()
+
+    @property
+    def began_s(self) -> float:
+        return min(filter(None, map(_seconds, self.times())), default=0)
 
     def remarks(self) -> list[str]:
         return []
@@ -51,14 +64,14 @@ class Run(ABC):
 
 @dataclass(eq=False)
 class CodeRun(Run):
-    judgement: Judgement
+    judgement: CodeJudgement
 
     @property
-    def verdict(self) -> Verdict:
-        return self.judgement.verdict
+    def deciding(self) -> Judgement:
+        return self.judgement
 
-    def summary(self) -> str:
-        return self.judgement.summary()
+    def times(self) -> list[str]:
+        return [point.time for point in self.judgement.points]
 
     def facts(self) -> Iterable[Fact]:
         for point in self.judgement.points:
@@ -71,7 +84,7 @@ class CodeRun(Run):
             remarks.append("The file does not say what was planned: check that no row is missing.")
         if edited := sum(EDITED in point.note for point in points):
             remarks.append(f"{count(edited, 'reading')} edited or rounded since the sweep.")
-        return remarks
+        return remarks + _interruptions(points)
 
 
 @dataclass(eq=False)
@@ -79,17 +92,11 @@ class SupplyRun(Run):
     sweep: VinRun
 
     @property
-    def verdict(self) -> Verdict:
-        """A supply sweep has no limits."""
-        return "NO VERDICT" if self.sweep.complete else "INCOMPLETE"
+    def deciding(self) -> Judgement:
+        return VinJudgement(self.sweep, self.simulated)
 
-    def summary(self) -> str:
-        sweep = self.sweep
-        readings = count(len(sweep.readings), "reading")
-        changes = count(len(sweep.transitions), "mode change")
-        why = "no limit applies" if sweep.complete else "the sweep did not reach its end"
-        text = f"{self.verdict}: {readings} against VIN, and {changes}; {why}"
-        return f"{text} (simulated)" if self.simulated else text
+    def times(self) -> list[str]:
+        return [reading.time for reading in self.sweep.readings]
 
     def facts(self) -> Iterable[Fact]:
         conditions = self.sweep.conditions
@@ -102,27 +109,24 @@ class SupplyRun(Run):
         yield VERSION, conditions.version
 
     def remarks(self) -> list[str]:
-        return [self.sweep.search_note] if self.sweep.search_note else []
+        note = self.sweep.search_note
+        return ([note] if note else []) + _interruptions(self.sweep.readings)
 
 
 @dataclass(eq=False)
 class DatasheetRun(Run):
     judgement: RowJudgement
     curves: list[CodeRun | SupplyRun] = field(default_factory=list)
-    lost_curves: list[str] = field(default_factory=list)  # their files' names
+    warnings: list[str] = field(default_factory=list)  # of its folder's curves and history
 
     @property
-    def _deciding(self) -> "RowJudgement | Run":
+    def deciding(self) -> Judgement:
         """The rows, unless only a curve shows a failure."""
-        failed = [curve for curve in self.curves if curve.verdict == "FAIL"]
+        failed = [curve.deciding for curve in self.curves if curve.verdict == "FAIL"]
         return failed[0] if failed and self.judgement.verdict != "FAIL" else self.judgement
 
-    @property
-    def verdict(self) -> Verdict:
-        return self._deciding.verdict
-
-    def summary(self) -> str:
-        return self._deciding.summary()
+    def times(self) -> list[str]:
+        return [row.time for row in self.judgement.results]
 
     def facts(self) -> Iterable[Fact]:
         for row in self.judgement.results:
@@ -133,14 +137,13 @@ class DatasheetRun(Run):
             )
             yield from ((TITLE, row.title), (OPERATOR, row.operator))
         for names in sorted({row.instruments for row in self.judgement.results}):
-            yield from _instruments(each.partition(": ")[::2] for each in names.split("; "))
+            yield from _instruments(listed(names).items())
         for curve in self.curves:
             yield from (fact for fact in curve.facts() if fact[0] in (SETTINGS, LED_VF))
 
     def remarks(self) -> list[str]:
-        lost = [f"{name} is missing, so its curve is not drawn." for name in self.lost_curves]
         codes = [curve for curve in self.curves if isinstance(curve, CodeRun)]
-        return lost + sorted({remark for curve in codes for remark in curve.remarks()})
+        return self.warnings + sorted({remark for curve in codes for remark in curve.remarks()})
 
 
 @dataclass(eq=False)
@@ -149,22 +152,11 @@ class BringUpRun(Run):
     time: str
 
     @property
-    def verdict(self) -> Verdict:
-        if self.record.verdict == "pass":
-            return "PASS"
-        return "FAIL" if self.record.failures or self.record.complete else "INCOMPLETE"
+    def deciding(self) -> Judgement:
+        return self.record
 
-    def summary(self) -> str:
-        return self.record.outcome
-
-    def findings(self) -> str:
-        verdicts: list[str] = [check.verdict for check in self.record.checks]
-        words = {"fail": "failed", "pass": "passed", "skipped": "skipped"}
-        found = [
-            f"{count(n, 'check')} {word}" for v, word in words.items() if (n := verdicts.count(v))
-        ]
-        text = "; ".join(found if self.record.complete else [*found, "it did not reach its end"])
-        return (text or "nothing was checked") + (" (simulated)" if self.simulated else "")
+    def times(self) -> list[str]:
+        return [self.time]
 
     def facts(self) -> Iterable[Fact]:
         record = self.record
@@ -173,7 +165,29 @@ class BringUpRun(Run):
         yield from _instruments(record.instruments.items())
 
     def remarks(self) -> list[str]:
-        return [f"{check.output}: {check.hint}" for check in self.record.failures if check.hint]
+        return [f"{check.output}: {check.hint}" for check in self.record.checks if check.hint]
+
+
+def _interruptions(readings: Sequence[Point | VinReading]) -> list[str]:
+    def times(mark: str) -> list[str]:
+        return sorted(each.time for each in readings if mark in each.note.split("; "))
+
+    began, remarks = min((each.time for each in readings), default=""), []
+    if resumed := times(RESUMED):
+        remarks.append(f"Begun at {began}, and resumed at {', '.join(resumed)}.")
+    if again := times(RETAKEN):
+        when = " to ".join(dict.fromkeys((again[0], again[-1])))
+        what = f"{count(len(again), 'reading')} that had been deleted or skipped"
+        remarks.append(f"Begun at {began}, and resumed. Taken again at {when}: {what}.")
+    return remarks
+
+
+def _seconds(time: str) -> float | None:
+    """None for a time that a spreadsheet has rewritten."""
+    try:
+        return datetime.fromisoformat(time).timestamp()
+    except (ValueError, OverflowError, OSError):
+        return None
 
 
 def _day(time: str) -> str:

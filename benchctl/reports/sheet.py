@@ -50,7 +50,10 @@ def sheet(runs: Sequence[Run]) -> Iterator[Html]:
         columns = [*_PARAMETER, *_LIMITS, TableColumn("Measured", "number measured"), *_ENDING]
         yield table(columns, (_alone(each.line) for each in taken), notice)
     elif taken:
-        pooled = [TableColumn("Mean", "number measured"), *number_columns("σ", "Worst")]
+        pooled = [
+            TableColumn("Mean", "number measured"),
+            *number_columns("σ", "Lowest", "Highest", "Worst"),
+        ]
         groups = grouped(taken, lambda each: each.line.parameter)
         rows = (_pooled(parameter, group, len(runs)) for parameter, group in groups.items())
         yield table([*_PARAMETER, *_LIMITS, *pooled, *_ENDING], rows, notice)
@@ -149,6 +152,7 @@ def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> li
     return [
         *_described(parameter, basis),
         *([figure(mean), figure(stdev(values), 2)] if len(values) > 1 else ["", ""]),
+        *([figure(min(values)), figure(max(values))] if len(values) > 1 else ["", ""]),
         with_note(_measured(worst), run.labels.board),
         parameter.unit,
         with_note(result(_WORDS[status]), "; ".join(filter(None, (how_many, remark)))),
@@ -163,13 +167,17 @@ def _placed(basis: str, remark: str) -> tuple[str, str]:
 
 
 def _badness(line: Line, mean: float) -> tuple[bool, bool, float]:
-    """A failure; else nearest to a limit; else furthest from the typical, or from the mean."""
+    """A failure; else nearest to a limit; else the worse way; else furthest from typical."""
     value, (_, _, unit, low, typical, high) = line.measured, line.parameter
     if value is None:
         return line.status == "fail", False, 0
     beyond = ([] if low is None else [low - value]) + ([] if high is None else [value - high])
     centre = 0 if unit == "%" else mean if typical is None else typical
-    return line.status == "fail", True, max(beyond, default=abs(value - centre))
+    return (
+        line.status == "fail",
+        True,
+        max(beyond, default=line.worse * value or abs(value - centre)),
+    )
 
 
 def _unmeasured(parameter: Parameter, needs: str, why: str, boards: int, total: int) -> list[str]:

@@ -9,12 +9,13 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import explained
 from benchctl.base.text import LENIENT, plain, sniff_encoding
 from benchctl.measure.characterise.findings import judge_rows
+from benchctl.measure.characterise.folder import read_history
 from benchctl.measure.characterise.row_result import RowResult
 from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
 from benchctl.measure.check.record_reader import read_record
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.point import Point
-from benchctl.measure.code_sweep.table import read_results
+from benchctl.measure.code_sweep.table import read_points
 from benchctl.measure.store.csv_rows import MAX_TITLE_ROWS
 from benchctl.measure.vin_sweep.curve import VinRun
 from benchctl.measure.vin_sweep.table import read_vin_runs
@@ -61,7 +62,7 @@ def with_names(runs: Iterable[Run]) -> list[Run]:
     runs = list(runs)
     for same in grouped(runs, lambda run: run.labels).values():
         if len(same) > 1:
-            for number, run in enumerate(same, 1):
+            for number, run in enumerate(sorted(same, key=lambda run: run.began_s), 1):
                 run.labels = run.labels._replace(repeat=f"run {number}")
     for board, own in grouped(runs, lambda run: run.labels.board).items():
         kinds = grouped(own, lambda run: run.labels.kind)
@@ -112,7 +113,7 @@ def _board_names(files: Sequence[Path]) -> dict[Path, str]:
 
 
 def _points(path: Path) -> list[Point]:
-    return read_results(path) or _no_readings(path)
+    return read_points(path) or _no_readings(path)
 
 
 def _no_readings(path: Path) -> NoReturn:
@@ -148,7 +149,7 @@ def _bring_up_run(path: Path, name: str) -> BringUpRun:
     return BringUpRun(stated(board, BRING_UP, plain(record.chip), record.simulated), record, time)
 
 
-def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[DatasheetRun]:
+def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[Run]:
     def labels(found: tuple[Path, str, RowResult]) -> Labels:
         _, name, row = found
         held = row.supply_nv, row.temperature_nc, row.load_na
@@ -156,11 +157,13 @@ def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[Dat
 
     for key, group in grouped(rows, labels).items():
         run = DatasheetRun(key, judge_rows(row for _, _, row in group))
+        for folder in dict.fromkeys(path.parent for path, _, _ in group if path.name == ROWS_FILE):
+            run.warnings += [f"{each['time']}: {each['event']}" for each in read_history(folder)]
         for path, _, row in group:
             if row.file and _curve(path, row).is_file():
-                run.curves += _curves(_curve(path, row), key.board)
+                yield from _add_curves(run, _curve(path, row))
             elif row.file and row.measured:
-                run.lost_curves.append(row.file)
+                run.warnings.append(f"{row.file} is missing, so its curve is not drawn.")
         yield run
 
 
@@ -168,12 +171,21 @@ def _curve(table: Path, row: RowResult) -> Path:
     return table.with_name(row.file)
 
 
-def _curves(path: Path, board: str) -> Sequence[CodeRun | SupplyRun]:
+def _add_curves(run: DatasheetRun, path: Path) -> Iterable[Run]:
+    """Gives back those that are of another board, as runs of their own."""
+    board = run.labels.board
     curves: Sequence[CodeRun | SupplyRun]
     if _kind(path) == SUPPLY:
         curves = _supply_runs(path, board)
     else:
         curves = code_runs((board, point) for point in _points(path))
-    for curve in curves:  # the table's serial holds, since it may have been corrected there
-        curve.labels, curve.name = curve.labels._replace(board=board), board
-    return curves
+    for curve in curves:
+        if curve.labels.board == board:
+            curve.name = board
+            run.curves.append(curve)
+        else:
+            run.warnings.append(
+                f"Warning: {path.name} is of board {curve.labels.board}, not {board}, so it is "
+                "shown apart. If that is one board, correct board_serial in the file."
+            )
+            yield curve

@@ -14,7 +14,7 @@ from tests.helpers import write_file
 from tests.tui.driving import running
 from tests.virtual.evalboard import EvalBoard
 from tests.virtual.multimeters import Keysight34461A
-from tests.virtual.supplies import SiglentSpd3303X
+from tests.virtual.supplies import RigolDp832
 from tests.virtual.usb import Adapter
 
 ON_THE_RIG = "--device ftdi --bench b.yaml --profile p.yaml"
@@ -28,14 +28,14 @@ JOBS = (*COMMANDS, "app", "python")
 
 
 class Rig:
-    """An SC644 with two LEDs. Its supply has no protection of its own, so all is up to benchctl.
+    """An SC644 with two LEDs, a supply and one ammeter.
 
     on_reading  is given each reading's number, from 1, and may return amps to show instead
     answers     with a handheld meter: what to type in place of a reading, by its number
     asked       the questions that wanted a reading
     """
 
-    def __init__(self, stack, job, cli, monkeypatch, by_hand=False, model=SiglentSpd3303X):
+    def __init__(self, stack, job, cli, monkeypatch, by_hand=False, model=RigolDp832):
         self._cli, self._by_hand = cli, by_hand
         self.adapter = Adapter(load_chip("sc644"))
         self.board = EvalBoard(self.adapter.engine)
@@ -58,7 +58,8 @@ class Rig:
         write_file("b.yaml", json.dumps({"supply": self.supply.resource, "meters": meters}))
 
     def turn(self, **knobs):
-        self.supply.change(self.supply.output, **knobs)
+        """The supply's own protection fails, so all is up to benchctl."""
+        self.supply.change(self.supply.output, **knobs, trip_v=None)
 
     def run(self, *words):
         """Returns its `status`, all that it `said`, and all that it `kept`."""

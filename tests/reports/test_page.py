@@ -45,6 +45,7 @@ def folder(name, *changes, **common):
 def test_a_folder_gives_the_verdict_and_a_table_like_the_datasheets(cli):
     sleep = {"parameter": "Sleep", "maximum": None, "typical": 100_000, "measured": 150_000}
     ripple = {"parameter": "Ripple", "measured": None, "not_measured": "no", "needs": "a scope"}
+    ripple["kind"] = "other"
     folder("b7", {}, sleep, ripple, title="Lot 4", operator="Night shift")
     result, page = cli("report b7"), Page("b7/report.html")
     assert result.status == 0 and result.out.startswith("b7: PASS: 1 row within limits")

@@ -17,6 +17,8 @@ from benchctl.instruments.address import MANUAL
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.characterise.probes import CannotError, Settings
 from benchctl.measure.characterise.resistors import Resistor, standard_resistor, stands_for
+from benchctl.measure.characterise.row_result import NOT_FITTED
+from benchctl.measure.vin_sweep.curve import RATIOS
 from benchctl.profiles.model import BoardSection
 
 MOST_OWN_NA = 7 * MILLI  # that a chip draws beside its loads
@@ -35,7 +37,7 @@ def instrument_text(role: str) -> str:
 
 @dataclass(frozen=True)
 class BenchCapabilities:
-    """Its choices raise CannotError."""
+    """Chooses the settings, VIN and loads that this bench allows, or raises CannotError."""
 
     chip: Chip
     section: BoardSection
@@ -91,7 +93,7 @@ class BenchCapabilities:
     def lit(self, leds: list[int], current_na: int, gain_na: int | None = None) -> Settings:
         chip, start = self.chip, ChipState.after_reset(self.chip)
         if not leds or not set(leds) <= set(self.fitted):
-            raise CannotError("the profile says that it is not fitted")
+            raise CannotError(NOT_FITTED)
         current = format_quantity(current_na, "A")
         gains = (
             (gain.name, format_quantity(gain_na or max(filter(None, gain.values)), "A"))
@@ -117,18 +119,22 @@ class BenchCapabilities:
         start = ChipState.after_reset(self.chip)
         return check_change(start, self.section.limits, parse_settings(start, settings))
 
-    def require_mode(self, settings: Settings, ratio: float, span: Range) -> None:
-        """Refuses only what the model puts well out of reach, since the LEDs' VF may be off."""
+    def modes(self, settings: Settings, span: Range) -> list[float]:
+        """All that the pump may be in, allowing for the LEDs' VF to be off."""
         supply, vf_nv = self.chip.supply, self.section.led_vf_nv or TYPICAL_LED_VF_NV
         if supply is None or supply.pump is None:
-            return
-        state, vf = self.state(settings), format_quantity(vf_nv, "V")
+            return [*RATIOS]
+        state = self.state(settings)
         most = operating_point(state, supply, span.low, Parts(vf_nv + VF_DOUBT_NV)).ratio or 1
         least = operating_point(state, supply, span.high, Parts(vf_nv - VF_DOUBT_NV)).ratio or 1
-        if not least <= ratio <= most:
+        return [ratio for ratio in RATIOS if least <= ratio <= most]
+
+    def require_mode(self, settings: Settings, ratio: float, span: Range) -> None:
+        if ratio not in (modes := self.modes(settings, span)):
+            vf = format_quantity(self.section.led_vf_nv or TYPICAL_LED_VF_NV, "V")
             raise CannotError(
-                f"needs LEDs of a {'higher' if ratio > most else 'lower'} VF: at {vf}, the pump "
-                f"is not in {ratio:g}x at VIN {span.text('V')}"
+                f"needs LEDs of a {'higher' if ratio > modes[-1] else 'lower'} VF: at {vf}, the "
+                f"pump is not in {ratio:g}x at VIN {span.text('V')}"
             )
 
     def ldo_voltages(self, name: str) -> list[int]:

@@ -2,6 +2,7 @@
 
 from benchctl.base.quantities import MICRO, MILLI, ONE, about, format_quantity
 from benchctl.chips.model import RESET_PIN
+from benchctl.chips.ratings import Range
 from benchctl.chips.rows import Row
 from benchctl.chips.state import ChipState
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
@@ -13,8 +14,9 @@ from benchctl.measure.characterise.probes import (
     Probe,
     Readings,
     doubt,
+    not_working,
 )
-from benchctl.measure.characterise.working import not_working
+from benchctl.measure.characterise.row_result import FAR_FACTOR
 from benchctl.measure.led_step import choose_step, window
 from benchctl.measure.vin_sweep.curve import RATIOS
 
@@ -88,6 +90,7 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
     pairs = [(Probe(INPUT, nv, settings), Probe(LEDS, nv, settings)) for nv in dict.fromkeys(vins)]
 
     def outcome(readings: Readings) -> Outcome:
+        explained = ratio > 1  # a chip that draws far too much looks like one that is pumping
         for in_probe, led_probe in pairs:
             drawn, leds = readings[in_probe], readings[led_probe]
             if fault := not_working("the LEDs are", leds, row.led_count * current_na, "A"):
@@ -95,17 +98,20 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
             # With no pump, the LEDs are fed from VIN or from a supply of their own.
             loads_na = drawn.value - (row.typical or 0)
             seen = min(RATIOS if pump else (1, 0), key=lambda r: abs(loads_na - r * leds.value))
+            own_na = round(drawn.value - seen * leds.value)
+            doubt_na = round(doubt(drawn) + seen * doubt(leds))
             if seen == ratio or not pump:
-                own_na = round(drawn.value - seen * leds.value)
-                doubt_na = round(doubt(drawn) + seen * doubt(leds))
                 basis = (
                     f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
                     f"{about(leds.value, 'A')}, {_at(in_probe.vin_nv)}"
                 )
                 return Outcome(own_na, doubt_na, basis, _unwired(row, own_na, doubt_na))
+            most_na = row.maximum or FAR_FACTOR * (row.typical or 0)
+            explained &= seen in means.modes(settings, Range(in_probe.vin_nv, in_probe.vin_nv))
+            explained &= -doubt_na <= own_na <= most_na + doubt_na
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
         unseen = f"the currents did not show {ratio:g}x mode at {tried}"
-        if ratio == 1:  # a chip that draws far too much looks the same as one that is pumping
+        if not explained:  # by a sound chip in another mode
             return Outcome(withheld=f"{unseen}. Check the chip, and the profile's led_vf")
         return Outcome(not_measured=unseen)
 

@@ -11,7 +11,8 @@ from benchctl.measure.characterise.capabilities import BenchCapabilities
 from benchctl.measure.characterise.probes import CannotError, Outcome, Settings
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.plan import plan_sweep
-from benchctl.measure.code_sweep.point import WORKING_PERCENT, Point
+from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.verdict import WORKING_PERCENT
 from benchctl.measure.vin_sweep.curve import FALLING, VinRun, hysteresis_nv
 from benchctl.measure.vin_sweep.plan import VinPlan, plan_vin_sweep
 
@@ -23,10 +24,11 @@ _BY_HAND = "would take many readings by hand: use `benchctl sweep` for it"
 
 class PlannedCurve(NamedTuple):
     file: str
+    settings: Settings
     plan: VinPlan
 
 
-class CodeSweep(NamedTuple):
+class PlannedCodes(NamedTuple):
     control: str
     settings: Settings
     point_count: int
@@ -43,7 +45,7 @@ def plan_curve(
         plan = plan_vin_sweep(means.chip, settings, means.section, means.file)
     except InputError:
         raise CannotError("needs a range of VIN, which this bench does not give") from None
-    return PlannedCurve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", plan)
+    return PlannedCurve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", settings, plan)
 
 
 def plan_mode_curve(row: Row, means: BenchCapabilities) -> PlannedCurve:
@@ -52,7 +54,7 @@ def plan_mode_curve(row: Row, means: BenchCapabilities) -> PlannedCurve:
     return plan_curve(means, leds, current_na, for_a_row=True)
 
 
-def plan_code_sweep(means: BenchCapabilities) -> CodeSweep:
+def plan_code_sweep(means: BenchCapabilities) -> PlannedCodes:
     """Every code of the first level, on each fitted LED."""
     chip = means.chip
     means.require(LEDS)
@@ -70,15 +72,15 @@ def plan_code_sweep(means: BenchCapabilities) -> CodeSweep:
     except InputError as error:
         raise CannotError(str(error).rstrip(".")) from None
     means.afford_leds(max(target.point.nominal for target in plan.targets))
-    return CodeSweep(plan.control.name, settings, len(plan.targets))
+    return PlannedCodes(plan.control.name, settings, len(plan.targets))
 
 
 def code_sweep_outcome(points: list[Point]) -> Outcome:
     judgement = judge(points)
     if judgement.verdict == "FAIL":
-        return Outcome(len(points), fault=judgement.summary().removeprefix("FAIL: "))
+        return Outcome(len(points), fault=judgement.details())
     if judgement.verdict == "INCOMPLETE":
-        return Outcome(withheld=judgement.summary().removeprefix("INCOMPLETE: "))
+        return Outcome(withheld=judgement.details())
     return Outcome(len(points), basis="each LED lit alone")
 
 

@@ -1,4 +1,4 @@
-"""The verdict on datasheet rows: one pure function, for the command and the report."""
+"""How the rows of a datasheet stand, and what that comes to in words."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,31 +6,29 @@ from dataclasses import dataclass
 
 from benchctl.base.text import count
 from benchctl.measure.characterise.row_result import RowResult, Status
-from benchctl.measure.code_sweep.findings import Verdict
+from benchctl.measure.verdict import Judgement, Standing
 
 
 @dataclass(frozen=True)
-class RowJudgement:
+class RowJudgement(Judgement):
     results: tuple[RowResult, ...]  # in the datasheet's order
     lost: int  # rows that a table had, and that are not here
+    simulated: bool
 
     def with_status(self, status: Status) -> list[RowResult]:
         return [result for result in self.results if result.status == status]
 
-    @property
-    def simulated(self) -> bool:
-        return any(result.simulated for result in self.results)
+    def is_whole(self) -> bool:
+        return not self.lost
 
-    @property
-    def verdict(self) -> Verdict:
-        """PASS: all that was planned was measured, none was wrong, and some limit was met."""
-        if self.with_status("fail"):
-            return "FAIL"
-        if self.lost or self.with_status("unread"):
-            return "INCOMPLETE"
-        return "PASS" if self.with_status("pass") else "NO VERDICT"
+    def standings(self) -> list[Standing]:
+        return [found for result in self.results if (found := result.standing)]
 
-    def summary(self) -> str:
+    def coverage(self) -> str:
+        judged, not_judged = self.counts.values()
+        return f"{judged} of {judged + not_judged} limits judged" if not_judged else ""
+
+    def findings(self) -> list[str]:
         words: dict[Status, str] = {
             "fail": "failed",
             "unread": "planned and not read",
@@ -43,12 +41,28 @@ class RowJudgement:
         findings = [f"{count(n, 'row')} {text}" for text, n in numbers.items() if n]
         if self.lost:
             findings.insert(0, f"{count(self.lost, 'row')} missing from the file")
-        text = f"{self.verdict}: {'; '.join(findings) or 'no rows'}"
-        return f"{text} (simulated)" if self.simulated else text
+        return findings + self.doubts() or ["no rows"]
+
+    def doubts(self) -> list[str]:
+        doubts = []
+        if outside := [result for result in self.results if result.standing == "outside"]:
+            found = f"{count(len(outside), 'row')} outside a limit ({_named(outside)})"
+            doubts.append(f"{found}, but {outside[0].withheld}")
+        if far := [result for result in self.results if result.far_from_typical]:
+            doubts.append(f"far from typical: {_named(far)}")
+        return doubts
+
+
+def _named(results: list[RowResult]) -> str:
+    """The first of each parameter."""
+    firsts = {result.parameter: result for result in reversed(results)}
+    return ", and ".join(
+        f"{r.name} is {r.text(r.measured)} {r.unit_text} against {r.against()}"
+        for r in reversed(firsts.values())
+    )
 
 
 def judge_rows(results: Iterable[RowResult]) -> RowJudgement:
-    """Every result counts, so the order never matters and no later one undoes a failure."""
     ordered = sorted(set(results), key=lambda result: (result.position, repr(result)))
     tables: dict[tuple[object, ...], set[int]] = defaultdict(set)
     lost: dict[tuple[object, ...], int] = {}
@@ -56,4 +70,4 @@ def judge_rows(results: Iterable[RowResult]) -> RowJudgement:
         run = (r.chip, r.serial, r.supply_nv, r.temperature_nc, r.instruments, r.row_count)
         tables[run].add(r.position)
         lost[run] = r.row_count - len(tables[run])
-    return RowJudgement(tuple(ordered), sum(lost.values()))
+    return RowJudgement(tuple(ordered), sum(lost.values()), any(r.simulated for r in ordered))

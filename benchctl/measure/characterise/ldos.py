@@ -14,8 +14,8 @@ from benchctl.measure.characterise.probes import (
     Probe,
     Readings,
     doubt,
+    not_working,
 )
-from benchctl.measure.characterise.working import not_working
 
 DROP_NV = 100 * MILLI  # the datasheets' dropout is VIN - VLDO once the LDO has fallen by this
 LOW_SHARE = 0.965  # of its setting, at which a sound LDO may regulate

@@ -113,10 +113,7 @@ def result_text(result: RowResult, plan: Plan) -> str:
     measured = ""
     if result.measured is not None:
         measured = f"{result.text(result.measured)} {result.unit_text}"
-    low, high = result.text(result.minimum), result.text(result.maximum)
-    figure = f"{low} to {high}" if low and high else f"min {low}" if low else high and f"max {high}"
-    figure = figure or (result.typical_text and f"typ {result.typical_text}")
-    lines = [f"{status:<13}{result.name:<35}{measured:>13}  {figure}".rstrip()]
+    lines = [f"{status:<13}{result.name:<35}{measured:>13}  {result.against()}".rstrip()]
     lines += textwrap.wrap(result.conditions, COLUMNS - 15) if _shared(result, plan) else []
     lines += textwrap.wrap(result.remark, COLUMNS - 15) if result.status != "typical" else []
     return f"\n{' ' * 15}".join(lines)

@@ -5,26 +5,39 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from benchctl.base.quantities import format_quantity
-from benchctl.base.version import VERSION
+from benchctl.base.quantities import format_quantity, parse_quantity
+from benchctl.board.limits import Limits
 from benchctl.chips.leds import format_leds
-from benchctl.chips.rows import TYPICAL_TEMPERATURE_NC, Row, read_curve_currents, read_rows
+from benchctl.chips.model import Chip
+from benchctl.chips.rows import Row, read_curve_currents, read_rows
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import parse_settings
 from benchctl.instruments.roles import INPUT, LEDS
 from benchctl.measure.characterise import currents, ldos
 from benchctl.measure.characterise.capabilities import BenchCapabilities, instrument_text
 from benchctl.measure.characterise.curves import (
     CODES_FILE,
-    CodeSweep,
+    PlannedCodes,
     PlannedCurve,
     plan_code_sweep,
     plan_curve,
     plan_mode_curve,
 )
 from benchctl.measure.characterise.probes import CannotError, Method, Probe
-from benchctl.measure.characterise.row_result import POINTS, RowResult
+from benchctl.measure.characterise.row_result import (
+    CODE_SWEEP,
+    CURVE,
+    LIGHTS,
+    NOT_FITTED,
+    POINTS,
+    RowResult,
+    listed,
+)
+from benchctl.measure.conditions import Conditions
+from benchctl.measure.limits import ROOM_NC, find_limit
+from benchctl.profiles.model import BoardSection
 
-Way = Method | PlannedCurve | CodeSweep
-LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
+Way = Method | PlannedCurve | PlannedCodes
 
 _WAYS: dict[str, Callable[[Row, BenchCapabilities], Way]] = {
     "shutdown": currents.shutdown,
@@ -46,6 +59,7 @@ class Item(NamedTuple):
     row: Row
     blank: RowResult  # with no reading
     way: Way | None  # None if it is not measured
+    withheld: str  # why its figures do not apply at the stated temperature
 
 
 @dataclass(frozen=True)
@@ -76,8 +90,8 @@ class Plan:
         )
 
     @property
-    def code_sweep(self) -> CodeSweep | None:
-        return next((item.way for item in self.items if isinstance(item.way, CodeSweep)), None)
+    def code_sweep(self) -> PlannedCodes | None:
+        return next((item.way for item in self.items if isinstance(item.way, PlannedCodes)), None)
 
 
 def make_plan(means: BenchCapabilities) -> Plan:
@@ -96,6 +110,8 @@ def make_plan(means: BenchCapabilities) -> Plan:
 def _way(row: Row, means: BenchCapabilities) -> Way:
     if row.kind not in _WAYS:
         raise CannotError(f"needs {row.needs}")
+    if row.led and row.led not in means.fitted:
+        raise CannotError(NOT_FITTED)
     means.require(*row.roles)
     return _WAYS[row.kind](row, means)
 
@@ -139,42 +155,33 @@ def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> It
         why_not = str(error)
     lacking = why_not.removeprefix("needs ")
     file = way.file if isinstance(way, PlannedCurve) else CODES_FILE
+    # The plan brings about the row's own VIN and load, so only the temperature can differ.
+    at = Conditions(chip=chip.name, temperature_nc=section.temperature_nc)
+    limit = find_limit(chip, section.tolerances, row.kind, at, row=row)
+    own = "the profile's tolerance" if limit.high != row.maximum else ""
     blank = RowResult(
-        chip=chip.name,
+        **Conditions.stated(chip, replace(section, vin_nv=means.usual_vin_nv)).shared(),
         position=0,
         row_count=0,
         kind=row.kind,
         parameter=row.parameter,
         output=f"{chip.led_prefix}{row.led}" if row.led else (row.ldo or "").upper(),
-        conditions=row.conditions,
+        conditions=", ".join(filter(None, (row.conditions, own))),
         unit=row.unit,
-        minimum=row.minimum,
+        minimum=limit.low,
         typical=row.typical,
-        maximum=row.maximum,
+        maximum=limit.high,
         needs=lacking if lacking != why_not else " and ".join(map(instrument_text, row.roles)),
         not_measured=why_not,
         file=file if way and row.unit == POINTS else "",
-        serial=section.serial,
-        supply_nv=means.usual_vin_nv,
-        temperature_nc=section.temperature_nc,
-        load_na=section.load_na,
         board=_board_text(means),
-        version=VERSION,
     )
-    return Item(row, blank, way)
-
-
-def wrong_temperature(item: Item) -> str:
-    """A temperature that is not stated is taken to be the datasheet's."""
-    stated_nc, row = item.blank.temperature_nc, item.row
-    if stated_nc is None:
-        return ""
-    stated = format_quantity(stated_nc, "C")
-    if item.blank.has_limit and not row.temperature_nc.holds(stated_nc):
-        return f"the limit holds at {row.temperature_nc.text('C')}, not {stated}"
-    if not item.blank.has_limit and row.typical and stated_nc != TYPICAL_TEMPERATURE_NC:
-        return f"the typical figure is for 25 °C, not {stated}"
-    return ""
+    withheld = limit.withheld if limit.exists else ""
+    stated_nc = at.temperature_nc
+    if row.typical and not limit.exists and stated_nc is not None and not ROOM_NC.holds(stated_nc):
+        stated = format_quantity(stated_nc, "C")
+        withheld = f"the typical figure is for 25 °C, not {stated}"
+    return Item(row, blank, way, withheld)
 
 
 def _board_text(means: BenchCapabilities) -> str:
@@ -187,3 +194,21 @@ def _board_text(means: BenchCapabilities) -> str:
     ]
     given = (f"{n}: {format_quantity(v, unit)}" for n, v, unit in figures if v is not None)
     return "; ".join((f"leds: {format_leds(sum(1 << n - 1 for n in means.fitted))}", *given))
+
+
+def board_of(text: str, chip: Chip) -> BoardSection:
+    """The profile's board, from the text that each row keeps of it."""
+    named, units = listed(text), {"max_current": "A", "led_vf": "V"}
+    leds = parse_settings(
+        ChipState.after_reset(chip), [(chip.enable.name, named.pop("leds", "all"))]
+    )
+    figures = {
+        name: parse_quantity(value, units.get(name, "V" if name.startswith("max_") else "%"))
+        for name, value in named.items()
+    }
+    ldos = {name[4:]: nv for name, nv in figures.items() if name.startswith("max_ldo")}
+    return BoardSection(
+        Limits(leds[chip.enable.name], figures.get("max_current"), ldos),
+        led_vf_nv=figures.get("led_vf"),
+        tolerances={name: value for name, value in figures.items() if name.endswith("tolerance")},
+    )

@@ -25,6 +25,8 @@ class NotReadError(Exception):
 
 
 class Prober:
+    """Brings the board, the meters and the loads to each probe's state, and has it read."""
+
     def __init__(self, station: Station, means: BenchCapabilities) -> None:
         self._station, self._task, self._bench = station, station.board, station.bench
         self._means = means
@@ -41,7 +43,7 @@ class Prober:
             most_na = most_leds_na(bench.chip)
             ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
             bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
-        self._fit(probe)
+        self._connect_load_resistor(probe)
         if bench.supply:
             self._station.set_vin(probe.vin_nv)
         if probe.action == "shutdown":
@@ -102,8 +104,8 @@ class Prober:
             self._task.reset()  # turns off a chip whose EN is not wired
             self._task.shut_down("it is being measured in shutdown, or a lead is being moved.")
 
-    def _fit(self, probe: Probe) -> None:
-        """With the LDO off."""
+    def _connect_load_resistor(self, probe: Probe) -> None:
+        """Have the probe's resistor put on its LDO, which must be off meanwhile."""
         ldo, resistor = probe.role, probe.resistor
         if resistor is None or self._loads.get(ldo) == resistor:
             return

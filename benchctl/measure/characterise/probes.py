@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
-from benchctl.base.quantities import format_quantity
-from benchctl.instruments.instrument import Reading
+from benchctl.base.quantities import about, format_quantity
+from benchctl.instruments.instrument import Reading, Unit
 from benchctl.measure.characterise.resistors import Resistor
+from benchctl.measure.verdict import is_near
 
 Settings = tuple[tuple[str, str], ...]
 
@@ -60,3 +61,13 @@ class CannotError(Exception):
 
 def doubt(reading: Reading) -> int:
     return reading.resolution + reading.offset
+
+
+def not_working(what: str, reading: Reading, nominal: int, unit: Unit) -> str:
+    """Why a reading fails the working check, even allowing for its meter. Empty if it does not."""
+    kindest = min(max(nominal, reading.value - doubt(reading)), reading.value + doubt(reading))
+    if is_near(kindest, nominal, unit):
+        return ""
+    hint = ": swap the meter's leads" if reading.value < -nominal // 2 else ""
+    read, wanted = about(reading.value, unit), format_quantity(nominal, unit)
+    return f"{what} not working: {read} where {wanted} was set{hint}"

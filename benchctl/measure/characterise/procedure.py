@@ -1,140 +1,201 @@
 """Carrying a plan out. Each row is worked out anew from the stored readings as they come."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from benchctl.base.errors import StoppedError
-from benchctl.base.quantities import format_quantity
+from benchctl.base.errors import InputError
+from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench, most_leds_na
+from benchctl.bench.connecting import check_bench
 from benchctl.board.board import OpenBoard
+from benchctl.chips.model import Chip
 from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.measure.characterise import folder as files
+from benchctl.measure.characterise.capabilities import BenchCapabilities
 from benchctl.measure.characterise.curves import (
     CODES_FILE,
-    CodeSweep,
+    PlannedCodes,
     PlannedCurve,
     code_sweep_outcome,
     curve_outcome,
     mode_outcome,
 )
-from benchctl.measure.characterise.folder import (
-    READINGS_FILE,
-    ReadingsFile,
-    RowsFile,
-    earlier_rows,
-    start_afresh,
-)
-from benchctl.measure.characterise.plan import CURVE, Item, Plan, wrong_temperature
+from benchctl.measure.characterise.findings import RowJudgement, judge_rows
+from benchctl.measure.characterise.listing import estimate_s, result_text
+from benchctl.measure.characterise.plan import Item, board_of, make_plan
 from benchctl.measure.characterise.prober import NotReadError, Prober
-from benchctl.measure.characterise.probes import Method, Outcome, Probe
-from benchctl.measure.characterise.row_result import RowResult
-from benchctl.measure.characterise.rows_table import ROWS_FILE
-from benchctl.measure.code_sweep.point import SIMULATED_METER
-from benchctl.measure.code_sweep.record import Results
-from benchctl.measure.code_sweep.setup import Begin, SweepRequest, SweepSetup
+from benchctl.measure.characterise.probes import Method, Outcome, Probe, Settings
+from benchctl.measure.characterise.row_result import CURVE, RowResult, listed
+from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results, rows_text
+from benchctl.measure.code_sweep.procedure import CodeSweep
+from benchctl.measure.conditions import SIMULATED, require_same
+from benchctl.measure.procedure import Procedure, Progress
+from benchctl.measure.request import Request, one_line
 from benchctl.measure.station import Station, walk
-from benchctl.measure.vin_sweep.procedure import run_vin_sweep
-from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.store.guarded_file import GuardedFile
+from benchctl.measure.vin_sweep.procedure import VinSweep
 
 
-class Characterisation:
-    """Making one refuses a run that cannot be resumed, and changes nothing."""
+def as_begun(chip: Chip, request: Request) -> Request:
+    """A request to resume, with the options that it does not give taken from its folder."""
+    assert request.out, "the command requires one"
+    files.check_folder(request.out, request.resume, request.overwrite)
+    stored = read_row_results(request.out / ROWS_FILE)[0]
+    if stored.chip != chip.name:
+        return request
+    instruments = {r: name for r, name in listed(stored.instruments).items() if r != "chip"}
+    head = {name: vars(request)[name] or vars(stored)[name] for name in ("title", "operator")}
+    board = request.board or board_of(stored.board, chip)
+    return replace(request, board=board, **head).as_begun(stored, instruments)
+
+
+class Characterisation(Procedure):
+    """`record` is `rows.csv`. `on_cable` is whether the chip is on a serial cable."""
+
+    failing = ("FAIL", "INCOMPLETE")
 
     def __init__(
-        self,
-        plan: Plan,
-        bench: OpenBench,
-        folder: Path,
-        resume: bool = False,
-        title: str = "",
-        operator: str = "",
+        self, chip: Chip, request: Request, simulated_chip: bool, on_cable: bool = False
     ) -> None:
-        self.plan, self.bench, self.folder, self._resume = plan, bench, folder, resume
-        self.on_result: Callable[[RowResult], None] = lambda _: None
-        self.on_progress: Callable[[str], None] = lambda _: None
-        self.to_do: list[str] = []  # for the person, once it has ended
-        names = bench.names
-        if plan.means.simulated_chip and not bench.simulated:
-            names["chip"] = SIMULATED_METER
-        instruments = "; ".join(f"{role}: {name.replace(';', ',')}" for role, name in names.items())
-        blanks = [replace(item.blank, instruments=instruments) for item in plan.items]
-        for curve in plan.curves:
-            curve.plan.check_supply(bench)
-        if resume:
-            earlier = earlier_rows(folder, blanks)[0]
-            title, operator = title or earlier.title, operator or earlier.operator
-            self._open_files()
-        self._blanks = [replace(blank, title=title, operator=operator) for blank in blanks]
-        self.results = list(self._blanks)
+        super().__init__(chip, request, simulated_chip)
+        assert request.out, "the command requires one"
+        self.folder, self._saved = request.out, request.resume
+        check_bench(self.file, chip, self.section, simulated_chip)
+        files.check_folder(self.folder, request.resume, request.overwrite)
+        means = BenchCapabilities(chip, self.section, self.file, simulated_chip, on_cable)
+        self.plan, self.record = make_plan(means), GuardedFile()
+        self.results = [item.blank for item in self.plan.items]
+        self._earlier: list[RowResult] = []  # as a resumed run had them
         self._unread: dict[Probe, str] = {}  # why
+        self._prober: Prober | None = None
+        self._to_do: list[str] = []  # for the person, once it has ended
+
+    def open(self, bench: OpenBench) -> None:
+        if not any(item.way for item in self.plan.items):
+            raise InputError("this bench can measure no row. Add a supply or a meter to its file.")
+        names = bench.names | (
+            {"chip": SIMULATED} if self.simulated_chip != bench.simulated else {}
+        )
+        instruments = "; ".join(f"{role}: {name.replace(';', ',')}" for role, name in names.items())
+        title, operator = one_line(self.request.title), one_line(self.request.operator)
+        self._blanks = self.results = [
+            replace(item.blank, instruments=instruments, title=title, operator=operator)
+            for item in self.plan.items
+        ]
+        for curve in self.plan.curves:
+            curve.plan.check_supply(bench)
+        if self.request.resume:
+            self._earlier = read_row_results(path := self.folder / ROWS_FILE)
+            require_same(path, self._earlier[0].described(), self._blanks[0].described())
+            self._open_files(bench)
+
+    def run(self, station: Station) -> None:
+        self._board, probes = station.board, self.plan.probes
+        rows, seconds = [result.as_fields() for result in self.results], estimate_s(self.plan)
+        self._board.note("plan", rows=rows, estimate_s=seconds, message=f"{len(rows)} rows")
+        on_warning = self.record.on_warning
+        with nullcontext() if self.request.resume else files.starting_afresh(self.folder):
+            if not self.request.resume:
+                self._open_files(station.bench)
+            self._note_resuming()
+            self._update(announce=False)
+        self._saved = True
+        for file in (self.record, self._readings, *(s.record for s in self._sweeps.values())):
+            file.on_warning = on_warning
+        prober = self._prober = Prober(station, self.plan.means)
+        self._take(prober, [probe for probe in probes if probe.role == LEDS])
+        for sweep in self._sweeps.values():
+            self._sweep(station, prober, sweep)
+        self._take(prober, [probe for probe in probes if probe.role != LEDS])
+
+    def finish(self) -> None:
+        if self._prober:
+            self._to_do = self._prober.finish()
+            self._update(announce=False)
+
+    def conclude(self, board: OpenBoard) -> None:
+        judgement = self.judgement
+        fields = {"complete": not judgement.with_status("unread"), **judgement.counts}
+        board.note(
+            "verdict", verdict=judgement.verdict.lower(), **fields, message=judgement.summary()
+        )
+
+    @property
+    def begun(self) -> bool:
+        return self._saved
+
+    @property
+    def judgement(self) -> RowJudgement:
+        return judge_rows(self.results)
+
+    def conclusion(self) -> list[str]:
+        more = self.record.how_to_resume().strip() if self.judgement.with_status("unread") else ""
+        return [self.judgement.summary(), more, *self._to_do]
+
+    def after_fault(self) -> str:
+        return " ".join((super().after_fault(), *self._to_do))
+
+    def where(self) -> str:
+        return plain(str(self.folder))
 
     @property
     def paths(self) -> list[Path]:
         """Of the files that a report is made from."""
-        files = [self._rows, *(f for f in self._curves.values() if f.run.readings)]
-        if self._codes and self._codes[1].points:
-            files.append(self._codes[1])
-        return [file.path for file in files if file.path]
+        records = (self.record, *(s.record for s in self._sweeps.values() if s.begun))
+        return [record.path for record in records if record.path]
 
-    def run(self, board: OpenBoard) -> None:
-        """Blocks. The bench is powered up first, and the caller turns off however this ends."""
-        if not self._resume:
-            start_afresh(self.folder)
-            self._open_files()
-        for file in (self._rows, self._readings):
-            file.on_warning = lambda text: board.note("warning", message=text)
-        self._update(announce=False)
-        station = Station(board.task(), self.bench)
-        prober, probes = Prober(station, self.plan.means), self.plan.probes
-        try:
-            with suppress(StoppedError), station.in_use():  # what there is by then stands
-                self._take(prober, [probe for probe in probes if probe.role == LEDS])
-                self._sweep_codes(station.board, prober)
-                for curve in self.plan.curves:
-                    self._sweep_vin(station, prober, curve)
-                self._take(prober, [probe for probe in probes if probe.role != LEDS])
-        finally:
-            self.to_do = prober.finish()
-            self._update(announce=False)
+    def _open_files(self, bench: OpenBench) -> None:
+        def request(name: str, control: str, settings: Settings) -> Request:
+            board = replace(self.section, vin_nv=bench.usual_vin_nv, load_na=None)
+            asked = Request(bench=self.file, board=board, control=control, settings=settings)
+            return replace(asked, out=self.folder / name, resume=(self.folder / name).exists())
 
-    def _open_files(self) -> None:
-        means, folder = self.plan.means, self.folder
-        self._rows = RowsFile(folder / ROWS_FILE, overwrite=True)
-        self._readings = ReadingsFile(folder / READINGS_FILE, self.plan.probes)
-        self._curves: dict[str, VinResults] = {}
+        self.record = GuardedFile(self.folder / ROWS_FILE, overwrite=True)
+        self._readings = files.ReadingsFile(self.folder / files.READINGS_FILE, self.plan.probes)
+        self._sweeps: dict[str, CodeSweep | VinSweep] = {}
+        if codes := self.plan.code_sweep:
+            asked = request(CODES_FILE, codes.control, codes.settings)
+            self._sweeps[CODES_FILE] = CodeSweep(self.chip, asked, self.simulated_chip)
+        # A curve's LDOs are off, and a person is asked only for what a mode change needs.
+        read = {INPUT, *(role for role in (LEDS, VOUT) if not self.plan.means.by_hand(role))}
         for curve in self.plan.curves:
-            with self._curve_meters():
-                conditions = curve.plan.conditions(self.bench, means.simulated_chip)
-            path = folder / curve.file
-            opening = VinResults.resumed if path.exists() else VinResults
-            self._curves[curve.file] = opening(conditions, path)
-        self._codes: tuple[SweepSetup, Results] | None = None
-        if sweep := self.plan.code_sweep:
-            vin_nv, path = self.bench.usual_vin_nv, folder / CODES_FILE
-            request = SweepRequest(
-                control=sweep.control,
-                settings=sweep.settings,
-                vin=format_quantity(vin_nv, "V"),
-                path=path,
+            sweep = VinSweep(
+                self.chip, request(curve.file, "", curve.settings), self.simulated_chip
             )
-            section = replace(means.section, load_na=None)
-            setup = SweepSetup(means.chip, section, request, self.bench)
-            self._codes = setup, setup.open_results(means.simulated_chip, resume=path.exists())
+            self._sweeps[curve.file], sweep.left_alone = sweep, bench.meters.keys() - read
+        for each in self._sweeps.values():
+            each.open(bench)
+
+    def _note_resuming(self) -> None:
+        """A reading that was deleted is taken again, and the report must show that it was."""
+        results = map(self._result, self.plan.items, self._blanks)
+        unread = {(r.name, r.kind, r.typical) for r in results if r.status == "unread"}
+        if not (self._earlier and unread):
+            return
+        events = [f"The run was resumed, with {count(len(unread), 'row')} to read."]
+        for was in self._earlier:
+            if was.time and was.status != "unread" and (was.name, was.kind, was.typical) in unread:
+                found = f"{was.text(was.measured)} {was.unit_text}, {was.status}".strip()
+                events.append(
+                    f"{was.name} was read at {was.time} ({found}). Its readings were deleted, to "
+                    "be taken again."
+                )
+        files.add_history(self.folder, events)
 
     def _take(self, prober: Prober, probes: list[Probe]) -> None:
         readings = self._readings
 
         def take(probe: Probe) -> None:
             if probe in readings.readings or probe in self._unread:  # a person came back to it
-                readings.drop(probe)
+                readings.forget(probe)
                 self._unread.pop(probe, None)
                 self._update()
             place = f"[{self.plan.probes.index(probe) + 1}/{len(self.plan.probes)}]"
-            self.on_progress(f"reading {place} {probe.role}")
+            self.on_progress(Progress(place=f"reading {place} {probe.role}"))
             try:
                 self._refuse_blind_ldo(probe)
-                readings.put(probe, prober.take(probe, place))
+                readings.add(probe, prober.take(probe, place))
             except NotReadError as error:
                 self._unread[probe] = str(error)
             self._update()
@@ -151,76 +212,39 @@ class Characterisation:
         if raises and leds and all(result.fault for result in leds):
             raise NotReadError("no LED answers, so no LDO is raised")
 
-    def _sweep_codes(self, task: OpenBoard, prober: Prober) -> None:
-        if self._codes is None or not self._codes[0].readings_to_come(self._codes[1]):
+    def _sweep(self, station: Station, prober: Prober, sweep: CodeSweep | VinSweep) -> None:
+        name = sweep.record.path.name if sweep.record.path else ""
+        sweep.on_progress = lambda told: self.on_progress(Progress(place=f"{name} {told.place}"))
+        if sweep.is_done:
             return
-        setup, results = self._codes
-
-        @contextmanager
-        def opening(begin: Begin) -> Iterator[OpenBoard]:
-            begin(task)
-            yield task
-
-        prober.connect(LEDS)
-        total = len(setup.plan.targets)
-        setup.run(
-            opening,
-            self.plan.means.simulated_chip,
-            results,
-            person=self.bench.dialogue.person,
-            question=lambda _: "",
-            on_start=lambda _: None,
-            on_point=lambda _: self.on_progress(f"{CODES_FILE} [{len(results.points)}/{total}]"),
-            on_farewell=lambda _: None,
-        )
-        self._update()
-
-    def _sweep_vin(self, station: Station, prober: Prober, curve: PlannedCurve) -> None:
-        results, total = self._curves[curve.file], curve.plan.span.point_count
-        if results.run.complete:
-            return
-        prober.connect(INPUT)
-        self.bench.prepare(LEDS, most_leds_na(self.bench.chip))  # it was left on one LED's range
-        with self._curve_meters():
-            run = run_vin_sweep(
-                station,
-                curve.plan,
-                results,
-                lambda _: self.on_progress(f"{curve.file} [{len(results.run.readings)}/{total}]"),
-            )
-        if not run.complete:
-            raise StoppedError
-        self._update()
-
-    @contextmanager
-    def _curve_meters(self) -> Iterator[None]:
-        """A curve's LDOs are off, and a person is asked only for what a mode change needs."""
-        meters = self.bench.meters
-        self.bench.meters = {
-            role: meter
-            for role, meter in meters.items()
-            if role == INPUT or (role in (LEDS, VOUT) and not meter.by_hand)
-        }
+        prober.connect(LEDS if isinstance(sweep, CodeSweep) else INPUT)
+        # That meter was left on one LED's range.
+        station.bench.prepare(LEDS, sweep.ranges.get(LEDS, most_leds_na(self.chip)))
+        if station.bench.supply and isinstance(sweep, CodeSweep):
+            station.set_vin(station.bench.usual_vin_nv)
         try:
-            yield
+            sweep.run(station)
         finally:
-            self.bench.meters = meters
+            sweep.finish()
+        sweep.conclude(station.board)
+        self._update()
 
     def _update(self, announce: bool = True) -> None:
         before = self.results
         self.results = list(map(self._result, self.plan.items, self._blanks))
         if self.results != before or not announce:
-            self._rows.save(self.results)
+            self.record.write(rows_text(self.results))
         for was, now in zip(before, self.results, strict=True):
             if announce and now != was and (now.status != "unread" or now.withheld):
-                self.on_result(now)
+                self._board.note("row", **now.as_fields(), message=f"{now.name}: {now.status}")
+                self.on_progress(Progress(result_text(now, self.plan), now.name))
 
     def _result(self, item: Item, blank: RowResult) -> RowResult:
         outcome, time = self._outcome(item)
         if outcome is None:
             return blank
         if outcome.measured is not None and not outcome.withheld:
-            outcome = outcome._replace(withheld=wrong_temperature(item))
+            outcome = outcome._replace(withheld=item.withheld)
         return replace(blank, time=time, **outcome._asdict())
 
     def _outcome(self, item: Item) -> tuple[Outcome | None, str]:
@@ -231,10 +255,11 @@ class Characterisation:
                 return way.outcome(readings), max(map(self._readings.times.__getitem__, way.probes))
             why = [self._unread[p] for p in way.probes if p in self._unread and p not in readings]
             return (Outcome(withheld=why[0]) if why else None), ""
-        if isinstance(way, PlannedCurve) and (run := self._curves[way.file].run).readings:
-            is_curve = item.row.kind == CURVE
+        sweep = self._sweeps.get(way.file if isinstance(way, PlannedCurve) else CODES_FILE)
+        if isinstance(way, PlannedCurve) and isinstance(sweep, VinSweep) and sweep.begun:
+            run, is_curve = sweep.record.run, item.row.kind == CURVE
             outcome = curve_outcome(way, run) if is_curve else mode_outcome(item.row, way, run)
             return outcome, run.readings[-1].time
-        if isinstance(way, CodeSweep) and self._codes and (points := self._codes[1].points):
-            return code_sweep_outcome(points), points[-1].time
+        if isinstance(way, PlannedCodes) and isinstance(sweep, CodeSweep) and sweep.begun:
+            return code_sweep_outcome(sweep.record.points), sweep.record.points[-1].time
         return None, ""

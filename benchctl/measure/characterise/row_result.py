@@ -6,21 +6,23 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from benchctl.base.quantities import MICRO, MILLI, ONE, number
-from benchctl.measure.code_sweep.point import SIMULATED_METER
+from benchctl.measure.conditions import SIMULATED, Conditions, describe_bench
+from benchctl.measure.limits import Limit
+from benchctl.measure.verdict import FAR_PERCENT, RESOLVING_RATIO, Standing, standing
 
 # `typical`: compared with a typical figure, which is no limit. `taken`: a curve, in its own file.
 # `unread`: planned, and still with no reading. `not measured`: this bench or board cannot.
 Status = Literal["pass", "fail", "typical", "not judged", "taken", "unread", "not measured"]
 
 POINTS = "points"
+LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
 SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, POINTS: 1}
-# An instrument resolves a figure that is this many times its uncertainty: the usual 4 to 1.
-RESOLVING_RATIO = 4
+NOT_FITTED = "the profile says that it is not fitted"
+FAR_FACTOR = 1.5  # from a typical figure, either way
 
 
 @dataclass(frozen=True, kw_only=True)
-class RowResult:
-    chip: str
+class RowResult(Conditions):
     position: int  # in the datasheet's table, from 1
     row_count: int  # of the whole table, so that a row that has been lost is found
     kind: str  # of measurement, as in the chip file
@@ -41,18 +43,17 @@ class RowResult:
     file: str = ""  # of a curve: its name, in the same folder
     time: str = ""
     instruments: str = ""  # of the whole bench, as `role: name; role: name`
-    serial: str = ""
-    supply_nv: int | None = None  # the run's usual VIN
-    temperature_nc: int | None = None  # as stated
-    load_na: int | None = None  # on the LDOs, as stated
     board: str = ""  # the profile's limits and fitted LEDs, which shaped the plan
-    version: str = ""
     title: str = ""
     operator: str = ""
 
     @property
     def simulated(self) -> bool:
-        return SIMULATED_METER in self.instruments.lower()
+        return SIMULATED in self.instruments.lower()
+
+    def described(self) -> dict[str, str]:
+        names = {f"{role} instrument": name for role, name in listed(self.instruments).items()}
+        return super().described() | describe_bench(names | listed(self.board), self.simulated)
 
     @property
     def name(self) -> str:
@@ -63,15 +64,6 @@ class RowResult:
         return self.minimum is not None or self.maximum is not None
 
     @property
-    def resolved(self) -> bool:
-        """Whether the instruments are fine enough for the limits, or else for the typical."""
-        if self.minimum is not None and self.maximum is not None:
-            figure = (self.maximum - self.minimum) // 2
-        else:
-            figure = abs(self.maximum or self.minimum or self.typical or 0)
-        return self.uncertainty * RESOLVING_RATIO <= figure or not self.uncertainty
-
-    @property
     def status(self) -> Status:
         if self.fault:
             return "fail"
@@ -79,18 +71,43 @@ class RowResult:
             return "not measured" if self.not_measured else "unread"
         if self.file:
             return "taken"
-        if self.withheld:
-            return "not judged"
-        if not self.resolved:  # but a coarse instrument can still show a gross failure
-            return "fail" if self._excess(self.measured) > self.uncertainty else "not judged"
-        if not self.has_limit:
-            return "typical"
-        return "fail" if self._excess(self.measured) > 0 else "pass"
+        if self.has_limit:
+            return self.standing if self.standing in ("pass", "fail") else "not judged"
+        coarse = self.uncertainty * RESOLVING_RATIO > abs(self.typical or 0)
+        return "not judged" if self.withheld or coarse else "typical"
 
-    def _excess(self, measured: int) -> int:
-        below = 0 if self.minimum is None else self.minimum - measured
-        above = 0 if self.maximum is None else measured - self.maximum
-        return max(below, above, 0)
+    @property
+    def standing(self) -> Standing | None:
+        """None if there is nothing in it to judge: no limit, or no way to measure it."""
+        if self.fault:
+            return "fail"
+        if self.measured is None and not self.not_measured:
+            return "unread"
+        if self.measured is None:
+            wanted = self.has_limit and self.kind != "other" or self.kind == LIGHTS
+            return "not judged" if wanted and self.not_measured != NOT_FITTED else None
+        # Sinks that are set to just the rating give less by their own error, which is no doubt.
+        if self.kind == "total_output" and self.withheld and self.has_limit:
+            return "not judged"
+        limit = Limit(self.minimum, self.maximum, self.withheld)
+        return standing(self.measured, limit, self.uncertainty) if self.has_limit else None
+
+    @property
+    def far_from_typical(self) -> bool:
+        """For a figure with no limit to fail."""
+        if self.measured is None or not self.typical or self.has_limit or self.fault:
+            return False
+        low, high = abs(self.measured) - self.uncertainty, abs(self.measured) + self.uncertainty
+        if self.unit == "%":
+            return low > FAR_PERCENT * ONE
+        return low > self.typical * FAR_FACTOR or high < self.typical / FAR_FACTOR
+
+    def against(self) -> str:
+        """Its limits, or else its typical figure."""
+        low, high = self.text(self.minimum), self.text(self.maximum)
+        if low and high:
+            return f"{low} to {high}"
+        return f"min {low}" if low else f"max {high}" if high else self._typical_text()
 
     @property
     def remark(self) -> str:
@@ -115,14 +132,9 @@ class RowResult:
             return ""
         return number(round(nano, 4 - len(str(abs(nano)))), SCALES[self.unit])
 
-    @property
-    def typical_text(self) -> str:
+    def _typical_text(self) -> str:
         """A typical percentage is a spread to either side."""
-        return (
-            f"±{self.text(self.typical)}"
-            if self.unit == "%" and self.typical
-            else (self.text(self.typical))
-        )
+        return f"typ {'±' * (self.unit == '%')}{self.text(self.typical)}" if self.typical else ""
 
     def as_fields(self) -> dict[str, Any]:
         def scaled(nano: int | None) -> float | None:
@@ -147,3 +159,8 @@ class RowResult:
             "file": self.file or None,
             "simulated": self.simulated,
         }
+
+
+def listed(text: str) -> dict[str, str]:
+    """From `name: value; name: value`."""
+    return dict(each.partition(": ")[::2] for each in text.split("; ") if each)

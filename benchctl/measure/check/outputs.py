@@ -8,10 +8,11 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.measure.check import hints
 from benchctl.measure.check.record import Check
+from benchctl.measure.limits import Limit, bring_up_percent
+from benchctl.measure.verdict import standing
 from benchctl.profiles.model import BoardSection
 
 LOW_CURRENT_NA = 2 * MILLI
-FALLBACK_TOLERANCE = 5 * ONE  # in nano-percent, for a chip file that gives none
 
 
 class Sight(Enum):
@@ -43,12 +44,7 @@ def judge_led(chip: Chip, led: int, setting: str, sight: Sight, others_lit: bool
 
 
 def passing_range_nv(chip: Chip, section: BoardSection, nominal_nv: int) -> tuple[int, int]:
-    """The load is not known, so the datasheet's widest limit holds, or the board's if tighter."""
-    rows = chip.accuracy.get("ldo", ())
-    errors = [row.error for row in rows if row.error and row.at in (None, nominal_nv)]
-    stated = [max(errors, default=None), section.tolerances.get("ldo_tolerance")]
-    tolerance = min((limit for limit in stated if limit is not None), default=FALLBACK_TOLERANCE)
-    margin_nv = nominal_nv * tolerance // (100 * ONE)
+    margin_nv = nominal_nv * bring_up_percent(chip, section, nominal_nv) // (100 * ONE)
     return nominal_nv - margin_nv, nominal_nv + margin_nv
 
 
@@ -60,7 +56,8 @@ def judge_ldo(
     chip: Chip, section: BoardSection, ldo: Control, nominal_nv: int, measured_nv: int
 ) -> Check:
     low_nv, high_nv = passing_range_nv(chip, section, nominal_nv)
-    passed, measured = low_nv <= measured_nv <= high_nv, format_quantity(measured_nv, "V")
+    passed = standing(measured_nv, Limit(low_nv, high_nv)) == "pass"
+    measured = format_quantity(measured_nv, "V")
     return Check(
         ldo.label,
         format_quantity(nominal_nv, "V"),

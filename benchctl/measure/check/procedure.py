@@ -1,6 +1,7 @@
 """A bring-up from the bench's instruments, with nobody watching."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
@@ -14,13 +15,16 @@ from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState, Codes
-from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.instrument import InstrumentError, Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.check import hints
 from benchctl.measure.check.outputs import judge_ldo
 from benchctl.measure.check.record import BringUpRecord, Check
 from benchctl.measure.led_step import LevelStep, choose_step, window
+from benchctl.measure.procedure import TEXT_COLUMNS, Procedure, Progress
+from benchctl.measure.request import Request
 from benchctl.measure.station import BackError, Station, walk
+from benchctl.measure.store.guarded_file import GuardedFile
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 
@@ -35,14 +39,6 @@ UNSEEN = (
 
 def can_run(file: BenchFile) -> bool:
     return bool(file.supply or INPUT in file.meters or LEDS in file.meters)
-
-
-def check_can_run(file: BenchFile) -> None:
-    if not can_run(file):
-        raise InputError(
-            "a check needs a current to read. Add a supply, or an input or leds meter, to the "
-            "bench file."
-        )
 
 
 class _Turn(NamedTuple):
@@ -61,58 +57,78 @@ class _Dim(NamedTuple):
     reading: Reading
 
 
-class AutomaticBringUp:
-    """`record` holds what was found so far, however `run` ends."""
+class AutomaticBringUp(Procedure):
+    """`found` holds the checks so far, however it ends. `fitted` is a mask of the LEDs to try."""
+
+    resumable, failing = False, ("FAIL", "INCOMPLETE", "NO VERDICT")
 
     def __init__(
-        self,
-        board: OpenBoard,
-        bench: OpenBench,
-        profile: Profile,
-        serial: str,
-        fitted: int | None = None,
+        self, profile: Profile, request: Request, simulated_chip: bool, fitted: int | None = None
     ) -> None:
-        self.board, self.bench, self.chip = board.task(), bench, board.chip
-        bench.attach(board)
-        self._station, self._profile = Station(self.board, bench), profile
-        self.may_raise_ldos = True
-        fitted = board.limits.leds if fitted is None else fitted
+        super().__init__(profile.chip, replace(request, board=profile.board), simulated_chip)
+        if not can_run(self.file):
+            raise InputError(
+                "a check needs a current to read. Add a supply, or an input or leds meter, to the "
+                "bench file."
+            )
+        self._profile, self.may_raise_ldos = profile, True
+        fitted = self.section.limits.leds if fitted is None else fitted
         self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
-        simulated = board.simulated or bench.simulated
-        self.record = BringUpRecord(
-            self.chip.name, serial, board.description, simulated, format_leds(self._fitted)
-        )
-        self.record.instruments = bench.names
-        self.on_check: Callable[[Check], None] = lambda _: None
-        # A meter that reads by itself comes before one that a person reads.
-        roles = [(role, meter) for role in (INPUT, LEDS) if (meter := bench.instrument(role))]
-        self._role, self._ammeter = min(roles, key=lambda pair: pair[1].by_hand)
-        self._resolution_na = 0
+        simulated, leds = simulated_chip or self.file.simulated, format_leds(self._fitted)
+        self.found = BringUpRecord(self.chip.name, self.section.serial, "", simulated, leds)
+        self.record = GuardedFile(request.out, request.overwrite)
+        self._resolution_na = self._readings = 0
         self._output = SUPPLY  # being checked
         self._dims: dict[str, _Dim] = {}  # by output
         self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
         self._told: dict[str, Check] = {}
         self._asked: set[_Turn] = set()
-        self._readings = 0
 
-    def run(self, power_up: Callable[[], None]) -> None:
-        """Blocks. The caller turns the outputs off afterwards, however this ends."""
-        try:
-            with self._station.in_use():
-                power_up()
-                self._check_supply()
-                if self._reset():
-                    walk(self._turns(), self._take, is_typed=self._asked.__contains__)
-                    self._finish()
-        except OverCurrentError as error:
-            limit = f"under {format_quantity(self.bench.file.current_limit_na, 'A')}"
+    def open(self, bench: OpenBench) -> None:
+        self.bench, self.found.instruments = bench, bench.names
+        # A meter that reads by itself comes before one that a person reads.
+        roles = [(role, meter) for role in (INPUT, LEDS) if (meter := bench.instrument(role))]
+        self._role, self._ammeter = min(roles, key=lambda pair: pair[1].by_hand)
+
+    def run(self, station: Station) -> None:
+        self._station, self.board = station, station.board
+        self._check_supply()
+        if self._reset():
+            walk(self._turns(), self._take, is_typed=self._asked.__contains__)
+            # An LDO may be left out on purpose. An LED that went unjudged was not.
+            leds = {_led_name(self.chip, led) for led in numbers(self._fitted)}
+            self.found.complete = leds.isdisjoint(self.found.unchecked)
+
+    def take_fault(self, fault: InstrumentError) -> bool:
+        if isinstance(fault, OverCurrentError):
+            limit = f"under {format_quantity(self.file.current_limit_na, 'A')}"
             seen = "the supply went into current limit"
-            self._add(Check(self._output, "on", seen, "fail", None, limit, str(error)))
-        except (SupplyError, MovedError) as error:
-            if self.record.checks:  # the bench is at fault, and so the board has not failed
-                vin = format_quantity(self.bench.vin_nv, "V")
-                self.record.add(Check(SUPPLY, vin, "it did not hold", "skipped", hint=str(error)))
-            raise
+            self._add(Check(self._output, "on", seen, "fail", None, limit, str(fault)))
+        elif isinstance(fault, SupplyError | MovedError) and self.begun:
+            vin = format_quantity(self.bench.vin_nv, "V")
+            self.found.add(Check(SUPPLY, vin, "it did not hold", "skipped", hint=str(fault)))
+        return isinstance(fault, OverCurrentError)
+
+    def finish(self) -> None:
+        if self.begun:
+            self.found.device = self.bench.board.description
+            self.record.write(self.found.text())
+
+    def conclude(self, board: OpenBoard) -> None:
+        found = self.found
+        fields = {"verdict": found.word, "complete": found.complete, **found.counts}
+        board.note("verdict", **fields, message=found.summary())
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.found.checks)
+
+    @property
+    def judgement(self) -> BringUpRecord:
+        return self.found
+
+    def conclusion(self) -> list[str]:
+        return [self.found.summary(), UNSEEN if self.found.complete else ""]
 
     def _turns(self) -> list[_Turn]:
         turns = [_Turn(self._check_idle, self._role)]
@@ -138,16 +154,12 @@ class AutomaticBringUp:
             self._asked.discard(turn)
 
     def _add(self, check: Check) -> None:
-        self.record.add(check)
+        self.found.add(check)
+        self.finish()  # so that a signal loses nothing
         if self._told.get(check.output) != check:
             self._told[check.output] = check
-            self.on_check(check)
-
-    def _finish(self) -> None:
-        """An LDO may be left out on purpose. An LED that went unjudged was not."""
-        leds = [_led_name(self.chip, led) for led in numbers(self._fitted)]
-        unjudged = [c for c in self.record.checks if c.output in leds and c.verdict == "skipped"]
-        self.record.complete = not unjudged
+            self.bench.board.note("bringup", **check._asdict())
+            self.on_progress(Progress(check.text(TEXT_COLUMNS), check.output))
 
     def _check_supply(self) -> None:
         vin = format_quantity(self.bench.vin_nv, "V")
@@ -248,7 +260,9 @@ class AutomaticBringUp:
     def _keep(self, check: Check) -> None:
         """It is told only once it is known whether the bus is to blame."""
         self._steps[check.output] = check
-        self.record.add(check)
+        self.found.add(check)
+        self.finish()
+        self.on_progress(Progress(place=check.output))
 
     def _with_hint(self, check: Check) -> Check:
         if check.verdict != "fail" or check.hint:
@@ -302,7 +316,7 @@ class AutomaticBringUp:
     def ldo_voltages(self) -> list[tuple[str, int]]:
         """The label and voltage of each LDO that a run would raise, in order."""
         given = self._given_ldos().items()
-        measured = [(ldo, code) for ldo, code in given if ldo in self.bench.meters]
+        measured = [(ldo, code) for ldo, code in given if ldo in self.file.meters]
         controls = self.chip.controls
         return [(controls[ldo].label, controls[ldo].values[code] or 0) for ldo, code in measured]
 
@@ -344,7 +358,7 @@ class AutomaticBringUp:
         reading = self._read(ldo.name, f"{ldo.label} is set to {volts}. What does it read, in V?")
         if reading is None:
             return Check(ldo.label, volts, "not read", "skipped")
-        check = judge_ldo(self.chip, self._profile.board, ldo, nominal_nv, reading.value)
+        check = judge_ldo(self.chip, self.section, ldo, nominal_nv, reading.value)
         if check.verdict == "fail":
             self.board.change({ldo.name: ldo.off_code or 0})
         return check

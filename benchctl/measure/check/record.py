@@ -1,26 +1,40 @@
 """The record of a bring-up, whether a person or an instrument did the looking."""
 
 import json
+import re
+import textwrap
+from collections import Counter
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import Literal, NamedTuple
 
+from benchctl.base.text import count
+from benchctl.instruments.roles import SUPPLY
+from benchctl.measure.conditions import time_now
+from benchctl.measure.verdict import Judgement, Standing
+
 FORMAT = 1
-Verdict = Literal["pass", "fail", "skipped"]
+_NOTHING = "nothing was checked"
+CheckResult = Literal["pass", "fail", "skipped"]
 
 
 class Check(NamedTuple):
     output: str
     setting: str
     seen: str
-    verdict: Verdict
+    verdict: CheckResult
     measured: str | None = None  # with its unit
     expected: str | None = None  # the range that passes
     hint: str | None = None  # what to look at, after a failure
 
+    def text(self, columns: int) -> str:
+        expected = f" (expected {self.expected})" if self.expected else ""
+        head = f"{self.verdict.replace('fail', 'FAIL'):<8}{self.output:<7} "
+        lines = textwrap.wrap(self.seen + expected, columns - 16)
+        return head + f"\n{' ' * 16}".join([*lines, *textwrap.wrap(self.hint or "", columns - 16)])
+
 
 @dataclass
-class BringUpRecord:
+class BringUpRecord(Judgement):
     chip: str
     board_serial: str
     device: str
@@ -43,24 +57,61 @@ class BringUpRecord:
         return [check for check in self.checks if check.verdict == "fail"]
 
     @property
-    def verdict(self) -> Literal["pass", "fail"]:
-        """Programs know only these two words, so whatever is not shown to pass is `fail`."""
-        passed = any(check.verdict == "pass" for check in self.checks)
-        return "pass" if self.complete and passed and not self.failures else "fail"
+    def word(self) -> Literal["pass", "fail"]:
+        """Programs know only these two, so whatever is not shown to pass is `fail`."""
+        return "pass" if self.verdict == "PASS" else "fail"
 
     @property
-    def outcome(self) -> str:
-        """The verdict for a person, such as `FAIL at BL3`."""
+    def unchecked(self) -> list[str]:
+        """The supply is the bench's, and no part of the board."""
+        return [c.output for c in self.checks if c.verdict == "skipped" and c.output != SUPPLY]
+
+    def standings(self) -> list[Standing]:
+        standings: list[Standing] = [c.verdict for c in self.checks if c.verdict != "skipped"]
+        standings += ["not judged"] * len(self.unchecked)
+        return standings
+
+    def is_whole(self) -> bool:
+        return self.complete
+
+    def coverage(self) -> str:
+        passed = {_kind(check.output) for check in self.checks if check.verdict == "pass"}
+        only = passed & {"LED", "LDO"}
+        if len(only) == 1 and {*map(_kind, self.unchecked)} & {"LED", "LDO"} - only:
+            return f"{only.pop()}s only"
+        return "in part" if self.unchecked else ""
+
+    def findings(self) -> list[str]:
+        results: list[str] = [check.verdict for check in self.checks]
+        words = {"fail": "failed", "pass": "passed"}
+        found = [f"{count(n, 'check')} {w}" for v, w in words.items() if (n := results.count(v))]
+        found += [self._left_out()] if self.unchecked else []
+        return (found if self.complete else [*found, "it did not reach its end"]) or [_NOTHING]
+
+    def summary(self) -> str:
+        """Such as `FAIL at BL3`, or `PASS, LEDs only: 4 LDOs not checked`."""
+        words = self.headline
         if self.failures:
-            words = f"FAIL at {', '.join(check.output for check in self.failures)}"
-        elif not self.complete:
-            words = "INCOMPLETE"
-        else:
-            words = "PASS" if self.verdict == "pass" else "FAIL: nothing was checked"
-        return f"{words} (simulated)" if self.simulated else words
+            words += f" at {', '.join(check.output for check in self.failures)}"
+        elif self.verdict == "NO VERDICT":
+            words += f": {_NOTHING}"
+        elif self.complete and self.unchecked:
+            words += f": {self._left_out()}"
+        return self.marked(words)
 
     def text(self) -> str:
-        time = datetime.now().astimezone().isoformat(timespec="seconds")
-        head = {"format": FORMAT, "verdict": self.verdict, "time": time}
+        head = {"format": FORMAT, "verdict": self.word, "time": time_now()}
         checks = [check._asdict() for check in self.checks]
-        return json.dumps(head | vars(self) | {"checks": checks}, indent=2) + "\n"
+        return json.dumps(head | vars(self) | self.counts | {"checks": checks}, indent=2) + "\n"
+
+    def _left_out(self) -> str:
+        kinds = Counter(map(_kind, self.unchecked))
+        names = (count(n, kind) if kind in ("LED", "LDO") else kind for kind, n in kinds.items())
+        return f"{', '.join(names)} not checked"
+
+
+def _kind(output: str) -> str:
+    """`LED` or `LDO`, or else the check's own name."""
+    if output.startswith("LDO"):
+        return "LDO"
+    return "LED" if re.fullmatch(r"[A-Z]+\d+", output) else output

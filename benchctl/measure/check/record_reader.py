@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar, get_args
 from benchctl.base.errors import InputError
 from benchctl.base.files import read_text
 from benchctl.base.text import quote
-from benchctl.measure.check.record import FORMAT, BringUpRecord, Check, Verdict
+from benchctl.measure.check.record import FORMAT, BringUpRecord, Check, CheckResult
 
 MAX_BYTES = 2**20
 T = TypeVar("T")
@@ -49,7 +49,7 @@ def _stored(fields: Any) -> StoredRecord:
         instruments={role: _field(roles, role, str) for role in roles},
         checks=[_check(check) for check in _field(fields, "checks", list)],
     )
-    if _field(fields, "verdict", str) != record.verdict:
+    if _field(fields, "verdict", str) != record.word:
         raise InputError("its verdict does not follow from its checks")
     return StoredRecord(record, _field(fields, "time", str))
 
@@ -58,7 +58,7 @@ def _check(fields: Any) -> Check:
     if not isinstance(fields, dict):
         raise InputError("each of its checks must be a mapping")
     verdict: Any = _field(fields, "verdict", str)
-    if verdict not in get_args(Verdict):
+    if verdict not in get_args(CheckResult):
         raise InputError(f"a check's verdict is {quote(verdict)}, not pass, fail or skipped")
     output, setting, seen = (_field(fields, name, str) for name in ("output", "setting", "seen"))
     optional = (_field(fields, name, str, "") or None for name in ("measured", "expected", "hint"))

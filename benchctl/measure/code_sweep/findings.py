@@ -1,20 +1,23 @@
-"""The verdict on a set of readings: one pure function, for the command, the app and the report.
-
-Every reading counts, so the order never matters and no later reading undoes a failure.
-"""
+"""What a code sweep's readings show: matching, steps, gaps, and how each stands."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
-from typing import Literal
 
 from benchctl.base.quantities import ONE, number
 from benchctl.base.text import count
-from benchctl.measure.code_sweep.point import WORKING_PERCENT, Point
-from benchctl.measure.limits import tightest
-
-Verdict = Literal["PASS", "FAIL", "INCOMPLETE", "NO VERDICT"]
+from benchctl.measure.code_sweep.point import NEAREST, Point
+from benchctl.measure.limits import Limit, percent_text, tightest
+from benchctl.measure.verdict import (
+    FAR_PERCENT,
+    WORKING_PERCENT,
+    Judgement,
+    Standing,
+    is_near,
+    standing,
+)
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,11 @@ class Matching:
         return tightest([point.matching_limit for point in self.points])
 
     @property
-    def verdict(self) -> str | None:
+    def verdict(self) -> Standing | None:
         low, high = self._ends
         if self.limit is None or not high:
             return None
-        return "pass" if (high - low) * 100 * ONE <= self.limit * (high + low) else "fail"
+        return standing(Fraction(100 * ONE * (high - low), high + low), Limit(high=self.limit))
 
     def line(self) -> str:
         first = self.points[0]
@@ -58,11 +61,12 @@ class Matching:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class CodeJudgement(Judgement):
     points: tuple[Point, ...]
     matchings: tuple[Matching, ...]
     not_monotonic: tuple[Point, ...]  # which alone is no failure
     unread: int  # points that were planned, and have no reading
+    simulated: bool
 
     @property
     def readings(self) -> list[Point]:
@@ -77,27 +81,19 @@ class Judgement:
         """Readings far too low, for which the stated VIN may be to blame."""
         return [point for point in self.readings if point.working is None]
 
-    @property
-    def limit_verdicts(self) -> list[str]:
-        each = [p.limit_verdict for p in self.points] + [m.verdict for m in self.matchings]
-        return [verdict for verdict in each if verdict]
+    def is_whole(self) -> bool:
+        return not (self.unread or self.out_of_reach)
 
-    @property
-    def verdict(self) -> Verdict:
-        if self.not_working or "fail" in self.limit_verdicts:
-            return "FAIL"
-        if self.unread or self.out_of_reach:
-            return "INCOMPLETE"
-        return "PASS" if self.limit_verdicts else "NO VERDICT"
-
-    def summary(self) -> str:
-        text = f"{self.verdict}: {'; '.join(self._findings())}"
-        return f"{text} (simulated)" if any(point.simulated for point in self.points) else text
+    def standings(self) -> list[Standing]:
+        each = [p.standing for p in self.points] + [m.verdict for m in self.matchings]
+        standings = [found for found in each if found]
+        standings += ["fail"] * len(self.not_working)
+        return standings
 
     def hints(self) -> list[str]:
         """What to look at, where the readings suggest it."""
         hints = []
-        for points in _grouped(self.readings, lambda point: point.conditions):
+        for points in _grouped(self.readings, lambda point: point.comparable):
             driven = [point.measured or 0 for point in points if point.nominal]
             if driven and max(driven) < 0:
                 hints.append("Every reading is negative: swap the meter's leads.")
@@ -109,9 +105,10 @@ class Judgement:
                 )
         return sorted(set(hints))
 
-    def _findings(self) -> list[str]:
-        readings, limits = count(len(self.readings), "reading"), self.limit_verdicts
-        findings = []
+    def findings(self) -> list[str]:
+        each = [p.standing for p in self.points] + [m.verdict for m in self.matchings]
+        limits = [found for found in each if found in ("pass", "fail")]
+        readings, findings = count(len(self.readings), "reading"), []
         if self.not_working:
             far = f"over {WORKING_PERCENT}% from nominal, which is not a datasheet limit"
             findings.append(f"{len(self.not_working)} of {readings} not working ({far})")
@@ -123,27 +120,48 @@ class Judgement:
         if limits:
             checks = count(len(limits), "limit check" if self.not_working else "check")
             findings.append(f"{limits.count('pass')} of {checks} passed, in {readings}")
-        if self.verdict == "NO VERDICT":
-            findings += [f"{readings} near nominal", *why_no_verdict(self.points)]
+        findings += self.doubts()
+        if self.verdict == "NO VERDICT" and "outside" not in each:
+            findings += [] if self.doubts() else [f"{readings} near nominal"]
+            findings += why_no_verdict(self.points)
         if self.not_monotonic:
             findings.append(f"{count(len(self.not_monotonic), 'step')} not monotonic")
         return findings
 
+    def doubts(self) -> list[str]:
+        unlimited = [p for p in self.readings if p.limit is None and p.working and p.nominal]
+        outside = [point for point in unlimited if point.standing == "outside"]
+        far = [
+            p
+            for p in unlimited
+            if p.reachable is None
+            and not is_near(p.measured or 0, p.nominal, p.unit[-1], FAR_PERCENT)
+        ]
+        if not (outside or far):
+            return []
+        worst = max(outside or far, key=lambda point: abs(point.error_percent or 0))
+        found = f"{worst.output} is {worst.error_text} at {worst.text(worst.nominal)} {worst.unit}"
+        if not outside:
+            return [f"{count(len(far), 'reading')} far from nominal, with no limit: {found}"]
+        limit, why = percent_text(worst.nearest_limit or 0), worst.withheld.partition(NEAREST)[0]
+        return [f"{count(len(outside), 'reading')} outside {limit} ({found}), but {why}"]
 
-def judge(points: Iterable[Point]) -> Judgement:
+
+def judge(points: Iterable[Point]) -> CodeJudgement:
     """Readings are compared with each other only where their conditions are equal."""
     ordered = sorted(set(points), key=lambda p: (p.output, p.nominal, p.measured or 0, repr(p)))
-    groups = _grouped(ordered, lambda point: point.conditions)
-    return Judgement(
+    groups = _grouped(ordered, lambda point: point.comparable)
+    return CodeJudgement(
         points=tuple(ordered),
         matchings=tuple(matching for group in groups for matching in _matchings(group)),
         not_monotonic=tuple(point for group in groups for point in _not_monotonic(group)),
         unread=sum(map(_unread, groups)),
+        simulated=any(point.simulated for point in ordered),
     )
 
 
 def why_no_verdict(points: Sequence[Point]) -> list[str]:
-    reasons = sorted({point.withheld for point in points} - {""})
+    reasons = sorted({point.withheld.partition(NEAREST)[0] for point in points} - {""})
     if any(point.matching_limit is not None for point in points):
         return ["only matching has a limit here, and that needs two LEDs"]
     return reasons or ["no limit applies"]

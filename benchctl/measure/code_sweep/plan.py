@@ -6,18 +6,17 @@ from dataclasses import dataclass, replace
 
 from benchctl.base.document import key_name
 from benchctl.base.errors import InputError, LimitError
-from benchctl.base.quantities import format_quantity
 from benchctl.base.text import fold
-from benchctl.base.version import VERSION
 from benchctl.board.requests import check_change
 from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_settings, parse_value
+from benchctl.measure.code_sweep.expectation import with_limits
 from benchctl.measure.code_sweep.findings import why_no_verdict
 from benchctl.measure.code_sweep.point import Point
-from benchctl.measure.limits import with_tolerances
-from benchctl.measure.request import OptionError, in_option
+from benchctl.measure.conditions import Conditions
+from benchctl.measure.request import OptionError, in_option, vin_warnings
 from benchctl.profiles.model import BoardSection
 
 
@@ -51,7 +50,7 @@ def plan_sweep(
     at: str | None = None,
 ) -> SweepPlan:
     """`at` is a list of values to take in place of every code, or `judged`."""
-    notes = check_vin(chip, section.vin_nv)
+    notes = vin_warnings(chip, section.vin_nv)
     control = chip.control(key_name(name))
     if control not in sweepable(chip):
         offered = ", ".join(each.name for each in sweepable(chip))
@@ -87,19 +86,6 @@ def plan_sweep(
         notes.append(f"No point has a limit, so this shows only whether it works: {reasons}.")
     targets = _with_plan(judged if only_judged else targets, _held_settings(state, control))
     return SweepPlan(chip, control, base, tuple(targets), tuple(dict.fromkeys(notes)))
-
-
-def check_vin(chip: Chip, vin_nv: int | None) -> list[str]:
-    """Refuses a VIN that no working chip can have had. Returns any warning."""
-    if vin_nv is None or chip.supply is None or chip.supply.vin_nv.holds(vin_nv):
-        return []
-    vin, most_nv = f"VIN {format_quantity(vin_nv, 'V')}", chip.supply.absolute_max_nv
-    if most_nv is not None and vin_nv > most_nv:
-        raise InputError(
-            f"{vin} is above the {chip.label}'s absolute maximum of "
-            f"{format_quantity(most_nv, 'V')}. Check the value, and the supply."
-        )
-    return [f"Warning: {vin} is outside the {chip.label}'s range, {chip.supply.vin_nv.text('V')}."]
 
 
 def _is_judged(point: Point, led_count: int) -> bool:
@@ -200,18 +186,13 @@ def _target(
     after = check_change(state, section.limits, codes)
     nominal = (after.led_na(led) if led else after.ldo_nv(control)) or 0
     point = Point(
-        chip=chip.name,
+        **Conditions.stated(chip, section).shared(),
         control=control.name,
         output=f"{chip.led_prefix}{led}" if led else control.label,
         code=code,
         nominal=nominal,
         unit="mA" if led else "V",
-        serial=section.serial,
-        supply_nv=section.vin_nv,
-        temperature_nc=section.temperature_nc,
-        load_na=section.load_na,
-        version=VERSION,
     )
     bank = after.bank_of(led) if led else None
     gain_na = after.step_na(bank) if bank and bank.gain else None
-    return Target(with_tolerances(point, chip, gain_na, section), codes, led)
+    return Target(with_limits(point, chip, gain_na, section), codes, led)

@@ -1,36 +1,23 @@
 """One reading of a sweep. Values are integers of nano-units, and limits of nano-percent."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from benchctl.base.quantities import MILLI, ONE, number
+from benchctl.measure.conditions import SIMULATED, Conditions
+from benchctl.measure.limits import Limit
+from benchctl.measure.verdict import Standing, is_near, standing
 
 SCALES = {"mA": MILLI, "V": ONE}
-SIMULATED_METER = "simulated"
-# A reading is "not working" when it is further from nominal than both of these.
-WORKING_PERCENT = 25
-WORKING_MARGINS = {"mA": MILLI // 10, "V": 50 * MILLI}
+NEAREST = ". There it is "  # in `withheld`, before the limit that would hold under other conditions
 _NOTED_TEMPERATURE = re.compile(r"(?<![\w.])(-?\d{1,3}) ?(?:°|deg ?)?C\b")
 
 
-class Conditions(NamedTuple):
-    """What must be equal for two readings to be compared."""
-
-    chip: str
-    serial: str
-    unit: str
-    settings: str
-    supply_nv: int | None
-    temperature_nc: int | None
-    load_na: int | None
-    meter: str
-
-
 @dataclass(frozen=True, kw_only=True)
-class Point:
-    chip: str
+class Point(Conditions):
     control: str
     output: str
     code: int
@@ -38,16 +25,10 @@ class Point:
     unit: str
     measured: int | None = None
     time: str = ""
-    serial: str = ""
-    supply_nv: int | None = None
     meter: str = ""
     note: str = ""
     limit: int | None = None
     matching_limit: int | None = None
-    settings: str = ""  # of the controls that the sweep holds still
-    temperature_nc: int | None = None
-    load_na: int | None = None
-    version: str = ""  # benchctl's
     planned: int | None = None  # how many points the sweep was to read
     planned_outputs: tuple[str, ...] = ()
     planned_codes: tuple[int, ...] = ()  # of this output
@@ -57,19 +38,15 @@ class Point:
     @cached_property
     def conditions(self) -> Conditions:
         """A note such as `85 °C` states the temperature, if nothing else does."""
-        temperature_nc = self.temperature_nc
-        if temperature_nc is None and (noted := _NOTED_TEMPERATURE.search(self.note)):
-            temperature_nc = int(noted[1]) * ONE
-        return Conditions(
-            chip=self.chip,
-            serial=self.serial,
-            unit=self.unit,
-            settings=self.settings,
-            supply_nv=self.supply_nv,
-            temperature_nc=temperature_nc,
-            load_na=self.load_na,
-            meter=self.meter,
-        )
+        stated = replace(Conditions(**self.shared()), version="")
+        if self.temperature_nc is None and (noted := _NOTED_TEMPERATURE.search(self.note)):
+            return replace(stated, temperature_nc=int(noted[1]) * ONE)
+        return stated
+
+    @property
+    def comparable(self) -> tuple[Conditions, str, str]:
+        """What must be equal for two readings to be compared."""
+        return self.conditions, self.unit, self.meter
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -77,7 +54,7 @@ class Point:
 
     @property
     def simulated(self) -> bool:
-        return SIMULATED_METER in self.meter.lower()
+        return SIMULATED in self.meter.lower()
 
     @property
     def error_percent(self) -> float | None:
@@ -90,28 +67,35 @@ class Point:
         """None with no reading, or with a low one that the stated VIN may explain."""
         if self.measured is None:
             return None
-        if self._near(self.measured, self.nominal):
+        if is_near(self.measured, self.nominal, self.unit[-1]):
             return True
         if self.reachable is None or self.measured > self.nominal:
             return False
-        if self.measured < self.reachable and not self._near(self.measured, self.reachable):
+        if not is_near(min(self.measured, self.reachable), self.reachable, self.unit[-1]):
             return False
         return True if self.reachable else None
 
-    def _near(self, measured: int, expected: int) -> bool:
-        error = abs(measured - expected)
-        return error <= WORKING_MARGINS[self.unit] or error * 100 <= WORKING_PERCENT * expected
-
     @property
     def verdict(self) -> str | None:
-        return "fail" if self.working is False else self.limit_verdict
+        if self.working is False:
+            return "fail"
+        return self.standing if self.standing in ("pass", "fail") else None
 
     @property
-    def limit_verdict(self) -> str | None:
-        if self.measured is None or self.limit is None:
+    def nearest_limit(self) -> int | None:
+        """The datasheet's for this very setting, which holds only under other conditions."""
+        match = re.search(rf"{NEAREST}±(\d{{1,3}}(\.\d{{1,9}})?)%", self.withheld)
+        return round(Fraction(match[1]) * ONE) if match else None
+
+    @cached_property
+    def standing(self) -> Standing | None:
+        """Against its limit, or else the nearest. None if it has neither, or no reading."""
+        percent = self.nearest_limit if self.limit is None else self.limit
+        if self.measured is None or percent is None or not self.nominal:
             return None
-        within = abs(self.measured - self.nominal) * 100 * ONE <= self.limit * self.nominal
-        return "pass" if within else "fail"
+        error = Fraction(100 * ONE * (self.measured - self.nominal), self.nominal)
+        withheld = self.withheld if self.limit is None else ""
+        return standing(error, Limit(-percent, percent, withheld))
 
     def text(self, nano: int | None) -> str:
         """A value in this point's unit."""

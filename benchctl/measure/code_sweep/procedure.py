@@ -1,83 +1,203 @@
-"""Stepping through a sweep's plan."""
+"""Stepping a control through its codes, with one meter."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 
-from benchctl.base.errors import StoppedError
+from benchctl.base.document import key_name
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import format_quantity
+from benchctl.base.text import count, plain, quote
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.benchfile import BenchFile
+from benchctl.board.board import OpenBoard
+from benchctl.chips.model import Chip
+from benchctl.chips.power import TYPICAL_VIN_NV
+from benchctl.instruments.address import MANUAL, SIMULATED, Address, parse_resource
 from benchctl.instruments.instrument import Move
-from benchctl.measure.code_sweep.findings import judge
-from benchctl.measure.code_sweep.metering import meter_role
-from benchctl.measure.code_sweep.plan import SweepPlan, Target
-from benchctl.measure.code_sweep.point import SIMULATED_METER, Point
-from benchctl.measure.code_sweep.record import Results
+from benchctl.instruments.roles import LEDS, unit_of
+from benchctl.measure.code_sweep.findings import CodeJudgement, judge
+from benchctl.measure.code_sweep.plan import SweepPlan, Target, plan_sweep
+from benchctl.measure.code_sweep.record import CodeRecord
+from benchctl.measure.conditions import time_now
+from benchctl.measure.notes import NOT_MONOTONIC, RESUMED, RETAKEN, joined
+from benchctl.measure.procedure import Procedure, Progress
+from benchctl.measure.request import OptionError, Request, in_option
 from benchctl.measure.station import Station, walk
+from benchctl.measure.verdict import WORKING_MARGINS, WORKING_PERCENT
+
+DEFAULT_SETTLE = "100 ms"
+MANY_TYPED_READINGS = 20
 
 
-class Sweep:
-    """`question` words what a person is asked for a point."""
+class CodeSweep(Procedure):
+    record: CodeRecord
 
-    def __init__(
-        self, station: Station, plan: SweepPlan, results: Results, question: Callable[[Target], str]
-    ) -> None:
-        self.station, self.board, self.plan, self.results = station, station.board, plan, results
-        self.note = ""
-        self.on_point: Callable[[Point], None] = lambda _: None
-        self._role, self._question = meter_role(plan), question
-        self._unread = {t.point.key for t in plan.targets if not results.has_reading(t.point)}
+    def __init__(self, chip: Chip, request: Request, simulated_chip: bool) -> None:
+        settle = request.settle or DEFAULT_SETTLE
+        request = replace(request, bench=request.bench or BenchFile(), settle=settle)
+        super().__init__(chip, request, simulated_chip)
+        if request.step:
+            raise InputError("--step goes with a sweep of vin. For fewer codes, use --at.")
+        if self.file.supply:
+            self.section = replace(self.section, vin_nv=self.section.vin_nv or TYPICAL_VIN_NV)
+            with in_option("vin"):
+                self.file.check_vin(chip, self.section.vin_nv or 0)
+        self.plan, self.role = self._plan(request.at), meter_role(chip, request.control)
+        self.file = _with_meter(self.file, self.role, request.meter)
+        self._typed = self.file.meters[self.role].resource == MANUAL
+        if self.file.meters[self.role].resource in (MANUAL, SIMULATED):
+            self.settle_ns = 0  # a person is slower than any output, and a simulation takes no time
+        # With room for an output that is too high, which must fail and not overload.
+        nominal = max(target.point.nominal for target in self.plan.targets)
+        margin = max(nominal * WORKING_PERCENT // 100, WORKING_MARGINS[unit_of(self.role)])
+        self.ranges = {self.role: nominal + margin}
+        self.record = CodeRecord()
 
-    def run(self) -> None:
-        """Blocks. The caller turns the outputs off afterwards, however this ends."""
-        self.board.reset()
-        self.board.change(self.plan.base)
-        with suppress(StoppedError):
-            walk(self.plan.targets, self._measure, lambda t: t.point.key not in self._unread)
-        self._judge()
+    def _plan(self, at: str | None) -> SweepPlan:
+        asked = self.request
+        ends = asked.lowest, asked.highest
+        return plan_sweep(self.chip, asked.control, asked.settings, self.section, *ends, at)
 
-    def _measure(self, target: Target) -> None:
-        self.board.change(target.codes)
-        question = self._question(target) if self.station.by_hand(self._role) else ""
-        reading = self.station.read(self._role, question, nominal=target.point.nominal)
-        self._record(target, reading if isinstance(reading, Move) else reading.value)
-        self._unread.discard(target.point.key)
+    def open(self, bench: OpenBench) -> None:
+        request, vin_nv = self.request, self.section.vin_nv
+        request.check_out()
+        if bench.supply and vin_nv and (nearest_nv := bench.on_grid(vin_nv)) != vin_nv:
+            asked, nearest = format_quantity(vin_nv, "V"), format_quantity(nearest_nv, "V")
+            raise OptionError("vin", f"the supply cannot be set to {asked}. Give {nearest}.")
+        self._meter = bench.meters[self.role].name
+        if self.simulated_chip and "simulated" not in self._meter:
+            self._meter += " (simulated chip)"
+        self.record = CodeRecord(request.out, request.overwrite or request.resume)
+        if request.out and request.resume:
+            self.record.resume(request.out, self.plan, self._meter, plain(request.note))
 
-    def _record(self, target: Target, reading: int | Move) -> None:
-        meter = self.station.bench.meters[self._role].name
-        if self.board.simulated and SIMULATED_METER not in meter:
-            meter += f" ({SIMULATED_METER} chip)"
-        point = replace(
-            target.point,
-            measured=None if isinstance(reading, Move) else reading,
-            time=datetime.now().astimezone().isoformat(timespec="seconds"),
-            meter=meter,
-        )
-        notes = [self.note, reading.value if isinstance(reading, Move) else ""]
-        others = [p for p in self.results.points if p.output == point.output and p.key != point.key]
+    def run(self, station: Station) -> None:
+        targets, unread = self.plan.targets, {t.point.key for t in self.unread}
+        places = {target.point.key: place for place, target in enumerate(targets, 1)}
+        reached = max(map(places.__getitem__, self.record.by_key), default=0)
+        marks = {key: RETAKEN for key in unread if places[key] < reached}
+        if reached and unread:
+            marks.setdefault(min(unread, key=places.__getitem__), RESUMED)
+
+        def take(target: Target) -> None:
+            key = target.point.key
+            self._take(station, target, f"{places[key]}/{len(targets)}", marks.get(key, ""))
+            unread.discard(key)
+
+        for line in (f"Meter: {self._meter}", *self.plan.notes):
+            self.on_progress(Progress(line))
+        self.on_progress(Progress(self._to_come(), with_questions=self._typed))
+        station.board.reset()
+        station.board.change(self.plan.base)
+        walk(targets, take, lambda target: target.point.key not in unread)
+
+    def _take(self, station: Station, target: Target, place: str, mark: str) -> None:
+        point = target.point
+        station.board.change(target.codes)
+        question = f"[{place}] {point.output} should be {point.text(point.nominal)} {point.unit}."
+        reading = station.read(self.role, f"{question} Reading:", nominal=point.nominal)
+        measured, gap = (None, reading.value) if isinstance(reading, Move) else (reading.value, "")
+        note = joined(plain(self.request.note), mark, gap)
+        point = replace(point, measured=measured, time=time_now(), meter=self._meter, note=note)
+        others = [p for p in self.record.points if p.output == point.output and p.key != point.key]
         if point in judge([*others, point]).not_monotonic:
-            notes.append("not monotonic")
-        point = replace(point, note="; ".join(filter(None, notes)))
-        self.results.put(point)
-        self.board.note("point", **point.as_fields())
-        self.on_point(point)
+            point = replace(point, note=joined(note, NOT_MONOTONIC))
+        self.record.add(point)
+        station.board.note("point", **point.as_fields())
+        line = f"{place:>8}  {point.line()} {'' if gap else point.note}"
+        self.on_progress(Progress(line.rstrip(), f"point {place}"))
 
-    def _judge(self) -> None:
-        judgement = judge(self.results.points)
+    def finish(self) -> None:
+        self.record.save()
+
+    def conclude(self, board: OpenBoard) -> None:
+        judgement = self.judgement
         for point in judgement.not_monotonic:
-            message = (
-                f"{point.output} is not monotonic: code {point.code:02X}h reads below the step "
-                "before it"
+            below = f"code {point.code:02X}h reads below the step before it"
+            board.note("warning", message=f"{point.output} is not monotonic: {below}")
+        for matching in (each for each in judgement.matchings if each.verdict):
+            board.note(
+                "matching",
+                outputs=matching.outputs,
+                nominal=matching.points[0].as_fields()["nominal"],
+                unit=matching.points[0].unit,
+                percent=round(matching.percent, 3),
+                verdict=matching.verdict,
+                message=matching.line().removeprefix("matching of "),
             )
-            self.board.note("warning", message=message)
-        for matching in judgement.matchings:
-            if matching.verdict:
-                first = matching.points[0]
-                self.board.note(
-                    "matching",
-                    outputs=matching.outputs,
-                    nominal=first.as_fields()["nominal"],
-                    unit=first.unit,
-                    percent=round(matching.percent, 3),
-                    verdict=matching.verdict,
-                    message=matching.line().removeprefix("matching of "),
-                )
+
+    @property
+    def unread(self) -> list[Target]:
+        return [target for target in self.plan.targets if not self.record.has_reading(target.point)]
+
+    @property
+    def is_done(self) -> bool:
+        return not self.unread
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.record.by_key)
+
+    @property
+    def judgement(self) -> CodeJudgement:
+        return judge(self.record.points)
+
+    def conclusion(self) -> list[str]:
+        taken, total, lines = len(self.record.by_key), len(self.plan.targets), []
+        if unread := len(self.unread):
+            stopped = f"Stopped after {taken} of {total} points."
+            gaps = f"{count(unread, 'point')} skipped or overloaded."
+            lines.append((stopped if taken < total else gaps) + self.record.how_to_resume())
+        return [*lines, self.judgement.summary(), *self.judgement.hints()]
+
+    def extent(self) -> str:
+        """Such as `18 readings: 3 points on each of 6 LEDs`."""
+        total, outputs = len(self.plan.targets), {t.point.output for t in self.plan.targets}
+        text = count(total, "reading")
+        if len(outputs) > 1 and not total % len(outputs):
+            text += f": {count(total // len(outputs), 'point')} on each of {len(outputs)} LEDs"
+        return text
+
+    def shortcut(self) -> int | None:
+        """For a long sweep by hand: how few readings the judged points alone would be."""
+        total = len(self.plan.targets)
+        if not self._typed or total <= MANY_TYPED_READINGS:
+            return None
+        try:
+            judged = len(self._plan("judged").targets)
+        except InputError:  # no point has a limit
+            return None
+        return judged if judged < total else None
+
+    def _to_come(self) -> str:
+        if (unread := len(self.unread)) < len(self.plan.targets):
+            return f"{count(unread, 'reading')} to go, of {len(self.plan.targets)}."
+        if fewer := self.shortcut():
+            return f"{self.extent()}. --at judged takes only the {fewer} with a limit."
+        return f"{self.extent()}."
+
+
+def meter_role(chip: Chip, name: str) -> str:
+    control = chip.control(key_name(name))
+    return control.name if control.kind == "ldo" else LEDS
+
+
+def _with_meter(file: BenchFile, role: str, meter: str | None) -> BenchFile:
+    """`meter` is the text of --meter, which takes the place of the bench's own."""
+    if meter is None:
+        if role in file.meters:
+            return file
+        add = f"add `{role}` to the bench file's meters" if file.addresses else "--bench FILE"
+        raise InputError(
+            f"this sweep has no {role} meter. Give --meter sim, manual or a VISA resource, "
+            f"or {add}."
+        )
+    try:
+        resource = parse_resource(meter)
+    except InputError as error:
+        raise InputError(str(error).replace("not an instrument", "not a meter")) from None
+    named = {address.resource.upper(): other for other, address in file.addresses.items()}
+    if resource in (MANUAL, SIMULATED) or (other := named.get(resource.upper())) is None:
+        return replace(file, meters={**file.meters, role: Address(resource)})
+    if other != role:
+        raise OptionError("meter", f"{quote(meter)} is the bench's {other}. Give another.")
+    return file  # with its serial settings

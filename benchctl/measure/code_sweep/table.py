@@ -1,47 +1,88 @@
-"""Reading a result file, also after a spreadsheet has saved it."""
+"""A code sweep's points as rows of a table, also after a spreadsheet has saved them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import MILLI, ONE, parse_code
+from benchctl.base.quantities import ONE
 from benchctl.base.text import fold, quote
-from benchctl.measure.code_sweep.columns import CHECKED, COLUMNS, REQUIRED, checksum
+from benchctl.measure.code_sweep.expectation import by_datasheet
 from benchctl.measure.code_sweep.point import SCALES, Point
-from benchctl.measure.limits import by_datasheet
+from benchctl.measure.limits import tightest
+from benchctl.measure.notes import EDITED, joined
 from benchctl.measure.store.cells import read_number_cell, read_text_cell
-from benchctl.measure.store.csv_rows import RecordLayout, read_records
+from benchctl.measure.store.csv_rows import Cells
+from benchctl.measure.store.table import COUNT, OWN, Column, Table, Values
 
-EDITED = "reading edited"
+TABLE = Table(
+    (
+        *map(Column, ("chip", "control", "output")),
+        Column("code", COUNT),
+        Column("nominal", OWN),
+        Column("measured", OWN, use="free"),
+        Column("unit"),
+        Column("error_percent", use="shown"),
+        Column("verdict", use="shown"),
+        Column("time", use="free"),
+        Column("board_serial", field="serial", use="free"),
+        Column("supply_v", "V", "supply_nv"),
+        Column("meter"),
+        Column("note", use="free"),
+        Column("limit_percent", "%", "limit"),
+        Column("matching_limit_percent", "%", "matching_limit"),  # the first release's last
+        Column("settings"),
+        Column("temperature_c", "°C", "temperature_nc"),
+        Column("load_ma", "mA", "load_na"),
+        Column("version", use="free"),
+        Column("planned", COUNT),
+        *map(Column, ("planned_outputs", "planned_codes")),
+        Column("reachable", OWN),
+        Column("withheld", use="free"),
+    ),
+    written_by="benchctl sweep --out",
+    if_changed="this row's conditions, limits or plan are not as the sweep saved them. Undo the "
+    "change: only measured, board_serial and note may be edited.",
+    units=SCALES,
+    required=("chip", "control", "output", "code", "nominal", "measured", "unit"),
+)
 _CODES = re.compile(r"([\da-f]{2})h(?:-([\da-f]{2})h)?", re.ASCII)
 # Any of these marks a file that stored its conditions. A person may have added `temperature_c`.
 _TELLING_COLUMNS = ("planned", "planned_outputs", "planned_codes", "withheld", "checksum")
 
 
-def read_results(path: Path) -> list[Point]:
-    points: dict[tuple[object, ...], Point] = {}
-    for line, cells in read_records(path, RecordLayout(REQUIRED, COLUMNS, _require_conditions)):
-        try:
-            point = _point(cells)
-        except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
-        identity = (point.conditions, point.nominal, *point.key)
-        if points.setdefault(identity, point) != point:
+def values_of(point: Point) -> Values:
+    error = point.error_percent
+    return vars(point) | {
+        "error_percent": "" if error is None else f"{error:.3f}",
+        "verdict": point.verdict,
+        "planned_outputs": ", ".join(point.planned_outputs),
+        "planned_codes": code_ranges(point.planned_codes),
+    }
+
+
+def code_ranges(codes: Iterable[int]) -> str:
+    """As in `00h-03h 14h`."""
+    runs = groupby(enumerate(codes), lambda pair: pair[1] - pair[0])
+    spans = ([f"{code:02X}h" for _, code in run] for _, run in runs)
+    return " ".join(span[0] if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)
+
+
+def read_points(path: Path) -> list[Point]:
+    seen: dict[tuple[object, ...], Point] = {}
+
+    def only_one(values: Values, cells: Cells) -> Point:
+        point = _point(values, cells)
+        if seen.setdefault((point.comparable, point.nominal, *point.key), point) != point:
             raise InputError(
-                f"{path}, line {line}: a second reading of {point.output} at code {point.code}. "
-                "Delete one, or give each board its own board_serial."
+                f"a second reading of {point.output} at code {point.code}. Delete one, or give "
+                "each board its own board_serial."
             )
-    return list(points.values())
+        return point
 
-
-def _require_conditions(path: Path, header: list[str]) -> None:
-    lost = [name for name in (*CHECKED, "board_serial", "checksum") if name not in header]
-    if lost and any(name in header for name in _TELLING_COLUMNS):
-        raise InputError(
-            f"{path} has lost the column(s) {', '.join(lost)}, which its verdict depends on. "
-            "Put them back, or use the file as the sweep saved it."
-        )
+    return list(dict.fromkeys(TABLE.read(path, only_one)))
 
 
 def _codes(text: str) -> tuple[int, ...]:
@@ -53,63 +94,38 @@ def _codes(text: str) -> tuple[int, ...]:
     return tuple(sorted(codes))
 
 
-def _point(cells: dict[str, str]) -> Point:
-    def text(name: str) -> str:
-        return read_text_cell(cells, name)
-
-    unit = next((unit for unit in SCALES if unit.lower() == fold(text("unit"))), None)
-    if unit is None:
-        raise InputError(f"unit is {quote(text('unit'))}. It must be mA or V.")
-    code = parse_code(text("code"))
-    if code is None:
-        code = read_number_cell(cells, "code", 1)
-    nominal = read_number_cell(cells, "nominal", SCALES[unit], unit.lower())
-    if code is None or nominal is None or not all(map(text, ("chip", "control", "output"))):
-        raise InputError("chip, control, output, code and nominal must be filled in on every row.")
-    for name in ("chip", "control", "output"):
-        if not re.fullmatch(r"[\w ]+", text(name)):
-            raise InputError(f"{name} is {quote(text(name))}, which is no name. Correct the cell.")
-    point = Point(
-        chip=fold(text("chip")),
-        control=fold(text("control")),
-        output=text("output").upper(),
-        code=code,
-        nominal=nominal,
-        unit=unit,
-        measured=read_number_cell(cells, "measured", SCALES[unit], unit.lower()),
-        time=text("time"),
-        serial=text("board_serial"),
-        supply_nv=read_number_cell(cells, "supply_v", ONE, "v"),
-        meter=text("meter"),
-        note=text("note"),
-        limit=read_number_cell(cells, "limit_percent", ONE, "%"),
-        matching_limit=read_number_cell(cells, "matching_limit_percent", ONE, "%"),
-        settings=text("settings"),
-        temperature_nc=read_number_cell(cells, "temperature_c", ONE, "°c"),
-        load_na=read_number_cell(cells, "load_ma", MILLI, "ma"),
-        version=text("version"),
-        planned=read_number_cell(cells, "planned", 1),
-        planned_outputs=tuple(re.findall(r"\w[\w ]*", text("planned_outputs").upper())),
-        planned_codes=_codes(text("planned_codes")),
-        reachable=read_number_cell(cells, "reachable", SCALES[unit], unit.lower()),
-        withheld=text("withheld"),
-    )
-    if "checksum" not in cells:
-        point = _filled_in(point, cells)
-    elif fold(text("checksum")) != checksum(point):
+def _point(values: Values, cells: Cells) -> Point:
+    lost = [name for name in (*TABLE.checked, "board_serial", "checksum") if name not in cells]
+    if lost and any(name in cells for name in _TELLING_COLUMNS):
         raise InputError(
-            "this row's conditions, limits or plan are not as the sweep saved them. Undo the "
-            "change: only measured, board_serial and note may be edited."
+            f"the file has lost the column(s) {', '.join(lost)}, which its verdict depends on. "
+            "Put them back, or use the file as the sweep saved it."
         )
-    failed_only_then = fold(text("verdict")) == "fail" and point.verdict != "fail"
-    if failed_only_then and point.working and not text("limit_percent") and "checksum" not in cells:
+    if any(values[name] in (None, "") for name in ("chip", "control", "output", "code", "nominal")):
+        raise InputError("chip, control, output, code and nominal must be filled in on every row.")
+    for name, spelled in (("chip", fold), ("control", fold), ("output", str.upper)):
+        if not re.fullmatch(r"[\w ]+", values[name]):
+            raise InputError(
+                f"{name} is {quote(values[name])}, which is no name. Correct the cell."
+            )
+        values[name] = spelled(values[name])
+    values["planned_outputs"] = tuple(re.findall(r"\w[\w ]*", values["planned_outputs"].upper()))
+    values["planned_codes"] = _codes(values["planned_codes"])
+    point = Point(**values) if "checksum" in cells else _filled_in(Point(**values), cells)
+    if point.limit is None and point.nearest_limit is None and "limit holds at" in point.withheld:
+        # An earlier release kept no nearest limit, and took 25 °C to mean exactly that.
+        usual = by_datasheet(point)
+        matching = tightest([point.matching_limit, usual.matching_limit])
+        point = replace(point, limit=usual.limit, matching_limit=matching, withheld=usual.withheld)
+    failed_only_then = fold(read_text_cell(cells, "verdict")) == "fail" and point.verdict != "fail"
+    if failed_only_then and point.working and values["limit"] is None and "checksum" not in cells:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     if (failed_only_then or _error_disagrees(point, cells)) and EDITED not in point.note:
-        point = replace(point, note="; ".join(filter(None, (point.note, EDITED))))
+        point = replace(point, note=joined(point.note, EDITED))
     return point
 
 
-def _error_disagrees(point: Point, cells: dict[str, str]) -> bool:
+def _error_disagrees(point: Point, cells: Cells) -> bool:
     """Shows a reading that was retyped, or rounded by a spreadsheet's format, after the sweep."""
     if point.error_percent is None or "error_percent" not in cells:
         return False
@@ -120,7 +136,7 @@ def _error_disagrees(point: Point, cells: dict[str, str]) -> bool:
     return stored is None or abs(stored / ONE - point.error_percent) > 0.01
 
 
-def _filled_in(point: Point, cells: dict[str, str]) -> Point:
+def _filled_in(point: Point, cells: Cells) -> Point:
     """An older file keeps the limits that it stored, and the datasheet gives the rest."""
     usual = by_datasheet(point)
     if "limit_percent" in cells:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import number, squeeze
+from benchctl.base.quantities import number, parse_code, squeeze
 from benchctl.base.text import fold, plain, quote
 
 _NO_VALUE = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
@@ -46,6 +46,8 @@ def read_number_cell(cells: dict[str, str], name: str, scale: int, suffix: str =
     typed = squeeze(text).removeprefix("'").removesuffix(suffix).replace(",", ".")
     if typed in _NO_VALUE:
         return None
+    if scale == 1 and (code := parse_code(typed)) is not None:
+        return code
     if not _NUMBER.fullmatch(typed):
         raise InputError(f"{name} is {quote(text)}, which is not a number. Correct the cell.")
     return round(Decimal(typed) * scale)

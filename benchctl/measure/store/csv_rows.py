@@ -3,9 +3,8 @@
 import csv
 import io
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from benchctl.base.document import key_name
 from benchctl.base.errors import InputError
@@ -13,19 +12,13 @@ from benchctl.base.files import read_text
 
 MAX_BYTES = 16 * 2**20
 MAX_TITLE_ROWS = 50
-
-
-class RecordLayout(NamedTuple):
-    required: tuple[str, ...]  # these mark the header row
-    columns: tuple[str, ...]
-    check_header: Callable[[Path, list[str]], None] = lambda path, header: None
-    written_by: str = "benchctl sweep --out"
+Cells = dict[str, str]  # of one row, by column
 
 
 def has_columns(path: Path, names: tuple[str, ...]) -> bool:
     text = _read(path)
     try:
-        _find_header(path, text, RecordLayout(names, ()))
+        _find_header(path, text, names, (), "")
     except InputError:
         return False
     return True
@@ -35,11 +28,12 @@ def _read(path: Path) -> str:
     return unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
 
 
-def read_records(path: Path, layout: RecordLayout) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line number, and its cells by column."""
+def read_cells(
+    path: Path, required: tuple[str, ...], known: tuple[str, ...], written_by: str
+) -> Iterator[tuple[int, Cells]]:
+    """Each row's line number, and its cells. The `required` columns mark the header row."""
     text = _read(path)
-    delimiter, header, header_line = _find_header(path, text, layout)
-    layout.check_header(path, header)
+    delimiter, header, header_line = _find_header(path, text, required, known, written_by)
     rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     last_line = text.count("\n") + 1  # it has no line end if a sweep was killed writing it
     try:
@@ -66,20 +60,20 @@ def _is_cut_short(row: list[str], header: list[str]) -> bool:
     return len(row) < len([*filter(None, header)]) - 4  # the last four may be empty
 
 
-def _find_header(path: Path, text: str, layout: RecordLayout) -> tuple[str, list[str], int]:
-    missing = list(layout.required)
+def _find_header(
+    path: Path, text: str, required: tuple[str, ...], known: tuple[str, ...], written_by: str
+) -> tuple[str, list[str], int]:
+    missing = list(required)
     for number, line in enumerate(text.split("\n", MAX_TITLE_ROWS)[:MAX_TITLE_ROWS], 1):
         for delimiter in ",;\t|":
             cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
             header = [key_name(cell) for cell in cells]
-            missing = min(
-                missing, [name for name in layout.required if name not in header], key=len
-            )
-            if twice := next((n for n in layout.columns if header.count(n) > 1), None):
+            missing = min(missing, [name for name in required if name not in header], key=len)
+            if twice := next((n for n in known if header.count(n) > 1), None):
                 raise InputError(f"{path}, line {number}: two columns are named {twice}. Keep one.")
             if not missing:
                 return delimiter, header, number
     raise InputError(
         f"{path}: no header row has the column(s) {', '.join(missing)}. "
-        f"Give a CSV file that `{layout.written_by}` wrote."
+        f"Give a CSV file that `{written_by}` wrote."
     )

@@ -1,13 +1,15 @@
-"""A result file that a sweep writes while people and spreadsheets may be at it too."""
+"""A result file that a run writes while people and spreadsheets may be at it too."""
 
 import itertools
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
+from typing import Any
 
-from benchctl.base.errors import DeviceError
+from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import check_new, explained, replace_text, state_dir
 from benchctl.base.text import plain
+from benchctl.measure.store.table import Table, Values
 
 
 class GuardedFile:
@@ -36,19 +38,13 @@ class GuardedFile:
         out = f"--out {plain(str(self.path))} " if self.moved else ""
         return f" Add {out}--resume to the same command to go on." if self.path else ""
 
-    def _holds_only(self, headers: Collection[bytes], row_count: int) -> bool:
-        """Whether writing the rows that were read would lose nothing of another program's."""
-        header, *lines = bytes(self._saved or b"").split(b"\n")
-        whole_lines = sum(bool(line.strip()) for line in lines[:-1])
-        return header.rstrip() in headers and whole_lines <= row_count
-
     def _append(self, line: str) -> bool:
         """False unless the file is just as it was last written here. Then write it whole."""
         if not self.path or self._saved is None:
             return False
         data = line.encode(errors="replace")
         try:
-            if _stamp(self.path) != self._written or _is_locked(self.path):
+            if _stamp(self.path) != self._written or is_locked(self.path):
                 return False
             with self.path.open("ab", buffering=0) as file:
                 if file.write(data) < len(data):  # the disk is full
@@ -60,7 +56,7 @@ class GuardedFile:
             return False
         return True
 
-    def _write(self, text: str) -> None:
+    def write(self, text: str) -> None:
         if not self.path:
             return
         try:
@@ -80,7 +76,7 @@ class GuardedFile:
                 trouble = ""
             elif found is not None and found != self._saved:
                 trouble = "was changed by another program"
-            elif found is not None and _is_locked(path):
+            elif found is not None and is_locked(path):
                 trouble = "is locked, or open in a spreadsheet"
             else:
                 replace_text(path, text)
@@ -96,6 +92,48 @@ class GuardedFile:
         return self.path
 
 
+class TableFile(GuardedFile):
+    """A table that is saved row by row. A row that cannot be saved is not kept."""
+
+    appends = False  # in place of saving it whole each time, which would slow a long run down
+
+    def __init__(self, table: Table, path: Path | None = None, overwrite: bool = False) -> None:
+        super().__init__(path, overwrite)
+        self._table, self._lines = table, dict[Hashable, str]()
+
+    def go_on_from(self, rows: Mapping[Any, Values]) -> None:
+        """Take the rows that were read from the file as its own."""
+        self._lines = {key: self._table.line(values) for key, values in rows.items()}
+
+    def require_untouched(self, cure: str) -> None:
+        """Refuse to go on if writing those rows would lose something of another program's."""
+        header, *lines = bytes(self._saved or b"").split(b"\n")
+        own = self._table.header.encode().startswith(header.rstrip())  # an older one is shorter
+        if not own or sum(bool(line.strip()) for line in lines[:-1]) > len(self._lines):
+            raise InputError(
+                f"{self.path} has been saved by another program, and resuming would undo that. "
+                f"{cure}"
+            )
+
+    def put(self, key: Hashable, values: Values) -> None:
+        line = self._table.line(values) if self.path else ""
+        if self.path and not (self.appends and key not in self._lines and self._append(line)):
+            self._write_lines(self._lines | {key: line})
+        self._lines[key] = line
+
+    def drop(self, key: Hashable) -> None:
+        self._write_lines({other: line for other, line in self._lines.items() if other != key})
+        self._lines.pop(key, None)
+
+    def save(self) -> None:
+        """For the end of a run: the file may have been changed since the last row."""
+        if self._lines:
+            self._write_lines(self._lines)
+
+    def _write_lines(self, lines: Mapping[Hashable, str]) -> None:
+        self.write(self._table.header + "".join(lines.values()))
+
+
 def _stamp(path: Path) -> tuple[int, ...]:
     status = path.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns
@@ -108,7 +146,7 @@ def _content(path: Path) -> bytearray | None:
         return None
 
 
-def _is_locked(path: Path) -> bool:
+def is_locked(path: Path) -> bool:
     """LibreOffice and Excel mark an open file with another beside it."""
     marks = (f".~lock.{path.name}#", f"~${path.name}")
     return not os.access(path, os.W_OK) or any(os.path.exists(path.with_name(m)) for m in marks)

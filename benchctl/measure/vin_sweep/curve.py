@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
 from benchctl.chips.power import TYPICAL_LED_VF_NV
-from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
+from benchctl.measure.conditions import Conditions, describe, describe_bench
 
 Direction = Literal["falling", "rising"]
 FALLING: Direction = "falling"
@@ -38,17 +39,21 @@ class VinSpan(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class VinConditions:
-    chip: str
+class VinConditions(Conditions):
     span: VinSpan
-    settings: str  # as in `leds=1-4; main=10 mA`
     nominal_leds_na: int  # of all the lit LEDs together
     led_vf_nv: int | None = None  # as stated
-    serial: str = ""
-    temperature_nc: int | None = None
     instruments: tuple[tuple[str, str], ...] = ()  # (role, name)
     simulated: bool = False
-    version: str = ""  # benchctl's
+
+    def described(self) -> dict[str, str]:
+        names = {r if r == SUPPLY else f"{r} meter": name for r, name in self.instruments}
+        return {
+            **super().described(),
+            "range": f"range {self.span.text()}",
+            **describe("led_vf", self.led_vf_nv, "V"),
+            **describe_bench(names, self.simulated),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,6 +176,9 @@ def hysteresis_nv(transitions: Iterable[ModeChange]) -> dict[float, int]:
     return {ratio: found[RISING, ratio] - found[FALLING, ratio] for ratio in both}
 
 
+Entry = VinReading | ModeChange | str  # the last is the note that ends the search
+
+
 @dataclass
 class VinRun:
     conditions: VinConditions
@@ -184,3 +192,11 @@ class VinRun:
         return self.search_note is not None and (
             len(self.readings) >= self.conditions.span.point_count
         )
+
+    def add(self, entry: Entry) -> None:
+        if isinstance(entry, VinReading):
+            self.readings.append(entry)
+        elif isinstance(entry, ModeChange):
+            self.transitions.append(entry)
+        else:
+            self.search_note = entry

@@ -1,11 +1,10 @@
 """What a supply sweep will hold and where it will go. All checked before anything is on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, format_quantity
-from benchctl.base.version import VERSION
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
 from benchctl.board.requests import check_change
@@ -14,6 +13,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe, parse_settings
 from benchctl.instruments.address import MANUAL
+from benchctl.measure.conditions import Conditions
 from benchctl.measure.request import OptionError, in_option
 from benchctl.measure.vin_sweep.curve import VinConditions, VinSpan
 from benchctl.profiles.model import BoardSection
@@ -58,20 +58,17 @@ class VinPlan:
                 problem = f"the supply is set in steps of {finest}. Use a multiple, such as {near}."
                 raise OptionError(option, problem)
 
-    def conditions(self, bench: OpenBench, simulated_chip: bool) -> VinConditions:
+    def conditions(self, instruments: Mapping[str, str], simulated: bool) -> VinConditions:
         state, controls = self.state, self.chip.controls
         held = (f"{n}={describe(state, controls[n], code)}" for n, code in state.codes().items())
+        stated = Conditions.stated(self.chip, replace(self.section, vin_nv=None, load_na=None))
         return VinConditions(
-            chip=self.chip.name,
+            **replace(stated, settings="; ".join(held)).shared(),
             span=self.span,
-            settings="; ".join(held),
             nominal_leds_na=self.nominal_leds_na,
             led_vf_nv=self.section.led_vf_nv,
-            serial=self.section.serial,
-            temperature_nc=self.section.temperature_nc,
-            instruments=tuple(bench.names.items()),
-            simulated=simulated_chip or bench.simulated,
-            version=VERSION,
+            instruments=tuple(instruments.items()),
+            simulated=simulated,
         )
 
 

@@ -1,99 +1,186 @@
-"""Taking VIN down and up again, then searching for the pump's mode changes."""
+"""Holding the settings, and taking VIN down and up again with every meter read at each point."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from datetime import datetime
 
-from benchctl.base.errors import StoppedError
-from benchctl.instruments.instrument import Reading
-from benchctl.instruments.roles import INPUT
+from benchctl.base.quantities import format_quantity, squeeze
+from benchctl.base.text import count, plain
+from benchctl.bench.bench import OpenBench
+from benchctl.chips.model import Chip
+from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import INPUT, METER_ROLES, unit_of
+from benchctl.measure.conditions import time_now
+from benchctl.measure.notes import RESUMED, joined
+from benchctl.measure.procedure import Procedure, Progress
+from benchctl.measure.request import OptionError, Request, option_quantity
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.vin_sweep.curve import (
     RISING,
     Direction,
     ModeChange,
+    VinConditions,
     VinReading,
-    VinRun,
     reading_fields,
 )
-from benchctl.measure.vin_sweep.plan import VinPlan
-from benchctl.measure.vin_sweep.probe import VinProbe
-from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.vin_sweep.plan import plan_vin_sweep
+from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.measure.vin_sweep.search import find_mode_changes
+from benchctl.measure.vin_sweep.wording import Table, VinJudgement, findings
 
 
-def run_vin_sweep(
-    station: Station,
-    plan: VinPlan,
-    results: VinResults,
-    on_reading: Callable[[VinReading], None] = lambda _: None,
-    on_transition: Callable[[ModeChange], None] = lambda _: None,
-    note: str = "",
-) -> VinRun:
-    """Blocks. The bench is powered up first, and the caller turns off however this ends.
+class VinSweep(Procedure):
+    record: VinRecord
 
-    It goes on from what `results` holds. If a person stops it, the run is not `complete`.
-    """
-    task, run, simulated = station.board, results.run, results.run.conditions.simulated
+    def __init__(self, chip: Chip, request: Request, simulated_chip: bool) -> None:
+        for option, given, cure in (
+            ("meter", request.meter, "It reads every meter in the bench file"),
+            ("at", request.at, "Use --from, --to and --step"),
+            ("load", request.load, "State it in --note"),
+        ):
+            if given:
+                raise OptionError(option, f"this does not go with a sweep of vin. {cure}.")
+        super().__init__(chip, request, simulated_chip)
+        step = "0 V" if squeeze(request.step or "") == "0" else request.step
+        texts = {"from": request.lowest, "to": request.highest, "step": step}
+        span = (option_quantity(option, text, "V") for option, text in texts.items())
+        self.plan = plan_vin_sweep(chip, request.settings, self.section, self.file, *span)
+        self.left_alone: set[str] = set()  # the roles of meters that are not to be read
+        self.dark_na: int | None = None  # the input current with the LDOs alone on
+        self.record = VinRecord(self.plan.conditions({}, simulated_chip))
 
-    def record_reading(reading: VinReading) -> None:
-        reading = replace(reading, note="; ".join(filter(None, (note, reading.note))))
-        results.add_reading(reading)
-        task.note("reading", **reading_fields(reading, run.conditions))
-        on_reading(reading)
+    def open(self, bench: OpenBench) -> None:
+        request = self.request
+        self.plan.check_supply(bench)
+        request.check_out()
+        record = VinRecord(self.conditions(bench), request.out, request.overwrite or request.resume)
+        if request.out and request.resume:
+            record.resume(request.out)
+        self.record = record
 
-    def record_transition(change: ModeChange) -> None:
-        results.add_transition(change)
-        task.note("transition", **change.as_fields(), simulated=simulated, message=change.line())
-        on_transition(change)
+    def conditions(self, bench: OpenBench) -> VinConditions:
+        names = {role: name for role, name in bench.names.items() if role not in self.left_alone}
+        return self.plan.conditions(names, self.simulated_chip or bench.simulated)
 
-    if run.complete:
-        return run
-    results.on_warning = lambda text: task.note("warning", message=text)
-    probe = VinProbe(station, plan)
-    try:
-        with suppress(StoppedError):
-            _sweep(probe, results, record_reading)
-            results.end(find_mode_changes(probe, run, record_transition))
-    finally:
-        results.save()
-    return run
+    def run(self, station: Station) -> None:
+        run, points, self.station = self.record.run, self.plan.span.points, station
+        if run.complete:
+            return
+        self._introduce()
+        resumed_at = len(run.readings) or None
+        self._restore_history()
+        while (index := len(run.readings)) < len(points):
+            try:
+                self._take(*points[index], RESUMED if index == resumed_at else "")
+            except BackError:
+                if run.readings:
+                    self.record.drop_last_reading()
+                    self._restore_history()
+        self.record.add(find_mode_changes(self, run, self._add_transition))
 
+    def light(self) -> None:
+        """Light the LEDs at the top of the range, so that the pump has no history."""
+        board, plan = self.station.board, self.plan
+        board.reset()
+        self.station.set_vin(plan.span.high_nv)
+        if plan.ldos_on and plan.nominal_leds_na and self.dark_na is None:
+            board.change({**plan.codes, plan.chip.enable.name: 0})
+            dark = self.input_current("With the LEDs still dark")
+            self.dark_na = dark.value if isinstance(dark, Reading) else None
+        board.change(plan.codes)
 
-def _sweep(probe: VinProbe, results: VinResults, record: Callable[[VinReading], None]) -> None:
-    points, readings = probe.plan.span.points, results.run.readings
+    def input_current(self, place: str, times: int = 1) -> Reading | Move:
+        """For a reading that is no point of the sweep. Back only has it asked for again."""
+        while True:
+            with suppress(BackError):
+                return self.station.read(INPUT, self._question(INPUT, place), times)
 
-    def restore_history() -> None:
+    def _restore_history(self) -> None:
         """The pump's mode depends on the top of the range, and then on the lowest VIN since."""
-        probe.begin()
-        if len(readings) < len(points) and points[len(readings)][0] == RISING:
-            probe.station.settle(INPUT)
-            probe.station.set_vin(probe.plan.span.low_nv)
-            probe.station.settle(INPUT)
+        self.light()
+        points, done = self.plan.span.points, len(self.record.run.readings)
+        if done < len(points) and points[done][0] == RISING:
+            self.station.settle(INPUT)
+            self.station.set_vin(self.plan.span.low_nv)
+            self.station.settle(INPUT)
 
-    restore_history()
-    while (index := len(readings)) < len(points):
-        try:
-            record(_read_point(probe, *points[index], f"[{index + 1}/{len(points)}]"))
-        except BackError:
-            if readings:
-                results.drop_last_reading()
-                restore_history()
+    def _take(self, direction: Direction, vin_nv: int, mark: str) -> None:
+        station, run = self.station, self.record.run
+        place = f"{len(run.readings) + 1}/{self.plan.span.point_count}"
+        # Nobody is asked to type the voltage of an LDO that is off.
+        off = {ldo.name for ldo in self.chip.of_kind("ldo")} - {*self.plan.ldos_on}
+        unread = self.left_alone | set(filter(station.by_hand, off))
+        roles = [r for r in METER_ROLES if station.bench.instrument(r) and r not in unread]
+        station.set_vin(vin_nv)
+        heading = f"[{place}] {direction.capitalize()}"
+        answers = station.read_all({role: self._question(role, heading) for role in roles})
+        read = {role: answer for role, answer in answers.items() if isinstance(answer, Reading)}
+        gaps = (f"{role} {answer.value}" for role, answer in answers.items() if role not in read)
+        reading = VinReading(
+            vin_nv=vin_nv,
+            direction=direction,
+            supply_nv=station.supply_nv,
+            values={role: answer.value for role, answer in read.items()},
+            input_resolution_na=read[INPUT].resolution if INPUT in read else 0,
+            input_offset_na=read[INPUT].offset if INPUT in read else 0,
+            time=time_now(),
+            note=joined(plain(self.request.note), mark, *gaps),
+        )
+        self.record.add(reading)
+        station.board.note("reading", **reading_fields(reading, run.conditions))
+        line = f"{_aligned(self.table.cells(reading))}  {reading.note}"
+        self.on_progress(Progress(line.rstrip(), f"point {place}"))
+
+    def _add_transition(self, change: ModeChange) -> None:
+        self.record.add(change)
+        fields = change.as_fields() | {"simulated": self.record.run.conditions.simulated}
+        self.station.board.note("transition", **fields, message=change.line())
+        self.on_progress(Progress())
+
+    def _question(self, role: str, place: str) -> str:
+        what, unit = ("current", "mA") if unit_of(role) == "A" else ("voltage", "V")
+        vin = format_quantity(self.station.bench.vin_nv, "V")
+        return f"{place} at {vin}: the {role} {what}, in {unit}?"
+
+    def _introduce(self) -> None:
+        run, span = self.record.run, self.plan.span
+        for name in dict.fromkeys(name for _, name in run.conditions.instruments):
+            roles = (role for role, other in run.conditions.instruments if other == name)
+            self.on_progress(Progress(f"{', '.join(roles)}: {plain(name)}"))
+        extent = count(span.point_count, "point")
+        if run.readings:
+            extent = f"{span.point_count - len(run.readings)} to go, of {extent}"
+        self.on_progress(Progress(f"VIN from {span.text()} (v), and up again (^): {extent}."))
+        self.on_progress(Progress(_aligned(self.table.heads()), "starting"))
+
+    def finish(self) -> None:
+        self.record.save()
+
+    @property
+    def table(self) -> Table:
+        return Table(self.record.run.conditions, self.plan.ldos_on)
+
+    @property
+    def is_done(self) -> bool:
+        return self.record.run.complete
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.record.run.readings)
+
+    @property
+    def judgement(self) -> VinJudgement:
+        return VinJudgement(self.record.run, self.record.run.conditions.simulated)
+
+    def conclusion(self) -> list[str]:
+        run, total = self.record.run, self.plan.span.point_count
+        lines = [self.table.footnote()]
+        lines += [self.judgement.marked("Mode changes") + ":"] if run.transitions else []
+        lines += findings(run)
+        if not run.complete:
+            done = len(run.readings)
+            where = f"after {done} of {total} points" if done < total else "in the search for modes"
+            lines.append(f"Stopped {where}.{self.record.how_to_resume()}")
+        return lines
 
 
-def _read_point(probe: VinProbe, direction: Direction, vin_nv: int, place: str) -> VinReading:
-    station, place = probe.station, f"{place} {direction.capitalize()}"
-    station.set_vin(vin_nv)
-    answers = station.read_all({role: probe.question(role, place) for role in probe.roles})
-    read = {role: answer for role, answer in answers.items() if isinstance(answer, Reading)}
-    return VinReading(
-        vin_nv=vin_nv,
-        direction=direction,
-        supply_nv=station.supply_nv,
-        values={role: answer.value for role, answer in read.items()},
-        input_resolution_na=read[INPUT].resolution if INPUT in read else 0,
-        input_offset_na=read[INPUT].offset if INPUT in read else 0,
-        time=datetime.now().astimezone().isoformat(timespec="seconds"),
-        note="; ".join(f"{role} {a.value}" for role, a in answers.items() if role not in read),
-    )
+def _aligned(cells: list[str]) -> str:
+    return "".join(f"{cell:>9}" for cell in cells)

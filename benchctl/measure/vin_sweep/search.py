@@ -8,12 +8,15 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.instruments.instrument import Move
 from benchctl.measure.vin_sweep.curve import FALLING, ModeChange, VinRun
-from benchctl.measure.vin_sweep.probe import VinProbe
 from benchctl.measure.vin_sweep.steps import Steps, VinStep
+
+if TYPE_CHECKING:
+    from benchctl.measure.vin_sweep.procedure import VinSweep
 
 RESOLUTION_NV = 10 * MILLI
 SURE_SIGMAS = 8  # how far a probe's noise must be from the line between two modes
@@ -24,20 +27,22 @@ class _UnreadError(Exception):
     """A probe says nothing of the mode. The message is why."""
 
 
-def find_mode_changes(probe: VinProbe, run: VinRun, on_change: Callable[[ModeChange], None]) -> str:
+def find_mode_changes(
+    sweep: "VinSweep", run: VinRun, on_change: Callable[[ModeChange], None]
+) -> str:
     """For a run with all its readings, and the LEDs still lit. Those that it has are not sought.
 
     Returns what a reader should know of the search, which is nothing if all went well.
     """
-    chip, nominal_na = probe.plan.chip, run.conditions.nominal_leds_na
+    chip, nominal_na = sweep.plan.chip, run.conditions.nominal_leds_na
     if chip.supply is None or chip.supply.pump is None:
         return f"The {chip.label} has no charge pump, so it has no mode changes."
     if not nominal_na:
         return "With no LED lit the pump sleeps, so it has no mode changes."
-    steps = Steps(run.readings, nominal_na, chip.supply, probe.dark_na)
+    steps = Steps(run.readings, nominal_na, chip.supply, sweep.dark_na)
     if steps.obstacle:
         return f"Mode changes could not be sought: {steps.obstacle}."
-    search, notes = _Search(probe, steps), []
+    search, notes = _Search(sweep, steps), []
     for step in steps:
         try:
             for change in search.changes(step, run.transitions):
@@ -55,10 +60,10 @@ def find_mode_changes(probe: VinProbe, run: VinRun, on_change: Callable[[ModeCha
 
 
 class _Search:
-    def __init__(self, probe: VinProbe, steps: Steps) -> None:
-        assert probe.station.bench.supply, "planning refuses a bench with none"
-        self._probe, self._steps = probe, steps
-        self._grid_nv = probe.station.bench.supply.step_nv
+    def __init__(self, sweep: "VinSweep", steps: Steps) -> None:
+        assert sweep.station.bench.supply, "planning refuses a bench with none"
+        self._sweep, self._steps = sweep, steps
+        self._grid_nv = sweep.station.bench.supply.step_nv
         if RESOLUTION_NV % self._grid_nv == 0:
             self._grid_nv = RESOLUTION_NV
         self.finest_nv = max(self._grid_nv, RESOLUTION_NV)
@@ -99,21 +104,21 @@ class _Search:
         )
 
     def _return_to_old_mode(self, step: VinStep) -> bool:
-        span = self._probe.plan.span
+        span = self._sweep.plan.span
         start_nv = span.high_nv if step.direction == FALLING else span.low_nv
         if not self._has_changed(step, start_nv):
             return True
-        self._probe.begin()  # the way back may lie beyond the range, but a reset forgets the mode
+        self._sweep.light()  # the way back may lie beyond the range, but a reset forgets the mode
         return not self._has_changed(step, start_nv)
 
     def _has_changed(self, step: VinStep, vin_nv: int) -> bool:
-        self._probe.station.set_vin(vin_nv)
+        self._sweep.station.set_vin(vin_nv)
         margin_na = abs(step.after.input_na - step.before.input_na) / 2
         repeats = min(
             math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
         )
         odd = repeats // 2 * 2 + 1  # so that the median is one of them
-        reading = self._probe.input_current("Looking for a mode change", odd)
+        reading = self._sweep.input_current("Looking for a mode change", odd)
         if isinstance(reading, Move):
             raise _UnreadError("a reading near it was not taken")
         input_na = reading.value

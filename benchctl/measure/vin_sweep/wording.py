@@ -1,10 +1,13 @@
 """A supply sweep in words, for the command and the app."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
+from benchctl.base.text import count
 from benchctl.chips.power import TYPICAL_LED_VF_NV
 from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT, unit_of
+from benchctl.measure.verdict import Judgement, Standing
 from benchctl.measure.vin_sweep.curve import (
     FALLING,
     VinConditions,
@@ -74,6 +77,28 @@ class Table(NamedTuple):
         if self.ldos_on:
             parts.append("Any load on an LDO counts as loss.")
         return f"* Not all measured. {' '.join(parts)}"
+
+
+@dataclass(frozen=True)
+class VinJudgement(Judgement):
+    """A supply sweep has no limits, so it is only ever whole or not."""
+
+    run: VinRun
+    simulated: bool
+
+    def is_whole(self) -> bool:
+        return self.run.complete
+
+    def standings(self) -> list[Standing]:
+        return []
+
+    def findings(self) -> list[str]:
+        readings = count(len(self.run.readings), "reading")
+        why = "no limit applies" if self.run.complete else "the sweep did not reach its end"
+        return [
+            f"{readings} against VIN, and {count(len(self.run.transitions), 'mode change')}",
+            why,
+        ]
 
 
 def findings(run: VinRun) -> list[str]:

@@ -28,7 +28,7 @@ async def bring_up(app: Workspace) -> None:
         record = run.record
         text = f"The record of board {record.board_serial} is not saved.\n\n{results_text(run)}"
         options = ["Go on with this board", "Save its record as it is", "Begin another board"]
-        index = await choose(app, f"Bring-up: {record.outcome}", text, options)
+        index = await choose(app, f"Bring-up: {record.summary()}", text, options)
         if index == 1:
             await _save(app, run)
             return
@@ -43,7 +43,7 @@ async def bring_up(app: Workspace) -> None:
         record = run.record
         text = f"Board {record.board_serial}, with LEDs {record.fitted_leds} fitted."
         options = ["Save the record", f"Back to {record.checks[-1].output}"]
-        heading = f"Bring-up: {record.outcome}"
+        heading = f"Bring-up: {record.summary()}"
         if await choose(app, heading, f"{text}\n\n{results_text(run)}", options) == 0:
             await _save(app, run)
             return
@@ -130,4 +130,4 @@ async def _save(app: Workspace, run: BringUp) -> None:
     del app.sessions.unsaved_bring_ups[record.chip]
     with suppress(OSError):
         draft_path(run).unlink()
-    app.tell(f"Bring-up: {record.outcome}. Saved {path}.")
+    app.tell(f"Bring-up: {record.summary()}. Saved {path}.")

@@ -2,13 +2,14 @@
 
 import asyncio
 import re
-import textwrap
 
 from benchctl.base.errors import DeviceError, InterruptError
 from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity
 from benchctl.measure.check.procedure import UNSEEN, AutomaticBringUp, can_run
 from benchctl.measure.check.record import BringUpRecord
+from benchctl.measure.procedure import Host, drive
+from benchctl.measure.request import Request
 from benchctl.tui.flows.bringup import ask_which_board
 from benchctl.tui.monitor import Monitor
 from benchctl.tui.screens.dialogs import choose, confirm
@@ -18,7 +19,6 @@ from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
 
 TEXT_COLUMNS = 68
-INDENT = " " * 16
 
 
 def is_possible(monitor: Monitor) -> bool:
@@ -39,16 +39,17 @@ async def check(app: Workspace, monitor: Monitor) -> None:
     session.discard_held()
     while not session.worker.idle:  # an all off that is on its way goes first
         await asyncio.sleep(0.01)
-    run = AutomaticBringUp(session.board, monitor.bench, session.profile, serial, leds)
+    request = Request(bench=monitor.bench.file, serial=serial, vin=vin if power else None)
+    run = AutomaticBringUp(session.profile, request, session.board.simulated, leds)
     if (ldos := run.ldo_voltages()) and not session.board.simulated:
         listed = ", then ".join(f"{format_quantity(nv, 'V')} on {name}" for name, nv in ldos)
         text = f"The profile gives voltages for the LDOs. Put {listed}?"
         yes, no = "the loads can take that", "leave the LDOs off"
         run.may_raise_ldos = await confirm(app, "Bring-up", text, yes, no)
     stopped = await _run(app, monitor, run)
-    if run.record.checks:
-        session.unsaved_check = run.record
-        await _offer_to_save(app, run.record, stopped)
+    if run.found.checks:
+        session.unsaved_check = run.found
+        await _offer_to_save(app, run.found, stopped)
     else:
         app.tell(stopped, error=True)
 
@@ -58,16 +59,17 @@ async def _run(app: Workspace, monitor: Monitor, run: AutomaticBringUp) -> str:
     session, bench = app.tab.session, monitor.bench
     progress = Progress("Bring-up: measuring", "Powering up", stop=session.all_off)
 
+    host = Host(bench.dialogue.person, lambda _: None, session.board.task(), bench)
+
     def work() -> None:
         with monitor.paused():
-            run.board.raise_if_cancelled()
-            run.run(lambda: bench.power_up(bench.board))
-            if run.record.complete:  # or the panel would keep the last grouping that was tried
-                run.board.reset()
+            drive(run, host)
+            if run.found.complete:  # or the panel would keep the last grouping that was tried
+                bench.board.reset()
 
     def follow() -> None:
-        if run.record.checks:
-            progress.show(_results_text(run.record))
+        if run.found.checks:
+            progress.show(_results_text(run.found))
 
     async with showing(app, progress):
         watch = app.set_interval(0.1, follow)
@@ -84,17 +86,7 @@ async def _run(app: Workspace, monitor: Monitor, run: AutomaticBringUp) -> str:
 
 
 def _results_text(record: BringUpRecord) -> str:
-    rows = []
-    for check in list(record.checks):
-        expected = (
-            f" ({check.expected} passes)" if check.expected and check.verdict == "fail" else ""
-        )
-        head = f"{check.verdict.replace('fail', 'FAIL'):<8}{check.output:<7} "
-        for indent, text in ((head, check.seen + expected), (INDENT, check.hint or "")):
-            rows += textwrap.wrap(
-                text, TEXT_COLUMNS, initial_indent=indent, subsequent_indent=INDENT
-            )
-    return "\n".join(rows)
+    return "\n".join(check.text(TEXT_COLUMNS) for check in list(record.checks))
 
 
 async def _offer_to_save(app: Workspace, record: BringUpRecord, stopped: str = "") -> bool:
@@ -102,7 +94,7 @@ async def _offer_to_save(app: Workspace, record: BringUpRecord, stopped: str = "
     session = app.tab.session
     board = f"Board {record.board_serial}, with LEDs {record.fitted_leds} fitted."
     parts = (stopped, board, _results_text(record), UNSEEN if record.complete else "")
-    text, heading = "\n\n".join(filter(None, parts)), f"Bring-up: {record.outcome}"
+    text, heading = "\n\n".join(filter(None, parts)), f"Bring-up: {record.summary()}"
     if await choose(app, heading, text, ["Save the record", "Drop the record"]) == 1:
         session.unsaved_check = None
         return False

@@ -12,8 +12,8 @@ from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
 from benchctl.captures.channels import ChannelError, pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
-from benchctl.measure.code_sweep.record import Results
-from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.code_sweep.record import CodeRecord
+from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.profiles.model import Profile
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
@@ -37,7 +37,7 @@ def sweep(app: Workspace) -> None:
     app.push_screen(screen)
 
 
-async def save_report(app: Workspace, results: Results | VinResults) -> None:
+async def save_report(app: Workspace, results: CodeRecord | VinRecord) -> None:
     source = results.path or Path("sweep.csv")
     path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
 
@@ -45,7 +45,7 @@ async def save_report(app: Workspace, results: Results | VinResults) -> None:
         from benchctl.reports.sources import code_runs, supply_run, with_names
         from benchctl.reports.writing import save_page
 
-        if isinstance(results, VinResults):
+        if isinstance(results, VinRecord):
             runs = with_names([supply_run(results.run, source.stem)])
         else:
             runs = with_names(code_runs((source.stem, point) for point in results.points))

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from textual import events
@@ -15,9 +16,10 @@ from benchctl.base.errors import BenchctlError, InterruptError
 from benchctl.base.text import plain_lines
 from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
-from benchctl.measure.code_sweep.record import Results
+from benchctl.measure.code_sweep.record import CodeRecord
+from benchctl.measure.procedure import Host, drive
 from benchctl.measure.request import OptionError
-from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.tui.screens.dialogs import choose, confirm
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.restoring import offer_to_restore
@@ -70,7 +72,7 @@ class SweepScreen(Screen[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.save_report: Callable[[Results | VinResults], None] = lambda _: None
+        self.save_report: Callable[[CodeRecord | VinRecord], None] = lambda _: None
         self._session, self._form = session, SweepForm(session)
         self._views = Views(
             PointTable(), ErrorPlot(), MeasuredPlot(), ReadingTable(), InputPlot(), EfficiencyPlot()
@@ -161,7 +163,7 @@ class SweepScreen(Screen[None]):
         self._form.remember()
         try:
             job = self._form.job()
-            await self._open_results(job)
+            await self._confirm(job)
         except BenchctlError as error:
             self.stage = "form"
             self._refuse(error)
@@ -178,29 +180,36 @@ class SweepScreen(Screen[None]):
             pass
         except BenchctlError as error:
             problem = error
-        if problem and not job.begun:
+        if problem and not job.sweep.begun:
             self._enter("form")
             self._refuse(problem)
         else:
             self._finish(job, str(problem or ""))
 
-    async def _open_results(self, job: Job) -> None:
-        simulated = self._session.board.simulated
+    async def _confirm(self, job: Job) -> None:
         caution = job.caution() if self._session.status == "LIVE" else ""
         if caution and not await confirm(self.app, "Sweep", caution, "sweep it", "go back"):
             raise InterruptError("Lower it, or open a profile with this board's limits.")
-        if job.path is None or not job.path.is_file():
-            return job.open(simulated)
+        request = job.sweep.request
+        if request.out is None or not request.out.is_file():
+            return
         options = ["Choose another name", "Resume it", "Overwrite it"]
-        answer = await choose(self.app, "Sweep", f"{job.path} exists.", options)
+        answer = await choose(self.app, "Sweep", f"{request.out} exists.", options)
         if answer == 0:
             raise OptionError("out", "give another name.")
-        return job.open(simulated, resume=answer == 1, overwrite=answer == 2)
+        job.sweep.request = replace(request, resume=answer == 1, overwrite=answer == 2)
 
     def _measure(self, board: OpenBoard, job: Job) -> None:
         """In its own thread."""
+        bench = self._session.bench
+        person = (
+            bench.dialogue.person
+            if bench and isinstance(job, VinJob)
+            else Typist(self._box, job.unit)
+        )
+        job.sweep.on_progress = self._measured
         with self._session.using_bench():
-            job.measure(board, Typist(self._box, job.unit), self._measured, self.notify)
+            drive(job.sweep, Host(person, self.notify, board, bench))
 
     def _measured(self, _: object) -> None:
         self.post_message(self.Measured())
@@ -219,14 +228,14 @@ class SweepScreen(Screen[None]):
     def _finish(self, job: Job, problem: str) -> None:
         self._enter("done")
         self._show_points()
-        if not job.begun:
+        if not job.sweep.begun:
             self._box.say("Stopped", "Stopped before the first reading.")
             return
         lines = [problem, *job.outcome()]
-        if path := job.results.path:
+        if path := job.sweep.record.path:
             lines.append(f"The points so far are in {path}." if problem else f"Saved in {path}.")
         self._box.say(
-            "Done" if job.whole else "Stopped",
+            "Done" if job.sweep.is_done else "Stopped",
             "\n".join(filter(None, lines)),
             "$error" if problem else "",
         )
@@ -258,5 +267,5 @@ class SweepScreen(Screen[None]):
             self._enter("form")
 
     def action_report(self) -> None:
-        if self.stage == "done" and self._job and self._job.begun:
-            self.save_report(self._job.results)
+        if self.stage == "done" and self._job and self._job.sweep.begun:
+            self.save_report(self._job.sweep.record)

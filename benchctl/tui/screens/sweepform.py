@@ -21,10 +21,10 @@ from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_settings
 from benchctl.measure.code_sweep.plan import sweepable
-from benchctl.measure.code_sweep.setup import DEFAULT_SETTLE, SweepRequest, SweepSetup
-from benchctl.measure.request import OptionError, in_option
+from benchctl.measure.code_sweep.procedure import DEFAULT_SETTLE, CodeSweep
+from benchctl.measure.request import OptionError, Request, in_option
 from benchctl.measure.vin_sweep.plan import VIN, usual_span
-from benchctl.measure.vin_sweep.setup import plan_request
+from benchctl.measure.vin_sweep.procedure import VinSweep
 from benchctl.tui.filelist import FileList
 from benchctl.tui.screens.files import with_ending
 from benchctl.tui.screens.sweepjobs import CodeJob, Job, VinJob
@@ -277,9 +277,9 @@ class SweepForm(Group):
         if control.kind == "current":
             leds += numbers(ChipState.after_reset(self._chip).members(control) & fitted)
         if not leds:
-            request = SweepRequest(control=control.name, meter="manual")
+            request = Request(control=control.name, meter="manual", board=self._section)
             try:
-                leds.append(SweepSetup(self._chip, self._section, request).plan.targets[0].led)
+                leds.append(CodeSweep(self._chip, request, True).plan.targets[0].led)
             except InputError:  # which `job` reports
                 return ""
         return ",".join(str(led) for led in leds if led)
@@ -320,7 +320,12 @@ class SweepForm(Group):
             raise OptionError("resource", "give the meter's VISA resource.")
         with in_option("out"):
             path = with_ending(user_path(text("out")), ".csv") if text("out") else None
-        request = SweepRequest(
+        bench, simulated = self._session.bench, self._session.board.simulated
+        # The fields began with these two, so one that was emptied means "not stated".
+        vin_nv = bench.vin_nv if bench and bench.supply else None
+        request = Request(
+            bench=bench.file if bench else None,
+            board=replace(self._section, serial="", vin_nv=vin_nv),
             control=text("control"),
             meter=None if text("meter") == "bench" else text("resource") or text("meter"),
             settings=self._settings(),
@@ -334,16 +339,12 @@ class SweepForm(Group):
             serial=text("serial"),
             note=text("note"),
             settle=text("settle"),
-            path=path,
+            out=path,
         )
-        # The fields began with these two, so one that was emptied means "not stated".
-        section = replace(self._section, serial="", vin_nv=None)
-        bench = self._session.bench
         if not (self._of_vin and bench):
-            return CodeJob(SweepSetup(self._chip, section, request, bench))
-        request = replace(request, bench=bench.file, settle=DEFAULT_SETTLE)
+            return CodeJob(CodeSweep(self._chip, request, simulated))
         try:
-            return VinJob(plan_request(self._chip, section, request), request, bench)
+            return VinJob(VinSweep(self._chip, replace(request, settle=None), simulated), bench)
         except OptionError as error:
             raise OptionError(_VIN_FIELDS.get(error.option, error.option), error.problem) from None
 

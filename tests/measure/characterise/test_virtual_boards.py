@@ -188,10 +188,12 @@ def test_an_input_ammeters_own_drop_is_not_blamed_on_the_ldo(rig):
     assert result.verdict == "INCOMPLETE" and "own drop" in result.kind("dropout")[0].remark
 
 
-@pytest.mark.parametrize(("en_wired", "status"), [(True, "pass"), (False, "not judged")])
-def test_an_sc620_whose_en_is_not_wired_does_not_fail_shutdown(rig, en_wired, status):
+@pytest.mark.parametrize(
+    ("en_wired", "status", "verdict"), [(True, "pass", "PASS"), (False, "not judged", "NO VERDICT")]
+)
+def test_an_sc620_whose_en_is_not_wired_does_not_fail_shutdown(rig, en_wired, status, verdict):
     result = rig("sc620", ["input"], {"max_current": "4 mA"}, en_wired=en_wired).run()
-    assert (result.statuses("shutdown"), result.verdict) == ([status], "PASS")
+    assert (result.statuses("shutdown"), result.verdict) == ([status], verdict)
 
 
 def test_one_hand_meter_visits_each_place_once_and_a_stopped_run_asks_nothing_twice(rig):

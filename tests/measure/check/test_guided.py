@@ -46,7 +46,7 @@ def test_each_output_is_on_alone_while_it_is_asked_about(wired, name):
     run = BringUp(board, BoardSection(), "7", 2**board.chip.led_count - 1)
     run.run(board.task(), Watcher())
     assert {check.verdict for check in run.record.checks} == {"pass"}
-    assert run.record.verdict == "pass" and adapter.engine.is_off
+    assert run.record.word == "pass" and adapter.engine.is_off
 
 
 def test_a_stopped_record_never_passes_and_the_run_goes_on_from_there(wired):
@@ -61,9 +61,9 @@ def test_a_stopped_record_never_passes_and_the_run_goes_on_from_there(wired):
         "not reached",
     ]
     run.run(board.task(), Script(Sight.LIT, Turn.ON, Turn.ON))
-    assert run.record.verdict == "pass"
+    assert run.record.word == "pass"
     run.go(Turn.BACK)
-    assert run.record.verdict == "fail"
+    assert run.record.word == "fail"
 
 
 def test_skipping_a_failed_ldo_leaves_it_failed(wired):
@@ -71,7 +71,7 @@ def test_skipping_a_failed_ldo_leaves_it_failed(wired):
     run = BringUp(board, BoardSection(), "7", 0b1)
     code = board.chip.controls["ldo1"].choices[1]
     run.run(board.task(), Script(Sight.LIT, code, 0, Turn.RETRY, Turn.ON, Turn.ON, Turn.ON))
-    assert run.record.outcome == "FAIL at LDO1"
+    assert run.record.summary() == "FAIL at LDO1"
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from benchctl import InputError
 from benchctl.base.quantities import parse_quantity
 from benchctl.base.text import name_value_pairs
 from benchctl.chips.catalog import load_chip
+from benchctl.measure.code_sweep.expectation import by_datasheet
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.plan import plan_sweep
-from benchctl.measure.limits import by_datasheet
 from benchctl.profiles.model import BoardSection
 
 UNITS = {"vin_nv": "V", "temperature_nc": "C", "load_na": "A", "led_vf_nv": "V"}
@@ -68,14 +68,26 @@ def read(line, at, readings, **stated):
         ("sc620 led1 gain=500uA leds=1-2", "15mA", [1, 1], {"vin_nv": "3V"}, "INCOMPLETE", ""),
         ("sc620 led1", "9mA", [1], {"vin_nv": "3V", "led_vf_nv": "2V"}, "FAIL", ""),
         # Conditions.
-        ("sc620 led1 gain=500uA leds=1-2", "15mA", [13, 13], {"vin_nv": "3.3V"}, "PASS", "1 of 1"),
+        ("sc620 led1 gain=500uA leds=1-2", "15mA", [14, 14], {"vin_nv": "3.3V"}, "PASS", "1 of 1"),
+        (
+            "sc620 led1 gain=500uA leds=1-2",
+            "15mA",
+            [13, 13],
+            {"vin_nv": "3.3V"},
+            "NO VERDICT",
+            "7%",
+        ),
         ("sc620 led1 gain=500uA leds=1-2", "15mA", [13, 15], {"vin_nv": "3.3V"}, "FAIL", ""),
         ("sc620 led1 gain=375uA", "15mA", [15], {}, "NO VERDICT", "gain 0.5 mA, not 0.375 mA"),
         ("sc644 main", "1mA,12mA", [1, 12], {"vin_nv": "3.6V"}, "NO VERDICT", "3.7 V, not 3.6 V"),
         ("sc662 main", "12mA", [12], {}, "NO VERDICT", "needs two LEDs"),
         ("sc644 main", "12mA", [13.5], {"temperature_nc": "-40C"}, "FAIL", ""),
         ("sc644 main", "12mA", [13.5], {"temperature_nc": "86 °C"}, "NO VERDICT", "not 86 °C"),
-        ("sc624 main leds=1-2", "12mA", [13.5] * 2, {"temperature_nc": "85C"}, "PASS", "1 of 1"),
+        ("sc624 main leds=1-2", "12mA", [12.9] * 2, {"temperature_nc": "85C"}, "PASS", "1 of 1"),
+        ("sc653 main leds=1-2", "12mA", [13.8] * 2, {"temperature_nc": "23C"}, "FAIL", "1 of 3"),
+        ("sc653 main leds=1-2", "12mA", [13.8] * 2, {"temperature_nc": "30C"}, "FAIL", ""),
+        ("sc653 main leds=1-2", "12mA", [13.8] * 2, {"temperature_nc": "45C"}, "NO VERDICT", "±8%"),
+        ("sc662 main leds=1-2", "12mA", [14.4] * 2, {}, "PASS", "BL1 is +20.00% at 12 mA"),
         ("sc624 ldo1", "3V", [3], {"load_na": "50mA"}, "NO VERDICT", "load of 1 mA, not 50 mA"),
         ("sc653 ldo1", "3V", [3.1], {}, "PASS", ""),
         ("sc653 ldo1", "3V", [3.1], {"load_na": "1mA"}, "FAIL", ""),
@@ -178,7 +190,7 @@ def test_outputs_with_plans_of_different_lengths_are_each_counted():
         (
             "sc644 main leds=1-2",
             "11mA,12mA",
-            [12.5, 12, 12.5, 12],
+            [12.05, 12, 12.05, 12],
             {},
             "PASS: 3 of 3 checks passed, in 4 readings; 2 steps not monotonic",
         ),

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchctl.measure.code_sweep.table import read_results
+from benchctl.measure.code_sweep.table import read_points
 from tests.helpers import ROOT, write_file
 from tests.measure.code_sweep.byhand import by_hand
 
@@ -50,7 +50,7 @@ def test_a_row_holds_its_conditions_and_its_plan(cli):
 def test_a_serial_that_a_spreadsheet_would_convert_stays_text(cli, serial):
     by_hand(cli, f"{FOUR} --serial {serial}", 11)
     assert rows()[0]["board_serial"] == f"'{serial}"
-    assert read_results(Path("a.csv"))[0].serial == serial
+    assert read_points(Path("a.csv"))[0].serial == serial
 
 
 JUDGED_BY = (
@@ -106,13 +106,13 @@ def test_a_stored_checksum_still_holds():
         "sc644,main,BL1,20,12,12.1,mA,B7,3.7,manual,8,3.5,pump=1 MHz,-40,,2,BL1,13h-14h,,"
         "x38dcd18b\n"
     )
-    (point,) = read_results(write_file("a.csv", stored))
+    (point,) = read_points(write_file("a.csv", stored))
     assert (point.temperature_nc, point.planned_codes) == (-40 * 10**9, (0x13, 0x14))
 
 
 def test_a_released_file_keeps_its_limits_and_learns_why_it_has_none():
     table = [row | {"limit_percent": row["limit_percent"] and "2"} for row in rows(RELEASED)]
-    low, judged, *_ = read_results(save("a.csv", table))
+    low, judged, *_ = read_points(save("a.csv", table))
     assert (judged.limit, judged.withheld) == (2 * 10**9, "")
     assert low.limit is None and "only at 12 mA" in low.withheld
 
@@ -134,17 +134,18 @@ def test_a_released_file_is_resumed_under_the_conditions_now_stated(cli, tempera
     [
         ("pump=250kHz", "pump=1MHz", "pump=250 kHz against pump=1 MHz"),
         ("--vin 3.7V", "--vin 3.6V", "VIN 3.7 V against VIN 3.6 V"),
-        ("--temperature 85C", "", "temperature 85 °C against temperature not stated"),
+        ("", "--temperature 85C", "temperature not stated against temperature 85 °C"),
         ("--note 85C", "--note 25C", "temperature 85 °C against noted temperature 25 °C"),
         ("--load 1mA", "--load 2mA", "load 1 mA against load 2 mA"),
         ("--serial B7", "--serial B8", "serial B7 against serial B8"),
         ("", "--at 11mA", "4 planned points (BL1, BL2 at 13h-14h) against 2 planned points"),
         ("", "--meter sim", "meter manual against meter simulated, seed 1"),
-        ("--profile tight.yaml", "", "limit 1 % against limit not stated"),
+        ("--profile tight.yaml", "--profile plain.yaml", "limit 1 % against limit not stated"),
     ],
 )
 def test_resuming_under_other_conditions_is_refused_with_nothing_sent(cli, begun, resumed, words):
     write_file("tight.yaml", "chip: sc662\nboard: {current_tolerance: 1 %}\n")
+    write_file("plain.yaml", "chip: sc662")
     line = "sc662 main leds=1-2 --at 11mA,12mA --out a.csv"
     by_hand(cli, f"{line} {begun}", 11)
     before = Path("a.csv").read_bytes()
@@ -155,7 +156,7 @@ def test_resuming_under_other_conditions_is_refused_with_nothing_sent(cli, begun
 
 def test_another_version_may_resume(cli, monkeypatch):
     by_hand(cli, FOUR, 11)
-    monkeypatch.setattr("benchctl.measure.code_sweep.plan.VERSION", "9.0.0")
+    monkeypatch.setattr("benchctl.measure.conditions.VERSION", "9.0.0")
     assert "PASS" in by_hand(cli, f"{FOUR} --resume", 12, 11, 12).out
     assert [row["version"] == "'9.0.0" for row in rows()] == [False, True, True, True]
 
@@ -294,5 +295,8 @@ def test_resuming_asks_again_for_skipped_and_overloaded_points(cli):
     third = by_hand(cli, f"{FOUR} --resume", "12.1")
     assert "PASS" in third.out and "--resume" not in third.out
     assert [(row["measured"], row["note"]) for row in rows()] == [
-        (reading, "") for reading in ("11.1", "12", "11", "12.1")
+        ("11.1", "taken again"),
+        ("12", ""),
+        ("11", ""),
+        ("12.1", "resumed"),
     ]

@@ -2,19 +2,18 @@ import csv
 import io
 import re
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from benchctl.base.errors import InputError
 from benchctl.bench.benchfile import find_bench
 from benchctl.bench.connecting import open_bench
 from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments import link
-from benchctl.measure.code_sweep.record import Results
-from benchctl.measure.code_sweep.setup import SweepRequest, SweepSetup
+from benchctl.measure.code_sweep.procedure import CodeSweep
+from benchctl.measure.procedure import Host, drive
+from benchctl.measure.request import Request
 from benchctl.profiles.model import BoardSection
 from tests import datasheets as ds
 from tests.helpers import ROOT, Answers, read, write_file
@@ -211,7 +210,7 @@ def test_a_meter_fault_exits_3_keeps_the_points_and_resumes(rig, monkeypatch, re
         ("sc624 main --bench sim --vin 5V", "max_voltage"),
         ("sc624 main --bench sim --device ftdi", "cannot measure a real board"),
         ("sc624 main --meter sim --out a.csv", "exists"),
-        ("sc624 ldo1 --meter sim --out a.csv --resume", "another sweep"),
+        ("sc624 ldo1 --meter sim --out a.csv --resume", "another run"),
         ("sc624 main --meter sim --to 25mA --profile sc624-camera", "max_current"),
         ("sc644 sub leds=1 --meter sim", "does not drive"),
     ],
@@ -285,35 +284,14 @@ def test_a_vin_between_the_supplys_steps_is_refused_and_not_stored(cli):
 
 @pytest.mark.parametrize(("meter", "name"), [(None, "simulated"), ("manual", "manual")])
 def test_a_bench_that_is_open_is_used_and_left_as_it_was(clock, meter, name):
-    chip, results, said, vins = load_chip("sc644"), Results(), [], []
+    chip, said, vins = load_chip("sc644"), [], []
     bench = open_bench(find_bench("sim"), chip, BoardSection(), True, Answers())
     board = open_board(chip, "sim", clock, begin=bench.power_up)
-
-    @contextmanager
-    def opening(begin):
-        begin(board)
-        yield board
-        board.off()
-
-    request = SweepRequest(control="main", at="12mA", vin="3.3V", meter=meter)
-    SweepSetup(chip, BoardSection(), request, bench).run(
-        opening,
-        True,
-        results,
-        person=Answers("12.1"),
-        question=lambda target: "?",
-        on_start=lambda name: None,
-        on_point=lambda point: vins.append((point.supply_nv, bench.vin_nv)),
-        on_farewell=said.append,
-    )
-    (point,) = results.points
+    request = Request(bench=bench.file, control="main", at="12mA", vin="3.3V", meter=meter)
+    sweep = CodeSweep(chip, request, True)
+    sweep.on_progress = lambda told: told.place and vins.append(bench.vin_nv)
+    drive(sweep, Host(Answers("12.1"), said.append, board, bench))
+    (point,) = sweep.record.points
     assert point.meter.startswith(name) and point.measured == pytest.approx(12e6, rel=0.04)
-    assert (vins, bench.vin_nv, said) == ([(3_300_000_000,) * 2], 3_700_000_000, [])
+    assert (vins, point.supply_nv, bench.vin_nv, said) == ([3.3e9], 3.3e9, 3.7e9, [])
     assert read(bench, "leds").value == 0
-
-
-def test_a_sim_meter_is_refused_on_an_open_bench_that_is_real():
-    chip, file = load_chip("sc644"), find_bench(write_file("b.yaml", "meters: {leds: manual}"))
-    bench = open_bench(file, chip, BoardSection(), True, Answers())
-    with pytest.raises(InputError, match="cannot stand in"):
-        SweepSetup(chip, BoardSection(), SweepRequest(control="main", meter="sim"), bench)

@@ -12,7 +12,7 @@ from benchctl.measure.vin_sweep.curve import (
     hysteresis_nv,
     pump_efficiency,
 )
-from benchctl.measure.vin_sweep.record import VinResults
+from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.measure.vin_sweep.table import is_vin_file, read_vin_runs
 
 M = 10**6
@@ -41,13 +41,13 @@ UP = ModeChange(
 
 @pytest.fixture
 def saved(tmp_path):
-    results = VinResults(CONDITIONS, tmp_path / "vin.csv")
+    results = VinRecord(CONDITIONS, tmp_path / "vin.csv")
     for count, reading in enumerate(READINGS, 1):
-        results.add_reading(reading)
+        results.add(reading)
         assert len(results.path.read_text().splitlines()) == 1 + count
-    results.add_transition(DOWN)
-    results.add_transition(UP)
-    results.end("")
+    results.add(DOWN)
+    results.add(UP)
+    results.add("")
     return results
 
 
@@ -94,10 +94,10 @@ def test_a_code_sweeps_file_is_told_apart(saved, tmp_path):
 
 
 def test_a_file_that_someone_changed_is_left_to_them(tmp_path):
-    results = VinResults(CONDITIONS, tmp_path / "vin.csv")
-    results.add_reading(READINGS[0])
+    results = VinRecord(CONDITIONS, tmp_path / "vin.csv")
+    results.add(READINGS[0])
     (tmp_path / "vin.csv").write_text("mine")
-    results.add_reading(READINGS[1])
+    results.add(READINGS[1])
     assert (tmp_path / "vin.csv").read_text() == "mine"
     assert read_vin_runs(tmp_path / "vin-2.csv")[0].readings == READINGS[:2]
 
@@ -109,9 +109,9 @@ def test_a_file_that_someone_changed_is_left_to_them(tmp_path):
         ({"temperature_nc": None}, "temperature -40 .?C against temperature not stated"),
         ({"instruments": CONDITIONS.instruments[:1]}, "input meter manual against no input meter"),
         ({"span": VinSpan(3000 * M, 4000 * M, 500 * M)}, "steps of 1 V against range"),
-        ({"simulated": False}, "board simulated against board real"),
+        ({"simulated": False}, "a simulated chip against a real board"),
     ],
 )
 def test_resuming_under_other_conditions_is_refused_by_name(saved, change, named):
     with pytest.raises(InputError, match=named):
-        VinResults.resumed(replace(CONDITIONS, **change), saved.path)
+        VinRecord(replace(CONDITIONS, **change), saved.path, overwrite=True).resume(saved.path)

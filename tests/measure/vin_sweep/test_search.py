@@ -14,12 +14,10 @@ from benchctl.chips.catalog import load_chip
 from benchctl.instruments.address import Address
 from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.instrument import InstrumentError, Meter, Reading, Setpoints, Supply
+from benchctl.measure.request import Request
 from benchctl.measure.station import Station
 from benchctl.measure.vin_sweep.curve import hysteresis_nv
-from benchctl.measure.vin_sweep.plan import plan_vin_sweep
-from benchctl.measure.vin_sweep.procedure import run_vin_sweep
-from benchctl.measure.vin_sweep.record import VinResults
-from benchctl.profiles.model import BoardSection
+from benchctl.measure.vin_sweep.procedure import VinSweep
 from tests.helpers import Answers, FakeClock
 from tests.virtual.pump import Pump
 
@@ -81,9 +79,9 @@ class PumpMeter(Meter):
 
 def sweep(lit=LIT, chip="sc644", meters=(), step_mv=None, pace=1, fails_at=0, path=None, **figures):
     chip, file = load_chip(chip), BenchFile(Address("virtual"))
-    plan = plan_vin_sweep(
-        chip, [*lit.items()], BoardSection(), file, step_nv=step_mv and step_mv * M
-    )
+    step, resume = step_mv and f"{step_mv} mV", bool(path and path.exists())
+    request = Request(bench=file, settings=[*lit.items()], step=step, out=path, resume=resume)
+    procedure = VinSweep(chip, request, True)
     with open_board(chip, "sim", FakeClock()) as board:
         pump = Pump(lambda: board.outputs, **figures)
         board.subscribe(lambda _: pump.follow())
@@ -97,15 +95,13 @@ def sweep(lit=LIT, chip="sc644", meters=(), step_mv=None, pace=1, fails_at=0, pa
             {r: PumpMeter(wired[r]) for r in meters},
             Dialogue(Answers()),
         )
-        conditions = plan.conditions(bench, True)
-        resume = path and path.exists()
-        results = VinResults.resumed(conditions, path) if resume else VinResults(conditions, path)
         try:
             bench.power_up(board)
-            run = run_vin_sweep(Station(board.task(), bench), plan, results)
+            procedure.open(bench)
+            procedure.run(Station(board.task(), bench))
         finally:
             bench.close()
-    return SimpleNamespace(run=run, pump=pump, steps=len(supply.settings_nv))
+    return SimpleNamespace(run=procedure.record.run, pump=pump, steps=len(supply.settings_nv))
 
 
 def assert_found(done, expected=FOUR):

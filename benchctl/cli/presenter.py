@@ -1,0 +1,58 @@
+"""Presenting any measuring job on the command line."""
+
+import sys
+import textwrap
+from dataclasses import fields
+from functools import partial
+
+from benchctl.base.errors import DeviceError
+from benchctl.base.text import name_value_pairs
+from benchctl.bench.benchfile import find_bench
+from benchctl.chips.model import Chip
+from benchctl.cli.driving import Driving, board_section
+from benchctl.cli.options import Arguments
+from benchctl.instruments.console import ConsolePerson
+from benchctl.instruments.manual import HELP
+from benchctl.measure.procedure import TEXT_COLUMNS, Host, Procedure, Progress, drive
+from benchctl.measure.request import Request
+
+_WORDED_BY_THE_JOB = ("bringup", "reading", "transition", "plan", "row", "verdict")
+
+
+def request_of(arguments: Arguments, chip: Chip) -> Request:
+    given = {f.name: vars(arguments)[f.name] for f in fields(Request) if f.name in arguments}
+    given["bench"] = find_bench(arguments.bench)
+    given["settings"] = name_value_pairs(given.get("settings", []), "leds=1-4")
+    return Request(**given, board=board_section(arguments, chip) if arguments.profile else None)
+
+
+def present(procedure: Procedure, driving: Driving, arguments: Arguments) -> int:
+    """Run it, and return the exit status."""
+    printer, say = driving.printer, partial(print, file=sys.stderr)
+    driving.limits, driving.shows_traffic = procedure.section.limits, False
+    driving.texts |= dict.fromkeys(_WORDED_BY_THE_JOB, lambda _: "")
+
+    def show(progress: Progress) -> None:
+        if progress.with_questions:
+            say(progress.line)
+        elif progress.line and not (arguments.json and progress.place):
+            printer.text(progress.line)
+        elif progress.place and not procedure.by_hand:  # a question has its own count
+            printer.progress(progress.place)
+
+    procedure.on_progress = show
+    if procedure.by_hand:
+        say(f"Type each reading with all its digits, and press Enter. {HELP}.")
+    try:
+        drive(procedure, Host(ConsolePerson(), say, partial(driving.board, leave_on=True)))
+    except DeviceError as error:
+        raise DeviceError(f"{error}\n{procedure.after_fault()}".rstrip()) from None
+    if not procedure.begun:
+        printer.text("Stopped before the first reading.")
+        return 0
+    for text in filter(None, procedure.conclusion()):
+        lines = textwrap.wrap(text, TEXT_COLUMNS, break_long_words=False, break_on_hyphens=False)
+        printer.text("\n".join(lines) if sys.stdout.isatty() else text)  # whole, for a search
+    judgement = procedure.judgement
+    lacking = vars(arguments).get("require") and judgement.counts["not_judged"]
+    return int(judgement.verdict in procedure.failing or bool(lacking))

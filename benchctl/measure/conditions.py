@@ -1,0 +1,83 @@
+"""What a reading was taken under: for judging it, for comparing it, and for resuming its run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import format_quantity
+from benchctl.base.version import VERSION
+from benchctl.chips.model import Chip
+from benchctl.profiles.model import BoardSection
+
+SIMULATED = "simulated"  # in the name of any instrument that is
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """Every stored reading extends these. One that is None was not stated."""
+
+    chip: str
+    serial: str = ""
+    supply_nv: int | None = None
+    temperature_nc: int | None = None
+    load_na: int | None = None  # on the LDOs
+    settings: str = ""  # of the controls that are held still, as in `leds=1-4; main=10 mA`
+    version: str = ""  # benchctl's
+
+    @staticmethod
+    def stated(chip: Chip, section: BoardSection) -> "Conditions":
+        return Conditions(
+            chip=chip.name,
+            serial=section.serial,
+            supply_nv=section.vin_nv,
+            temperature_nc=section.temperature_nc,
+            load_na=section.load_na,
+            version=VERSION,
+        )
+
+    def shared(self) -> dict[str, Any]:
+        """The fields that every kind of reading has."""
+        return {field.name: getattr(self, field.name) for field in fields(Conditions)}
+
+    @property
+    def held(self) -> dict[str, str]:
+        """The settings, by name."""
+        return dict(each.partition("=")[::2] for each in self.settings.split("; ") if each)
+
+    def described(self) -> dict[str, str]:
+        """All that must be the same for a run to go on, in words."""
+        return {
+            "chip": f"chip {self.chip}",
+            "serial": f"serial {self.serial or 'not stated'}",
+            **{name: f"{name}={value}" for name, value in self.held.items()},
+            **describe("VIN", self.supply_nv, "V"),
+            **describe("temperature", self.temperature_nc, "C"),
+            **describe("load", self.load_na, "A"),
+        }
+
+
+def describe(name: str, value: int | None, unit: str) -> dict[str, str]:
+    return {name: f"{name} {'not stated' if value is None else format_quantity(value, unit)}"}
+
+
+def describe_bench(instruments: Mapping[str, str], simulated: bool) -> dict[str, str]:
+    """`instruments` are their names, by what they are called."""
+    named = {what: f"{what} {' '.join(name.split())}" for what, name in instruments.items()}
+    return {"board": "a simulated chip" if simulated else "a real board"} | named
+
+
+def require_same(path: Path, stored: Mapping[str, str], now: Mapping[str, str]) -> None:
+    """Refuse, naming what differs, to go on with a run that was begun under other conditions."""
+    pairs = ([each.get(name, f"no {name}") for each in (stored, now)] for name in {**stored, **now})
+    if differing := [f"{was} against {is_now} now" for was, is_now in pairs if was != is_now]:
+        raise InputError(
+            f"{path} is from another run: {'; '.join(differing)}. "
+            "Give what it was begun with, such as its --device and --bench, or another --out."
+        )
+
+
+def time_now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")

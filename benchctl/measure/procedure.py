@@ -1,0 +1,181 @@
+"""What every measuring job offers, and the one driver that runs any of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
+from dataclasses import replace
+from typing import NamedTuple
+
+from benchctl.base.errors import InputError, StoppedError
+from benchctl.base.text import plain
+from benchctl.bench.bench import OpenBench
+from benchctl.bench.connecting import leaving, open_bench, open_meter
+from benchctl.board.board import OpenBoard
+from benchctl.chips.model import Chip
+from benchctl.instruments.address import MANUAL
+from benchctl.instruments.instrument import InstrumentError, Person
+from benchctl.measure.request import Request, option_quantity
+from benchctl.measure.station import Station
+from benchctl.measure.store.guarded_file import GuardedFile
+from benchctl.measure.verdict import Judgement, Verdict
+
+TEXT_COLUMNS = 78
+
+
+class Progress(NamedTuple):
+    """For a person: a `line` to keep, and the `place` that the run has reached. Either may do."""
+
+    line: str = ""
+    place: str = ""
+    with_questions: bool = False  # it is for whoever answers them, and no part of the result
+
+
+class Procedure(ABC):
+    """Says what to set and read. Making one plans it and refuses bad input, and touches nothing."""
+
+    resumable = True  # then a person who stops it has a result, and no error
+    failing: tuple[Verdict, ...] = ("FAIL",)  # the verdicts that make a command's status 1
+    record: GuardedFile
+
+    def __init__(self, chip: Chip, request: Request, simulated_chip: bool) -> None:
+        if request.bench is None:
+            raise InputError("this needs instruments. Give --bench FILE, or try --bench sim.")
+        self.chip, self.request, self.simulated_chip = chip, request, simulated_chip
+        self.section, self.file = request.section(chip), request.bench
+        if request.seed is not None:
+            self.file = replace(self.file, faults=self.file.faults._replace(seed=request.seed))
+        self.settle_ns = option_quantity("settle", request.settle, "s") or 0
+        self.ranges: Mapping[str, int] = {}  # the largest reading to come, by role, where known
+        self.on_progress: Callable[[Progress], None] = lambda _: None
+
+    @abstractmethod
+    def open(self, bench: OpenBench) -> None:
+        """Open or resume the record. It may still refuse, since nothing has been set."""
+
+    @abstractmethod
+    def run(self, station: Station) -> None:
+        """Take the readings. The board is powered, and is turned off afterwards."""
+
+    def take_fault(self, fault: InstrumentError) -> bool:
+        """Hear of a fault that ends the run. True if it is a result, since the board caused it."""
+        return False
+
+    @abstractmethod
+    def finish(self) -> None:
+        """Save, however the run has ended."""
+
+    def conclude(self, board: OpenBoard) -> None:  # noqa: B027 - not every job has more to tell
+        """Give the events that sum up a run which ended with no fault."""
+
+    @property
+    @abstractmethod
+    def begun(self) -> bool:
+        """Whether the record holds anything."""
+
+    @property
+    @abstractmethod
+    def judgement(self) -> Judgement: ...
+
+    @abstractmethod
+    def conclusion(self) -> list[str]:
+        """The verdict, and what else a person should know, as paragraphs."""
+
+    @property
+    def by_hand(self) -> bool:
+        return any(address.resource == MANUAL for address in self.file.addresses.values())
+
+    def after_fault(self) -> str:
+        """For a command line: what was kept, and how to go on."""
+        if not (self.resumable and self.request.out):
+            return ""
+        if not self.begun:
+            return "Nothing was saved. Once that is cured, give the same command again."
+        return f"The readings so far are in {self.where()}.{self.record.how_to_resume()}"
+
+    def where(self) -> str:
+        return plain(str(self.record.path))
+
+
+class Host(NamedTuple):
+    """What the command line or the app lends to a run."""
+
+    person: Person
+    say: Callable[[str], None]  # is told how a supply is left
+    # One that is open, or what opens one with nothing sent and `leave_on` set, and later closes it.
+    board: OpenBoard | Callable[[], AbstractContextManager[OpenBoard]]
+    bench: OpenBench | None = None  # one that is open already. It is left as it was
+
+
+def drive(procedure: Procedure, host: Host) -> None:
+    """Run a job to its end. However that comes, the outputs go off and the record is saved."""
+    with _bench(procedure, host) as bench:
+        procedure.open(bench)
+        with _board(host) as board:
+            bench.attach(host.bench.board if host.bench else board)
+            procedure.record.on_warning = lambda text: board.note("warning", message=text)
+            station = Station(board.task(), bench, host.person, procedure.settle_ns)
+            leave_on = board.leave_on and board is host.board  # the app's own choice stands
+            try:
+                with station.in_use():
+                    _power(procedure, station, borrowed=bench is host.bench)
+                    board.leave_on = leave_on
+                    with suppress(StoppedError) if procedure.resumable else nullcontext():
+                        procedure.run(station)
+            except InstrumentError as fault:
+                if not procedure.take_fault(fault):
+                    raise
+            finally:
+                procedure.finish()
+            procedure.conclude(board)
+
+
+@contextmanager
+def _bench(procedure: Procedure, host: Host) -> Iterator[OpenBench]:
+    file, bench = procedure.file, host.bench
+    if bench is None:
+        chip, section, simulated = procedure.chip, procedure.section, procedure.simulated_chip
+        with leaving(open_bench(file, chip, section, simulated, host.person), host.say) as own:
+            yield own
+        return
+    meters, vin_nv = bench.meters, bench.vin_nv
+    with ExitStack() as stack:
+        try:
+            for role, address in file.meters.items() - bench.file.meters.items():
+                meter = open_meter(role, address, bench.dialogue, bench.simulated_board)
+                bench.meters = {**bench.meters, role: stack.enter_context(closing(meter))}
+            yield bench
+        finally:
+            bench.meters = meters
+            if bench.vin_nv != vin_nv and not (bench.board.held_low or bench.board.closed):
+                bench.set_vin(vin_nv)
+
+
+@contextmanager
+def _board(host: Host) -> Iterator[OpenBoard]:
+    if not isinstance(host.board, OpenBoard):
+        with host.board() as board:
+            yield board
+        return
+    try:
+        yield host.board
+    finally:
+        if not host.board.closed:
+            host.board.off()
+
+
+def _power(procedure: Procedure, station: Station, borrowed: bool) -> None:
+    bench, vin_nv = station.bench, procedure.section.vin_nv
+    station.board.raise_if_cancelled()
+    if not borrowed or bench.board.held_low:
+        bench.power_up(bench.board, procedure.ranges)
+    else:
+        bench.prepare_all(procedure.ranges)
+    if borrowed and bench.supply and vin_nv:
+        station.set_vin(vin_nv)

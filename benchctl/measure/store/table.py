@@ -1,0 +1,108 @@
+"""The one kind of result table: declared columns, a checksum on each row, and forgiving reading."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import MICRO, MILLI, ONE
+from benchctl.base.text import fold, quote
+from benchctl.measure.store.cells import (
+    checksum_of,
+    csv_line,
+    number_cell,
+    read_number_cell,
+    read_text_cell,
+    text_cell,
+)
+from benchctl.measure.store.csv_rows import Cells, read_cells
+
+T = TypeVar("T")
+Values = dict[str, Any]  # by field: text, or a whole number of nano-units
+COUNT, OWN = "count", "own"  # in place of a unit. OWN is whichever the row's `unit` column gives
+SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, "°C": ONE, "x": 10, COUNT: 1}
+
+
+class Column(NamedTuple):
+    """`use` is whether the checksum covers it, a person may edit it, or it is only for the eye."""
+
+    name: str
+    unit: str | None = None  # None for text
+    field: str = ""  # if not `name`
+    use: Literal["checked", "free", "shown"] = "checked"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Stored files depend on which columns are checked, and on their order."""
+
+    columns: tuple[Column, ...]  # all but the checksum, which comes last
+    written_by: str  # the command
+    if_changed: str  # the message for a row whose checksum is wrong
+    units: Mapping[str, int] | None = None  # that its `unit` column may give, with their scales
+    required: tuple[str, ...] = ()  # the columns that a file must have; by default, all checked
+    ascii_checksum: bool = False  # for cells with µ or Ω, which a spreadsheet's code page may lose
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*(column.name for column in self.columns), "checksum")
+
+    @property
+    def checked(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.use == "checked")
+
+    @property
+    def header(self) -> str:
+        return csv_line(self.names)
+
+    def line(self, values: Values) -> str:
+        cells = [self._cell(column, values) for column in self.columns]
+        return csv_line([*cells, self._checksum(values)])
+
+    def text(self, rows: Iterable[Values]) -> str:
+        return self.header + "".join(map(self.line, rows))
+
+    def read(self, path: Path, make: Callable[[Values, Cells], T]) -> Iterator[T]:
+        """`make` turns a row into a record. Its InputError is given the file and the line."""
+        required = self.required or (*self.checked, "checksum")
+        for line, cells in read_cells(path, required, self.names, self.written_by):
+            try:
+                values = self._values(cells)
+                expected, record = self._checksum(values), make(values, cells)
+                if "checksum" in cells and fold(read_text_cell(cells, "checksum")) != expected:
+                    raise InputError(self.if_changed)
+            except InputError as error:
+                raise InputError(f"{path}, line {line}: {error}") from None
+            yield record
+
+    def _scale(self, unit: str, values: Values) -> int:
+        return self.units[values["unit"]] if self.units and unit == OWN else SCALES[unit]
+
+    def _cell(self, column: Column, values: Values) -> str:
+        value = values.get(column.field or column.name)
+        if column.unit is not None:
+            return number_cell(value, self._scale(column.unit, values))
+        return (value or "") if column.use == "shown" else text_cell(value or "")
+
+    def _checksum(self, values: Values) -> str:
+        cells = (self._cell(column, values) for column in self.columns if column.use == "checked")
+        if self.ascii_checksum:
+            cells = (cell.encode("ascii", "ignore").decode() for cell in cells)
+        return checksum_of(cells)
+
+    def _values(self, cells: Cells) -> Values:
+        values: Values = {}
+        if self.units:
+            typed = read_text_cell(cells, "unit")
+            values["unit"] = next((unit for unit in self.units if fold(unit) == fold(typed)), None)
+            if values["unit"] is None:
+                raise InputError(f"unit is {quote(typed)}. It must be {' or '.join(self.units)}.")
+        for name, unit, field, use in self.columns:
+            if use != "shown" and unit is None:
+                values.setdefault(field or name, read_text_cell(cells, name))
+            elif use != "shown" and unit:
+                suffix = fold(values["unit"] if unit == OWN else unit)
+                scale = self._scale(unit, values)
+                values[field or name] = read_number_cell(cells, name, scale, suffix)
+        return values
