@@ -1,13 +1,15 @@
 """The rows of a datasheet's electrical table, from the chip file.
 
-Only `characterise` needs them, so they are read when asked for, and not with the chip.
+Only `characterise` needs most of them, so those are read when asked for, and not with the chip.
 """
 
+import re
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from benchctl.base.document import Document
-from benchctl.base.quantities import ONE, format_quantity
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import ONE, format_quantity, parse_quantity, squeeze
 from benchctl.base.text import count, plain
 from benchctl.base.yamltree import Node
 from benchctl.chips.model import Chip
@@ -50,7 +52,8 @@ MEASURES = {
 _DERIVED = ("accuracy", "matching", "ldo_accuracy")
 _COMMON_KEYS = "measure parameter min typ max vin temperature"
 _MODES = {"1x": 1, "1.5x": 1.5, "2x": 2}
-_UNITS = {"ua": "uA", "ma": "mA", "mv": "mV", "v": "V"}
+LISTED_UNITS = ("%/V", "ms", "us", "ns", "kHz", "kbit/s", "uF")  # of rows that are never measured
+_UNITS = {unit.lower(): unit for unit in ("uA", "mA", "mV", "V", *LISTED_UNITS)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -259,8 +262,16 @@ def _with_supply_conditions(doc: Document, entry: Node, row: Row, chip: Chip) ->
 def _figure(doc: Document, node: Node | None, row: Row, chip: Chip) -> int | None:
     if node is None:
         return None
-    if doc.text(node).lower() != FROM_SUPPLY:
-        return doc.quantity(node, row.unit[-1])
+    if (text := squeeze(doc.text(node))) != FROM_SUPPLY:
+        size, unit = text.removeprefix("-"), row.unit[-1]
+        if row.unit in LISTED_UNITS:  # kept as nano-units of that very unit, as a percentage is
+            if not re.fullmatch(rf"[\d.]+{row.unit.lower()}", size):
+                raise doc.fail(node, f"give this in the row's own unit, as in 2 {row.unit}.")
+            size, unit = size.replace(row.unit.lower(), "%"), "%"
+        try:
+            return parse_quantity(size, unit) * (-1 if text.startswith("-") else 1)
+        except InputError as error:
+            raise doc.fail(node, error) from None
     if figure := _supply_figure(row, chip):
         return figure
     raise doc.fail(node, "the `supply` section has no figure for this row. Give it here.")

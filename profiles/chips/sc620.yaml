@@ -61,3 +61,30 @@ rows:
   - {measure: quiescent, current: 25 mA, gain: 500 uA, typ: supply}
   - {measure: other, parameter: Sink dropout voltage, conditions: 25 mA, unit: mV, max: 150 mV,
      needs: a source meter}
+  - {measure: other, parameter: Load regulation, conditions: above 5 mA, temperature: 25 C,
+     unit: '%/V', min: -2 %/V, max: 2 %/V, needs: a source meter}
+  - {measure: other, parameter: Turn-on time, conditions: 0 to 95%, unit: ms, max: 1 ms,
+     needs: an oscilloscope}
+  - {measure: other, parameter: EN input high, vin: 5.5 V, unit: V, min: 1.6 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: EN input low, vin: 2.7 V, unit: V, max: 0.4 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: EN input current, vin: 5.5 V, unit: uA, max: 2 uA,
+     needs: a source meter}
+  - {measure: other, parameter: I²C input high, unit: V, min: 1.6 V, needs: a pulse generator}
+  - {measure: other, parameter: I²C input low, unit: V, max: 0.4 V, needs: a pulse generator}
+  - {measure: other, parameter: SDA output low, conditions: sinking 3 mA, unit: V, max: 0.4 V,
+     needs: a source meter}
+  - {measure: other, parameter: I²C input current, unit: uA, min: -0.2 uA, max: 0.2 uA,
+     needs: a source meter}
+  - {measure: other, parameter: I²C clock, unit: kHz, typ: 400 kHz, max: 440 kHz,
+     needs: a pulse generator}
+  - {measure: other, parameter: SCL low, unit: us, min: 1.3 us, needs: a pulse generator}
+  - {measure: other, parameter: SCL high, unit: us, min: 0.6 us, needs: a pulse generator}
+  - {measure: other, parameter: Data hold, unit: us, min: 0 us, needs: a pulse generator}
+  - {measure: other, parameter: Data set-up, unit: ns, min: 100 ns, needs: a pulse generator}
+  - {measure: other, parameter: START set-up, unit: us, min: 0.6 us, needs: a pulse generator}
+  - {measure: other, parameter: START hold, unit: us, min: 0.6 us, needs: a pulse generator}
+  - {measure: other, parameter: STOP set-up, unit: us, min: 0.6 us, needs: a pulse generator}
+  - {measure: other, parameter: Bus free, unit: us, min: 1.3 us, needs: a pulse generator}
+  - {measure: other, parameter: Start-up after EN, unit: us, max: 350 us, needs: a pulse generator}

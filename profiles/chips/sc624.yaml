@@ -84,3 +84,21 @@ rows:
      needs: an electronic load}
   - {measure: other, parameter: Over-voltage with OUT open, unit: V, min: 5.3 V, typ: 5.7 V,
      max: 6 V, needs: an oscilloscope}
+  - {measure: other, parameter: Current setting range, unit: mA, min: 0.5 mA, max: 25 mA,
+     needs: a sweep of the codes}
+  - {measure: other, parameter: LDO setting range, conditions: LDO1, unit: V, min: 2.5 V,
+     max: 3.3 V, needs: a sweep of the codes}
+  - {measure: other, parameter: LDO setting range, conditions: LDO2, unit: V, min: 1.5 V,
+     max: 1.8 V, needs: a sweep of the codes}
+  - {measure: other, parameter: LDO output capacitor, unit: uF, min: 1 uF,
+     needs: a capacitance meter}
+  - {measure: other, parameter: Input high, vin: 5.5 V, unit: V, min: 1.6 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: Input low, vin: 3.0 V, unit: V, max: 0.4 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: Input current, conditions: high and low, vin: 5.5 V, unit: uA,
+     min: -1 uA, max: 1 uA, needs: a source meter}
+  - {measure: other, parameter: Start-up time, unit: ms, min: 1 ms, needs: a pulse generator}
+  - {measure: other, parameter: Shutdown time, unit: ms, min: 10 ms, needs: a pulse generator}
+  - {measure: other, parameter: Bit rate, unit: kbit/s, min: 10 kbit/s, max: 75 kbit/s,
+     needs: a pulse generator}

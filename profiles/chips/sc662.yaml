@@ -80,3 +80,19 @@ rows:
      needs: an electronic load}
   - {measure: other, parameter: Over-voltage with OUT open, unit: V, typ: 5.7 V,
      max: 6 V, needs: an oscilloscope}
+  - {measure: other, parameter: Current setting range, unit: mA, min: 0 mA, max: 25 mA,
+     needs: a sweep of the codes}
+  - {measure: other, parameter: Input high, vin: 5.5 V, unit: V, min: 1.4 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: Input low, vin: 2.9 V, unit: V, max: 0.4 V,
+     needs: a pulse generator}
+  - {measure: other, parameter: Input current, conditions: high and low, vin: 5.5 V, unit: uA,
+     min: -1 uA, max: 1 uA, needs: a source meter}
+  - {measure: other, parameter: Start-up time, unit: ms, min: 1 ms, needs: a pulse generator}
+  - {measure: other, parameter: Shutdown time, unit: ms, min: 10 ms, needs: a pulse generator}
+  - {measure: other, parameter: Pulse high and low, unit: us, min: 0.75 us, max: 250 us,
+     needs: a pulse generator}
+  - {measure: other, parameter: Address hold, unit: us, min: 550 us, max: 5000 us,
+     needs: a pulse generator}
+  - {measure: other, parameter: Data hold, unit: us, min: 550 us, needs: a pulse generator}
+  - {measure: other, parameter: Bus reset, unit: ms, min: 10 ms, needs: a pulse generator}

@@ -6,7 +6,7 @@ from benchctl.base.errors import InputError
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.rows import read_rows
 
-SCALES = {"uA": 1e3, "mA": 1e6, "mV": 1e6, "V": 1e9, "%": 1e9}
+SCALES = {"uA": 1e3, "mA": 1e6, "mV": 1e6}
 _ = None
 
 
@@ -14,6 +14,27 @@ def typical(*figures):
     return [(_, figure, _) for figure in figures]
 
 
+def least(*figures):
+    return [(figure, _, _) for figure in figures]
+
+
+def ranges(lowest_ma, lowest_ldo1_v, lowest_ldo2_v):
+    """Of the settings, and then the LDOs' least capacitor."""
+    return [(lowest_ma, _, 25), (lowest_ldo1_v, _, 3.3), (lowest_ldo2_v, _, 1.8), *least(1)]
+
+
+def logic(high_v):
+    """Input high, low and current, and the start-up and shutdown times."""
+    return [(high_v, _, _), (_, _, 0.4), (-1, _, 1), *least(1, 10)]
+
+
+def pulses(hold_us):
+    return [(0.75, _, 250), (hold_us, _, 5000), *least(hold_us, 10)]
+
+
+EN_AND_I2C_LEVELS = [(1.6, _, _), (_, _, 0.4), (_, _, 2)]
+EN_AND_I2C_LEVELS += [(1.6, _, _), (_, _, 0.4), (_, _, 0.4), (-0.2, _, 0.2)]
+I2C_TIMING = [(_, 400, 440), *least(1.3, 0.6, 0, 100, 0.6, 0.6, 0.6, 1.3)]
 HIGH_LINE, LOW_LINE = (_, 2.1, 7.2), (_, 1.3, 4.8)
 FIGURES = {
     "sc620": {
@@ -22,7 +43,7 @@ FIGURES = {
         "quiescent": typical(0.72, 4.5),
         "accuracy": [(-7, _, 7)] * 8,
         "matching": [(-5, _, 5)],
-        "other": [(_, _, 150)],
+        "other": [(_, _, 150), (-2, _, 2), (_, _, 1), *EN_AND_I2C_LEVELS, *I2C_TIMING, (_, _, 350)],
     },
     "sc624": {
         "shutdown": [(_, 0.1, 2)],
@@ -37,7 +58,8 @@ FIGURES = {
         "line_regulation": [HIGH_LINE, LOW_LINE],
         "load_regulation": [(_, _, 25), (_, _, 20)],
         "dropout": [(_, 100, 150)],
-        "other": [(200, _, _), (_, 0.1, 1), (_, 300, _), (5.3, 5.7, 6)],
+        "other": [(200, _, _), (_, 0.1, 1), (_, 300, _), (5.3, 5.7, 6)]
+        + [*ranges(0.5, 2.5, 1.5), *logic(1.6), (10, _, 75)],
     },
     "sc644": {
         "shutdown": [(_, 0.1, 2)],
@@ -52,7 +74,8 @@ FIGURES = {
         "line_regulation": [HIGH_LINE] * 3 + [LOW_LINE],
         "load_regulation": [(_, _, 25)] * 3 + [(_, _, 20)],
         "dropout": [(_, 150, 200)] * 3,
-        "other": [(200, _, _), (_, 0.1, 1), (_, 300, _), (_, 5.7, 6)],
+        "other": [(200, _, _), (_, 0.1, 1), (_, 300, _), (_, 5.7, 6)]
+        + [*ranges(0, 1.5, 1.2), *logic(1.6), *pulses(500)],
     },
     "sc653": {
         "shutdown": [(_, 0.1, 2)],
@@ -67,7 +90,8 @@ FIGURES = {
         "line_regulation": [HIGH_LINE, LOW_LINE],
         "load_regulation": [(_, _, 25), (_, _, 20)],
         "dropout": [(_, 150, 200)],
-        "other": [(200, _, _), (_, 0.1, 1), (_, 250, _), (5.3, 5.7, 6)],
+        "other": [(200, _, _), (_, 0.1, 1), (_, 250, _), (5.3, 5.7, 6)]
+        + [*ranges(0.5, 1.5, 1.2), *logic(1.6), *pulses(500)],
     },
     "sc662": {
         "shutdown": [(_, 0.1, 2)],
@@ -78,7 +102,7 @@ FIGURES = {
         "matching": [(-3.5, 0.5, 3.5)],
         "mode_change": typical(3.28, 3.14),
         "hysteresis": typical(250),
-        "other": [(_, 0.1, 1), (_, 125, _), (_, 5.7, 6)],
+        "other": [(_, 0.1, 1), (_, 125, _), (_, 5.7, 6)] + [(0, _, 25), *logic(1.4), *pulses(550)],
     },
 }
 
@@ -88,7 +112,9 @@ def test_the_rows_have_the_datasheets_figures(name):
     found = {}
     for row in read_rows(load_chip(name)):
         figures = (row.minimum, row.typical, row.maximum)
-        scaled = tuple(None if nano is None else nano / SCALES[row.unit] for nano in figures)
+        scaled = tuple(
+            None if nano is None else nano / SCALES.get(row.unit, 1e9) for nano in figures
+        )
         found.setdefault(row.kind, []).append(scaled)
     assert found == FIGURES[name]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from benchctl.base.quantities import MICRO, MILLI, ONE, number
+from benchctl.chips.rows import LISTED_UNITS
 from benchctl.measure.conditions import SIMULATED, Conditions, describe_bench
 from benchctl.measure.limits import Limit
 from benchctl.measure.verdict import FAR_PERCENT, RESOLVING_RATIO, Standing, standing
@@ -17,6 +18,7 @@ Status = Literal["pass", "fail", "typical", "not judged", "taken", "unread", "no
 POINTS = "points"
 LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
 SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, POINTS: 1}
+SCALES |= dict.fromkeys(LISTED_UNITS, ONE)
 NOT_FITTED = "the profile says that it is not fitted"
 FAR_FACTOR = 1.5  # from a typical figure, either way
 
@@ -124,7 +126,7 @@ class RowResult(Conditions):
 
     @property
     def unit_text(self) -> str:
-        return self.unit.replace("uA", "µA")
+        return self.unit.replace("u", "µ")
 
     def text(self, nano: int | None) -> str:
         """A value in this row's unit, to four significant figures."""
