@@ -247,3 +247,34 @@ def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
     write_file("matplotlibrc", "text.usetex: True\nfigure.facecolor: black\nsvg.fonttype: path")
     assert report("c.csv", PYTHONHASHSEED="7") == "True"
     assert Path("r.html").read_bytes() == Path("c.html").read_bytes()
+
+
+def test_another_boards_curve_in_a_folder_keeps_its_own_serial(cli):
+    curve = {"kind": "code_sweep", "unit": "points", "file": "codes.csv", "measured": 1}
+    folder("b7", {}, curve | {"maximum": None, "typical": None}, serial="B7")
+    by_hand(cli, "sc644 main --at 12mA --serial B8 --out b7/codes.csv", 12)
+    result = cli("report b7")
+    assert "\nB8: PASS" in result.out and "codes.csv is of board B8, not B7" in result.out
+
+
+def test_two_runs_of_one_board_are_numbered_in_the_order_made(cli):
+    dark = LIT | {"verdict": "fail"}
+    for name, time, check in (
+        ("after", "2026-03-04T09:30:00+00:00", LIT),
+        ("before", "2026-03-04T10:00:00+01:00", dark),
+    ):
+        fields = {"time": time, "checks": [check], "verdict": check["verdict"]}
+        write_file(f"{name}.json", json.dumps(RELEASED | fields))
+    boards = cli("report after.json before.json --json").events[0]["boards"]
+    assert [(name, text[:4]) for name, text in boards.items()] == [
+        ("007 (run 1)", "FAIL"),
+        ("007 (run 2)", "PASS"),
+    ]
+
+
+def test_a_lots_worst_sleep_current_is_its_highest(cli):
+    sleep = {"kind": "sleep", "parameter": "Sleep", "maximum": None, "typical": 100_000}
+    lot = [folder(f"b{ua}", sleep | {"measured": ua * 1000}) for ua in (80, 95, 102)]
+    cli("report", *lot)
+    row = Page("report.html").rows("Sleep")[0]
+    assert (row["Lowest"], row["Highest"], row["Worst"]) == ("80", "102", "102 b102")

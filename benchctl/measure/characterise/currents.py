@@ -107,7 +107,7 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
                 )
                 return Outcome(own_na, doubt_na, basis, _unwired(row, own_na, doubt_na))
             most_na = row.maximum or FAR_FACTOR * (row.typical or 0)
-            explained &= seen in means.modes(settings, Range(in_probe.vin_nv, in_probe.vin_nv))
+            explained &= seen <= means.modes(settings, Range(in_probe.vin_nv, in_probe.vin_nv))[-1]
             explained &= -doubt_na <= own_na <= most_na + doubt_na
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
         unseen = f"the currents did not show {ratio:g}x mode at {tried}"
