@@ -134,6 +134,9 @@ class Chip:
     def leds(self) -> range:
         return range(1, self.led_count + 1)
 
+    def led_name(self, led: int) -> str:
+        return f"{self.led_prefix}{led}"
+
     def of_kind(self, *kinds: Kind) -> list[Control]:
         return [control for control in self.controls.values() if control.kind in kinds]
 

@@ -67,9 +67,9 @@ class Procedure(ABC):
         """Hear of a fault that ends the run. True if it is a result, since the board caused it."""
         return False
 
-    @abstractmethod
     def finish(self) -> None:
         """Save, however the run has ended."""
+        self.record.save()
 
     def conclude(self, board: OpenBoard) -> None:  # noqa: B027 - not every job has more to tell
         """Give the events that sum up a run which ended with no fault."""

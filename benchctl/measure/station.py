@@ -43,6 +43,7 @@ class Station:
         self.supply_nv: int | None = None  # as the supply read, once it had come to rest
         self._person, self._settle_ns = person or bench.dialogue.person, settle_ns
         self._supply_error_nv = 0
+        self._asked = 0  # how often a person has been, for a reading
 
     @contextmanager
     def in_use(self) -> Iterator[Self]:
@@ -106,6 +107,7 @@ class Station:
             self.settle(*questions)
             if by_hand:  # nobody should read a meter in vain
                 self.look()
+                self._asked += 1
             wavers = guard.wavers if guard else 0
             readings = self._take(questions, times)
             self.look()
@@ -115,6 +117,22 @@ class Station:
         raise InstrumentError(
             "the supply dips at every reading. Check its leads, and that current_limit is ample."
         )
+
+    def walk(
+        self, steps: Sequence[T], take: Callable[[T], None], is_done: Callable[[T], bool]
+    ) -> None:
+        """Take each step that is not done. Back leads to the last one that needs a person."""
+        untyped: set[int] = set()
+        index, again = 0, False
+        while index < len(steps):
+            try:
+                if again or not is_done(steps[index]):
+                    asked = self._asked
+                    take(steps[index])
+                    untyped = untyped | {index} if self._asked == asked else untyped - {index}
+                index, again = index + 1, False
+            except BackError:
+                index, again = max(set(range(index)) - untyped, default=index), True
 
     def follow_supply(self) -> Reading | None:
         """While no job runs: VIN as it reads, with a knob turned within range taken as meant."""
@@ -195,21 +213,3 @@ class Station:
         self.board.raise_if_cancelled()
         if self.board.gone:
             self.board.check()
-
-
-def walk(
-    steps: Sequence[T],
-    take: Callable[[T], None],
-    is_done: Callable[[T], bool] = lambda _: False,
-    is_typed: Callable[[T], bool] = lambda _: True,
-) -> None:
-    """Take each step that is not done. Back takes the last one that a person typed again."""
-    index, again = 0, False
-    while index < len(steps):
-        try:
-            if again or not is_done(steps[index]):
-                take(steps[index])
-            index, again = index + 1, False
-        except BackError:
-            earlier = (i for i in reversed(range(index)) if is_typed(steps[i]))
-            index, again = next(earlier, index), True

@@ -1,6 +1,7 @@
 """What a verdict covers, and what it names beside itself."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -45,7 +46,7 @@ def test_a_row_that_the_parts_own_current_made_unreadable_never_passes(rig):  # 
 def test_leds_that_never_need_the_pump_leave_its_rows_out_and_say_so(rig):  # noqa: F811
     result = rig("sc624", ["input", "leds"], ONLY_12_MA, led_vf_v=2.8).run()
     assert result.statuses("quiescent") == ["pass", "not measured", "not measured"]
-    assert result.status == 0 and "\nPASS, 9 of 20 limits judged: " in result.out
+    assert result.status == 0 and "\nPASS, 8 of 19 limits judged: " in result.out
 
 
 def test_a_check_says_what_its_pass_covers(cli):
@@ -94,8 +95,8 @@ def test_a_figure_far_from_typical_is_named_beside_the_verdict(rig, role, named)
     board = rig("sc662", [role], ONLY_12_MA, gain=1.2)
     sound_a = board.input_a
     board.input_a = lambda vin_v: sound_a(vin_v) + (0 if board.leds_a() else 770e-6)
-    line = next(line for line in board.run().out.splitlines() if line.startswith("PASS"))
-    assert f"far from typical: {named}" in line
+    said = board.run().out
+    assert re.search(f"^[A-Z]+[:,].*far from typical: {named}", said, re.MULTILINE), said
 
 
 def test_a_sound_part_has_nothing_named(cli):

@@ -165,7 +165,7 @@ def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> It
         row_count=0,
         kind=row.kind,
         parameter=row.parameter,
-        output=f"{chip.led_prefix}{row.led}" if row.led else (row.ldo or "").upper(),
+        output=chip.led_name(row.led) if row.led else (row.ldo or "").upper(),
         conditions=", ".join(filter(None, (row.conditions, own))),
         unit=row.unit,
         minimum=limit.low,

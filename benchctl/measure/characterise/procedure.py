@@ -32,7 +32,7 @@ from benchctl.measure.code_sweep.procedure import CodeSweep
 from benchctl.measure.conditions import SIMULATED, require_same
 from benchctl.measure.procedure import Procedure, Progress
 from benchctl.measure.request import Request, one_line
-from benchctl.measure.station import Station, walk
+from benchctl.measure.station import Station
 from benchctl.measure.store.guarded_file import GuardedFile
 from benchctl.measure.vin_sweep.procedure import VinSweep
 
@@ -91,7 +91,7 @@ class Characterisation(Procedure):
             self._open_files(bench)
 
     def run(self, station: Station) -> None:
-        self._board, probes = station.board, self.plan.probes
+        self._station, self._board, probes = station, station.board, self.plan.probes
         rows, seconds = [result.as_fields() for result in self.results], estimate_s(self.plan)
         self._board.note("plan", rows=rows, estimate_s=seconds, message=f"{len(rows)} rows")
         on_warning = self.record.on_warning
@@ -200,8 +200,7 @@ class Characterisation(Procedure):
                 self._unread[probe] = str(error)
             self._update()
 
-        by_hand = self.plan.means.by_hand
-        walk(probes, take, lambda probe: probe in readings.readings, lambda p: by_hand(p.role))
+        self._station.walk(probes, take, readings.readings.__contains__)
 
     def _refuse_blind_ldo(self, probe: Probe) -> None:
         """A garbled frame could put any voltage on it."""

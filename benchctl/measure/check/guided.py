@@ -50,7 +50,7 @@ class BringUp:
         self.position = 0  # in `record.checks`
         self._outputs: list[int | Control] = [*numbers(leds), *self.chip.of_kind("ldo")]
         for output in self._outputs:
-            name = f"{self.chip.led_prefix}{output}" if isinstance(output, int) else output.label
+            name = self.chip.led_name(output) if isinstance(output, int) else output.label
             self.record.add(Check(name, "off", NOT_REACHED, "skipped"))
 
     @property

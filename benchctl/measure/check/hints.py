@@ -12,7 +12,7 @@ def _pin(chip: Chip, name: str) -> str:
 
 
 def _led_pin(chip: Chip, led: int) -> str:
-    return _pin(chip, f"{chip.led_prefix}{led}")
+    return _pin(chip, chip.led_name(led))
 
 
 def no_answer(chip: Chip) -> str:

@@ -39,7 +39,7 @@ def judge_led(chip: Chip, led: int, setting: str, sight: Sight, others_lit: bool
         Sight.ANOTHER: hints.wrong_led(chip, led),
         Sight.WRONG_BRIGHTNESS: hints.wrong_current(chip, led),
     }.get(sight)
-    output = f"{chip.led_prefix}{led}"
+    output = chip.led_name(led)
     return Check(output, setting, sight.value, "fail" if hint else "pass", hint=hint)
 
 

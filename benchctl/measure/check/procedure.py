@@ -1,6 +1,6 @@
 """A bring-up from the bench's instruments, with nobody watching."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
@@ -13,17 +13,17 @@ from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import format_leds, numbers
-from benchctl.chips.model import Chip, Control
+from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.instruments.instrument import InstrumentError, Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.check import hints
 from benchctl.measure.check.outputs import judge_ldo
-from benchctl.measure.check.record import BringUpRecord, Check
+from benchctl.measure.check.record import BringUpRecord, Check, CheckResult
 from benchctl.measure.led_step import LevelStep, choose_step, window
 from benchctl.measure.procedure import TEXT_COLUMNS, Procedure, Progress
 from benchctl.measure.request import Request
-from benchctl.measure.station import BackError, Station, walk
+from benchctl.measure.station import BackError, Station
 from benchctl.measure.store.guarded_file import GuardedFile
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
@@ -39,13 +39,6 @@ UNSEEN = (
 
 def can_run(file: BenchFile) -> bool:
     return bool(file.supply or INPUT in file.meters or LEDS in file.meters)
-
-
-class _Turn(NamedTuple):
-    """One reading of the check, which sets up all that it needs, so that a person can go back."""
-
-    take: Callable[[], None]
-    role: str = ""  # of its meter
 
 
 class _Dim(NamedTuple):
@@ -71,18 +64,20 @@ class AutomaticBringUp(Procedure):
                 "a check needs a current to read. Add a supply, or an input or leds meter, to the "
                 "bench file."
             )
-        self._profile, self.may_raise_ldos = profile, True
+        codes, self.may_raise_ldos = settings_codes(profile), True
+        ldos = [self.chip.controls[n] for n in codes if self.chip.controls[n].kind == "ldo"]
+        on = [ldo for ldo in ldos if ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0]
+        self._rails = {ldo.name: codes[ldo.name] for ldo in on}  # in the profile's order
         fitted = self.section.limits.leds if fitted is None else fitted
         self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
         simulated, leds = simulated_chip or self.file.simulated, format_leds(self._fitted)
         self.found = BringUpRecord(self.chip.name, self.section.serial, "", simulated, leds)
         self.record = GuardedFile(request.out, request.overwrite)
-        self._resolution_na = self._readings = 0
+        self._resolution_na = 0
         self._output = SUPPLY  # being checked
         self._dims: dict[str, _Dim] = {}  # by output
         self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
         self._told: dict[str, Check] = {}
-        self._asked: set[_Turn] = set()
 
     def open(self, bench: OpenBench) -> None:
         self.bench, self.found.instruments = bench, bench.names
@@ -94,9 +89,9 @@ class AutomaticBringUp(Procedure):
         self._station, self.board = station, station.board
         self._check_supply()
         if self._reset():
-            walk(self._turns(), self._take, is_typed=self._asked.__contains__)
+            station.walk([*self._turns()], self._take, lambda _: False)
             # An LDO may be left out on purpose. An LED that went unjudged was not.
-            leds = {_led_name(self.chip, led) for led in numbers(self._fitted)}
+            leds = {self.chip.led_name(led) for led in numbers(self._fitted)}
             self.found.complete = leds.isdisjoint(self.found.unchecked)
 
     def take_fault(self, fault: InstrumentError) -> bool:
@@ -130,28 +125,24 @@ class AutomaticBringUp(Procedure):
     def conclusion(self) -> list[str]:
         return [self.found.summary(), UNSEEN if self.found.complete else ""]
 
-    def _turns(self) -> list[_Turn]:
-        turns = [_Turn(self._check_idle, self._role)]
-        dims = [(_led_name(self.chip, n), partial(self._dim_led, n)) for n in numbers(self._fitted)]
-        dims += [(b.name, partial(self._dim_bank, b)) for b in self.chip.currents if not b.led]
-        for output, dim in dims:
-            turns += [_Turn(dim, self._role), _Turn(partial(self._raise, output), self._role)]
-        turns.append(_Turn(self._tell_steps))
-        given = [self.chip.controls[name] for name in self._given_ldos()]
-        ldos = dict.fromkeys((*given, *self.chip.of_kind("ldo")))
-        return turns + [_Turn(partial(self._check_ldo, ldo), ldo.name) for ldo in ldos]
+    def _turns(self) -> Iterator[Callable[[], None]]:
+        """Each takes one reading and sets up all that it needs, so that a person can go back."""
+        yield self._check_idle
+        for led in numbers(self._fitted):
+            yield from (partial(self._dim_led, led), partial(self._raise, self.chip.led_name(led)))
+        for bank in (level for level in self.chip.currents if not level.led):
+            yield from (partial(self._dim_bank, bank), partial(self._raise, bank.name))
+        yield self._tell_steps
+        given = [self.chip.controls[name] for name in self._rails]
+        for ldo in dict.fromkeys((*given, *self.chip.of_kind("ldo"))):
+            yield partial(self._check_ldo, ldo)
 
-    def _take(self, turn: _Turn) -> None:
-        before = self._readings
+    def _take(self, turn: Callable[[], None]) -> None:
         try:
-            turn.take()
+            turn()
         except BackError:
             self.board.reset()
             raise
-        if self._readings > before and self._station.by_hand(turn.role):
-            self._asked.add(turn)
-        else:
-            self._asked.discard(turn)
 
     def _add(self, check: Check) -> None:
         self.found.add(check)
@@ -182,7 +173,6 @@ class AutomaticBringUp(Procedure):
 
     def _read(self, role: str, question: str) -> Reading | None:
         reading = self._station.read(role, question)
-        self._readings += 1
         if reading is Move.OVERLOAD:
             raise DeviceError(f"the {role} meter is overloaded. Check its range, leads and fuse.")
         return reading if isinstance(reading, Reading) else None
@@ -208,12 +198,12 @@ class AutomaticBringUp(Procedure):
 
     def _dim_led(self, led: int) -> None:
         level = ChipState.after_reset(self.chip).bank_of(led) or self.chip.currents[0]
-        self._dim(_led_name(self.chip, led), level, 1 << led - 1, {})
+        self._dim(self.chip.led_name(led), level, 1 << led - 1, {})
 
     def _dim_bank(self, bank: Control) -> None:
         """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
         chip, defaults = self.chip, ChipState.after_reset(self.chip)
-        leds = {led: self._steps[_led_name(chip, led)] for led in numbers(self._fitted)}
+        leds = {led: self._steps[chip.led_name(led)] for led in numbers(self._fitted)}
         sound = sum(1 << led - 1 for led, check in leds.items() if check.verdict != "fail")
         groupings = [{chip.banks.name: code} for code in chip.banks.choices] if chip.banks else [{}]
         members = [defaults.with_codes(g).members(bank) & sound for g in groupings]
@@ -297,12 +287,8 @@ class AutomaticBringUp(Procedure):
             return check._replace(seen=NO_STEP)
         if rise_na < 0:
             return check._replace(seen="the current fell", hint="Swap the ammeter's leads.")
-        check = check._replace(seen=f"the current rose by {check.measured}")
-        return (
-            check._replace(verdict="pass")
-            if passing.low_na <= rise_na <= passing.high_na
-            else check
-        )
+        verdict: CheckResult = "pass" if passing.low_na <= rise_na <= passing.high_na else "fail"
+        return check._replace(seen=f"the current rose by {check.measured}", verdict=verdict)
 
     def _judge_bus(self, checks: list[Check]) -> Check:
         judged = [check for check in checks if check.verdict != "skipped"]
@@ -315,42 +301,30 @@ class AutomaticBringUp(Procedure):
 
     def ldo_voltages(self) -> list[tuple[str, int]]:
         """The label and voltage of each LDO that a run would raise, in order."""
-        given = self._given_ldos().items()
-        measured = [(ldo, code) for ldo, code in given if ldo in self.file.meters]
-        controls = self.chip.controls
-        return [(controls[ldo].label, controls[ldo].values[code] or 0) for ldo, code in measured]
-
-    def _given_ldos(self) -> dict[str, int]:
-        """The codes of those that the profile switches on."""
-        codes = settings_codes(self._profile)
-        ldos = [self.chip.controls[name] for name in codes]
-        return {
-            ldo.name: codes[ldo.name]
-            for ldo in ldos
-            if ldo.kind == "ldo" and ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0
-        }
+        ldos = [self.chip.controls[name] for name in self._rails if name in self.file.meters]
+        return [(ldo.label, ldo.values[self._rails[ldo.name]] or 0) for ldo in ldos]
 
     def _check_ldo(self, ldo: Control) -> None:
-        code = self._given_ldos().get(ldo.name)
-        nominal_nv = None if code is None else ldo.values[code]
-        if code is None or not nominal_nv:
-            self._add(Check(ldo.label, "off", "the profile gives it no voltage", "skipped"))
-        elif ldo.name not in self.bench.meters:
-            self._add(Check(ldo.label, "off", "it has no voltmeter", "skipped"))
-        elif not self.may_raise_ldos:
-            self._add(Check(ldo.label, "off", "its voltage was not confirmed", "skipped"))
-        elif self._told[BUS].verdict == "fail":  # a garbled frame could put any voltage on it
-            self._add(Check(ldo.label, "off", "not raised, since the bus failed", "skipped"))
+        code, supply = self._rails.get(ldo.name), self.chip.supply
+        nominal_nv = 0 if code is None else ldo.values[code] or 0
+        too_low = bool(supply and nominal_nv + supply.dropout_nv > self.bench.vin_nv)
+        obstacles = {
+            "the profile gives it no voltage": not nominal_nv,
+            "it has no voltmeter": ldo.name not in self.bench.meters,
+            "its voltage was not confirmed": not self.may_raise_ldos,
+            # A garbled frame could put any voltage on it.
+            "not raised, since the bus failed": self._told[BUS].verdict == "fail",
+            f"VIN is too low for {format_quantity(nominal_nv, 'V')}": too_low,
+        }
+        if why := next((why for why, stands in obstacles.items() if stands), ""):
+            self._add(Check(ldo.label, "off", why, "skipped"))
         else:
-            self._add(self._try_ldo(ldo, code, nominal_nv))
+            self._add(self._try_ldo(ldo, code or 0, nominal_nv))
 
     def _try_ldo(self, ldo: Control, code: int, nominal_nv: int) -> Check:
         self._output, volts = ldo.label, format_quantity(nominal_nv, "V")
-        if self.chip.supply and nominal_nv + self.chip.supply.dropout_nv > self.bench.vin_nv:
-            return Check(ldo.label, "off", f"VIN is too low for {volts}", "skipped")
         # In the profile's order, each staying on, since a board may need its rails in order.
-        given = self._given_ldos().items()
-        for name, earlier in takewhile(lambda pair: pair[0] != ldo.name, given):
+        for name, earlier in takewhile(lambda rail: rail[0] != ldo.name, self._rails.items()):
             check = self._told[self.chip.controls[name].label]
             if check.verdict != "fail" and check.setting != "off":
                 self.board.change({name: earlier})
@@ -362,7 +336,3 @@ class AutomaticBringUp(Procedure):
         if check.verdict == "fail":
             self.board.change({ldo.name: ldo.off_code or 0})
         return check
-
-
-def _led_name(chip: Chip, led: int) -> str:
-    return f"{chip.led_prefix}{led}"

@@ -29,11 +29,11 @@ def with_limits(point: Point, chip: Chip, gain_na: int | None, section: BoardSec
     )
 
 
-def by_datasheet(point: Point) -> Point:
+def by_datasheet(point: Point, chip: Chip | None = None) -> Point:
     """For a point from a file that does not say what it was held to."""
-    if point.chip not in shipped_names():
+    if chip is None and point.chip not in shipped_names():
         return point
-    chip, gain_na = load_chip(point.chip), None
+    chip, gain_na = chip or load_chip(point.chip), None
     for gain in chip.of_kind("gain"):
         swept = point.control == gain.name
         step_na = point.nominal // max(point.code, 1)

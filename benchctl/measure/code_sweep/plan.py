@@ -188,7 +188,7 @@ def _target(
     point = Point(
         **Conditions.stated(chip, section).shared(),
         control=control.name,
-        output=f"{chip.led_prefix}{led}" if led else control.label,
+        output=chip.led_name(led) if led else control.label,
         code=code,
         nominal=nominal,
         unit="mA" if led else "V",

@@ -21,7 +21,7 @@ from benchctl.measure.conditions import time_now
 from benchctl.measure.notes import NOT_MONOTONIC, RESUMED, RETAKEN, joined
 from benchctl.measure.procedure import Procedure, Progress
 from benchctl.measure.request import OptionError, Request, in_option
-from benchctl.measure.station import Station, walk
+from benchctl.measure.station import Station
 from benchctl.measure.verdict import WORKING_MARGINS, WORKING_PERCENT
 
 DEFAULT_SETTLE = "100 ms"
@@ -88,7 +88,7 @@ class CodeSweep(Procedure):
         self.on_progress(Progress(self._to_come(), with_questions=self._typed))
         station.board.reset()
         station.board.change(self.plan.base)
-        walk(targets, take, lambda target: target.point.key not in unread)
+        station.walk(targets, take, lambda target: target.point.key not in unread)
 
     def _take(self, station: Station, target: Target, place: str, mark: str) -> None:
         point = target.point
@@ -105,9 +105,6 @@ class CodeSweep(Procedure):
         station.board.note("point", **point.as_fields())
         line = f"{place:>8}  {point.line()} {'' if gap else point.note}"
         self.on_progress(Progress(line.rstrip(), f"point {place}"))
-
-    def finish(self) -> None:
-        self.record.save()
 
     def conclude(self, board: OpenBoard) -> None:
         judgement = self.judgement

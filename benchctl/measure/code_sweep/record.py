@@ -71,8 +71,8 @@ def _carried_over(path: Path, stored: Point, plan: SweepPlan, meter: str, note: 
     require_same(path, _described(stored), _described(like))
     if planned is None:
         require_same(path, {"such point": f"{stored.output} at code {stored.code:02X}h"}, {})
-    own = _own_limits(stored, like)
-    require_same(path, _expectations(stored, own), _expectations(like, own))
+    # Versions may read the datasheet differently, but a profile's tolerance must not be lost.
+    require_same(path, _expectations(plan.chip, stored), _expectations(plan.chip, like))
     kept = {name: getattr(stored, name) for name in ("measured", "time", "note", "version")}
     return replace(
         like,
@@ -95,20 +95,11 @@ def _described(point: Point) -> dict[str, str]:
     }
 
 
-def _own_limits(stored: Point, planned: Point) -> list[str]:
-    """Versions may read the datasheet differently, but a profile's tolerance must not be lost."""
-    usual, names = by_datasheet(replace(stored, temperature_nc=None, load_na=None)), []
-    for name in ("limit", "matching_limit"):
-        was, *others = (getattr(point, name) for point in (stored, planned, usual))
-        own = was is not None and all(other is None or was < other for other in others)
-        names += [name] if own or stored.version == planned.version else []
-    return names
-
-
-def _expectations(point: Point, limits: list[str]) -> dict[str, str]:
+def _expectations(chip: Chip, point: Point) -> dict[str, str]:
+    own = _own_tolerances(chip, [point])
     described = describe("nominal", point.nominal, point.unit[-1])
-    for name in limits:
-        described |= describe(name.replace("_", " "), getattr(point, name), "%")
+    for key in ("current_tolerance", "ldo_tolerance", "matching_tolerance"):
+        described |= describe(key, own.get(key), "%")
     return described
 
 
@@ -121,7 +112,7 @@ def as_begun(chip: Chip, request: Request, role: str) -> Request:
     first, board = points[0], request.board
     meter = first.meter.removesuffix(f" ({SIMULATED} chip)")
     if board is None:
-        board = BoardSection(tolerances=_own_tolerances(points))
+        board = BoardSection(tolerances=_own_tolerances(chip, points))
     request = replace(request, board=board, note=request.note or users_own(p.note for p in points))
     if meter == MANUAL and not request.meter:
         request = replace(request, meter=MANUAL)
@@ -135,11 +126,12 @@ def as_begun(chip: Chip, request: Request, role: str) -> Request:
     return request.holding(chip, held)
 
 
-def _own_tolerances(points: list[Point]) -> dict[str, int]:
+def _own_tolerances(chip: Chip, points: list[Point]) -> dict[str, int]:
     """The profile's, as far as the stored limits show them."""
     tolerances: dict[str, int] = {}
     for point in points:
-        usual = by_datasheet(point), by_datasheet(replace(point, temperature_nc=None, load_na=None))
+        unstated = replace(point, temperature_nc=None, load_na=None)  # as the first release had it
+        usual = by_datasheet(point, chip), by_datasheet(unstated, chip)
         kind = "current" if point.unit == "mA" else "ldo"
         for key, name in ((f"{kind}_tolerance", "limit"), ("matching_tolerance", "matching_limit")):
             was, *datasheets = (getattr(each, name) for each in (point, *usual))

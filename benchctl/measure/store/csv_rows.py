@@ -11,28 +11,15 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import read_text
 
 MAX_BYTES = 16 * 2**20
-MAX_TITLE_ROWS = 50
+MAX_TITLE_ROWS, MOST_NAMED = 50, 6
 Cells = dict[str, str]  # of one row, by column
-
-
-def has_columns(path: Path, names: tuple[str, ...]) -> bool:
-    text = _read(path)
-    try:
-        _find_header(path, text, names, (), "")
-    except InputError:
-        return False
-    return True
-
-
-def _read(path: Path) -> str:
-    return unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
 
 
 def read_cells(
     path: Path, required: tuple[str, ...], known: tuple[str, ...], written_by: str
 ) -> Iterator[tuple[int, Cells]]:
     """Each row's line number, and its cells. The `required` columns mark the header row."""
-    text = _read(path)
+    text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
     delimiter, header, header_line = _find_header(path, text, required, known, written_by)
     rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     last_line = text.count("\n") + 1  # it has no line end if a sweep was killed writing it
@@ -74,6 +61,6 @@ def _find_header(
             if not missing:
                 return delimiter, header, number
     raise InputError(
-        f"{path}: no header row has the column(s) {', '.join(missing)}. "
+        f"{path}: no header row has the column(s) {', '.join(missing[:MOST_NAMED])}. "
         f"Give a CSV file that `{written_by}` wrote."
     )

@@ -29,13 +29,14 @@ class GuardedFile:
             with explained(path, "read"):
                 self._saved = _content(path)
 
-    @property
-    def moved(self) -> bool:
-        return self.path != self._asked_path
+    def save(self) -> None:
+        """For the end of a run: the file may have been changed since it was last written."""
+        if self._written and self._saved:
+            self.write(self._saved.decode())
 
     def how_to_resume(self) -> str:
         """A sentence to follow another, for a command line."""
-        out = f"--out {plain(str(self.path))} " if self.moved else ""
+        out = f"--out {plain(str(self.path))} " if self.path != self._asked_path else ""
         return f" Add {out}--resume to the same command to go on." if self.path else ""
 
     def _append(self, line: str) -> bool:
@@ -124,11 +125,6 @@ class TableFile(GuardedFile):
     def drop(self, key: Hashable) -> None:
         self._write_lines({other: line for other, line in self._lines.items() if other != key})
         self._lines.pop(key, None)
-
-    def save(self) -> None:
-        """For the end of a run: the file may have been changed since the last row."""
-        if self._lines:
-            self._write_lines(self._lines)
 
     def _write_lines(self, lines: Mapping[Hashable, str]) -> None:
         self.write(self._table.header + "".join(lines.values()))

@@ -151,9 +151,6 @@ class VinSweep(Procedure):
         self.on_progress(Progress(f"VIN from {span.text()} (v), and up again (^): {extent}."))
         self.on_progress(Progress(_aligned(self.table.heads()), "starting"))
 
-    def finish(self) -> None:
-        self.record.save()
-
     @property
     def table(self) -> Table:
         return Table(self.record.run.conditions, self.plan.ldos_on)

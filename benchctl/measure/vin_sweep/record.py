@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity
 from benchctl.chips.model import Chip
 from benchctl.measure.conditions import require_same
@@ -11,7 +10,7 @@ from benchctl.measure.notes import users_own
 from benchctl.measure.request import Request
 from benchctl.measure.store.guarded_file import TableFile
 from benchctl.measure.vin_sweep.curve import Entry, VinConditions, VinRun
-from benchctl.measure.vin_sweep.table import TABLE, is_vin_file, place_of, read_vin_runs, values_of
+from benchctl.measure.vin_sweep.table import TABLE, place_of, read_vin_runs, values_of
 from benchctl.profiles.model import BoardSection
 
 
@@ -27,7 +26,7 @@ class VinRecord(TableFile):
     def resume(self, path: Path) -> None:
         """Refused, naming what differs, unless the file was begun under these conditions."""
         conditions, run = self.run.conditions, self.run
-        for stored in stored_runs(path):
+        for stored in read_vin_runs(path):
             require_same(path, stored.conditions.described(), conditions.described())
             run = replace(stored, conditions=conditions)
         entries: list[Entry] = [*run.readings, *run.transitions]
@@ -50,7 +49,7 @@ class VinRecord(TableFile):
 def as_begun(chip: Chip, request: Request) -> Request:
     """A request to resume, with the options that it does not give taken from its file."""
     request.check_out()
-    runs = stored_runs(request.out) if request.out else []
+    runs = read_vin_runs(request.out) if request.out else []
     if not runs or not runs[0].readings or (stored := runs[0].conditions).chip != chip.name:
         return request
     low, high, step = (format_quantity(nv, "V") for nv in stored.span)
@@ -63,9 +62,3 @@ def as_begun(chip: Chip, request: Request) -> Request:
         note=request.note or users_own(reading.note for reading in runs[0].readings),
     )
     return request.as_begun(stored, dict(stored.instruments)).holding(chip, stored.held)
-
-
-def stored_runs(path: Path) -> list[VinRun]:
-    if not is_vin_file(path):
-        raise InputError(f"{path} is not from a sweep of vin. Sweep into a new file.")
-    return read_vin_runs(path)

@@ -5,7 +5,7 @@ from pathlib import Path
 from benchctl.base.errors import InputError
 from benchctl.base.text import fold, quote
 from benchctl.instruments.roles import METER_ROLES, SUPPLY, unit_of
-from benchctl.measure.store.csv_rows import Cells, has_columns
+from benchctl.measure.store.csv_rows import Cells
 from benchctl.measure.store.table import Column, Table, Values
 from benchctl.measure.vin_sweep.curve import (
     FALLING,
@@ -57,15 +57,11 @@ _COLUMNS = (
 )
 TABLE = Table(
     _COLUMNS,
-    written_by="benchctl sweep --out",
+    written_by="benchctl sweep CHIP vin --out",
     if_changed="this row's conditions are not as the sweep saved them. Undo the change: only "
     "readings, board_serial and note may be edited.",
     required=(*(column.name for column in _COLUMNS if column.use != "shown"), "checksum"),
 )
-
-
-def is_vin_file(path: Path) -> bool:
-    return has_columns(path, ("vin_v", "direction"))
 
 
 def values_of(entry: Entry, conditions: VinConditions) -> Values:

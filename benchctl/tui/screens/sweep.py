@@ -150,7 +150,7 @@ class SweepScreen(Screen[None]):
                 Content.styled(plain_lines(self._form.reason(error)), "$warning")
             )
             return
-        more = "".join(f" {text}" for text in (job.advice(), *job.notes) if text)
+        more = "".join(f" {text}" for text in (job.advice, *job.notes) if text)
         self._box.extent.update(Content.assemble((f"{job.extent}.", "bold"), more))
         self._show(job)
 
@@ -187,7 +187,7 @@ class SweepScreen(Screen[None]):
             self._finish(job, str(problem or ""))
 
     async def _confirm(self, job: Job) -> None:
-        caution = job.caution() if self._session.status == "LIVE" else ""
+        caution = job.caution if self._session.status == "LIVE" else ""
         if caution and not await confirm(self.app, "Sweep", caution, "sweep it", "go back"):
             raise InterruptError("Lower it, or open a profile with this board's limits.")
         request = job.sweep.request

@@ -27,17 +27,11 @@ class CodeJob:
     def __init__(self, sweep: CodeSweep) -> None:
         self.sweep, self.unit = sweep, sweep.plan.targets[0].point.unit
         self.extent, self.notes = sweep.extent(), [*sweep.plan.notes]
-
-    def advice(self) -> str:
-        fewer = self.sweep.shortcut()
-        return f"Points can cut that to the {fewer} with a limit." if fewer else ""
-
-    def caution(self) -> str:
-        """What to confirm first, on a real board."""
-        plan = self.sweep.plan
+        plan, fewer = sweep.plan, sweep.shortcut()
+        self.advice = f"Points can cut that to the {fewer} with a limit." if fewer else ""
         last = max(plan.targets, key=lambda target: target.point.nominal)
         highest = ChipState.after_reset(plan.chip).with_codes({**plan.base, **last.codes})
-        return _ldo_caution(highest)
+        self.caution = _ldo_caution(highest)  # what to confirm first, on a real board
 
     def show(self, views: Views) -> None:
         for view in (views.points, views.errors, views.measured):
@@ -52,20 +46,15 @@ class CodeJob:
 class VinJob:
     """A typed reading is asked for by the bench, in its own dialog."""
 
-    unit = ""
+    unit = advice = ""
 
     def __init__(self, sweep: VinSweep, bench: OpenBench) -> None:
         self.sweep, plan = sweep, sweep.plan
         plan.check_supply(bench)
+        self.caution = _ldo_caution(plan.state)
         sweep.record = VinRecord(sweep.conditions(bench))  # for the table's heads
         self.extent = f"{count(plan.span.point_count, 'point')}: {plan.span.text()}, and up again"
         self.notes = [f"The LEDs take a nominal {format_quantity(plan.nominal_leds_na, 'A')}."]
-
-    def advice(self) -> str:
-        return ""
-
-    def caution(self) -> str:
-        return _ldo_caution(self.sweep.plan.state)
 
     def show(self, views: Views) -> None:
         run = self.sweep.record.run

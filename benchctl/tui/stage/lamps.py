@@ -163,7 +163,7 @@ def _column(view: View, led: int, width: int, rows: int, paint: Paint) -> list[L
         return [*middle([], rows), [("no LED", "faint")], [(f"{led}", "faint")]]
     amount = f"{number(rounded(current_na), MILLI)} mA"
     amount = amount if len(amount) < width else amount.replace(" ", "")[: width - 1]
-    name = f"{led} {bank.name}" if bank and chip.banks else f"{chip.led_prefix}{led}"
+    name = f"{led} {bank.name}" if bank and chip.banks else chip.led_name(led)
     value = (amount, "plain bold") if current_na else ("off", "dim")
     return [*_lamp(tone, current_na, rows, paint), [value], [(name[:width], tone)]]
 

@@ -140,7 +140,11 @@ def test_a_released_file_is_resumed_under_the_conditions_now_stated(cli, tempera
         ("--serial B7", "--serial B8", "serial B7 against serial B8"),
         ("", "--at 11mA", "4 planned points (BL1, BL2 at 13h-14h) against 2 planned points"),
         ("", "--meter sim", "meter manual against meter simulated, seed 1"),
-        ("--profile tight.yaml", "--profile plain.yaml", "limit 1 % against limit not stated"),
+        (
+            "--profile tight.yaml",
+            "--profile plain.yaml",
+            "tolerance 1 % against current_tolerance not stated",
+        ),
     ],
 )
 def test_resuming_under_other_conditions_is_refused_with_nothing_sent(cli, begun, resumed, words):

@@ -13,7 +13,7 @@ from benchctl.measure.vin_sweep.curve import (
     pump_efficiency,
 )
 from benchctl.measure.vin_sweep.record import VinRecord
-from benchctl.measure.vin_sweep.table import is_vin_file, read_vin_runs
+from benchctl.measure.vin_sweep.table import read_vin_runs
 
 M = 10**6
 CONDITIONS = VinConditions(
@@ -87,10 +87,10 @@ def test_a_simulated_run_cannot_be_edited_into_a_real_one(saved):
         read_vin_runs(saved.path)
 
 
-def test_a_code_sweeps_file_is_told_apart(saved, tmp_path):
+def test_a_code_sweeps_file_is_told_apart(tmp_path):
     (tmp_path / "codes.csv").write_text("chip,control,output,code,nominal,measured,unit\n")
-    assert is_vin_file(saved.path)
-    assert not is_vin_file(tmp_path / "codes.csv")
+    with pytest.raises(InputError, match="that `benchctl sweep CHIP vin --out` wrote"):
+        read_vin_runs(tmp_path / "codes.csv")
 
 
 def test_a_file_that_someone_changed_is_left_to_them(tmp_path):
