@@ -63,7 +63,7 @@ class SupplyGuard:
                     self.require_open()
                 yield
         except SupplyError:
-            self.fault_raised |= threading.current_thread() is not self._watcher
+            self.fault_raised |= not closing and threading.current_thread() is not self._watcher
             raise
         finally:
             if not closing:  # when the board has no listener left

@@ -88,6 +88,6 @@ class Benches:
     def close(self) -> str:
         """At exit, when each open bench closes itself: what none of those will say."""
         OPEN_BENCHES.discard(self)
-        if self._real and self._real.fault:
-            raise self._real.fault
+        if (guard := self._real and self._real.guard) and guard.fault and guard.fault_raised:
+            raise guard.fault
         return "" if self._real else self.farewell

@@ -46,7 +46,7 @@ async def test_each_field_of_the_sweep_form_gets_its_own_keys():
         await user.burst(f"m{END}{UP * 3}B8{BACKSPACE}7{DOWN}hot")  # LDO2, Serial, Note
         await user.settle()
         await user.pick("Kept with every point.", "enter")
-        await user.answer("LDO2 at code", "0")
+        await user.answer("LDO2 should be", "0")
         await user.answer("should be 1.5 V", "q")
         await user.until("Stopped")
     assert [(row["board_serial"], row["note"]) for row in rows("sc624-B7-ldo2.csv")] == [
