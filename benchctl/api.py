@@ -49,7 +49,7 @@ class Bench:
             self._bench.set_vin(vin_nv)
 
     def measure(self, role: str) -> float | None:
-        """mA at `input` and `leds`, and volts elsewhere. None for an overload or a skip."""
+        """mA at `input` and `leds`, else volts. None if skipped, overloaded or unsettled."""
         station, reading = Station(self._bench.board, self._bench), None
         with suppress(BackError, StoppedError), station.in_use():
             reading = station.read(role)

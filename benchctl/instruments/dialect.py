@@ -83,6 +83,7 @@ class Function:
     set_range: tuple[str, ...] = ()
     get_range: str = ""
     read: str = ""
+    gain_error: int = 0  # in nano-percent of the reading
     get_limit: str = ""  # a source meter's compliance
     jack: Jack | None = None
 
@@ -137,6 +138,7 @@ class Measurement:
     ask: str = ""
     resolution: tuple[int, ...] = ()  # by channel
     offset: tuple[int, ...] = (0,)
+    gain_error: int = 0  # in nano-percent of the reading
     before: tuple[str, ...] = ()
     field: int = 1
     only_while_on: bool = False

@@ -243,6 +243,7 @@ class _Reader:
 
     def _function(self, node: Node, unit: str) -> Function:
         readers: Readers = {
+            "gain_error": partial(self.doc.quantity, unit="%"),
             "ranges": partial(self._ranges, unit=unit),
             "jack": partial(self._jack, unit=unit),
             "set_range": self._set_range,
@@ -342,6 +343,7 @@ class _Reader:
             "ask": self._query,
             "resolution": self._each(partial(self._above_zero, unit=unit)),
             "offset": self._each(partial(self.doc.quantity, unit=unit)),
+            "gain_error": partial(self.doc.quantity, unit="%"),
             "before": self._each(self._command),
             "field": partial(self.doc.integer, lowest=1, highest=16),
             "only_while_on": self.doc.yes_or_no,

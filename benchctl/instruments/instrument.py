@@ -38,6 +38,7 @@ class Move(Enum):
     SKIP = "skipped"
     STOP = "stop"
     OVERLOAD = "overload"
+    UNSETTLED = "unsettled"  # no meter gives this: its readings never agreed
 
 
 class Person(Protocol):
@@ -57,6 +58,7 @@ class Instrument(ABC):
     name: str  # for people and for results, such as "Keysight Technologies 34461A MY1"
     by_hand = False
     settle_ns = 0  # between a change on the board and a reading that shows it
+    gain_error = 0  # in nano-percent of a reading, where that is known. A supply's is of its amps
 
     def close(self) -> None:  # noqa: B027 - only one on a cable holds anything
         """Hand the front panel back and let go. No output changes, and nothing is raised."""

@@ -57,6 +57,7 @@ def _ask_reading(dialogue: Dialogue, question: str, unit: str) -> Reading | Move
 class ManualMeter(Meter):
     name = "manual"
     by_hand = True
+    gain_error = ONE // 2  # assumed: that of an ordinary handheld meter
 
     def __init__(self, role: str, dialogue: Dialogue) -> None:
         self._role, self._dialogue = role, dialogue

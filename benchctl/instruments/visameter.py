@@ -37,7 +37,7 @@ class VisaMeter(Meter):
                     link.pause(self._dialect.range_pause_ns)
                 if function.get_range:
                     self._confirm(function, unit, size, ranges[size])
-            self._fixed = unit, size
+            self._fixed, self.gain_error = (unit, size), function.gain_error
 
     def read(self, question: str) -> Reading | Move:
         dialect = self._dialect

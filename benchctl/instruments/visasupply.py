@@ -26,6 +26,7 @@ class VisaSupply(Supply):
     def __init__(self, link: Link, dialect: SupplyDialect, channel: int) -> None:
         self._link, self._dialect, self._channel = link, dialect, channel
         self.name, self.settle_ns = link.name, dialect.settle_ns
+        self.gain_error = dialect.amps.gain_error
         self.step_nv, self.shared_switch = dialect.voltage.step, dialect.shared_switch
         self._selection = dialect.select if dialect.channels > 1 else None
         self._protection = dialect.over_voltage

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 RESUMED, RETAKEN = "resumed", "taken again"
 NOT_MONOTONIC, EDITED = "not monotonic", "reading edited"
-_MARK = re.compile(rf"{RESUMED}|{RETAKEN}|{NOT_MONOTONIC}|{EDITED}|(\w+ )?(skipped|overload)")
+_MARK = re.compile(
+    rf"{RESUMED}|{RETAKEN}|{NOT_MONOTONIC}|{EDITED}|(\w+ )?(skipped|overload|unsettled)"
+)
 
 
 def joined(*parts: str) -> str:

@@ -6,6 +6,7 @@ were still as set afterwards. A person who is asked for one may go back, skip it
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Self, TypeVar
 
 from benchctl.base.clock import MS, SECOND
@@ -13,11 +14,12 @@ from benchctl.base.errors import (
     InputError,
     StoppedError,
 )
-from benchctl.base.quantities import MILLI
+from benchctl.base.quantities import MILLI, ONE
 from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
 from benchctl.instruments.roles import INPUT
+from benchctl.measure.settling import read_settled
 
 T = TypeVar("T")
 STILL_NV = 2 * MILLI  # a supply that moves less than this between two looks has come to rest
@@ -87,20 +89,23 @@ class Station:
         self.board.wait_until(self.board.clock.now_ns() + max(waits_ns))
 
     def read(
-        self, role: str, question: str = "", times: int = 1, nominal: int = 0
+        self, role: str, question: str = "", nominal: int = 0, most: int | None = None
     ) -> Reading | Move:
-        """The median of `times` readings, or Move.SKIP or Move.OVERLOAD.
+        """A settled reading, or Move.SKIP, Move.OVERLOAD or Move.UNSETTLED.
 
-        `question` is for a person, who is warned if their answer is far from `nominal`.
+        `question` is for a person, who is warned if their answer is far from `nominal`. A reading
+        above `most` is given without waiting for it to settle.
         """
-        reading = self.read_all({role: question}, times)[role]
+        reading = self.read_all({role: question}, most)[role]
         if not (isinstance(reading, Reading) and self.by_hand(role)):
             return reading
         if nominal and not nominal / 2 < reading.value < nominal * 2:
             self.bench.dialogue.doubt_last_answer()
         return reading
 
-    def read_all(self, questions: Mapping[str, str], times: int = 1) -> dict[str, Reading | Move]:
+    def read_all(
+        self, questions: Mapping[str, str], most: int | None = None
+    ) -> dict[str, Reading | Move]:
         """Read several meters at one setting, by role. Back leads first to those just typed."""
         guard, by_hand = self.bench.guard, any(map(self.by_hand, questions))
         for _ in range(MOST_TRIES):
@@ -109,7 +114,7 @@ class Station:
                 self.look()
                 self._asked += 1
             wavers = guard.wavers if guard else 0
-            readings = self._take(questions, times)
+            readings = self._take(questions, most)
             self.look()
             self.board.check()
             if by_hand or not guard or guard.wavers == wavers:
@@ -149,11 +154,11 @@ class Station:
                 return supply.amps("")
         return None
 
-    def _take(self, questions: Mapping[str, str], times: int) -> dict[str, Reading | Move]:
+    def _take(self, questions: Mapping[str, str], most: int | None) -> dict[str, Reading | Move]:
         roles, readings = list(questions), dict[str, Reading | Move]()
         while len(readings) < len(roles):
             role = roles[len(readings)]
-            reading = self._median(role, questions[role], times)
+            reading = self._read_one(role, questions[role], most)
             if reading is Move.STOP:
                 raise StoppedError
             if reading is not Move.BACK:
@@ -164,25 +169,29 @@ class Station:
                 raise BackError
         return readings
 
-    def _median(self, role: str, question: str, times: int) -> Reading | Move:
-        readings = []
-        for _ in range(times):
-            self.bench.require_open()
-            reading = self._ask_instrument(role, question)
-            if role == INPUT:
-                self._suspect_limit(reading)
-            if isinstance(reading, Move):
-                return reading
-            readings.append(reading)
-        return sorted(readings)[len(readings) // 2]
+    def _read_one(self, role: str, question: str, most: int | None) -> Reading | Move:
+        """A person waits for the display to settle, so nobody is asked twice."""
+        instrument, ask = self.bench.instrument(role), partial(self._ask_instrument, role, question)
+        if instrument is None:
+            raise InputError(f"this bench has no {role} meter. Add one to the bench file.")
+        if instrument.by_hand:
+            reading = ask()
+        else:
+            reading = read_settled(ask, self.board, instrument.settle_ns, most)
+        if role == INPUT:
+            self._suspect_limit(reading)
+        if isinstance(reading, Move):
+            return reading
+        # Like the offset, it cancels between two readings of one meter that are close together.
+        gain_error = abs(reading.value) * instrument.gain_error // (100 * ONE)
+        return reading._replace(offset=reading.offset + gain_error)
 
     def _ask_instrument(self, role: str, question: str) -> Reading | Move:
         bench = self.bench
-        if role in bench.meters:
+        bench.require_open()
+        if role in bench.meters or bench.supply is None:
             return bench.meters[role].read(question)
-        if role == INPUT and bench.supply:
-            return bench.supply.amps(question)
-        raise InputError(f"this bench has no {role} meter. Add one to the bench file.")
+        return bench.supply.amps(question)
 
     def _suspect_limit(self, drawn: Reading | Move) -> None:
         """A supply that a person works cannot be read, but a current near its limit is a clue."""

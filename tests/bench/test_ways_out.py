@@ -39,9 +39,9 @@ class Rig:
         write_file("b.yaml", f"supply: {supply}\nmeters:\n  leds: {self.meter.resource}\n")
 
     def _measure(self):
-        if self.meter.readings == 2 and self._action:
+        if self.meter.readings == 4 and self._action:
             self._action()
-        return 0.0005 * self.meter.readings
+        return 0.0005 * (self.meter.readings // 2)  # a steady value is read twice
 
     def start(self, line=SWEEP, at_third_reading=None, **options):
         self._action = at_third_reading
@@ -51,8 +51,8 @@ class Rig:
 
     def start_and_hold(self, **options):
         """Returns with an LED lit, and the third reading awaited."""
-        self.meter.replies = {3: None}
-        self.start(**options).until(lambda: self.meter.readings == 3)
+        self.meter.replies = {5: None}
+        self.start(**options).until(lambda: self.meter.readings == 5)
         assert not traced()[-1]["off"]
         return self.terminal
 
@@ -139,7 +139,7 @@ def test_a_closed_terminal_leaves_the_chip_off_and_the_supply_on(rig, controllin
 
 def test_stalled_output_does_not_hold_up_a_signal(rig):
     terminal = rig.start(at_third_reading=rig.stall)
-    terminal.until(lambda: rig.meter.readings == 3)
+    terminal.until(lambda: rig.meter.readings >= 5)
     time.sleep(0.2)  # for it to reach the line that it cannot print
     terminal.process.terminate()
     assert terminal.process.wait(30) == 143
@@ -148,7 +148,7 @@ def test_stalled_output_does_not_hold_up_a_signal(rig):
 
 @pytest.mark.parametrize("fault", ["garbled", "unplugged"])
 def test_a_meter_that_fails_exits_3_with_its_role(rig, fault):
-    rig.meter.replies = {3: "#@!"}
+    rig.meter.replies = {5: "#@!"}
     terminal = rig.start(at_third_reading=rig.meter.unplug if fault == "unplugged" else None)
     assert (terminal.wait_for_exit(), kept()) == (3, 2)
     assert "the leds meter at" in rig.said and "Check its" in rig.said
@@ -212,7 +212,7 @@ def test_a_short_in_mid_run_has_the_pins_low_then_the_supply_off_and_its_reading
 
 def test_stalled_output_does_not_keep_a_shorted_supply_on(rig):
     terminal = rig.start(f"{SWEEP} --json", lambda: (rig.stall(), rig.short()))
-    terminal.until(lambda: rig.meter.readings == 3 and not rig.supply.output.on)
+    terminal.until(lambda: rig.meter.readings >= 5 and not rig.supply.output.on)
     rig.assert_tripped()
 
 
@@ -235,7 +235,7 @@ def test_a_short_found_on_leaving_a_stopped_sweep_exits_3(rig):
 
 
 def test_a_short_found_on_leaving_does_not_hide_the_fault_that_ended_the_run(rig):
-    rig.meter.replies = {3: "#@!"}
+    rig.meter.replies = {5: "#@!"}
     assert rig.start(at_third_reading=rig.short).wait_for_exit() == 3
     assert "the leds meter at" in rig.said and "OVER-CURRENT" in rig.said
 

@@ -27,16 +27,15 @@ def disturbed(rig, disturb):
     at_fault = {}
 
     def on_reading(number):
-        if number != 3:
-            return None
-        at_fault["writes"] = len(rig.adapter.engine.writes)
-        disturb()
-        return SPOILED_A
+        if number == 5:  # a steady value is read twice
+            at_fault["writes"] = len(rig.adapter.engine.writes)
+            disturb()
+        return SPOILED_A if number in (5, 6) else None
 
     rig.on_reading = on_reading
     result = rig.run()
     result.later_writes = rig.adapter.engine.writes[at_fault["writes"] :]
-    assert rig.readings == 3
+    assert rig.readings == 6
     assert SPOILED not in result.kept and "PASS" not in result.said
     return result
 
@@ -98,7 +97,7 @@ def test_a_board_that_draws_too_much_under_a_raised_limit_is_an_over_current(rig
 @every_job
 def test_an_overload_is_never_kept_as_a_number_or_blamed_on_the_board(rig, job):
     rig = rig()
-    rig.on_reading = lambda number: 50 if number >= 3 else None
+    rig.on_reading = lambda number: 50 if number >= 5 else None
     result = rig.run()
     assert "000000000" not in result.kept and "FAIL" not in result.said
     assert ("None" if job == "python" else "overload") in result.said + result.kept

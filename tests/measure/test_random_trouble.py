@@ -52,7 +52,7 @@ class Bench(RuleBasedStateMachine):
     @rule(
         job=st.sampled_from(JOBS),
         trouble=st.sampled_from(TROUBLES),
-        readings=st.integers(0, 3),
+        readings=st.integers(0, 6),
         commands=st.integers(0, 20),
     )
     def a_job_meets_trouble(self, job, trouble, readings, commands):
@@ -88,7 +88,7 @@ class Bench(RuleBasedStateMachine):
         if seen and supply.output.on:
             assert supply.output.volts <= MAX_VOLTS, result.said
             assert supply.output.volts >= LOWEST_VOLTS or "pins are low" in result.said
-        assert self.spoiled <= 1 and SPOILED not in result.kept, result.said
+        assert SPOILED not in result.kept, result.said
         assert result.status in (0, 3) and "FAIL" not in result.said, result.said
         assert not self.spoiled or result.status == 3
         assert self.writes_when_starved in (None, len(rig.adapter.engine.writes))

@@ -47,7 +47,7 @@ def test_a_sweep_resumes_with_none_of_its_options(cli, job, options, kind):
     write_file("p.yaml", text.replace("leds: 1-2, ", ""))
     assert cli(f"sweep {job} {options} {STATED} --note lot4 --out a.csv").status == 0
     noisy = "time measured error_percent note efficiency_percent backlight_efficiency_percent"
-    noisy = [*noisy.split(), "input_ma", "leds_ma", "vout_v"]
+    noisy = [*noisy.split(), "input_ma", "input_resolution_ma", "leds_ma", "vout_v", "uncertainty"]
     whole = rows("a.csv", *noisy)
     keep_lines("a.csv", 3)
     kept = Path("a.csv").read_bytes()
@@ -75,7 +75,7 @@ def test_a_resumed_sweep_never_guesses_the_order_of_two_ldos(cli):
 def test_a_folder_resumes_with_none_of_its_options_and_tells_of_deleted_readings(cli):
     write_file("p.yaml", PROFILE % ("sc653", "current"))
     cli(f"characterise sc653 --bench sim {STATED} --vin 3.6V --load 1mA --title Lot4 --out run")
-    noisy = "time", "measured", "basis", "checksum"
+    noisy = "time", "measured", "uncertainty", "basis", "checksum"
     whole, first = rows("run/rows.csv", *noisy), rows("run/rows.csv")
     keep_lines("run/readings.csv", 2)
     assert cli("characterise sc653 --out run --resume").status == 0

@@ -170,13 +170,13 @@ def test_keys_that_arrive_together_keep_their_order():
 
 
 def test_a_killed_sweep_resumes():
-    readings_a = iter([0.0005, 0.001, 0.0015, 0.0015, 0.002, 0.0025])  # the third is lost
+    readings_a = (ma / 1000 for ma in (0.5, 0.5, 1, 1, 1.5, 1.5, 1.5, 2, 2, 2.5, 2.5))
     meter = Keysight34461A(lambda: next(readings_a))
-    meter.replies = {3: None}
+    meter.replies = {5: None}  # each is read twice, so the third point is lost
     sweep = ["-m", "benchctl", "sweep", "sc624", "main", "--to", "2.5mA", "--out", "a.csv"]
     sweep += ["--meter", meter.resource, "--settle", "0ms"]
     with Terminal(*sweep) as terminal:
-        terminal.until(lambda: meter.readings == 3)
+        terminal.until(lambda: meter.readings == 5)
     subprocess.run([sys.executable, *sweep, "--resume"], check=True, cwd=Path.cwd())
     meter.close()
     codes = [line.split(",")[3] for line in Path("a.csv").read_text().splitlines()[1:]]

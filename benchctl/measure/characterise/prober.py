@@ -128,6 +128,8 @@ class Prober:
         reading = self._station.read(probe.role, f"{place}: {probe.role}, in {unit}?")
         if reading is Move.SKIP:
             raise NotReadError("a reading was skipped")
+        if reading is Move.UNSETTLED:
+            raise NotReadError(f"the {probe.role} reading never settled, so it is not judged")
         return reading if isinstance(reading, Reading) else None
 
     def _check_load(self, resistor: Resistor, volts: Reading) -> None:
@@ -137,7 +139,7 @@ class Prober:
             return
         drawn, wanted_na = self._station.read(INPUT), resistor.current_na(abs(volts.value))
         if not isinstance(drawn, Reading):
-            raise NotReadError("the input meter was overloaded")
+            raise NotReadError(f"the load could not be checked: the input was {drawn.value}")
         if abs(drawn.value - wanted_na) > LOAD_DOUBT * wanted_na + OWN_DRAW_NA + doubt(drawn):
             raise NotReadError(
                 f"the board drew {about(drawn.value, 'A')} where {resistor.text()} would draw "

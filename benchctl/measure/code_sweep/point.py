@@ -121,10 +121,17 @@ class Point(Conditions):
             "working": self.working,
         }
 
+    @property
+    def gap(self) -> str:
+        """Why it has no reading."""
+        return next(
+            (why for why in ("overload", "unsettled") if self.note.endswith(why)), "skipped"
+        )
+
     def line(self) -> str:
         measured = f"{self.text(self.measured)} {self.unit}"
         if self.measured is None:
-            measured = "overload" if self.note.endswith("overload") else "skipped"
+            measured = self.gap
         nominal = f"{self.text(self.nominal)} {self.unit}"
         verdict = "FAIL" if self.verdict == "fail" else self.verdict or ""
         if self.working is False:

@@ -142,7 +142,7 @@ class CodeSweep(Procedure):
         taken, total, lines = len(self.record.by_key), len(self.plan.targets), []
         if unread := len(self.unread):
             stopped = f"Stopped after {taken} of {total} points."
-            gaps = f"{count(unread, 'point')} skipped or overloaded."
+            gaps = f"{count(unread, 'point')} skipped, overloaded or never settled."
             lines.append((stopped if taken < total else gaps) + self.record.how_to_resume())
         return [*lines, self.judgement.summary(), *self.judgement.hints()]
 

@@ -87,11 +87,11 @@ class VinSweep(Procedure):
             self.dark_na = dark.value if isinstance(dark, Reading) else None
         board.change(plan.codes)
 
-    def input_current(self, place: str, times: int = 1) -> Reading | Move:
+    def input_current(self, place: str) -> Reading | Move:
         """For a reading that is no point of the sweep. Back only has it asked for again."""
         while True:
             with suppress(BackError):
-                return self.station.read(INPUT, self._question(INPUT, place), times)
+                return self.station.read(INPUT, self._question(INPUT, place))
 
     def _restore_history(self) -> None:
         """The pump's mode depends on the top of the range, and then on the lowest VIN since."""

@@ -8,10 +8,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 from typing import TYPE_CHECKING
 
 from benchctl.base.quantities import MILLI, format_quantity
-from benchctl.instruments.instrument import Move
+from benchctl.instruments.instrument import Reading
 from benchctl.measure.vin_sweep.curve import FALLING, ModeChange, VinRun
 from benchctl.measure.vin_sweep.steps import Steps, VinStep
 
@@ -118,10 +119,11 @@ class _Search:
             math.ceil((SURE_SIGMAS * self._steps.noise_na / margin_na) ** 2), MOST_REPEATS
         )
         odd = repeats // 2 * 2 + 1  # so that the median is one of them
-        reading = self._sweep.input_current("Looking for a mode change", odd)
-        if isinstance(reading, Move):
+        answers = [self._sweep.input_current("Looking for a mode change") for _ in range(odd)]
+        read_na = [answer.value for answer in answers if isinstance(answer, Reading)]
+        if len(read_na) < odd:
             raise _UnreadError("a reading near it was not taken")
-        input_na = reading.value
+        input_na = median(read_na)
         if self._steps.is_dark(input_na):
             raise _UnreadError("the LEDs went dark in the search")
         return abs(input_na - step.after.input_na) < abs(input_na - step.before.input_na)

@@ -57,7 +57,7 @@ class PointTable(Listing):
         remark, tone = _remark(point)
         read = point.text(point.measured)
         if point.measured is None:
-            read = "overload" if point.note.endswith("overload") else "skipped"
+            read = point.gap
         elif len(read) > 8:
             read = f"{point.measured / SCALES[point.unit]:.5g}"
         error = point.error_text if len(point.error_text) <= 8 else f"{point.error_percent:+.0f}%"

@@ -149,7 +149,7 @@ def test_the_range_is_fixed_once_before_the_chip_is_set_with_room_to_fail(cli, h
 
     with Watched() as meter:
         cli(f"sweep sc624 main --at {highest} --device ftdi --settle 0ms --meter {meter.resource}")
-    assert (meter.range, meter.readings, writes_before) == (range_a, 1, [0])
+    assert (meter.range, meter.readings, writes_before) == (range_a, 2, [0])
 
 
 @pytest.mark.parametrize("delay_s", [0, 0.03])
@@ -171,11 +171,8 @@ def test_a_meter_that_refuses_its_range_has_nothing_sent_to_the_chip(rig):
 
 def test_a_failure_an_overload_and_a_source_meters_answer(rig):
     sweep, meter, _ = rig
-    meter.replies = {
-        1: "+9.90000000E+37",
-        2: "+1.0E-02",
-        3: "+3.2E+00,+1.3E-02,+9.9E+37,+1.0E+00,+0.0E+00",
-    }
+    shown = {11.5: "+9.9E+37", 12: "+1.0E-02", 13: "+3.2E+00,+1.3E-02,+9.9E+37,+1.0E+00,+0.0E+00"}
+    meter.text = lambda amps: shown[round(amps * 1000, 1)]
     result = sweep()
     assert [(p["measured"], p["verdict"]) for p in result.of("point")] == [
         (None, None),
@@ -191,7 +188,7 @@ def test_a_failure_an_overload_and_a_source_meters_answer(rig):
 def test_a_meter_fault_exits_3_keeps_the_points_and_resumes(rig, monkeypatch, reply, words):
     monkeypatch.setattr(link, "TIMEOUT_MS", 1000)
     sweep, meter, engine = rig
-    meter.replies = {3: reply}
+    meter.replies = {5: reply}  # a steady value is read twice
     result = sweep()
     assert (result.status, len(rows()), engine.is_off) == (3, 2, True) and words in result.err
     assert len(sweep("--resume").of("point")) == 1

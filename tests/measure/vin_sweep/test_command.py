@@ -122,7 +122,7 @@ def test_over_visa_a_fault_keeps_the_readings_and_resuming_finds_the_changes(cli
             "b.yaml", f'{{supply: "{supply.resource}", meters: {{input: "{meter.resource}"}}}}'
         )
         line = f"{SWEEP} --device ftdi --bench b.yaml --out v.csv --step 200mV --json"
-        meter.replies[10] = "garbage"
+        meter.text = lambda amps: "garbage" if len(supply.history) == 11 else f"{amps:E}"
         failed = cli(line)
         assert (failed.status, any(adapter.engine.state.leds_na())) == (3, False)
         assert "The readings so far are in v.csv" in failed.err

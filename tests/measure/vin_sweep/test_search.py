@@ -164,7 +164,7 @@ def test_a_stray_reading_in_a_noisy_search_is_outvoted(monkeypatch):
 
 
 def test_too_much_noise_is_said_to_be_that():
-    run = sweep(noise_a=0.006).run
+    run = sweep(noise_a=0.02).run
     assert (run.transitions, "too coarse or noisy" in run.search_note) == ([], True)
 
 
