@@ -17,6 +17,7 @@ _SCALES: dict[str, dict[str, int]] = {
     "Hz": {"hz": ONE, "khz": 10**3 * ONE, "mhz": 10**6 * ONE, "ghz": 10**9 * ONE},
     "bit/s": {"bit/s": ONE, "bps": ONE, "kbit/s": 10**3 * ONE, "kbps": 10**3 * ONE},
     "%": {"%": ONE},
+    "ohm": {"mohm": MILLI, "ohm": ONE, "ohms": ONE},
     "C": {"c": ONE, "°c": ONE, "degc": ONE},
 }
 _KINDS = {
@@ -26,6 +27,7 @@ _KINDS = {
     "Hz": "a frequency, such as 250 kHz",
     "bit/s": "a bit rate, such as 20 kbit/s",
     "%": "a percentage, such as 5 %",
+    "ohm": "a resistance, such as 0.3 ohm",
     "C": "a temperature, such as 85 C",
 }
 _QUANTITY = re.compile(r"\+?(\d{0,15})(?:([.,])(\d{0,15}))?([a-z%/°]*)", re.ASCII)
@@ -39,7 +41,7 @@ def squeeze(text: str) -> str:
 
 def parse_quantity(text: str, unit: str) -> int:
     """`10,5 mA` or `2V8` in nano-units."""
-    typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text))
+    typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text)).replace("ω", "ohm")
     sign = -1 if unit == "C" and typed.startswith("-") else 1
     match = _QUANTITY.fullmatch(typed if sign > 0 else typed[1:])
     if match and (match[1] or match[3]) and not match[4]:
@@ -101,3 +103,16 @@ def format_quantity(nano: int, unit: str) -> str:
 def about(nano: int, unit: str = "s") -> str:
     """Three significant figures, for display."""
     return format_quantity(round(nano, 3 - len(str(abs(nano)))), unit)
+
+
+def with_uncertainty(nano: int, uncertainty: int, scale: int, most_digits: int = 4) -> str:
+    """Such as `156.8 ±0.3`, in units of `scale`: no digit that the uncertainty does not support."""
+    digits = str(uncertainty)
+    finest = len(digits) - (2 if digits[0] in "12" else 1)  # as a power of ten
+    step = 10 ** max(finest, len(str(abs(nano))) - most_digits, 0)
+    places = max(len(str(scale)) - len(str(step)), 0)
+    shown = round(nano / step) * step
+    if not uncertainty:
+        return number(shown, scale)
+    spread = -(-(uncertainty + abs(shown - nano)) // step) * step
+    return f"{shown / scale:.{places}f} ±{spread / scale:.{places}f}"

@@ -82,7 +82,7 @@ class OpenBench:
 
     def instrument(self, role: str) -> Instrument | None:
         """With no meter in the VIN lead, the supply's own ammeter stands in."""
-        return self.meters.get(role) or (self.supply if role == INPUT else None)
+        return self.meters.get(role) or (self.supply if role in (INPUT, SUPPLY) else None)
 
     def attach(self, board: OpenBoard) -> None:
         """Say which board the bench feeds. Nothing is set."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from benchctl.base.document import Document
 from benchctl.base.errors import InputError, LimitError
 from benchctl.base.files import user_path
-from benchctl.base.quantities import MILLI, format_quantity
+from benchctl.base.quantities import MILLI, ONE, format_quantity
 from benchctl.base.text import fold, quote
 from benchctl.base.yamltree import Node
 from benchctl.chips.estimate import ADAPTER_HIGH_NV, PIN_HEADROOM_NV
@@ -21,11 +21,14 @@ from benchctl.instruments.address import (
     Address,
     parse_resource,
 )
-from benchctl.instruments.roles import METER_ROLES, SUPPLY
+from benchctl.instruments.roles import BOARD_ROLES, METER_ROLES, SUPPLY
 from benchctl.simboard.faults import Faults, read_faults
 
 FORMAT = 1
 LOWEST_UNSHIFTED_NV = ADAPTER_HIGH_NV - PIN_HEADROOM_NV
+_KEYS = ("format", "supply", "meters", "level_shifter", "simulate")
+# With the unit of each, and the most that a bench for these chips could have.
+_FIGURES = {"lead_resistance": ("ohm", 10 * ONE), "fixture_current": ("A", 200 * MILLI)}
 _SERIAL_KEYS = ("model", *SERIAL_NUMBERS, *SERIAL_WORDS)
 
 
@@ -37,6 +40,8 @@ class BenchFile:
     current_limit_na: int = 400 * MILLI
     level_shifter: bool = False
     faults: Faults = Faults()
+    lead_nohm: int | None = None  # from the supply to the board and back, if it is stated
+    fixture_na: int = 0  # what the board draws without the chip
 
     @property
     def addresses(self) -> dict[str, Address]:
@@ -74,7 +79,7 @@ class BenchFile:
 
 
 def _everything_simulated() -> dict[str, Address]:
-    return dict.fromkeys(METER_ROLES, Address(SIMULATED))
+    return dict.fromkeys(BOARD_ROLES, Address(SIMULATED))
 
 
 def find_bench(text: str | os.PathLike[str] | None) -> BenchFile | None:
@@ -96,7 +101,7 @@ def _read(doc: Document) -> BenchFile:
     doc.require_format(FORMAT)
     bench = BenchFile()
     with doc.attempt(1):
-        keys = doc.mapping(doc.root, ("format", "supply", "meters", "level_shifter", "simulate"))
+        keys = doc.mapping(doc.root, (*_KEYS, *_FIGURES))
         bench = _Reader(doc).bench(keys)
     doc.finish()
     return bench
@@ -125,6 +130,7 @@ class _Reader:
         if "level_shifter" in keys:
             with doc.attempt(keys["level_shifter"].line):
                 level_shifter = doc.yes_or_no(keys["level_shifter"])
+        figures = {name: self._figure(name, keys[name]) for name in _FIGURES if name in keys}
         faults = read_faults(doc, keys.get("simulate"))
         if "simulate" in keys and not supply and not meters:
             supply, meters = Address(SIMULATED), _everything_simulated()
@@ -135,10 +141,20 @@ class _Reader:
             limits.get("current_limit", usual.current_limit_na),
             level_shifter,
             faults,
+            figures.get("lead_resistance"),
+            figures.get("fixture_current", 0),
         )
         if "simulate" in keys and not bench.simulated:
             doc.note(keys["simulate"].line, "no instrument is `sim`. Leave `simulate` out.")
         return bench
+
+    def _figure(self, name: str, node: Node) -> int:
+        (unit, most), value = _FIGURES[name], 0
+        with self.doc.attempt(node.line):
+            value = self.doc.quantity(node, unit)
+            if value > most:
+                raise InputError(f"{name} is over {format_quantity(most, unit)}. Check its unit.")
+        return value
 
     def _entry(self, node: Node, more_keys: tuple[str, ...]) -> dict[str, Node]:
         """A resource alone stands for `resource: ...`."""

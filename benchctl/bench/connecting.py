@@ -14,7 +14,7 @@ from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError, Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
-from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT
 from benchctl.profiles.model import BoardSection
 from benchctl.simboard.board import SimulatedBoard
 from benchctl.simboard.instruments import SimulatedMeter, SimulatedSupply
@@ -42,7 +42,7 @@ def open_bench(
         simulated = {role for role, at in file.addresses.items() if at.resource == SIMULATED}
         outputs_only = simulated.isdisjoint((SUPPLY, INPUT, VOUT))
         model = SimulatedBoard(chip, vin_nv, section.led_vf_nv, file.faults, outputs_only)
-    roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo"))]
+    roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo")), CHIP_VIN]
     if chip.supply and chip.supply.pump:
         roles.append(VOUT)
     supply, meters, dialogue = None, {}, Dialogue(person)

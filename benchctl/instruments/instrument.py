@@ -23,6 +23,10 @@ class Reading(NamedTuple):
     resolution: int  # the smallest difference between two readings that means anything
     offset: int = 0  # how far a reading of zero may be off; it cancels in a difference
 
+    @property
+    def doubt(self) -> int:
+        return self.resolution + self.offset
+
 
 class Setpoints(NamedTuple):
     """What a supply is set to, by whoever set it last."""

@@ -4,18 +4,22 @@ A step cancels the ammeter's offset and the chip's own draw. It does not tell th
 which multiplies it by 1, 1.5 or 2, so it shows that LEDs conduct and not how accurately.
 """
 
+from collections.abc import Mapping
+from statistics import median_high
 from typing import NamedTuple
 
 from benchctl.base.quantities import MICRO, MILLI
 from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip, Control
-from benchctl.chips.state import ChipState
+from benchctl.chips.state import ChipState, Codes
+from benchctl.instruments.instrument import Reading
 from benchctl.measure.verdict import WORKING_PERCENT
 
 USUAL_NA = 10 * MILLI  # an LED, if the ammeter can resolve that
 MOST_NA = 20 * MILLI
 RESOLUTIONS_WANTED = 6
 MARGIN = WORKING_PERCENT / 100
+ALIKE = 0.12  # two LEDs that meet the loosest limit on matching differ by 10%
 # A pump saves this much of its own draw while no LED is set above 4 mA.
 LIGHT_LOAD_NA, LIGHT_LOAD_SAVING_NA = 4 * MILLI, 1500 * MICRO
 PUMPING_NA = 1 * MILLI  # more of its own, if the step starts the pump
@@ -72,3 +76,27 @@ def window(chip: Chip, step: LevelStep, resolution_na: int, in_vin_lead: bool) -
 
 def _most_ratio(chip: Chip) -> int:
     return 1 if chip.supply and not chip.supply.pump else 2
+
+
+def grouping_for(chip: Chip, bank: Control, leds: int) -> tuple[int, Codes] | None:
+    """The grouping that gives this bank the fewest of these LEDs, and which those are."""
+    defaults = ChipState.after_reset(chip)
+    groupings = [{chip.banks.name: code} for code in chip.banks.choices] if chip.banks else [{}]
+    found = [(defaults.with_codes(codes).members(bank) & leds, codes) for codes in groupings]
+    return min((pair for pair in found if pair[0]), key=lambda p: p[0].bit_count(), default=None)
+
+
+def unlike(
+    chip: Chip, rises: Mapping[str, Reading], step_na: int, in_vin_lead: bool
+) -> dict[str, int]:
+    """Of LEDs that took the same step: those that differ from the rest, with the rest's rise."""
+    usual_na = median_high([rise.value for rise in rises.values()] or [0])
+    # In the VIN lead, an LED of a slightly higher voltage may be the one that starts the pump.
+    pumped = in_vin_lead and _most_ratio(chip) > 1
+    gaps_na, own_na = ((0, step_na // 2), 2 * PUMPING_NA) if pumped else ((0,), 0)
+
+    def is_unlike(rise: Reading) -> bool:
+        most_na = ALIKE * min(rise.value, usual_na) + 2 * rise.doubt + own_na
+        return all(abs(abs(rise.value - usual_na) - gap_na) > most_na for gap_na in gaps_na)
+
+    return {name: usual_na for name, rise in rises.items() if is_unlike(rise)}

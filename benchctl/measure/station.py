@@ -65,6 +65,9 @@ class Station:
         instrument = self.bench.instrument(role)
         return bool(instrument and instrument.by_hand)
 
+    def reads_itself(self, role: str) -> bool:
+        return self.bench.instrument(role) is not None and not self.by_hand(role)
+
     def look(self) -> None:
         """Raise unless the supply is as it was set."""
         if self.bench.guard:

@@ -39,6 +39,12 @@ def standing(value: int | Fraction, limit: Limit, uncertainty: int = 0) -> Stand
     return "pass" if limit.exists and resolved and not limit.withheld else "not judged"
 
 
+def is_marginal(value: int, limit: Limit, uncertainty: int) -> bool:
+    """Whether it is nearer to its limit, on either side, than its own uncertainty."""
+    ends = (end for end in (limit.low, limit.high) if end is not None)
+    return any(abs(value - end) < uncertainty for end in ends)
+
+
 class Judgement(ABC):
     """The verdict on one run. Each job says only how its readings stand, and words them."""
 

@@ -122,7 +122,7 @@ def _marks(runs: Sequence[SupplyRun]) -> list[Mark]:
     changes = [change for run in runs for change in run.sweep.transitions]
     marks = []
     for (old, new), same in grouped(changes, lambda c: (c.from_ratio, c.to_ratio)).items():
-        volts = [change.vin_nv / ONE for change in same]
+        volts = [change.supply_nv / ONE for change in same]
         marks.append(Mark(f"{old:g}x→{new:g}x", min(volts), max(volts)))
     return sorted(marks, key=lambda mark: mark.low + mark.high)
 

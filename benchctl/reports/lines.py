@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from benchctl.base.quantities import MILLI, ONE
+from benchctl.base.quantities import MILLI, ONE, with_uncertainty
 from benchctl.base.text import count
 from benchctl.measure.characterise.row_result import SCALES as ROW_SCALES
 from benchctl.measure.characterise.row_result import RowResult
 from benchctl.measure.code_sweep.findings import CodeJudgement
 from benchctl.measure.code_sweep.point import SCALES, Point
+from benchctl.measure.leads import WOULD_SETTLE
 from benchctl.measure.verdict import WORKING_PERCENT
 from benchctl.measure.vin_sweep.curve import RATIOS, VinRun, hysteresis_nv
 from benchctl.reports.labels import grouped
@@ -39,6 +40,7 @@ class Line:
     basis: str = ""  # what `measured` rests on
     needs: str = ""
     worse: int = 0  # 1 if more is worse, -1 if less is, and 0 if either may be
+    shown: str = ""  # `measured` with its uncertainty, where that is known
 
 
 def lines_of(run: Run) -> list[Line]:
@@ -62,9 +64,8 @@ def _row_line(row: RowResult) -> Line:
     low, typical, high, measured = (None if v is None else v / ROW_SCALES[row.unit] for v in values)
     parameter = Parameter(row.name, row.conditions, row.unit_text, low, typical, high)
     remark = "" if row.remark == f"needs {row.needs}" else row.remark  # its column says that
-    return Line(
-        parameter, measured, row.status, remark, row.basis, row.needs, _WORSE.get(row.kind, 0)
-    )
+    worse, shown = _WORSE.get(row.kind, 0), row.measured_text if row.uncertainty else ""
+    return Line(parameter, measured, row.status, remark, row.basis, row.needs, worse, shown)
 
 
 def _code_lines(judgement: CodeJudgement) -> Iterator[Line]:
@@ -104,12 +105,17 @@ def _accuracy_line(points: Sequence[Point]) -> Line:
     parameter = _within(f"{what} accuracy, {worst.output}", _at(points), worst.limit)
     if worst.measured is None:
         return Line(parameter, None, UNREAD)
-    remark = worst.withheld if worst.limit is None else ""
-    basis = f"read {worst.text(worst.measured)} {worst.unit}"
+    remark = worst.withheld if worst.limit is None else "marginal" if worst.marginal else ""
+    basis = f"read {worst.measured_text} {worst.unit}"
     if len(points) > 1:
         basis = f"worst at {_at([worst])}, which {basis}"
     status = NOT_JUDGED if worst.limit is None else worst.verdict or NOT_JUDGED
-    return Line(parameter, worst.error_percent, status, remark, basis)
+    percent, doubt = (
+        round(100 * ONE * n / worst.nominal)
+        for n in (worst.measured - worst.nominal, worst.uncertainty or 0)
+    )
+    shown = with_uncertainty(percent, doubt, ONE) if doubt else ""
+    return Line(parameter, worst.error_percent, status, remark, basis, shown=shown)
 
 
 def _matching_lines(judgement: CodeJudgement) -> Iterator[Line]:
@@ -139,9 +145,14 @@ def _mode_lines(sweep: VinRun) -> Iterator[Line]:
     for change in sweep.transitions:
         name = f"Mode change, {change.from_ratio:g}x to {change.to_ratio:g}x"
         parameter = Parameter(name, f"VIN {change.direction}", "V")
-        yield Line(
-            parameter, change.vin_nv / ONE, NOT_JUDGED, basis=f"±{change.within_nv / MILLI:g} mV"
-        )
+        basis = f"at the supply. {WOULD_SETTLE}" if change.drop_nv is None else ""
+        shown = with_uncertainty(change.vin_nv, change.within_nv, ONE)
+        yield Line(parameter, change.vin_nv / ONE, NOT_JUDGED, basis=basis, shown=shown)
     for ratio, gap_nv in hysteresis_nv(sweep.transitions).items():
         name = f"Hysteresis, {ratio:g}x and {RATIOS[RATIOS.index(ratio) + 1]:g}x"
-        yield Line(Parameter(name, "rising less falling", "mV"), gap_nv / MILLI, NOT_JUDGED)
+        within_nv = sum(each.within_nv for each in sweep.transitions if each.crosses(ratio))
+        parameter, shown = (
+            Parameter(name, "rising less falling", "mV"),
+            with_uncertainty(gap_nv, within_nv, MILLI),
+        )
+        yield Line(parameter, gap_nv / MILLI, NOT_JUDGED, shown=shown)

@@ -141,7 +141,7 @@ def _code_readings(run: CodeRun) -> Html:
     matched = {p: f"{m.percent:.2f}%" for m in judgement.matchings for p in m.points}
     numbers = number_columns("Code", "Nominal", "Measured", "Error", "Matching")
     rows = (
-        (p.output, p.unit, f"{p.code:02X}h", p.text(p.nominal), p.text(p.measured), p.error_text)
+        (p.output, p.unit, f"{p.code:02X}h", p.text(p.nominal), p.measured_text, p.error_text)
         + (matched.get(p, ""), p.verdict or "", p.note)
         for p in judgement.points
     )

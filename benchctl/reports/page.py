@@ -40,7 +40,9 @@ _OUTCOMES = {
 _LIMITS = (
     "Only a minimum or a maximum is judged, and only at its own conditions; a typical figure is "
     "compared. A limit is the datasheet's or the board's profile's. A supply or temperature that "
-    "is not stated is taken to be the datasheet's."
+    "is not stated is taken to be the datasheet's. An uncertainty counts the scatter of the "
+    "readings, and the meters' resolution, offset and known gain error. A figure that is nearer "
+    "its limit than that is marginal."
 )
 _ACCURACY = (
     "Accuracy is (measured − nominal) / nominal. Matching is (max − min) / (max + min) over the "
@@ -142,7 +144,7 @@ def _beside_the_verdict(runs: Sequence[Run]) -> list[str]:
     """Which of a lot's runs have more to them than their verdict."""
     doubted = [run.name for run in runs if run.deciding.doubts()]
     warned = [run.name for run in runs if isinstance(run, DatasheetRun) and run.warnings]
-    lines = {"Outside a limit, or far from typical": doubted, "With a warning": warned}
+    lines = {"Marginal, outside a limit or far from typical": doubted, "With a warning": warned}
     return [f"{what}, as told below: {listings.some_of(n)}" for what, n in lines.items() if n]
 
 

@@ -101,7 +101,9 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def _measured(line: Line) -> str:
-    """In full, if rounding would put a failure on its limit."""
+    """In full, if rounding would put a failure on its limit and no uncertainty says so."""
+    if line.shown:
+        return line.shown.replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
     text, limits = figure(line.measured), (line.parameter.minimum, line.parameter.maximum)
     if text and line.status == "fail" and text in map(figure, limits):
         return f"{line.measured:.10g}".replace("-", "−")

@@ -61,7 +61,7 @@ class SimulatedBoard:
         self.parts = _parts(chip, faults, faults.led_vf_nv or led_vf_nv or TYPICAL_LED_VF_NV)
         self.noise = Random(faults.seed)
         self._chip, self._figures, self._faults = chip, chip.supply or LOSSLESS, faults
-        self._vin_nv, self._running = vin_nv, True
+        self.vin_nv, self._running = vin_nv, True
         self._ratio: float | None = None
         self._board: OpenBoard | None = None
         self._power_cycle_ns: int | None = None
@@ -77,7 +77,7 @@ class SimulatedBoard:
         running = vin_nv >= (falling_nv if self._running else rising_nv)
         if self._board and not (running and self._running):
             self._board.lose_simulated_power()
-        self._vin_nv, self._running = vin_nv, running
+        self.vin_nv, self._running = vin_nv, running
         self.now()  # the pump passes through every voltage, read or not
 
     def set_load(self, ldo: str, load_ohm: float | None) -> None:
@@ -98,7 +98,7 @@ class SimulatedBoard:
                 board.lose_simulated_power()
             point = self._point(board.outputs, board.clock.now_ns())
         if self._faults.short:
-            return point._replace(input_na=self._vin_nv / SHORT_OHM)
+            return point._replace(input_na=self.vin_nv / SHORT_OHM)
         return point
 
     def _follow(self, state: ChipState | None) -> None:
@@ -109,7 +109,7 @@ class SimulatedBoard:
     def _point(self, state: ChipState, now_ns: int | None) -> OperatingPoint:
         if self._faults.dead_bus:
             state = ChipState.after_reset(self._chip)
-        point = operating_point(state, self._figures, self._vin_nv, self.parts, self._ratio, now_ns)
+        point = operating_point(state, self._figures, self.vin_nv, self.parts, self._ratio, now_ns)
         self._ratio = point.ratio
         return point
 

@@ -2,7 +2,7 @@
 
 from benchctl.base.quantities import MICRO, MILLI, ONE
 from benchctl.instruments.instrument import Meter, Move, Reading, Setpoints, Supply, Unit
-from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, VOUT
 from benchctl.simboard.board import SimulatedBoard
 
 NOISE = 0.00002  # of a reading
@@ -24,6 +24,7 @@ class SimulatedMeter(Meter):
     def read(self, question: str) -> Reading | Move:
         point = self._board.now()
         values = {INPUT: point.input_na, LEDS: sum(point.leds_na), VOUT: point.vout_nv}
+        values[CHIP_VIN] = self._board.vin_nv  # its leads lose nothing
         value = (values | point.ldos_nv)[self._role] * self._board.noise.gauss(1, NOISE)
         if value > 1.2 * self._range:
             return Move.OVERLOAD

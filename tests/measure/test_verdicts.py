@@ -53,8 +53,8 @@ def test_a_check_says_what_its_pass_covers(cli):
     result = cli("check sc644 --bench sim --json --out a.json")
     (event,), record = result.of("verdict"), json.loads(Path("a.json").read_text())
     assert event["message"] == "PASS, LEDs only: 4 LDOs not checked (simulated)"
-    # The supply, idle, the bus, six LEDs and two banks.
-    assert [(each["judged"], each["not_judged"]) for each in (event, record)] == [(11, 4)] * 2
+    # The supply, idle, the bus, the enables, six LEDs, two banks and the pump.
+    assert [(each["judged"], each["not_judged"]) for each in (event, record)] == [(13, 4)] * 2
     assert (result.status, event["verdict"], record["verdict"]) == (0, "pass", "pass")
     cli("report a.json")
     assert Page("a.html").verdict == "PASS, LEDs only"
@@ -87,8 +87,8 @@ def test_a_lots_banner_says_that_its_pass_is_partial(cli):
 @pytest.mark.parametrize(
     ("role", "named"),
     [
-        ("input", "Sleep current is 900 µA against typ 60"),
-        ("leds", "Current accuracy, BL1 is 20.25 % against typ ±1.5"),
+        ("input", "Sleep current is 900\\.0 ±[\\d.]+ µA against typ 60"),
+        ("leds", "Current accuracy, BL1 is 20\\.\\d+ ±[\\d.]+ % against typ ±1.5"),
     ],
 )
 def test_a_figure_far_from_typical_is_named_beside_the_verdict(rig, role, named):  # noqa: F811

@@ -23,6 +23,7 @@ from benchctl.profiles.model import BoardSection
 
 MOST_OWN_NA = 7 * MILLI  # that a chip draws beside its loads
 LDO_HEADROOM_NV = 300 * MILLI
+OVER_LIMIT = 1.05  # a sound LDO reads less than this much of its setting
 VF_DOUBT_NV = 200 * MILLI
 
 
@@ -65,6 +66,11 @@ class BenchCapabilities:
     def require(self, *roles: str) -> None:
         if missing := [instrument_text(role) for role in roles if not self.has(role)]:
             raise CannotError(f"needs {' and '.join(missing)}")
+
+    def require_automatic(self, role: str) -> None:
+        self.require(role)
+        if self.by_hand(role):
+            raise CannotError(f"needs {instrument_text(role)} that reads by itself")
 
     def vin_span(self, wanted: Range | None) -> Range:
         """The part of `wanted` that the bench can give."""
@@ -146,6 +152,11 @@ class BenchCapabilities:
         if allowed := [nv for nv in voltages if most_nv is None or nv <= most_nv]:
             return allowed
         raise CannotError(f"the profile's max_{name} allows {ldo.label} no voltage")
+
+    def most_ldo_nv(self, role: str) -> int | None:
+        """The reading at which an LDO is stopped, where the board has a limit for it."""
+        limit_nv = self.section.limits.max_ldo_nv.get(role)
+        return None if limit_nv is None else round(limit_nv * OVER_LIMIT)
 
     def ldo_nv(self, name: str, wanted_nv: int | None, vin_nv: int) -> int:
         """The row's voltage, or else the highest that this VIN can hold."""

@@ -4,7 +4,7 @@ from benchctl.base.quantities import MICRO, MILLI, ONE, about, format_quantity
 from benchctl.chips.model import RESET_PIN
 from benchctl.chips.ratings import Range
 from benchctl.chips.rows import Row
-from benchctl.chips.state import ChipState
+from benchctl.instruments.instrument import Reading
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.characterise.capabilities import BenchCapabilities
 from benchctl.measure.characterise.probes import (
@@ -13,17 +13,17 @@ from benchctl.measure.characterise.probes import (
     Outcome,
     Probe,
     Readings,
-    doubt,
-    not_working,
+    unless_broken,
 )
 from benchctl.measure.characterise.row_result import FAR_FACTOR
-from benchctl.measure.led_step import choose_step, window
+from benchctl.measure.leads import chips_own
 from benchctl.measure.vin_sweep.curve import RATIOS
 
 USUAL_NA = 10 * MILLI  # of each LED, where a row names no current
 SHUTDOWN_RANGE_NA, SLEEP_RANGE_NA = 100 * MICRO, 1 * MILLI
 LEAST_SHARE = 0.02  # of a row's figure. A chip that is awake and seems to draw less is not wired
 ABOVE_NV = 50 * MILLI  # a rating holds above its VIN, and not at it
+MOST_DROP_NV = 300 * MILLI  # that ordinary leads, and LEDs above their stated VF, take from VIN
 USUAL_SINK_ERROR = 8 * ONE
 _NO_EN = "it draws as much with EN low as with EN high, so EN may not be wired"
 _NO_BREAK = "it draws as much as when asleep, so the cable may not hold TX low"
@@ -33,10 +33,20 @@ def _at(vin_nv: int) -> str:
     return f"VIN {format_quantity(vin_nv, 'V')}"
 
 
-def _unwired(row: Row, drawn_na: int, doubt_na: int) -> str:
-    if drawn_na + doubt_na >= LEAST_SHARE * (row.typical or row.maximum or 0):
-        return ""
-    return f"the chip seems to draw {about(drawn_na, 'A')}: check the input ammeter's leads"
+def _supply_current(row: Row, own: Reading, basis: str, means: BenchCapabilities) -> Outcome:
+    """`own` is what the board drew beside its LEDs. A chip draws something, and never gives any."""
+    own, fixture_na = chips_own(own, means.file.fixture_na), means.file.fixture_na
+    least_na = 0 if row.kind == "shutdown" else LEAST_SHARE * (row.typical or row.maximum or 0)
+    if own.value + own.doubt < least_na:
+        return Outcome(
+            withheld=f"the chip seems to draw {about(own.value, 'A')}, which is impossible. Check "
+            "the ammeters' leads and fixture_current, and that no pin feeds the board"
+        )
+    if fixture_na:
+        basis += f", less the fixture's {format_quantity(fixture_na, 'A')}"
+    elif row.maximum and own.value > row.maximum:
+        basis += ". If other parts of the board draw from VIN, state fixture_current"
+    return Outcome(own.value, own.doubt, basis)
 
 
 def _asleep(vin_nv: int) -> Probe:
@@ -51,11 +61,13 @@ def shutdown(row: Row, means: BenchCapabilities) -> Method:
 
     def outcome(readings: Readings) -> Outcome:
         reading, withheld = readings[down], ""
-        above = reading.value - doubt(reading) > (row.maximum or 0)
+        own = chips_own(reading, means.file.fixture_na)
+        above = own.value - own.doubt > (row.maximum or 0)
         if awake and above and abs(reading.value - readings[awake].value) < reading.value / 10:
             withheld = _NO_BREAK if means.on_cable else _NO_EN
         basis = f"input current with every pin low, {_at(vin_nv)}"
-        return Outcome(reading.value, doubt(reading), basis, withheld=withheld)
+        found = _supply_current(row, reading, basis, means)
+        return found._replace(withheld=found.withheld or withheld)
 
     return Method((down, awake) if awake else (down,), outcome)
 
@@ -69,10 +81,8 @@ def sleep(row: Row, means: BenchCapabilities) -> Method:
     probe = _asleep(vin_nv)._replace(settings=settings)
 
     def outcome(readings: Readings) -> Outcome:
-        reading = readings[probe]
         ldos = ", each LDO at its lowest voltage" if row.ldos else ""
-        fault = _unwired(row, reading.value, doubt(reading))
-        return Outcome(reading.value, doubt(reading), f"input current, {_at(vin_nv)}{ldos}", fault)
+        return _supply_current(row, readings[probe], f"input current, {_at(vin_nv)}{ldos}", means)
 
     return Method((probe,), outcome)
 
@@ -89,33 +99,43 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
         vins = [span.high if ratio == 1 else span.low]  # the surest, to ask only once
     pairs = [(Probe(INPUT, nv, settings), Probe(LEDS, nv, settings)) for nv in dict.fromkeys(vins)]
 
+    def in_mode(seen: float, drawn: Reading, leds: Reading, vin_nv: int) -> Outcome:
+        own = Reading(
+            round(drawn.value - seen * leds.value), round(drawn.doubt + seen * leds.doubt)
+        )
+        basis = (
+            f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
+            f"{about(leds.value, 'A')}, {_at(vin_nv)}"
+        )
+        return _supply_current(row, own, basis, means)
+
     def outcome(readings: Readings) -> Outcome:
         explained = ratio > 1  # a chip that draws far too much looks like one that is pumping
         for in_probe, led_probe in pairs:
-            drawn, leds = readings[in_probe], readings[led_probe]
-            if fault := not_working("the LEDs are", leds, row.led_count * current_na, "A"):
-                return Outcome(fault=fault)
+            drawn, leds, vin_nv = readings[in_probe], readings[led_probe], in_probe.vin_nv
+            broken = unless_broken(Outcome(), "the LEDs are", leds, row.led_count * current_na, "A")
+            if broken != Outcome():
+                return broken
             # With no pump, the LEDs are fed from VIN or from a supply of their own.
-            loads_na = drawn.value - (row.typical or 0)
+            loads_na = drawn.value - means.file.fixture_na - (row.typical or 0)
             seen = min(RATIOS if pump else (1, 0), key=lambda r: abs(loads_na - r * leds.value))
-            own_na = round(drawn.value - seen * leds.value)
-            doubt_na = round(doubt(drawn) + seen * doubt(leds))
             if seen == ratio or not pump:
-                basis = (
-                    f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
-                    f"{about(leds.value, 'A')}, {_at(in_probe.vin_nv)}"
-                )
-                return Outcome(own_na, doubt_na, basis, _unwired(row, own_na, doubt_na))
-            most_na = row.maximum or FAR_FACTOR * (row.typical or 0)
-            explained &= seen <= means.modes(settings, Range(in_probe.vin_nv, in_probe.vin_nv))[-1]
-            explained &= -doubt_na <= own_na <= most_na + doubt_na
+                return in_mode(seen, drawn, leds, vin_nv)
+            # With no limit at stake, a VIN at which it cannot be pumping settles the mode.
+            highest = means.modes(settings, Range(vin_nv, vin_nv))[-1]
+            if ratio == highest == 1 and vin_nv == span.high and row.maximum is None:
+                return in_mode(1, drawn, leds, vin_nv)
+            other = in_mode(seen, drawn, leds, vin_nv)
+            most_na = (row.maximum or FAR_FACTOR * (row.typical or 0)) + other.uncertainty
+            explained &= other.measured is not None and other.measured <= most_na
+            explained &= seen <= means.modes(settings, Range(vin_nv - MOST_DROP_NV, vin_nv))[-1]
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
         unseen = f"the currents did not show {ratio:g}x mode at {tried}"
         if not explained:  # by a sound chip in another mode
             return Outcome(withheld=f"{unseen}. Check the chip, and the profile's led_vf")
         return Outcome(not_measured=unseen)
 
-    return Method(tuple(probe for pair in pairs for probe in pair), outcome)
+    return Method(tuple(probe for pair in pairs for probe in pair), outcome, tuple(pairs))
 
 
 def total_output(row: Row, means: BenchCapabilities) -> Method:
@@ -135,8 +155,8 @@ def total_output(row: Row, means: BenchCapabilities) -> Method:
         if row.minimum and 0 < rated_na - reading.value <= rated_na * sink_error / (100 * ONE):
             withheld = "the sinks are set to just the rating, and their own error may explain this"
         basis = f"{row.led_count} × {about(rated_na // row.led_count, 'A')}, {_at(vin_nv)}"
-        fault = not_working("the LEDs are", reading, rated_na, "A")
-        return Outcome(reading.value, doubt(reading), basis, fault, withheld)
+        found = Outcome(reading.value, reading.doubt, basis, withheld=withheld)
+        return unless_broken(found, "the LEDs are", reading, rated_na, "A")
 
     return Method((probe,), outcome)
 
@@ -151,12 +171,12 @@ def accuracy(row: Row, means: BenchCapabilities) -> Method:
 
     def outcome(readings: Readings) -> Outcome:
         reading = readings[probe]
-        return Outcome(
+        found = Outcome(
             round(100 * ONE * (reading.value - nominal_na) / nominal_na),
-            round(100 * ONE * doubt(reading) / nominal_na),
+            round(100 * ONE * reading.doubt / nominal_na),
             f"{reading.value / MILLI:.5g} mA, lit alone, {_at(probe.vin_nv)}",
-            not_working("the LED is", reading, nominal_na, "A"),
         )
+        return unless_broken(found, "the LED is", reading, nominal_na, "A")
 
     return Method((probe,), outcome)
 
@@ -169,42 +189,14 @@ def matching(row: Row, means: BenchCapabilities) -> Method:
     def outcome(readings: Readings) -> Outcome:
         low, *_, high = sorted(readings[probe] for probe in probes)
         total_na = abs(high.value) + abs(low.value) or 1
-        return Outcome(
+        found = Outcome(
             round(100 * ONE * (high.value - low.value) / total_na),
             round(100 * ONE * (high.resolution + low.resolution) / total_na),
             f"(max - min) / (max + min) of {len(probes)} LEDs, each lit alone, "
             f"{_at(probes[0].vin_nv)}",
-            not_working("an LED is", low, nominal_na, "A")
-            or not_working("an LED is", high, nominal_na, "A"),
         )
+        for reading in (low, high):
+            found = unless_broken(found, "an LED is", reading, nominal_na, "A")
+        return found
 
     return Method(probes, outcome)
-
-
-def lights(led: int, means: BenchCapabilities) -> Method:
-    """For an LED whose accuracy cannot be measured: the step between two levels, as in a check."""
-    chip, role = means.chip, LEDS if means.has(LEDS) else INPUT
-    means.require(role)
-    state = ChipState.after_reset(chip)
-    state = state.with_codes({gain.name: gain.choices[-1] for gain in chip.of_kind("gain")})
-    level = state.bank_of(led) or chip.currents[0]
-    step = choose_step(state, level, 1, means.section.limits, 0, means.file.current_limit_na)
-    if step is None:
-        raise CannotError("the limits leave no step to measure")
-    dim, lit = (
-        Probe(role, means.usual_vin_nv, means.lit([led], current_na))
-        for current_na in (step.high_na - step.rise_na, step.high_na)
-    )
-
-    def outcome(readings: Readings) -> Outcome:
-        rise_na = readings[lit].value - readings[dim].value
-        resolution_na = max(readings[lit].resolution, readings[dim].resolution)
-        passing, fault = window(chip, step, resolution_na, role == INPUT), ""
-        if not passing.resolvable:
-            return Outcome(withheld=f"the {role} ammeter is too coarse to show whether it lights")
-        basis = f"the {role} current's rise, for a step of {format_quantity(step.rise_na, 'A')}"
-        if not passing.low_na <= rise_na <= passing.high_na:
-            fault = f"the LED is not working: {basis}, is {about(rise_na, 'A')}"
-        return Outcome(rise_na, resolution_na, basis, fault, "it works, and this has no limit")
-
-    return Method((dim, lit), outcome)

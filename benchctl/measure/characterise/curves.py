@@ -12,8 +12,9 @@ from benchctl.measure.characterise.probes import CannotError, Outcome, Settings
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.plan import plan_sweep
 from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.leads import WOULD_SETTLE, lead_drop
 from benchctl.measure.verdict import WORKING_PERCENT
-from benchctl.measure.vin_sweep.curve import FALLING, VinRun, hysteresis_nv
+from benchctl.measure.vin_sweep.curve import FALLING, VinRun, hysteresis_nv, supply_drop
 from benchctl.measure.vin_sweep.plan import VinPlan, plan_vin_sweep
 
 CODES_FILE = "codes.csv"
@@ -95,15 +96,18 @@ def curve_outcome(curve: PlannedCurve, run: VinRun) -> Outcome:
 def _too_dim(curve: PlannedCurve, run: VinRun) -> str:
     """Only where the datasheet promises the current: a chip with no pump needs the highest VIN."""
     supply, nominal_na = curve.plan.chip.supply, curve.plan.nominal_leds_na
-    lowest_nv = curve.plan.span.high_nv
-    if supply and supply.pump:
-        light = nominal_na <= supply.pump.leaves_1x.load_na
-        lowest_nv = 0 if light else supply.max_output_above_nv + 1
     for reading in run.readings:
         role = LEDS if LEDS in reading.values else INPUT
-        if role in reading.values and reading.vin_nv >= lowest_nv:
+        promised = reading.vin_nv == curve.plan.span.high_nv
+        if supply and supply.pump:
+            drawn_na = reading.values.get(INPUT, 2 * nominal_na)
+            drop = supply_drop(reading, run.conditions) or lead_drop(None, drawn_na, False)
+            light = nominal_na <= supply.pump.leaves_1x.load_na
+            lowest_nv = max(supply.max_output_above_nv + 1, supply.vin_nv.low)
+            promised = light or reading.vin_nv - drop.value - drop.doubt >= lowest_nv
+        if role in reading.values and promised:
             most_na = reading.values[role] + (role == INPUT) * reading.input_resolution_na
-            if most_na * 100 < nominal_na * (100 - WORKING_PERCENT):
+            if -nominal_na / 2 < most_na < nominal_na * (100 - WORKING_PERCENT) / 100:
                 return (
                     f"the LEDs are not working at VIN {format_quantity(reading.vin_nv, 'V')}: the "
                     f"{role} current is {about(reading.values[role], 'A')} where "
@@ -131,6 +135,8 @@ def mode_outcome(row: Row, curve: PlannedCurve, run: VinRun) -> Outcome:
     if vout_nv and row.vout_nv and abs(vout_nv - row.vout_nv) > SAME_VOUT_NV:
         withheld = f"{known}, and the figure is for {format_quantity(row.vout_nv, 'V')}"
     basis = f"the step in input current, in {curve.file}; {known}"
+    if falling.drop_nv is None:
+        basis += f"; VIN is the supply's. {WOULD_SETTLE}"
     if row.kind == "mode_change":
         return Outcome(falling.vin_nv, falling.within_nv, basis, withheld=withheld)
     within_nv = sum(change.within_nv for change in changes.values())

@@ -50,6 +50,8 @@ class RowJudgement(Judgement):
             doubts.append(f"{found}, but {outside[0].withheld}")
         if far := [result for result in self.results if result.far_from_typical]:
             doubts.append(f"far from typical: {_named(far)}")
+        if marginal := [result for result in self.results if result.marginal]:
+            doubts.append(f"marginal: {_named(marginal)}")
         return doubts
 
 
@@ -57,7 +59,7 @@ def _named(results: list[RowResult]) -> str:
     """The first of each parameter."""
     firsts = {result.parameter: result for result in reversed(results)}
     return ", and ".join(
-        f"{r.name} is {r.text(r.measured)} {r.unit_text} against {r.against()}"
+        f"{r.name} is {r.measured_text} {r.unit_text} against {r.against()}"
         for r in reversed(firsts.values())
     )
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
 from benchctl.chips.ratings import Range
 from benchctl.chips.rows import Row
-from benchctl.instruments.roles import INPUT, SUPPLY
+from benchctl.instruments.instrument import Reading
+from benchctl.instruments.roles import CHIP_VIN, SUPPLY
 from benchctl.measure.characterise.capabilities import LDO_HEADROOM_NV, BenchCapabilities
 from benchctl.measure.characterise.probes import (
     CannotError,
@@ -13,9 +14,9 @@ from benchctl.measure.characterise.probes import (
     Outcome,
     Probe,
     Readings,
-    doubt,
-    not_working,
+    unless_broken,
 )
+from benchctl.measure.leads import WOULD_SETTLE, lead_drop
 
 DROP_NV = 100 * MILLI  # the datasheets' dropout is VIN - VLDO once the LDO has fallen by this
 LOW_SHARE = 0.965  # of its setting, at which a sound LDO may regulate
@@ -29,9 +30,10 @@ def _probe(
     return Probe(ldo, vin_nv, ((ldo, format_quantity(nominal_nv, "V")),), resistor=resistor)
 
 
-def _fault(readings: Readings, probes: Iterable[Probe], nominal_nv: int) -> str:
-    faults = (not_working("the LDO is", readings[probe], nominal_nv, "V") for probe in probes)
-    return next(filter(None, faults), "")
+def _if_working(found: Outcome, readings: Iterable[Reading], nominal_nv: int) -> Outcome:
+    for reading in readings:
+        found = unless_broken(found, "the LDO is", reading, nominal_nv, "V")
+    return found
 
 
 def _reading_text(readings: Readings, probe: Probe) -> str:
@@ -41,12 +43,12 @@ def _reading_text(readings: Readings, probe: Probe) -> str:
 
 def _change(readings: Readings, probes: tuple[Probe, Probe], nominal_nv: int) -> Outcome:
     first, second = (readings[probe] for probe in probes)
-    return Outcome(
+    found = Outcome(
         abs(first.value - second.value),
         first.resolution + second.resolution,
         ", and ".join(_reading_text(readings, probe) for probe in probes),
-        _fault(readings, probes, nominal_nv),
     )
+    return _if_working(found, (first, second), nominal_nv)
 
 
 def accuracy(row: Row, means: BenchCapabilities) -> Method:
@@ -68,12 +70,12 @@ def accuracy(row: Row, means: BenchCapabilities) -> Method:
     def outcome(readings: Readings) -> Outcome:
         worst = max(probes, key=lambda probe: abs(readings[probe].value - nominal_nv))
         among = f", the worst of {len(probes)} readings" if len(probes) > 1 else ""
-        return Outcome(
+        found = Outcome(
             round(100 * ONE * (readings[worst].value - nominal_nv) / nominal_nv),
-            round(100 * ONE * doubt(readings[worst]) / nominal_nv),
+            round(100 * ONE * readings[worst].doubt / nominal_nv),
             f"set to {format_quantity(nominal_nv, 'V')}: {_reading_text(readings, worst)}{among}",
-            _fault(readings, probes, nominal_nv),
         )
+        return _if_working(found, (readings[probe] for probe in probes), nominal_nv)
 
     return Method(probes, outcome)
 
@@ -115,24 +117,30 @@ def dropout(row: Row, means: BenchCapabilities) -> Method:
     start_nv = max(means.vin_nv(row.vin_nv), nominal_nv + LDO_HEADROOM_NV)
     held = _probe(row, means, nominal_nv, start_nv, load_na)
     fallen = held._replace(action="dropout")
-    burdened = INPUT in means.file.meters and not means.file.simulated
+    file = means.file
 
     def outcome(readings: Readings) -> Outcome:
-        if fault := _fault(readings, [held], nominal_nv):
-            return Outcome(fault=fault)
+        if (broken := _if_working(Outcome(), [readings[held]], nominal_nv)) != Outcome():
+            return broken
         assert held.resistor, "a dropout row has a load"
         drawn_na = held.resistor.current_na(readings[held].value - DROP_NV)
-        across_nv = round(readings[fallen].value * load_na / drawn_na)
-        if burdened and row.maximum and across_nv > row.maximum:
-            return Outcome(
-                withheld=f"{about(across_nv, 'V')} includes the input ammeter's own drop. Take "
-                "that meter out of the lead and the bench file, and measure again"
-            )
+        drop, source = lead_drop(file.lead_nohm, drawn_na, file.simulated), "the supply's voltage"
+        if CHIP_VIN in file.meters:
+            drop, source = Reading(0, 0), "the chip's VIN"
+        elif drop.value:
+            source += f", less {about(drop.value, 'V')} in the leads,"
+        across_nv = round((readings[fallen].value - drop.value) * load_na / drawn_na)
+        doubt_nv = round((readings[fallen].doubt + drop.doubt) * load_na / drawn_na)
         basis = (
-            f"the supply's voltage less the LDO's, once 100 mV below "
-            f"{_reading_text(readings, held)}; scaled from {about(drawn_na, 'A')}, and with the "
-            "drop in the supply's leads"
+            f"{source} less the LDO's, once 100 mV below {_reading_text(readings, held)}; scaled "
+            f"from {about(drawn_na, 'A')}"
         )
-        return Outcome(across_nv, doubt(readings[fallen]), basis)
+        excess_nv = across_nv - (row.maximum or across_nv)
+        if not 0 < excess_nv <= doubt_nv or not drop.doubt:
+            return Outcome(across_nv, doubt_nv, basis)
+        cure = WOULD_SETTLE if file.lead_nohm is None else "A `vin` meter would settle it"
+        return Outcome(
+            not_measured=f"it reads {about(across_nv, 'V')}, which the leads may explain. {cure}"
+        )
 
     return Method((held, fallen), outcome)

@@ -112,8 +112,8 @@ def result_text(result: RowResult, plan: Plan) -> str:
     status = "FAIL" if result.status == "fail" else result.status
     measured = ""
     if result.measured is not None:
-        measured = f"{result.text(result.measured)} {result.unit_text}"
-    lines = [f"{status:<13}{result.name:<35}{measured:>13}  {result.against()}".rstrip()]
+        measured = f"{result.measured_text} {result.unit_text}"
+    lines = [f"{status:<13}{result.name:<33}{measured:>17}  {result.against()}".rstrip()]
     lines += textwrap.wrap(result.conditions, COLUMNS - 15) if _shared(result, plan) else []
     lines += textwrap.wrap(result.remark, COLUMNS - 15) if result.status != "typical" else []
     return f"\n{' ' * 15}".join(lines)

@@ -12,8 +12,8 @@ from benchctl.chips.model import Chip
 from benchctl.chips.rows import Row, read_curve_currents, read_rows
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
-from benchctl.instruments.roles import INPUT, LEDS
-from benchctl.measure.characterise import currents, ldos
+from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
+from benchctl.measure.characterise import currents, exercises, ldos
 from benchctl.measure.characterise.capabilities import BenchCapabilities, instrument_text
 from benchctl.measure.characterise.curves import (
     CODES_FILE,
@@ -25,11 +25,14 @@ from benchctl.measure.characterise.curves import (
 )
 from benchctl.measure.characterise.probes import CannotError, Method, Probe
 from benchctl.measure.characterise.row_result import (
+    BANK,
     CODE_SWEEP,
     CURVE,
+    LDO_CODES,
     LIGHTS,
     NOT_FITTED,
     POINTS,
+    PUMP,
     RowResult,
     listed,
 )
@@ -71,17 +74,30 @@ class Plan:
     def probes(self) -> list[Probe]:
         """Each meter's together, then by resistor and by range, so that little is changed.
 
-        The LEDs come first, since they show that the bus works before any LDO is raised.
+        The LEDs come first, since they show that the bus works before any LDO is raised, and one
+        at a time before all together warm the chip. Then come the LDOs' codes, before anything
+        has charged their capacitors. Readings that are subtracted are neighbours.
         """
 
         def order(probe: Probe) -> tuple[object, ...]:
             ohm = probe.resistor.ohm if probe.resistor else float("inf")
-            range_na = probe.fine_range_na or float("inf")
-            meter = (probe.role != LEDS, probe.role != INPUT, probe.role)
-            return meter, -ohm, -range_na, probe.action != "read", -probe.vin_nv
+            range_na, state = probe.fine_range_na or float("inf"), self.means.state(probe.settings)
+            stage = 2 if probe.action == "code" else 3 if probe.fine_range_na else 4
+            if probe.role in (LEDS, INPUT) and not probe.fine_range_na:
+                stage = probe.role == INPUT
+            heavy = sum(map(bool, state.leds_na())) > 1
+            ldo_nv = sum(state.ldo_nv(ldo) or 0 for ldo in state.chip.of_kind("ldo"))
+            rest = probe.action != "read", heavy, ldo_nv * (stage != 3), -probe.vin_nv
+            return stage, probe.role, -ohm, -range_na, *rest
 
         methods = (item.way for item in self.items if isinstance(item.way, Method))
         return sorted(dict.fromkeys(p for method in methods for p in method.probes), key=order)
+
+    @cached_property
+    def partners(self) -> dict[Probe, Probe]:
+        """Of each reading that is subtracted from another meter's, or has that subtracted."""
+        pairs = [p for item in self.items if isinstance(item.way, Method) for p in item.way.pairs]
+        return dict(pairs) | {leds: drawn for drawn, leds in pairs}
 
     @property
     def curves(self) -> list[PlannedCurve]:
@@ -94,10 +110,12 @@ class Plan:
         return next((item.way for item in self.items if isinstance(item.way, PlannedCodes)), None)
 
 
-def make_plan(means: BenchCapabilities) -> Plan:
+def make_plan(means: BenchCapabilities, exercising: bool = True) -> Plan:
+    """A run that an earlier release began is not `exercising`, and goes on as it was planned."""
     items = [_item(means, row, partial(_way, row, means)) for row in read_rows(means.chip)]
     items += _working_items(means, items)
     items += _sweep_items(means, items)
+    items += _exercise_items(means, items) if exercising else []
     return Plan(
         means,
         tuple(
@@ -121,7 +139,7 @@ def _working_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
     seen = {item.row.led for item in items if item.way}
     row = Row(kind=LIGHTS, parameter="LED lights", unit="mA")
     return [
-        _item(means, replace(row, led=led), partial(currents.lights, led, means))
+        _item(means, replace(row, led=led), partial(exercises.lights, led, means))
         for led in means.fitted
         if led not in seen
     ]
@@ -144,6 +162,26 @@ def _sweep_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
             ways[row] = partial(plan_mode_curve, item.row, means)
     codes = Row(kind=CODE_SWEEP, parameter="Current at every code", unit=POINTS)
     ways[codes] = partial(plan_code_sweep, means)
+    return [_item(means, row, way) for row, way in ways.items()]
+
+
+def _exercise_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+    def heaviest_curve() -> PlannedCurve:
+        means.require_automatic(SUPPLY)
+        means.require_automatic(INPUT)
+        if curves := [item.way for item in items if isinstance(item.way, PlannedCurve)]:
+            return max(curves, key=lambda curve: curve.plan.nominal_leds_na)
+        raise CannotError("needs a curve against VIN")
+
+    chip, ways = means.chip, dict[Row, Callable[[], Way]]()
+    for level in chip.currents if chip.banks else ():
+        row = Row(kind=BANK, parameter=f"Bank lights, {level.name}", unit="mA")
+        ways[row] = partial(exercises.bank, level, means)
+    for ldo in chip.of_kind("ldo"):
+        row = Row(kind=LDO_CODES, parameter=f"Every code, {ldo.label}", unit="%")
+        ways[row] = partial(exercises.ldo_codes, ldo.name, means)
+    if chip.supply and chip.supply.pump:
+        ways[Row(kind=PUMP, parameter="Pump under load", unit="mA")] = heaviest_curve
     return [_item(means, row, way) for row, way in ways.items()]
 
 

@@ -7,17 +7,23 @@ from benchctl.base.errors import BenchctlError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.bench import most_leds_na
 from benchctl.instruments.instrument import Move, Reading
-from benchctl.instruments.roles import INPUT, LEDS, unit_of
-from benchctl.measure.characterise.capabilities import BenchCapabilities, instrument_text
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, unit_of
+from benchctl.measure.characterise.capabilities import (
+    OVER_LIMIT,
+    BenchCapabilities,
+    instrument_text,
+)
 from benchctl.measure.characterise.ldos import DROP_NV
-from benchctl.measure.characterise.probes import Probe, doubt
+from benchctl.measure.characterise.probes import Probe
 from benchctl.measure.characterise.resistors import Resistor
+from benchctl.measure.leads import chips_own
 from benchctl.measure.station import Station
 
 STANDBY_NS = 20 * MS  # the datasheets' sleep and shutdown begin after 10 ms
 LOAD_DOUBT, OWN_DRAW_NA = 0.25, 2 * MILLI
 NEAR_NV = 15 * MILLI  # to the 100 mV fall. In dropout, what lies across an LDO hardly moves
 DROPOUT_TRIES = 12
+DRIFT = 0.025  # how far a current may move as the chip warms, between readings taken apart
 
 
 class NotReadError(Exception):
@@ -39,13 +45,13 @@ class Prober:
         """`place` begins a question to a person. `widest` is for the LEDs' ammeter's range."""
         task, bench = self._task, self._bench
         self.connect(probe.role, probe.fine_range_na)
-        if probe.role == LEDS:  # a range for all the LEDs is too coarse to judge one of them
-            most_na = most_leds_na(bench.chip)
-            ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
-            bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
+        if probe.role == LEDS:
+            self._range_leds(probe, widest)
         self._connect_load_resistor(probe)
         if bench.supply:
             self._station.set_vin(probe.vin_nv)
+        if probe.action == "code":
+            self._refuse_charged(probe)
         if probe.action == "shutdown":
             self._shut_down()
         elif probe.settings:
@@ -59,9 +65,30 @@ class Prober:
             return self.take(probe, place, widest=True)
         if reading is None:
             raise NotReadError(f"the {probe.role} meter was overloaded")
+        if self.is_over_limit(probe.role, reading):
+            task.reset()
+            return reading
         if probe.resistor:
             self._check_load(probe.resistor, reading)
         return self._dropout(probe, reading, place) if probe.action == "dropout" else reading
+
+    def take_pair(self, leds: Probe, drawn: Probe, place: str) -> tuple[Reading, Reading]:
+        """Both currents of one state. The meter that reads by itself does so before and after."""
+        outer, inner = (drawn, leds) if self._means.by_hand(LEDS) else (leds, drawn)
+        self.connect(inner.role)
+        self._range_leds(leds)
+        before = self.take(outer, place)
+        between, after = (self._read(p, f"{place} With {p.state}") for p in (inner, outer))
+        if between is None or after is None:
+            raise NotReadError("an ammeter was overloaded")
+        drift = abs(after.value - before.value) // 2
+        mean = Reading((before.value + after.value) // 2, after.resolution + drift, after.offset)
+        return (between, mean) if outer is drawn else (mean, between)
+
+    def is_over_limit(self, role: str, reading: Reading) -> bool:
+        """Whether an LDO gave more than the board allows it."""
+        most_nv = self._means.most_ldo_nv(role)
+        return most_nv is not None and reading.value > most_nv
 
     def connect(self, role: str, fine_range_na: int | None = None) -> None:
         """Leaves the chip reset. Its pins are low while a lead may be open."""
@@ -99,6 +126,21 @@ class Prober:
             to_do.append(f"Take the resistor off {' and '.join(fitted)}.")
         return to_do
 
+    def _range_leds(self, probe: Probe, widest: bool = False) -> None:
+        """A range for all the LEDs is too coarse to judge one of them."""
+        most_na = most_leds_na(self._bench.chip)
+        ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
+        self._bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
+
+    def _refuse_charged(self, probe: Probe) -> None:
+        held = self._station.read(probe.role, most=0)
+        set_nv = self._means.state(probe.settings).ldo_nv(self._bench.chip.controls[probe.role])
+        if isinstance(held, Reading) and held.value > OVER_LIMIT * (set_nv or 0):
+            raise NotReadError(
+                f"{probe.role.upper()} is at {about(held.value, 'V')} while off. Its capacitor may "
+                "hold a charge: load it for a moment. Or else something feeds it"
+            )
+
     def _shut_down(self) -> None:
         if not self._task.held_low:
             self._task.reset()  # turns off a chip whose EN is not wired
@@ -125,7 +167,8 @@ class Prober:
         unit = "V" if unit_of(probe.role) == "V" else "mA"
         if probe.fine_range_na:
             unit += " (or as in 90.0 uA)"
-        reading = self._station.read(probe.role, f"{place}: {probe.role}, in {unit}?")
+        question = f"{place}: {probe.role}, in {unit}?"
+        reading = self._station.read(probe.role, question, most=self._means.most_ldo_nv(probe.role))
         if reading is Move.SKIP:
             raise NotReadError("a reading was skipped")
         if reading is Move.UNSETTLED:
@@ -140,7 +183,8 @@ class Prober:
         drawn, wanted_na = self._station.read(INPUT), resistor.current_na(abs(volts.value))
         if not isinstance(drawn, Reading):
             raise NotReadError(f"the load could not be checked: the input was {drawn.value}")
-        if abs(drawn.value - wanted_na) > LOAD_DOUBT * wanted_na + OWN_DRAW_NA + doubt(drawn):
+        drawn = chips_own(drawn, self._bench.file.fixture_na)
+        if abs(drawn.value - wanted_na) > LOAD_DOUBT * wanted_na + OWN_DRAW_NA + drawn.doubt:
             raise NotReadError(
                 f"the board drew {about(drawn.value, 'A')} where {resistor.text()} would draw "
                 f"{about(wanted_na, 'A')}. Check the load"
@@ -160,6 +204,13 @@ class Prober:
             if (ldo := self._read(probe, at)) is None:
                 break
             if abs(ldo.value - mark_nv) <= max(NEAR_NV, ldo.resolution, bench.supply.step_nv):
-                return Reading(supply.value - ldo.value, doubt(supply) + doubt(ldo))
+                if CHIP_VIN in bench.meters:
+                    supply = self._read(probe._replace(role=CHIP_VIN), at) or supply
+                return Reading(supply.value - ldo.value, supply.doubt + ldo.doubt)
             vin_nv = bench.vin_nv - (ldo.value - mark_nv)
         raise NotReadError("no VIN that this bench gives left the LDO 100 mV low")
+
+
+def taken_apart(reading: Reading) -> Reading:
+    """For one that is subtracted from another which could not be read at the same time."""
+    return reading._replace(resolution=reading.resolution + round(DRIFT * abs(reading.value)))

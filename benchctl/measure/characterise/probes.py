@@ -20,7 +20,8 @@ class Probe(NamedTuple):
     fine_range_na: int | None = None  # for an input current that the usual range would lose
     resistor: Resistor | None = None  # on the LDO that is read
     # `dropout` lowers VIN until the LDO has fallen, and gives what then lies across it.
-    action: Literal["read", "shutdown", "dropout"] = "read"
+    # `code` reads an LDO that has no load, and so must not begin above its setting.
+    action: Literal["read", "shutdown", "dropout", "code"] = "read"
 
     @property
     def state(self) -> str:
@@ -30,6 +31,7 @@ class Probe(NamedTuple):
             "shut down" if self.action == "shutdown" else settings or "all off",
             self.resistor and f"load {self.resistor.ohm:.4g} ohm",
             self.action == "dropout" and "in dropout",
+            self.action == "code" and "unloaded",
             f"VIN {format_quantity(self.vin_nv, 'V')}",
             self.fine_range_na and "fine range",
         ]
@@ -53,21 +55,20 @@ Readings = Mapping[Probe, Reading]
 class Method(NamedTuple):
     probes: tuple[Probe, ...]
     outcome: Callable[[Readings], Outcome]  # pure, and called once every probe has been read
+    pairs: tuple[tuple[Probe, Probe], ...] = ()  # an input and an LED current that are subtracted
+    partial: bool = False  # a fault shows in some of its readings, before all are taken
 
 
 class CannotError(Exception):
     """This bench or board cannot measure the row. The message says why."""
 
 
-def doubt(reading: Reading) -> int:
-    return reading.resolution + reading.offset
-
-
-def not_working(what: str, reading: Reading, nominal: int, unit: Unit) -> str:
-    """Why a reading fails the working check, even allowing for its meter. Empty if it does not."""
-    kindest = min(max(nominal, reading.value - doubt(reading)), reading.value + doubt(reading))
-    if is_near(kindest, nominal, unit):
-        return ""
-    hint = ": swap the meter's leads" if reading.value < -nominal // 2 else ""
-    read, wanted = about(reading.value, unit), format_quantity(nominal, unit)
-    return f"{what} not working: {read} where {wanted} was set{hint}"
+def unless_broken(found: Outcome, what: str, reading: Reading, nominal: int, unit: Unit) -> Outcome:
+    """`found`, unless the reading fails the working check even allowing for its meter."""
+    kindest = min(max(nominal, reading.value - reading.doubt), reading.value + reading.doubt)
+    if is_near(kindest, nominal, unit) or found.fault:
+        return found
+    told = f"{about(reading.value, unit)} where {format_quantity(nominal, unit)} was set"
+    if reading.value < -nominal // 2:
+        return Outcome(withheld=f"{told} is impossible: swap the meter's leads")
+    return found._replace(fault=f"{what} not working: {told}")

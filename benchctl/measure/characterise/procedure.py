@@ -2,15 +2,17 @@
 
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from benchctl.base.errors import InputError
+from benchctl.base.quantities import about
 from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench, most_leds_na
 from benchctl.bench.connecting import check_bench
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
-from benchctl.instruments.roles import INPUT, LEDS, VOUT
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, VOUT
 from benchctl.measure.characterise import folder as files
 from benchctl.measure.characterise.capabilities import BenchCapabilities
 from benchctl.measure.characterise.curves import (
@@ -21,12 +23,13 @@ from benchctl.measure.characterise.curves import (
     curve_outcome,
     mode_outcome,
 )
+from benchctl.measure.characterise.exercises import pump_outcome
 from benchctl.measure.characterise.findings import RowJudgement, judge_rows
 from benchctl.measure.characterise.listing import estimate_s, result_text
 from benchctl.measure.characterise.plan import Item, board_of, make_plan
-from benchctl.measure.characterise.prober import NotReadError, Prober
+from benchctl.measure.characterise.prober import NotReadError, Prober, taken_apart
 from benchctl.measure.characterise.probes import Method, Outcome, Probe, Settings
-from benchctl.measure.characterise.row_result import CURVE, RowResult, listed
+from benchctl.measure.characterise.row_result import CURVE, EXERCISES, PUMP, RowResult, listed
 from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results, rows_text
 from benchctl.measure.code_sweep.procedure import CodeSweep
 from benchctl.measure.conditions import SIMULATED, require_same
@@ -35,6 +38,7 @@ from benchctl.measure.request import Request, one_line
 from benchctl.measure.station import Station
 from benchctl.measure.store.guarded_file import GuardedFile
 from benchctl.measure.vin_sweep.procedure import VinSweep
+from benchctl.measure.wiring import prove_wiring
 
 
 def as_begun(chip: Chip, request: Request) -> Request:
@@ -64,9 +68,11 @@ class Characterisation(Procedure):
         check_bench(self.file, chip, self.section, simulated_chip)
         files.check_folder(self.folder, request.resume, request.overwrite)
         means = BenchCapabilities(chip, self.section, self.file, simulated_chip, on_cable)
-        self.plan, self.record = make_plan(means), GuardedFile()
+        # As a resumed run had them.
+        self._earlier = read_row_results(self.folder / ROWS_FILE) if request.resume else []
+        exercising = not self._earlier or any(row.kind in EXERCISES for row in self._earlier)
+        self.plan, self.record = make_plan(means, exercising), GuardedFile()
         self.results = [item.blank for item in self.plan.items]
-        self._earlier: list[RowResult] = []  # as a resumed run had them
         self._unread: dict[Probe, str] = {}  # why
         self._prober: Prober | None = None
         self._to_do: list[str] = []  # for the person, once it has ended
@@ -86,7 +92,7 @@ class Characterisation(Procedure):
         for curve in self.plan.curves:
             curve.plan.check_supply(bench)
         if self.request.resume:
-            self._earlier = read_row_results(path := self.folder / ROWS_FILE)
+            path = self.folder / ROWS_FILE
             require_same(path, self._earlier[0].described(), self._blanks[0].described())
             self._open_files(bench)
 
@@ -104,6 +110,8 @@ class Characterisation(Procedure):
         for file in (self.record, self._readings, *(s.record for s in self._sweeps.values())):
             file.on_warning = on_warning
         prober = self._prober = Prober(station, self.plan.means)
+        if self.judgement.with_status("unread"):
+            prove_wiring(station, sum(1 << led - 1 for led in self.plan.means.fitted))
         self._take(prober, [probe for probe in probes if probe.role == LEDS])
         for sweep in self._sweeps.values():
             self._sweep(station, prober, sweep)
@@ -158,7 +166,10 @@ class Characterisation(Procedure):
             asked = request(CODES_FILE, codes.control, codes.settings)
             self._sweeps[CODES_FILE] = CodeSweep(self.chip, asked, self.simulated_chip)
         # A curve's LDOs are off, and a person is asked only for what a mode change needs.
-        read = {INPUT, *(role for role in (LEDS, VOUT) if not self.plan.means.by_hand(role))}
+        read = {
+            INPUT,
+            *(role for role in (LEDS, VOUT, CHIP_VIN) if not self.plan.means.by_hand(role)),
+        }
         for curve in self.plan.curves:
             sweep = VinSweep(
                 self.chip, request(curve.file, "", curve.settings), self.simulated_chip
@@ -194,16 +205,36 @@ class Characterisation(Procedure):
             place = f"[{self.plan.probes.index(probe) + 1}/{len(self.plan.probes)}]"
             self.on_progress(Progress(place=f"reading {place} {probe.role}"))
             try:
-                self._refuse_blind_ldo(probe)
-                readings.add(probe, prober.take(probe, place))
+                self._refuse_unsafe_ldo(prober, probe)
+                self._read(prober, probe, place)
             except NotReadError as error:
                 self._unread[probe] = str(error)
             self._update()
 
         self._station.walk(probes, take, readings.readings.__contains__)
 
-    def _refuse_blind_ldo(self, probe: Probe) -> None:
-        """A garbled frame could put any voltage on it."""
+    def _read(self, prober: Prober, probe: Probe, place: str) -> None:
+        readings, partner = self._readings, self.plan.partners.get(probe)
+        by_hand = self.plan.means.by_hand
+        if partner is None:
+            readings.add(probe, prober.take(probe, place))
+        elif probe.role == LEDS and not (by_hand(LEDS) and by_hand(INPUT)):
+            for each, reading in zip(
+                (probe, partner), prober.take_pair(probe, partner, place), strict=True
+            ):
+                readings.add(each, reading)
+        else:
+            reading = prober.take(probe, place)
+            readings.add(probe, taken_apart(reading) if partner in readings.readings else reading)
+
+    def _refuse_unsafe_ldo(self, prober: Prober, probe: Probe) -> None:
+        """One that has gone too high could again, and a garbled frame could set any voltage."""
+        for earlier, reading in self._readings.readings.items():
+            if earlier.role in dict(probe.settings) and prober.is_over_limit(earlier.role, reading):
+                raise NotReadError(
+                    f"{earlier.role.upper()} gave {about(reading.value, 'V')}, which is above the "
+                    "board's limit, so it was stopped"
+                )
         controls = self.plan.means.chip.controls
         pairs = zip(self.plan.items, self.results, strict=True)
         leds = [result for item, result in pairs if item.row.led and item.way]
@@ -252,12 +283,15 @@ class Characterisation(Procedure):
         if isinstance(way, Method):
             if all(probe in readings for probe in way.probes):
                 return way.outcome(readings), max(map(self._readings.times.__getitem__, way.probes))
+            some = way.partial and any(probe in readings for probe in way.probes)
+            if some and (found := way.outcome(readings)).fault:
+                return found, max(self._readings.times[p] for p in way.probes if p in readings)
             why = [self._unread[p] for p in way.probes if p in self._unread and p not in readings]
             return (Outcome(withheld=why[0]) if why else None), ""
         sweep = self._sweeps.get(way.file if isinstance(way, PlannedCurve) else CODES_FILE)
         if isinstance(way, PlannedCurve) and isinstance(sweep, VinSweep) and sweep.begun:
-            run, is_curve = sweep.record.run, item.row.kind == CURVE
-            outcome = curve_outcome(way, run) if is_curve else mode_outcome(item.row, way, run)
+            run, of_kind = sweep.record.run, {CURVE: curve_outcome, PUMP: pump_outcome}
+            outcome = of_kind.get(item.row.kind, partial(mode_outcome, item.row))(way, run)
             return outcome, run.readings[-1].time
         if isinstance(way, PlannedCodes) and isinstance(sweep, CodeSweep) and sweep.begun:
             return code_sweep_outcome(sweep.record.points), sweep.record.points[-1].time

@@ -5,11 +5,11 @@ judged and shown without the chip file. Values are integers of nano-units.
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from benchctl.base.quantities import MICRO, MILLI, ONE, number
+from benchctl.base.quantities import MICRO, MILLI, ONE, number, with_uncertainty
 from benchctl.chips.rows import LISTED_UNITS
 from benchctl.measure.conditions import SIMULATED, Conditions, describe_bench
 from benchctl.measure.limits import Limit
-from benchctl.measure.verdict import FAR_PERCENT, RESOLVING_RATIO, Standing, standing
+from benchctl.measure.verdict import FAR_PERCENT, RESOLVING_RATIO, Standing, is_marginal, standing
 
 # `typical`: compared with a typical figure, which is no limit. `taken`: a curve, in its own file.
 # `unread`: planned, and still with no reading. `not measured`: this bench or board cannot.
@@ -17,6 +17,7 @@ Status = Literal["pass", "fail", "typical", "not judged", "taken", "unread", "no
 
 POINTS = "points"
 LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no datasheet has
+EXERCISES = BANK, LDO_CODES, PUMP = "bank", "ldo_codes", "pump"  # nor these
 SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, POINTS: 1}
 SCALES |= dict.fromkeys(LISTED_UNITS, ONE)
 NOT_FITTED = "the profile says that it is not fitted"
@@ -91,8 +92,23 @@ class RowResult(Conditions):
         # Sinks that are set to just the rating give less by their own error, which is no doubt.
         if self.kind == "total_output" and self.withheld and self.has_limit:
             return "not judged"
+        # The doubt in a dropout is mostly the leads', and they only add to it.
+        if self.kind == "dropout" and not self.withheld and self.measured <= (self.maximum or -1):
+            return "pass"
         limit = Limit(self.minimum, self.maximum, self.withheld)
         return standing(self.measured, limit, self.uncertainty) if self.has_limit else None
+
+    @property
+    def marginal(self) -> bool:
+        judged = self.measured is not None and self.status in ("pass", "fail") and not self.fault
+        limit = Limit(self.minimum, self.maximum)
+        return judged and is_marginal(self.measured or 0, limit, self.uncertainty)
+
+    @property
+    def measured_text(self) -> str:
+        if self.measured is None:
+            return ""
+        return with_uncertainty(self.measured, self.uncertainty, SCALES[self.unit])
 
     @property
     def far_from_typical(self) -> bool:
@@ -122,7 +138,7 @@ class RowResult(Conditions):
             if self.unit == "%":
                 return "within typical" if abs(self.measured) <= self.typical else "beyond typical"
             return f"{100 * (self.measured - self.typical) / self.typical:+.1f}% from typical"
-        return self.fault or self.not_measured or self.withheld
+        return self.fault or self.not_measured or self.withheld or "marginal" * self.marginal
 
     @property
     def unit_text(self) -> str:
@@ -155,6 +171,7 @@ class RowResult(Conditions):
             "uncertainty": None if self.measured is None else scaled(self.uncertainty),
             "unit": self.unit,
             "status": self.status,
+            "marginal": self.marginal,
             "remark": self.remark,
             "basis": self.basis,
             "needs": self.needs,

@@ -33,7 +33,8 @@ def no_led_answers(chip: Chip) -> str:
 def high_idle(chip: Chip) -> str:
     return (
         "Look for a solder bridge, a reversed or cracked capacitor, an LED's cathode shorted to "
-        f"ground, or parts beside the {chip.label} that also draw from VIN."
+        f"ground, or parts beside the {chip.label} that also draw from VIN. "
+        "Give their current as fixture_current in the bench file."
     )
 
 
@@ -41,6 +42,17 @@ def dead_bank(chip: Chip, bank: Control) -> str:
     return (
         f"The LEDs work alone, but not as the {bank.name} bank. Is the chip an {chip.label}? Else "
         "look at the pump's capacitors, and for thin supply leads."
+    )
+
+
+def stuck_enable(chip: Chip) -> str:
+    return f"Look for a bridge between two LEDs' pins. Or else the {chip.label} is damaged."
+
+
+def dead_pump(chip: Chip) -> str:
+    return (
+        "Look at the pump's two flying capacitors and its output capacitor, for an open joint or a "
+        f"wrong value. Or else the {chip.label} is damaged."
     )
 
 

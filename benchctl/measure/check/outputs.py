@@ -2,14 +2,14 @@
 
 from enum import Enum
 
-from benchctl.base.quantities import MILLI, ONE, format_quantity
+from benchctl.base.quantities import MILLI, ONE, format_quantity, with_uncertainty
 from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.measure.check import hints
 from benchctl.measure.check.record import Check
 from benchctl.measure.limits import Limit, bring_up_percent
-from benchctl.measure.verdict import standing
+from benchctl.measure.verdict import is_marginal, standing
 from benchctl.profiles.model import BoardSection
 
 LOW_CURRENT_NA = 2 * MILLI
@@ -53,15 +53,22 @@ def range_text(low_nv: int, high_nv: int) -> str:
 
 
 def judge_ldo(
-    chip: Chip, section: BoardSection, ldo: Control, nominal_nv: int, measured_nv: int
+    chip: Chip,
+    section: BoardSection,
+    ldo: Control,
+    nominal_nv: int,
+    measured_nv: int,
+    doubt_nv: int = 0,
 ) -> Check:
     low_nv, high_nv = passing_range_nv(chip, section, nominal_nv)
     passed = standing(measured_nv, Limit(low_nv, high_nv)) == "pass"
     measured = format_quantity(measured_nv, "V")
+    shown = f"{with_uncertainty(measured_nv, doubt_nv, ONE)} V" if doubt_nv else measured
+    marginal = is_marginal(measured_nv, Limit(low_nv, high_nv), doubt_nv)
     return Check(
         ldo.label,
         format_quantity(nominal_nv, "V"),
-        f"It reads {measured}",
+        f"It reads {shown}{', which is marginal' * marginal}",
         "pass" if passed else "fail",
         measured,
         range_text(low_nv, high_nv),

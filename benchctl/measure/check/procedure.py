@@ -7,9 +7,9 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from benchctl.base.errors import DeviceError, InputError, WireError
-from benchctl.base.quantities import MILLI, about, format_quantity
+from benchctl.base.quantities import MILLI, about, format_quantity, with_uncertainty
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.benchfile import BenchFile
+from benchctl.bench.benchfile import LOWEST_UNSHIFTED_NV, BenchFile
 from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import format_leds, numbers
@@ -19,16 +19,19 @@ from benchctl.instruments.instrument import InstrumentError, Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.check import hints
 from benchctl.measure.check.outputs import judge_ldo
-from benchctl.measure.check.record import BringUpRecord, Check, CheckResult
-from benchctl.measure.led_step import LevelStep, choose_step, window
+from benchctl.measure.check.record import PUMP, BringUpRecord, Check, CheckResult
+from benchctl.measure.leads import chips_own
+from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, unlike, window
 from benchctl.measure.procedure import TEXT_COLUMNS, Procedure, Progress
+from benchctl.measure.pump import Draw, pump_state
 from benchctl.measure.request import Request
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.store.guarded_file import GuardedFile
+from benchctl.measure.wiring import prove_wiring
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 
-BUS, IDLE = "bus", "idle"
+BUS, IDLE, ENABLES = "bus", "idle", "enables"
 MOST_IDLE_NA = 1 * MILLI  # ten times what these chips draw asleep
 NO_STEP = "no step in the current"
 UNSEEN = (
@@ -73,17 +76,22 @@ class AutomaticBringUp(Procedure):
         simulated, leds = simulated_chip or self.file.simulated, format_leds(self._fitted)
         self.found = BringUpRecord(self.chip.name, self.section.serial, "", simulated, leds)
         self.record = GuardedFile(request.out, request.overwrite)
-        self._resolution_na = 0
+        self._resolution_na, self._unsettled, self._gap = 0, False, ""
         self._output = SUPPLY  # being checked
         self._dims: dict[str, _Dim] = {}  # by output
         self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
         self._told: dict[str, Check] = {}
+        self._idle: Reading | None = None  # the input current
+        self._rises: dict[str, Reading] = {}  # of the steps, by output
+        self._stuck_na: dict[str, int] = {}  # by level: its step with no LED enabled
 
     def open(self, bench: OpenBench) -> None:
         self.bench, self.found.instruments = bench, bench.names
         # A meter that reads by itself comes before one that a person reads.
-        roles = [(role, meter) for role in (INPUT, LEDS) if (meter := bench.instrument(role))]
+        roles = [(role, meter) for role in (LEDS, INPUT) if (meter := bench.instrument(role))]
         self._role, self._ammeter = min(roles, key=lambda pair: pair[1].by_hand)
+        if self._ammeter.by_hand:  # of two such, the one in the VIN lead shows the idle current too
+            self._role, self._ammeter = roles[-1]
 
     def run(self, station: Station) -> None:
         self._station, self.board = station, station.board
@@ -92,7 +100,7 @@ class AutomaticBringUp(Procedure):
             station.walk([*self._turns()], self._take, lambda _: False)
             # An LDO may be left out on purpose. An LED that went unjudged was not.
             leds = {self.chip.led_name(led) for led in numbers(self._fitted)}
-            self.found.complete = leds.isdisjoint(self.found.unchecked)
+            self.found.complete = leds.isdisjoint(self.found.unchecked) and not self._unsettled
 
     def take_fault(self, fault: InstrumentError) -> bool:
         if isinstance(fault, OverCurrentError):
@@ -127,12 +135,13 @@ class AutomaticBringUp(Procedure):
 
     def _turns(self) -> Iterator[Callable[[], None]]:
         """Each takes one reading and sets up all that it needs, so that a person can go back."""
-        yield self._check_idle
+        yield from (self._check_idle, self._check_enables)
         for led in numbers(self._fitted):
             yield from (partial(self._dim_led, led), partial(self._raise, self.chip.led_name(led)))
+        yield self._compare_leds
         for bank in (level for level in self.chip.currents if not level.led):
             yield from (partial(self._dim_bank, bank), partial(self._raise, bank.name))
-        yield self._tell_steps
+        yield from (self._tell_steps, self._check_pump)
         given = [self.chip.controls[name] for name in self._rails]
         for ldo in dict.fromkeys((*given, *self.chip.of_kind("ldo"))):
             yield partial(self._check_ldo, ldo)
@@ -172,9 +181,12 @@ class AutomaticBringUp(Procedure):
         return True
 
     def _read(self, role: str, question: str) -> Reading | None:
-        reading = self._station.read(role, question)
+        limit_nv = self.section.limits.max_ldo_nv.get(role)  # an LDO far above it is not waited for
+        reading = self._station.read(role, question, most=limit_nv and limit_nv * 11 // 10)
         if reading is Move.OVERLOAD:
             raise DeviceError(f"the {role} meter is overloaded. Check its range, leads and fuse.")
+        self._gap = "it never settled" if reading is Move.UNSETTLED else "not read"
+        self._unsettled |= reading is Move.UNSETTLED
         return reading if isinstance(reading, Reading) else None
 
     def _current(self, what: str) -> Reading | None:
@@ -182,44 +194,135 @@ class AutomaticBringUp(Procedure):
 
     def _check_idle(self) -> None:
         self._output = IDLE
-        reading = self._current("All is off")
-        if reading is None or self._role != INPUT:
+        readable = self._role == INPUT or self._station.reads_itself(INPUT)
+        question = "All is off. What is the input current, in mA?"
+        self._idle = self._read(INPUT, question) if readable else None
+        if self._idle is None:
             self._add(Check(IDLE, "off", "the input current was not read", "skipped"))
             return
         # What a person typed for next to nothing says little of how fine their meter is.
-        self._resolution_na = 0 if self._ammeter.by_hand else reading.resolution
+        if self._role == INPUT and not self._ammeter.by_hand:
+            self._resolution_na = self._idle.resolution
+        reading = chips_own(self._idle, self.file.fixture_na)
+        if reading.value + reading.doubt < -MOST_IDLE_NA:
+            raise InstrumentError(
+                f"the chip seems to draw {about(reading.value, 'A')}, which is impossible. Check "
+                "the input ammeter's leads, and fixture_current."
+            )
         most_na = MOST_IDLE_NA + reading.offset + reading.resolution
         measured, expected = about(reading.value, "A"), f"under {about(most_na, 'A')}"
+        seen = f"draws {with_uncertainty(reading.value, reading.doubt, MILLI)} mA"
         if reading.value <= most_na:
-            self._add(Check(IDLE, "off", f"draws {measured}", "pass", measured, expected))
+            self._add(Check(IDLE, "off", seen, "pass", measured, expected))
         else:
             hint = hints.high_idle(self.chip)
-            self._add(Check(IDLE, "off", f"draws {measured}", "fail", measured, expected, hint))
+            self._add(Check(IDLE, "off", seen, "fail", measured, expected, hint))
+
+    def _check_enables(self) -> None:
+        """An LED that is lit with no enable would add its step to the others', and hide theirs."""
+        if self._ammeter.by_hand:
+            return
+        self._output, board, chip = ENABLES, self.board, self.chip
+        levels = {level.name: level for level in map(self._level_of, numbers(self._fitted))}
+        steps = {name: step for name, level in levels.items() if (step := self._step_of(level, 1))}
+
+        def drawn_na(codes: Codes) -> int:
+            board.change({name: level.choices[0] for name, level in levels.items()} | {**codes})
+            reading = self._current("No LED is enabled")
+            return reading.value if reading else 0
+
+        if not steps:
+            return
+        dark_na = self._idle.value if self._idle and self._role == INPUT else 0
+        least_na = min(step.rise_na for step in steps.values()) // 2 + 2 * self._resolution_na
+        if drawn_na({name: step.high_code for name, step in steps.items()}) - dark_na > least_na:
+            for name, step in steps.items():
+                rise_na = drawn_na({name: step.high_code}) - drawn_na({name: step.low_code})
+                self._stuck_na |= {name: rise_na} if rise_na > least_na else {}
+        board.change({name: level.choices[0] for name, level in levels.items()})
+        if self._stuck_na:
+            seen = f"an LED takes {about(max(self._stuck_na.values()), 'A')} with none enabled"
+            self._add(Check(ENABLES, "none", seen, "fail", hint=hints.stuck_enable(chip)))
+        else:
+            self._keep(Check(ENABLES, "none", "no LED lights unless it is enabled", "pass"))
+
+    def _level_of(self, led: int) -> Control:
+        return ChipState.after_reset(self.chip).bank_of(led) or self.chip.currents[0]
+
+    def _step_of(self, level: Control, leds: int, codes: Codes | None = None) -> LevelStep | None:
+        state, supply_na = self.board.known.with_codes(codes or {}), self.file.current_limit_na
+        return choose_step(state, level, leds, self.board.limits, self._resolution_na, supply_na)
+
+    def _sound(self) -> int:
+        """A mask of the LEDs that have not failed."""
+        checks = {led: self._steps[self.chip.led_name(led)] for led in numbers(self._fitted)}
+        return sum(1 << led - 1 for led, check in checks.items() if check.verdict != "fail")
+
+    def _compare_leds(self) -> None:
+        names = map(self.chip.led_name, numbers(self._sound()))
+        rises = {name: self._rises[name] for name in names if self._steps[name].verdict == "pass"}
+        step_na = max((self._dims[name].step.rise_na for name in rises), default=0)
+        for name, usual_na in unlike(self.chip, rises, step_na, self._role == INPUT).items():
+            check = self._steps[name]
+            seen = f"{check.seen}, and by {about(usual_na, 'A')} for the other LEDs"
+            self._keep(self._with_hint(check._replace(seen=seen, verdict="fail", expected=None)))
+
+    def _check_pump(self) -> None:
+        """With every LED lit, VIN goes as low as it may, where the LEDs should need the pump."""
+        chip, station, level = self.chip, self._station, self._level_of(1)
+        if not (chip.supply and chip.supply.pump):
+            return
+        self._output, count, usual_nv = PUMP, self._fitted.bit_count(), self.bench.vin_nv
+        lowest_nv = max(self.file.vin_range_nv(chip)[0], LOWEST_UNSHIFTED_NV)
+        self.board.reset()
+        step, ammeter = (
+            self._step_of(level, count),
+            INPUT if station.reads_itself(INPUT) else SUPPLY,
+        )
+        obstacles = {
+            "it needs a supply that benchctl can set": not station.reads_itself(SUPPLY),
+            "not tried, since an LED failed": self._sound() != self._fitted or bool(self._stuck_na),
+            "the limits leave nothing to try": step is None or lowest_nv >= usual_nv,
+        }
+        if step is None or any(obstacles.values()):
+            self._add(Check(PUMP, "off", next(filter(obstacles.get, obstacles)), "skipped"))
+            return
+        self.board.change({level.name: step.high_code, chip.enable.name: self._fitted})
+        draws = []
+        for vin_nv in (usual_nv, lowest_nv):
+            station.set_vin(vin_nv)
+            leds = self._read(LEDS, "") if station.reads_itself(LEDS) else None
+            draws += [Draw(drawn, leds)] if (drawn := self._read(ammeter, "")) else []
+        self._darken(level)
+        station.set_vin(usual_nv)
+        idle_na = self._idle.value if self._idle and ammeter == INPUT else self.file.fixture_na
+        state, seen = (
+            pump_state(count * step.high_na, idle_na, *draws)
+            if len(draws) == 2
+            else ("unclear", "it never settled")
+        )
+        results: dict[str, CheckResult] = {"pumping": "pass", "failing": "fail"}
+        setting, hint = (
+            f"VIN {format_quantity(lowest_nv, 'V')}",
+            hints.dead_pump(chip) if state == "failing" else None,
+        )
+        self._add(
+            Check(PUMP, setting, f"at {setting}, {seen}", results.get(state, "skipped"), hint=hint)
+        )
 
     def _dim_led(self, led: int) -> None:
-        level = ChipState.after_reset(self.chip).bank_of(led) or self.chip.currents[0]
-        self._dim(self.chip.led_name(led), level, 1 << led - 1, {})
+        self._dim(self.chip.led_name(led), self._level_of(led), 1 << led - 1, {})
 
     def _dim_bank(self, bank: Control) -> None:
         """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
-        chip, defaults = self.chip, ChipState.after_reset(self.chip)
-        leds = {led: self._steps[chip.led_name(led)] for led in numbers(self._fitted)}
-        sound = sum(1 << led - 1 for led, check in leds.items() if check.verdict != "fail")
-        groupings = [{chip.banks.name: code} for code in chip.banks.choices] if chip.banks else [{}]
-        members = [defaults.with_codes(g).members(bank) & sound for g in groupings]
         self._dims.pop(bank.name, None)
-        if usable := [pair for pair in zip(members, groupings, strict=True) if pair[0]]:
-            fewest, grouping = min(usable, key=lambda pair: pair[0].bit_count())
-            self._dim(bank.name, bank, fewest, grouping, also_lit=sound)
+        if not self._stuck_na and (found := grouping_for(self.chip, bank, self._sound())):
+            self._dim(bank.name, bank, *found, also_lit=self._sound())
 
     def _dim(self, output: str, level: Control, leds: int, codes: Codes, also_lit: int = 0) -> None:
         self._output, board, enable = output, self.board, self.chip.enable.name
         self._dims.pop(output, None)
-        state, supply_na = board.known.with_codes(codes), self.bench.file.current_limit_na
-        step = choose_step(
-            state, level, leds.bit_count(), board.limits, self._resolution_na, supply_na
-        )
-        if step is None:
+        if (step := self._step_of(level, leds.bit_count(), codes)) is None:
             self._keep(Check(output, "off", "the limits leave no step to measure", "skipped"))
             return
         board.change({**codes, level.name: step.low_code, enable: leds | also_lit})
@@ -227,7 +330,7 @@ class AutomaticBringUp(Procedure):
             self._dims[output] = _Dim(step, level, board.known.codes(), reading)
         else:
             self._darken(level)
-            self._keep(Check(output, format_quantity(step.high_na, "A"), "not read", "skipped"))
+            self._keep(Check(output, format_quantity(step.high_na, "A"), self._gap, "skipped"))
 
     def _raise(self, output: str) -> None:
         """The second half of a current step, if the first was read."""
@@ -240,9 +343,9 @@ class AutomaticBringUp(Procedure):
         after = self._current(f"{output} is at {setting}")
         self._darken(dim.level)
         if after is None:
-            self._keep(Check(output, setting, "not read", "skipped"))
+            self._keep(Check(output, setting, self._gap, "skipped"))
         else:
-            self._keep(self._with_hint(self._judge_step(output, dim.step, dim.reading, after)))
+            self._keep(self._with_hint(self._judge_step(output, dim, after)))
 
     def _darken(self, level: Control) -> None:
         self.board.change({self.chip.enable.name: 0, level.name: level.choices[0]})
@@ -261,38 +364,56 @@ class AutomaticBringUp(Procedure):
         if check.output in chip.controls:
             return check._replace(hint=hints.dead_bank(chip, chip.controls[check.output]))
         led = int(check.output.removeprefix(chip.led_prefix))
+        if check.seen == NO_STEP and self._stuck_na:
+            return check._replace(hint=f"It is stuck on, or else open. {hints.open_led(chip, led)}")
         hint = hints.open_led if check.seen == NO_STEP else hints.wrong_current
         return check._replace(hint=hint(chip, led))
 
     def _tell_steps(self) -> None:
         checks = list(self._steps.values())
-        bus = self._judge_bus(checks)
+        if any(check.verdict == "fail" for check in checks) and not self._stuck_na:
+            self._prove_wiring()
+        bus = self._judge_bus([check for check in checks if check.output != ENABLES])
         self._add(bus)
         for check in checks:
             if bus.verdict == "fail":
                 check = check._replace(verdict="skipped", hint=None)
             self._add(check)
 
-    def _judge_step(self, output: str, step: LevelStep, before: Reading, after: Reading) -> Check:
+    def _prove_wiring(self) -> None:
+        """Before the board is blamed. If the bench is at fault, the record keeps no failure."""
+        try:
+            prove_wiring(self._station, self._fitted)
+        except OverCurrentError:
+            raise
+        except InstrumentError:
+            for check in self._steps.values():
+                self.found.add(check._replace(verdict="skipped", hint=None))
+            raise
+
+    def _judge_step(self, output: str, dim: _Dim, after: Reading) -> Check:
+        step, before = dim.step, dim.reading
         setting = format_quantity(step.high_na, "A")
         resolution_na = max(before.resolution, after.resolution)
         passing = window(self.chip, step, resolution_na, self._role == INPUT)
-        rise_na = after.value - before.value
+        rise_na = after.value - before.value - self._stuck_na.get(dim.level.name, 0)
+        self._rises[output] = Reading(rise_na, before.resolution + after.resolution)
         expected = f"{about(max(passing.low_na, 0), 'A')} to {about(passing.high_na, 'A')}"
         check = Check(output, setting, "", "fail", about(rise_na, "A"), expected)
         if not passing.resolvable:
             seen = f"the step is too small for an ammeter that resolves {about(resolution_na, 'A')}"
             return check._replace(seen=seen, verdict="skipped")
-        if abs(rise_na) <= passing.dark_na:
+        if abs(rise_na) <= max(passing.dark_na, step.rise_na // 10):
             return check._replace(seen=NO_STEP)
         if rise_na < 0:
-            return check._replace(seen="the current fell", hint="Swap the ammeter's leads.")
+            raise InstrumentError(f"the {self._role} ammeter reads backwards. Swap its leads.")
+        shown = with_uncertainty(rise_na, before.resolution + after.doubt - before.offset, MILLI)
         verdict: CheckResult = "pass" if passing.low_na <= rise_na <= passing.high_na else "fail"
-        return check._replace(seen=f"the current rose by {check.measured}", verdict=verdict)
+        return check._replace(seen=f"the current rose by {shown} mA", verdict=verdict)
 
     def _judge_bus(self, checks: list[Check]) -> Check:
         judged = [check for check in checks if check.verdict != "skipped"]
-        if any(check.seen != NO_STEP for check in judged):
+        if self._stuck_na or any(check.seen != NO_STEP for check in judged):
             return Check(BUS, "writes", "the chip answers", "pass")
         if judged:
             hint = hints.no_led_answers(self.chip)
@@ -331,8 +452,10 @@ class AutomaticBringUp(Procedure):
         self.board.change({ldo.name: code})
         reading = self._read(ldo.name, f"{ldo.label} is set to {volts}. What does it read, in V?")
         if reading is None:
-            return Check(ldo.label, volts, "not read", "skipped")
-        check = judge_ldo(self.chip, self.section, ldo, nominal_nv, reading.value)
+            return Check(ldo.label, volts, self._gap, "skipped")
+        if reading.value < -nominal_nv / 2 and not self._station.by_hand(ldo.name):
+            raise InstrumentError(f"the {ldo.name} voltmeter reads backwards. Swap its leads.")
+        check = judge_ldo(self.chip, self.section, ldo, nominal_nv, reading.value, reading.doubt)
         if check.verdict == "fail":
             self.board.change({ldo.name: ldo.off_code or 0})
         return check

@@ -13,6 +13,7 @@ from benchctl.measure.conditions import time_now
 from benchctl.measure.verdict import Judgement, Standing
 
 FORMAT = 1
+PUMP = "pump"
 _NOTHING = "nothing was checked"
 CheckResult = Literal["pass", "fail", "skipped"]
 
@@ -63,8 +64,9 @@ class BringUpRecord(Judgement):
 
     @property
     def unchecked(self) -> list[str]:
-        """The supply is the bench's, and no part of the board."""
-        return [c.output for c in self.checks if c.verdict == "skipped" and c.output != SUPPLY]
+        """The supply is the bench's, and not every board's LEDs need the pump."""
+        skipped = (check.output for check in self.checks if check.verdict == "skipped")
+        return [output for output in skipped if output not in (SUPPLY, PUMP)]
 
     def standings(self) -> list[Standing]:
         standings: list[Standing] = [c.verdict for c in self.checks if c.verdict != "skipped"]

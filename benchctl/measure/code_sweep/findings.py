@@ -79,10 +79,10 @@ class CodeJudgement(Judgement):
     @property
     def out_of_reach(self) -> list[Point]:
         """Readings far too low, for which the stated VIN may be to blame."""
-        return [point for point in self.readings if point.working is None]
+        return [point for point in self.readings if point.working is None and not point.reversed]
 
     def is_whole(self) -> bool:
-        return not (self.unread or self.out_of_reach)
+        return not (self.unread or self.out_of_reach or any(p.reversed for p in self.points))
 
     def standings(self) -> list[Standing]:
         each = [p.standing for p in self.points] + [m.verdict for m in self.matchings]
@@ -117,6 +117,8 @@ class CodeJudgement(Judgement):
         if self.out_of_reach:
             low = count(len(self.out_of_reach), "reading")
             findings.append(f"{low} too low to judge, since this VIN may not reach the value")
+        if backward := sum(point.reversed for point in self.points):
+            findings.append(f"{count(backward, 'reading')} below zero, which blames the wiring")
         if limits:
             checks = count(len(limits), "limit check" if self.not_working else "check")
             findings.append(f"{limits.count('pass')} of {checks} passed, in {readings}")
@@ -124,6 +126,8 @@ class CodeJudgement(Judgement):
         if self.verdict == "NO VERDICT" and "outside" not in each:
             findings += [] if self.doubts() else [f"{readings} near nominal"]
             findings += why_no_verdict(self.points)
+        if marginal := sum(point.marginal for point in self.points):
+            findings.append(f"{count(marginal, 'reading')} marginal")
         if self.not_monotonic:
             findings.append(f"{count(len(self.not_monotonic), 'step')} not monotonic")
         return findings
@@ -175,7 +179,11 @@ def _grouped(points: Iterable[Point], key: Callable[[Point], Hashable]) -> list[
 
 
 def _matchings(points: list[Point]) -> list[Matching]:
-    lit = [p for p in points if p.unit == "mA" and p.nominal and p.measured is not None]
+    lit = [
+        p
+        for p in points
+        if p.unit == "mA" and p.nominal and p.measured is not None and not p.reversed
+    ]
     at_each_current = _grouped(sorted(lit, key=lambda p: p.nominal), lambda p: p.nominal)
     found = [Matching(tuple(group)) for group in at_each_current]
     return [matching for matching in found if len(matching.outputs) > 1]

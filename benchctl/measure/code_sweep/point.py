@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from benchctl.base.quantities import MILLI, ONE, number
+from benchctl.base.quantities import MILLI, ONE, number, with_uncertainty
 from benchctl.measure.conditions import SIMULATED, Conditions
 from benchctl.measure.limits import Limit
-from benchctl.measure.verdict import Standing, is_near, standing
+from benchctl.measure.verdict import Standing, is_marginal, is_near, standing
 
 SCALES = {"mA": MILLI, "V": ONE}
 NEAREST = ". There it is "  # in `withheld`, before the limit that would hold under other conditions
@@ -24,6 +24,7 @@ class Point(Conditions):
     nominal: int
     unit: str
     measured: int | None = None
+    uncertainty: int | None = None  # an earlier release kept none
     time: str = ""
     meter: str = ""
     note: str = ""
@@ -64,8 +65,8 @@ class Point(Conditions):
 
     @property
     def working(self) -> bool | None:
-        """None with no reading, or with a low one that the stated VIN may explain."""
-        if self.measured is None:
+        """None with no reading, or with a low one that the VIN or the leads may explain."""
+        if self.measured is None or self.reversed:
             return None
         if is_near(self.measured, self.nominal, self.unit[-1]):
             return True
@@ -91,11 +92,30 @@ class Point(Conditions):
     def standing(self) -> Standing | None:
         """Against its limit, or else the nearest. None if it has neither, or no reading."""
         percent = self.nearest_limit if self.limit is None else self.limit
-        if self.measured is None or percent is None or not self.nominal:
+        if self.measured is None or percent is None or not self.nominal or self.reversed:
             return None
         error = Fraction(100 * ONE * (self.measured - self.nominal), self.nominal)
         withheld = self.withheld if self.limit is None else ""
         return standing(error, Limit(-percent, percent, withheld))
+
+    @property
+    def marginal(self) -> bool:
+        if self.measured is None or self.limit is None:
+            return False
+        margin = self.nominal * self.limit // (100 * ONE)
+        limit = Limit(self.nominal - margin, self.nominal + margin)
+        return is_marginal(self.measured, limit, self.uncertainty or 0)
+
+    @property
+    def reversed(self) -> bool:
+        """An output cannot give a value well below zero, so the meter's leads are to blame."""
+        return self.measured is not None and self.measured < -self.nominal / 2 < 0
+
+    @property
+    def measured_text(self) -> str:
+        if self.measured is None or not self.uncertainty:
+            return self.text(self.measured)
+        return with_uncertainty(self.measured, self.uncertainty, SCALES[self.unit], 5)
 
     def text(self, nano: int | None) -> str:
         """A value in this point's unit."""
@@ -113,6 +133,7 @@ class Point(Conditions):
             "code": self.code,
             "nominal": self.nominal / scale,
             "measured": None if self.measured is None else self.measured / scale,
+            "uncertainty": self.uncertainty and self.uncertainty / scale,
             "unit": self.unit,
             "error_percent": None if error is None else round(error, 3),
             "verdict": self.verdict,
@@ -129,7 +150,7 @@ class Point(Conditions):
         )
 
     def line(self) -> str:
-        measured = f"{self.text(self.measured)} {self.unit}"
+        measured = f"{self.measured_text} {self.unit}"
         if self.measured is None:
             measured = self.gap
         nominal = f"{self.text(self.nominal)} {self.unit}"
@@ -137,6 +158,6 @@ class Point(Conditions):
         if self.working is False:
             verdict = "FAIL, not working"
         return (
-            f"{self.output:<5} {self.code:02X}h {nominal:>11} {measured:>12} {self.error_text:>8} "
-            f"{verdict:<4}"
+            f"{self.output:<5} {self.code:02X}h {nominal:>11} {measured:>18} {self.error_text:>8} "
+            f"{verdict:<4}{', marginal' * self.marginal}"
         )

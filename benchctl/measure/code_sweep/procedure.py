@@ -98,6 +98,8 @@ class CodeSweep(Procedure):
         measured, gap = (None, reading.value) if isinstance(reading, Move) else (reading.value, "")
         note = joined(plain(self.request.note), mark, gap)
         point = replace(point, measured=measured, time=time_now(), meter=self._meter, note=note)
+        if not isinstance(reading, Move):
+            point = replace(point, uncertainty=reading.doubt)
         others = [p for p in self.record.points if p.output == point.output and p.key != point.key]
         if point in judge([*others, point]).not_monotonic:
             point = replace(point, note=joined(note, NOT_MONOTONIC))

@@ -73,7 +73,10 @@ def _carried_over(path: Path, stored: Point, plan: SweepPlan, meter: str, note: 
         require_same(path, {"such point": f"{stored.output} at code {stored.code:02X}h"}, {})
     # Versions may read the datasheet differently, but a profile's tolerance must not be lost.
     require_same(path, _expectations(plan.chip, stored), _expectations(plan.chip, like))
-    kept = {name: getattr(stored, name) for name in ("measured", "time", "note", "version")}
+    kept = {
+        name: getattr(stored, name)
+        for name in ("measured", "uncertainty", "time", "note", "version")
+    }
     return replace(
         like,
         **kept,

@@ -47,6 +47,7 @@ TABLE = Table(
     "change: only measured, board_serial and note may be edited.",
     units=SCALES,
     required=("chip", "control", "output", "code", "nominal", "measured", "unit"),
+    added=(Column("uncertainty", OWN),),
 )
 _CODES = re.compile(r"([\da-f]{2})h(?:-([\da-f]{2})h)?", re.ASCII)
 # Any of these marks a file that stored its conditions. A person may have added `temperature_c`.
@@ -117,7 +118,11 @@ def _point(values: Values, cells: Cells) -> Point:
         usual = by_datasheet(point)
         matching = tightest([point.matching_limit, usual.matching_limit])
         point = replace(point, limit=usual.limit, matching_limit=matching, withheld=usual.withheld)
-    failed_only_then = fold(read_text_cell(cells, "verdict")) == "fail" and point.verdict != "fail"
+    failed_only_then = (
+        fold(read_text_cell(cells, "verdict")) == "fail"
+        and point.verdict != "fail"
+        and not point.reversed
+    )
     if failed_only_then and point.working and values["limit"] is None and "checksum" not in cells:
         raise InputError("this row failed a limit that the file has lost. Put limit_percent back.")
     if (failed_only_then or _error_disagrees(point, cells)) and EDITED not in point.note:

@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -103,7 +104,9 @@ class TableFile(GuardedFile):
         self._table, self._lines = table, dict[Hashable, str]()
 
     def go_on_from(self, rows: Mapping[Any, Values]) -> None:
-        """Take the rows that were read from the file as its own."""
+        """Take the rows that were read from the file as its own. It gains no column."""
+        if bytes(self._saved or b"").partition(b"\n")[0].rstrip().endswith(b",checksum"):
+            self._table = replace(self._table, added=())
         self._lines = {key: self._table.line(values) for key, values in rows.items()}
 
     def require_untouched(self, cure: str) -> None:

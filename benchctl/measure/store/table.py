@@ -22,6 +22,7 @@ T = TypeVar("T")
 Values = dict[str, Any]  # by field: text, or a whole number of nano-units
 COUNT, OWN = "count", "own"  # in place of a unit. OWN is whichever the row's `unit` column gives
 SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, "°C": ONE, "x": 10, COUNT: 1}
+SCALES["ohm"] = ONE
 
 
 class Column(NamedTuple):
@@ -43,10 +44,11 @@ class Table:
     units: Mapping[str, int] | None = None  # that its `unit` column may give, with their scales
     required: tuple[str, ...] = ()  # the columns that a file must have; by default, all checked
     ascii_checksum: bool = False  # for cells with µ or Ω, which a spreadsheet's code page may lose
+    added: tuple[Column, ...] = ()  # after the checksum. An earlier release's file has none
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*(column.name for column in self.columns), "checksum")
+        return (*(c.name for c in self.columns), "checksum", *(c.name for c in self.added))
 
     @property
     def checked(self) -> tuple[str, ...]:
@@ -58,7 +60,8 @@ class Table:
 
     def line(self, values: Values) -> str:
         cells = [self._cell(column, values) for column in self.columns]
-        return csv_line([*cells, self._checksum(values)])
+        added = [self._cell(column, values) for column in self.added]
+        return csv_line([*cells, self._checksum(values), *added])
 
     def text(self, rows: Iterable[Values]) -> str:
         return self.header + "".join(map(self.line, rows))
@@ -98,7 +101,7 @@ class Table:
             values["unit"] = next((unit for unit in self.units if fold(unit) == fold(typed)), None)
             if values["unit"] is None:
                 raise InputError(f"unit is {quote(typed)}. It must be {' or '.join(self.units)}.")
-        for name, unit, field, use in self.columns:
+        for name, unit, field, use in (*self.columns, *self.added):
             if use != "shown" and unit is None:
                 values.setdefault(field or name, read_text_cell(cells, name))
             elif use != "shown" and unit:

@@ -6,15 +6,19 @@ from typing import Any, Literal, NamedTuple
 
 from benchctl.base.quantities import MILLI, ONE, format_quantity
 from benchctl.chips.power import TYPICAL_LED_VF_NV
-from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
+from benchctl.instruments.instrument import Reading
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT
 from benchctl.measure.conditions import Conditions, describe, describe_bench
+from benchctl.measure.leads import lead_drop
 
 Direction = Literal["falling", "rising"]
 FALLING: Direction = "falling"
 RISING: Direction = "rising"
 RATIOS = (1, 1.5, 2)
+METERED_DOUBT_NV = 5 * MILLI  # of a drop that was read one step of the sweep away
 # What a value may rest on, in place of a reading.
 NOMINAL_LEDS, SET_VIN = "nominal LED current", "VIN as set"
+SUPPLY_VIN, STATED_LEADS = "VIN at the supply", "stated lead resistance"
 STATED_VF, TYPICAL_VF = "stated VF", "typical VF"
 
 
@@ -45,6 +49,8 @@ class VinConditions(Conditions):
     led_vf_nv: int | None = None  # as stated
     instruments: tuple[tuple[str, str], ...] = ()  # (role, name)
     simulated: bool = False
+    lead_nohm: int | None = None  # as the bench file states them
+    fixture_na: int = 0
 
     def described(self) -> dict[str, str]:
         names = {r if r == SUPPLY else f"{r} meter": name for r, name in self.instruments}
@@ -79,6 +85,29 @@ def leds_na(reading: VinReading, conditions: VinConditions) -> Figure:
     return Figure(conditions.nominal_leds_na, (NOMINAL_LEDS,))
 
 
+def supply_drop(reading: VinReading, conditions: VinConditions) -> Reading | None:
+    """How far the chip's VIN was below the supply's setting. None if the bench does not tell."""
+    if CHIP_VIN in reading.values:
+        return Reading(reading.vin_nv - reading.values[CHIP_VIN], METERED_DOUBT_NV)
+    if conditions.simulated or (conditions.lead_nohm is not None and INPUT in reading.values):
+        return lead_drop(conditions.lead_nohm, reading.values.get(INPUT, 0), conditions.simulated)
+    return None
+
+
+def chip_vin_nv(reading: VinReading, conditions: VinConditions) -> int | None:
+    drop = supply_drop(reading, conditions)
+    return reading.vin_nv - drop.value if drop else None
+
+
+def _vin_nv(reading: VinReading, conditions: VinConditions) -> Figure:
+    """As near to the chip as the bench can tell."""
+    if (chip_nv := chip_vin_nv(reading, conditions)) and not conditions.simulated:
+        return Figure(chip_nv, () if CHIP_VIN in reading.values else (STATED_LEADS,))
+    if not reading.supply_nv:
+        return Figure(reading.vin_nv, (SET_VIN,))
+    return Figure(reading.supply_nv, () if conditions.simulated else (SUPPLY_VIN,))
+
+
 def pump_efficiency(reading: VinReading, conditions: VinConditions) -> Figure | None:
     """VOUT × IOUT / (VIN × IIN), in percent."""
     if VOUT not in reading.values:
@@ -95,8 +124,8 @@ def backlight_efficiency(reading: VinReading, conditions: VinConditions) -> Figu
 
 
 def _efficiency(out_nv: Figure, reading: VinReading, conditions: VinConditions) -> Figure | None:
-    out_na, in_na = leds_na(reading, conditions), reading.values.get(INPUT, 0)
-    in_nv = Figure(reading.supply_nv) if reading.supply_nv else Figure(reading.vin_nv, (SET_VIN,))
+    out_na, in_nv = leds_na(reading, conditions), _vin_nv(reading, conditions)
+    in_na = reading.values.get(INPUT, 0) - conditions.fixture_na
     if in_na <= 0 or not conditions.nominal_leds_na:
         return None
     percent = 100 * out_nv.value * out_na.value / (in_nv.value * in_na)
@@ -118,6 +147,7 @@ def reading_fields(reading: VinReading, conditions: VinConditions) -> dict[str, 
         "vin_v": reading.vin_nv / ONE,
         "direction": reading.direction,
         "supply_v": scaled(reading.supply_nv, ONE),
+        "chip_vin_v": scaled(chip_vin_nv(reading, conditions), ONE),
         "input_ma": scaled(values.get(INPUT), MILLI),
         "leds_ma": scaled(values.get(LEDS), MILLI),
         "nominal_leds_ma": conditions.nominal_leds_na / MILLI,
@@ -137,17 +167,29 @@ class ModeChange:
     from_ratio: float
     to_ratio: float
     direction: Direction
-    before_nv: int
+    before_nv: int  # as the supply was set
     after_nv: int
+    drop_nv: int | None = 0  # from there to the chip. None if that is not known
+    drop_doubt_nv: int = 0
 
     @property
-    def vin_nv(self) -> int:
+    def supply_nv(self) -> int:
         return (self.before_nv + self.after_nv) // 2
 
     @property
-    def within_nv(self) -> int:
-        """How far either side of `vin_nv` it may lie."""
+    def vin_nv(self) -> int:
+        """At the chip, where that is known."""
+        return self.supply_nv - (self.drop_nv or 0)
+
+    @property
+    def searched_nv(self) -> int:
+        """How far either side of `supply_nv` it may lie."""
         return abs(self.before_nv - self.after_nv) // 2
+
+    @property
+    def within_nv(self) -> int:
+        """How far the chip's own VIN may have been from `vin_nv`."""
+        return self.searched_nv + self.drop_doubt_nv
 
     def crosses(self, ratio: float) -> bool:
         """Whether it is between this mode and the next higher one."""
@@ -163,10 +205,10 @@ class ModeChange:
         }
 
     def line(self) -> str:
-        return (
-            f"{self.from_ratio:g}x to {self.to_ratio:g}x at {self.vin_nv / ONE:.3f} V "
-            f"±{self.within_nv / MILLI:g} mV, {self.direction}"
-        )
+        where = f"{self.vin_nv / ONE:.3f} V ±{self.within_nv / MILLI:.0f} mV"
+        if self.drop_nv is None:
+            where = f"{self.vin_nv / ONE:.2f} V at the supply"
+        return f"{self.from_ratio:g}x to {self.to_ratio:g}x at {where}, {self.direction}"
 
 
 def hysteresis_nv(transitions: Iterable[ModeChange]) -> dict[float, int]:

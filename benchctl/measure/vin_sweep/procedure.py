@@ -1,6 +1,7 @@
 """Holding the settings, and taking VIN down and up again with every meter read at each point."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from benchctl.base.quantities import format_quantity, squeeze
 from benchctl.base.text import count, plain
@@ -58,7 +59,8 @@ class VinSweep(Procedure):
 
     def conditions(self, bench: OpenBench) -> VinConditions:
         names = {role: name for role, name in bench.names.items() if role not in self.left_alone}
-        return self.plan.conditions(names, self.simulated_chip or bench.simulated)
+        stated = self.plan.conditions(names, self.simulated_chip or bench.simulated)
+        return replace(stated, lead_nohm=self.file.lead_nohm, fixture_na=self.file.fixture_na)
 
     def run(self, station: Station) -> None:
         run, points, self.station = self.record.run, self.plan.span.points, station

@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 
 from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.instruments.instrument import Reading
-from benchctl.measure.vin_sweep.curve import FALLING, ModeChange, VinRun
+from benchctl.instruments.roles import INPUT
+from benchctl.measure.leads import lead_drop
+from benchctl.measure.vin_sweep.curve import FALLING, ModeChange, VinRun, supply_drop
 from benchctl.measure.vin_sweep.steps import Steps, VinStep
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ def find_mode_changes(
     for step in steps:
         try:
             for change in search.changes(step, run.transitions):
-                on_change(change)
+                on_change(_at_the_chip(change, step, run))
         except _UnreadError as error:
             notes.append(f"A mode change is missing, since {error}.")
     if not run.transitions and not notes:
@@ -55,9 +57,22 @@ def find_mode_changes(
         return f"The pump did not change mode between {low} and {high}."
     if any(a.to_ratio != b.from_ratio for a, b in pairwise(run.transitions)):
         notes.append("These do not follow on from each other, so one is missing or misnamed.")
-    if any(2 * change.within_nv > search.finest_nv for change in run.transitions):
+    if any(2 * change.searched_nv > search.finest_nv for change in run.transitions):
         notes.append("A mode change is placed only roughly, since it did not come again.")
     return " ".join(dict.fromkeys(notes))
+
+
+def _at_the_chip(change: ModeChange, step: VinStep, run: VinRun) -> ModeChange:
+    """The leads lose what the old mode drew through them, up to the moment that it changed."""
+    near = (r for r in run.readings if r.vin_nv == step.before.vin_nv and INPUT in r.values)
+    before = min(near, key=lambda reading: abs(reading.values[INPUT] - step.before.input_na))
+    if (drop := supply_drop(before, run.conditions)) is None:
+        unknown = lead_drop(
+            None, before.values[INPUT] * change.from_ratio / step.before.ratio, False
+        )
+        return replace(change, drop_nv=None, drop_doubt_nv=unknown.resolution)
+    drop_nv = round(drop.value * change.from_ratio / step.before.ratio)  # one step may hide two
+    return replace(change, drop_nv=drop_nv, drop_doubt_nv=drop.resolution)
 
 
 class _Search:

@@ -3,8 +3,11 @@
 from pathlib import Path
 
 from benchctl.base.errors import InputError
+from benchctl.base.quantities import ONE
 from benchctl.base.text import fold, quote
-from benchctl.instruments.roles import METER_ROLES, SUPPLY, unit_of
+from benchctl.instruments.roles import BOARD_ROLES, CHIP_VIN, METER_ROLES, SUPPLY, unit_of
+from benchctl.measure.leads import lead_drop
+from benchctl.measure.store.cells import number_cell
 from benchctl.measure.store.csv_rows import Cells
 from benchctl.measure.store.table import Column, Table, Values
 from benchctl.measure.vin_sweep.curve import (
@@ -18,6 +21,7 @@ from benchctl.measure.vin_sweep.curve import (
     VinRun,
     VinSpan,
     backlight_efficiency,
+    chip_vin_nv,
     pump_efficiency,
 )
 
@@ -30,7 +34,7 @@ _READ = (
     Column("supply_v", "V", "supply_nv"),
     *(
         Column(f"{role}_ma", "mA", role) if unit_of(role) == "A" else Column(f"{role}_v", "V", role)
-        for role in METER_ROLES
+        for role in BOARD_ROLES
     ),
     *(Column(f"{name}_{end}") for name in _EFFICIENCIES for end in ("percent", "rests_on")),
     Column("from_ratio", "x"),
@@ -52,7 +56,7 @@ _COLUMNS = (
     Column("from_v", "V", "high_nv"),
     Column("to_v", "V", "low_nv"),
     Column("step_v", "V", "step_nv"),
-    *map(Column, _INSTRUMENTS.values()),
+    *(Column(_INSTRUMENTS[role]) for role in (SUPPLY, *BOARD_ROLES)),
     Column("version", use="free"),
 )
 TABLE = Table(
@@ -61,6 +65,15 @@ TABLE = Table(
     if_changed="this row's conditions are not as the sweep saved them. Undo the change: only "
     "readings, board_serial and note may be edited.",
     required=(*(column.name for column in _COLUMNS if column.use != "shown"), "checksum"),
+    added=(
+        Column("chip_vin_v", use="shown"),
+        Column("vin_meter_v", "V", CHIP_VIN),
+        Column("drop_v", "V", "drop_nv"),
+        Column("drop_doubt_v", "V", "drop_doubt_nv"),
+        Column("vin_meter"),
+        Column("lead_resistance_ohm", "ohm", "lead_nohm"),
+        Column("fixture_ma", "mA", "fixture_na"),
+    ),
 )
 
 
@@ -73,6 +86,7 @@ def values_of(entry: Entry, conditions: VinConditions) -> Values:
     if isinstance(entry, ModeChange):
         tenths = {name: round(10 * getattr(entry, name)) for name in ("from_ratio", "to_ratio")}
         return values | vars(entry) | tenths | {"kind": "transition", "vin_nv": entry.vin_nv}
+    values["chip_vin_v"] = number_cell(chip_vin_nv(entry, conditions), ONE)
     for name, efficiency in _EFFICIENCIES.items():
         if figure := efficiency(entry, conditions):
             values[f"{name}_percent"] = f"{figure.value:.2f}"
@@ -140,16 +154,22 @@ def _entry(values: Values) -> Entry:
         if found[name] is None:
             raise InputError(f"{name} must be 1, 1.5 or 2. Correct the cell.")
     _require_volts(values, "before_nv", "after_nv")
-    return ModeChange(before_nv=values["before_nv"], after_nv=values["after_nv"], **found)
+    found |= {name: values[name] for name in ("before_nv", "after_nv", "drop_nv", "drop_doubt_nv")}
+    if found["drop_doubt_nv"] is None:  # an earlier release took no account of the leads
+        simulated = fold(values["simulated"]) != "no"
+        unknown = lead_drop(None, found["from_ratio"] * (values["nominal_leds_na"] or 0), simulated)
+        found |= {"drop_nv": 0 if simulated else None, "drop_doubt_nv": unknown.resolution}
+    return ModeChange(**found)
 
 
 def _conditions(values: Values) -> VinConditions:
     _require_volts(values, *VinSpan._fields)
-    plain = ("settings", "led_vf_nv", "serial", "temperature_nc", "version")
+    plain = ("settings", "led_vf_nv", "serial", "temperature_nc", "version", "lead_nohm")
     return VinConditions(
         chip=fold(values["chip"]),
         span=VinSpan(*(values[name] for name in VinSpan._fields)),
         nominal_leds_na=values["nominal_leds_na"] or 0,
+        fixture_na=values["fixture_na"] or 0,
         instruments=tuple((r, values[name]) for r, name in _INSTRUMENTS.items() if values[name]),
         simulated=fold(values["simulated"]) != "no",
         **{name: values[name] for name in plain},

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from benchctl.base.quantities import MILLI, ONE, format_quantity
+from benchctl.base.quantities import MILLI, ONE, about, format_quantity
 from benchctl.base.text import count
 from benchctl.chips.power import TYPICAL_LED_VF_NV
-from benchctl.instruments.roles import INPUT, LEDS, METER_ROLES, VOUT, unit_of
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, METER_ROLES, VOUT, unit_of
+from benchctl.measure.leads import WOULD_SETTLE
 from benchctl.measure.verdict import Judgement, Standing
 from benchctl.measure.vin_sweep.curve import (
     FALLING,
@@ -18,7 +19,7 @@ from benchctl.measure.vin_sweep.curve import (
     pump_efficiency,
 )
 
-_HEADS = {INPUT: "IIN mA", LEDS: "ILED mA", VOUT: "VOUT V"}
+_HEADS = {INPUT: "IIN mA", LEDS: "ILED mA", VOUT: "VOUT V", CHIP_VIN: "chip V"}
 
 
 class Table(NamedTuple):
@@ -36,12 +37,21 @@ class Table(NamedTuple):
     def _efficiencies(self) -> list[str]:
         if not self.conditions.nominal_leds_na:
             return []
-        star = "" if LEDS in self._roles and not self._set_by_hand else "*"
+        star = "" if LEDS in self._roles and not self._vin_note else "*"
         return [f"pump %{star}", "BL %*"] if VOUT in self._roles else ["BL %*"]
 
     @property
-    def _set_by_hand(self) -> bool:
-        return ("supply", "manual") in self.conditions.instruments
+    def _vin_note(self) -> str:
+        """What VIN rests on, unless it is read at the chip."""
+        conditions = self.conditions
+        if CHIP_VIN in self._roles:
+            return ""
+        if conditions.lead_nohm is not None and not conditions.simulated:
+            leads = format_quantity(conditions.lead_nohm, "ohm")
+            return f"VIN is the supply's, less the drop in {leads} of leads."
+        if ("supply", "manual") in conditions.instruments:
+            return "VIN is as set."
+        return "" if conditions.simulated else "VIN is read at the supply."
 
     def heads(self) -> list[str]:
         meters = [_HEADS.get(role, f"{role.upper()} V") for role in self._roles]
@@ -72,8 +82,7 @@ class Table(NamedTuple):
             parts.append(
                 f"LED current is the nominal {format_quantity(conditions.nominal_leds_na, 'A')}."
             )
-        if self._set_by_hand:
-            parts.append("VIN is as set.")
+        parts += [self._vin_note] if self._vin_note else []
         if self.ldos_on:
             parts.append("Any load on an LDO counts as loss.")
         return f"* Not all measured. {' '.join(parts)}"
@@ -106,4 +115,7 @@ def findings(run: VinRun) -> list[str]:
     lines = [change.line() for change in run.transitions]
     for ratio, gap_nv in hysteresis_nv(run.transitions).items():
         lines.append(f"Hysteresis, {ratio:g}x and {ratio + 0.5:g}x: {gap_nv / MILLI:.0f} mV")
+    if unsure := [change.within_nv for change in run.transitions if change.drop_nv is None]:
+        most = about(max(unsure), "V")
+        lines.append(f"The chip's own VIN may be up to {most} lower. {WOULD_SETTLE}.")
     return [*lines, run.search_note] if run.search_note else lines

@@ -19,6 +19,8 @@ def _remark(point: Point) -> tuple[str, str]:
     """The word that ends a row, and the row's tone."""
     if point.working is False:
         return "FAR OFF", "error bold reverse"
+    if point.marginal:
+        return f"{'FAIL' if point.verdict == 'fail' else 'pass'}?", "warn bold"
     if point.verdict == "fail":
         return "FAIL", "error bold"
     if point.measured is None:
@@ -41,6 +43,9 @@ class PointTable(Listing):
         self._points, unit = points, plan.targets[0].point.unit
         failed = sum(point.verdict == "fail" for point in points)
         progress = f"{len(points)} of {len(plan.targets)}"
+        if least_sure := max(points, key=lambda point: point.uncertainty or 0, default=None):
+            _, sign, doubt = least_sure.measured_text.partition("±")
+            progress = f"up to ±{doubt} {unit} · {progress}" if sign else progress
         set_titles(
             self,
             f"Out Code {f'Set {unit}':>7} {'Read':>8} {'Error':>8}",
@@ -55,7 +60,7 @@ class PointTable(Listing):
     def row(self, index: int, width: int) -> Line:
         point = self._points[index]
         remark, tone = _remark(point)
-        read = point.text(point.measured)
+        read = point.measured_text.partition(" ")[0]
         if point.measured is None:
             read = point.gap
         elif len(read) > 8:

@@ -79,7 +79,9 @@ class VinPlot(Lines):
         low, high = min(values), max(values)
         spare = max(least_span - (high - low), 0) / 2
         span = run.conditions.span
-        marks = [(t.vin_nv / ONE, "v" if t.direction == FALLING else "^") for t in run.transitions]
+        marks = [
+            (t.supply_nv / ONE, "v" if t.direction == FALLING else "^") for t in run.transitions
+        ]
         x_range, y_range = (
             (span.low_nv / ONE, span.high_nv / ONE),
             (max(low - spare, 0), high + spare),

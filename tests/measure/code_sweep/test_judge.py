@@ -298,6 +298,7 @@ def test_a_point_shows_its_own_verdict(reading, note, fields, line):
         "output": "BL1",
         "code": 0x14,
         "nominal": 12,
+        "uncertainty": None,
         "unit": "mA",
         **dict(zip(("measured", "error_percent", "verdict", "working"), fields, strict=True)),
         "meter": "manual",

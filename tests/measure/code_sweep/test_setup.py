@@ -25,7 +25,7 @@ def by_hand(cli, monkeypatch):
         ("sc624 main --at 11.5mA,12mA", [11.5, "ol"], 0, "INCOMPLETE: 1 planned point"),
         ("sc620 led1 gain=500uA leds=1-2 --at judged --vin 3.3V", [14, 16], 1, "FAIL: 0 of 1"),
         ("sc644 main --at 12mA --vin 2.5V", [12], 0, "VIN 2.5 V is outside the SC644's range"),
-        ("sc624 main --at 1mA,12mA", [-1, -12], 1, "swap the meter's leads"),
+        ("sc624 main --at 1mA,12mA", [-1, -12], 0, "swap the meter's leads"),
         ("sc624 main --at 12mA --temperature 25C", [13], 1, "FAIL: 0 of 1"),
         ("sc624 main --at 12mA --temperature -40C", [13], 0, "NO VERDICT"),
         ("sc644 main --at 12mA --temperature -40C", [13], 1, "FAIL: 0 of 1"),

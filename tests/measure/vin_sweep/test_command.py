@@ -126,7 +126,7 @@ def test_over_visa_a_fault_keeps_the_readings_and_resuming_finds_the_changes(cli
         failed = cli(line)
         assert (failed.status, any(adapter.engine.state.leds_na())) == (3, False)
         assert "The readings so far are in v.csv" in failed.err
-        assert len(read_vin_runs(Path("v.csv"))[0].readings) == 9
+        assert len(read_vin_runs(Path("v.csv"))[0].readings) == 8
         done = cli(f"{line} --resume")
         assert (supply.output.on, supply.output.volts) == (True, 3.7)
     assert (done.status, any(adapter.engine.state.leds_na())) == (0, False)
