@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, files, reports, scopecsv, screen, stage, vin, watching
+from tests.benchmark import bench, campaign, files, reports, scopecsv, screen, stage, vin, watching
 from tests.virtual import stalls, usb
 
 
@@ -35,6 +35,7 @@ PARTS = {
     "csv": scopecsv.scope_csv,
     "check": bench.check,
     "vin": vin.sweep,
+    "campaign": campaign.verdicts,
     "watch": watching.long_log,
     "reports": reports.growth,
     "stalls": stalled_writes,
