@@ -65,7 +65,8 @@ def _row_line(row: RowResult) -> Line:
     parameter = Parameter(row.name, row.conditions, row.unit_text, low, typical, high)
     remark = "" if row.remark == f"needs {row.needs}" else row.remark  # its column says that
     worse, shown = _WORSE.get(row.kind, 0), row.measured_text if row.uncertainty else ""
-    return Line(parameter, measured, row.status, remark, row.basis, row.needs, worse, shown)
+    status, remark = ("works", "") if row.only_works else (row.status, remark)
+    return Line(parameter, measured, status, remark, row.basis, row.needs, worse, shown)
 
 
 def _code_lines(judgement: CodeJudgement) -> Iterator[Line]:

@@ -29,6 +29,7 @@ _WORDS = {
     "flagged": "Flagged",
     NOT_JUDGED: "Not judged",
     "typical": "Compared",
+    "works": "Works",
     "pass": "Pass",
 }
 _PARAMETER = [TableColumn("Parameter", "parameter"), TableColumn("Conditions", "conditions")]

@@ -64,7 +64,7 @@ def short(trial):
 @fault(automatic="supply")
 def leak(trial):
     trial.board.leak_a = 0.015
-    return "idle|Shutdown"
+    return "idle|Shutdown|Standby"
 
 
 @fault(fitted="ldo1")

@@ -22,11 +22,11 @@ from benchctl.measure.characterise.probes import (
     Readings,
     unless_broken,
 )
+from benchctl.measure.characterise.row_result import WORKS
 from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, window
 from benchctl.measure.pump import Draw, pump_state
 from benchctl.measure.vin_sweep.curve import FALLING, VinReading, VinRun
 
-WORKS = "it works, and this has no limit"
 HALF_A_CODE_NV = 50 * MILLI
 
 

@@ -1,6 +1,6 @@
 """How the rows of a datasheet stand, and what that comes to in words."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -29,15 +29,17 @@ class RowJudgement(Judgement):
         return f"{judged} of {judged + not_judged} limits judged" if not_judged else ""
 
     def findings(self) -> list[str]:
-        words: dict[Status, str] = {
+        words = {
             "fail": "failed",
             "unread": "planned and not read",
             "pass": "within limits",
+            "works": "found working",
             "typical": "compared with a typical figure",
             "not judged": "read but not judged",
             "not measured": "not measured",
         }
-        numbers = {text: len(self.with_status(status)) for status, text in words.items()}
+        found = Counter("works" if each.only_works else each.status for each in self.results)
+        numbers = {text: found[status] for status, text in words.items()}
         findings = [f"{count(n, 'row')} {text}" for text, n in numbers.items() if n]
         if self.lost:
             findings.insert(0, f"{count(self.lost, 'row')} missing from the file")

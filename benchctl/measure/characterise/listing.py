@@ -109,11 +109,13 @@ def _wrapped(text: str, hanging: str = "") -> list[str]:
 
 def result_text(result: RowResult, plan: Plan) -> str:
     """A line for one row, and more for a reason."""
-    status = "FAIL" if result.status == "fail" else result.status
+    status = "FAIL" if result.status == "fail" else "works" if result.only_works else result.status
     measured = ""
     if result.measured is not None:
         measured = f"{result.measured_text} {result.unit_text}"
     lines = [f"{status:<13}{result.name:<33}{measured:>17}  {result.against()}".rstrip()]
     lines += textwrap.wrap(result.conditions, COLUMNS - 15) if _shared(result, plan) else []
-    lines += textwrap.wrap(result.remark, COLUMNS - 15) if result.status != "typical" else []
+    lines += (
+        textwrap.wrap(result.remark, COLUMNS - 15) if status not in ("typical", "works") else []
+    )
     return f"\n{' ' * 15}".join(lines)

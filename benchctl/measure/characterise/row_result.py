@@ -20,6 +20,7 @@ LIGHTS, CURVE, CODE_SWEEP = "lights", "curve", "code_sweep"  # kinds that no dat
 EXERCISES = BANK, LDO_CODES, PUMP = "bank", "ldo_codes", "pump"  # nor these
 SCALES = {"uA": MICRO, "mA": MILLI, "mV": MILLI, "V": ONE, "%": ONE, POINTS: 1}
 SCALES |= dict.fromkeys(LISTED_UNITS, ONE)
+WORKS = "it works, and this has no limit"
 NOT_FITTED = "the profile says that it is not fitted"
 FAR_FACTOR = 1.5  # from a typical figure, either way
 
@@ -97,6 +98,11 @@ class RowResult(Conditions):
             return "pass"
         limit = Limit(self.minimum, self.maximum, self.withheld)
         return standing(self.measured, limit, self.uncertainty) if self.has_limit else None
+
+    @property
+    def only_works(self) -> bool:
+        """Whether it was tried and found working, with no figure to be held to."""
+        return self.status == "not judged" and self.withheld == WORKS
 
     @property
     def marginal(self) -> bool:

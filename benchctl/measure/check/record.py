@@ -28,7 +28,9 @@ class Check(NamedTuple):
     hint: str | None = None  # what to look at, after a failure
 
     def text(self, columns: int) -> str:
-        expected = f" (expected {self.expected})" if self.expected else ""
+        expected = (
+            f" (expected {re.sub(' (mA|V) to', ' to', self.expected)})" if self.expected else ""
+        )
         head = f"{self.verdict.replace('fail', 'FAIL'):<8}{self.output:<7} "
         lines = textwrap.wrap(self.seen + expected, columns - 16)
         return head + f"\n{' ' * 16}".join([*lines, *textwrap.wrap(self.hint or "", columns - 16)])

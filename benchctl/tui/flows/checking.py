@@ -31,7 +31,9 @@ async def check(app: Workspace, monitor: Monitor) -> None:
         return
     session.require_connected()
     vin = format_quantity(monitor.bench.usual_vin_nv, "V")
-    power = f"powers the board at {vin}, " if monitor.bench.supply else ""
+    power = (
+        f"powers the board at {vin} (and at 3 V, to try a pump), " if monitor.bench.supply else ""
+    )
     serial, leds = await ask_which_board(
         app, f"This {power}resets the chip, then measures one output at a time."
     )
