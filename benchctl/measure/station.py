@@ -18,13 +18,14 @@ from benchctl.base.quantities import MILLI, ONE
 from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
-from benchctl.instruments.roles import INPUT
+from benchctl.instruments.roles import INPUT, SUPPLY, unit_of
 from benchctl.measure.settling import read_settled
 
 T = TypeVar("T")
 STILL_NV = 2 * MILLI  # a supply that moves less than this between two looks has come to rest
 LOOK_NS = 50 * MS
 LONGEST_DRIFT_NS = 2 * SECOND
+MOST_SWING, LEAST_SWING_NV = 0.005, 20 * MILLI
 MOST_TRIES = 3  # at a reading during which the supply dipped
 
 
@@ -185,6 +186,9 @@ class Station:
             self._suspect_limit(reading)
         if isinstance(reading, Move):
             return reading
+        swinging = reading.resolution > max(MOST_SWING * abs(reading.value), LEAST_SWING_NV)
+        if swinging and unit_of(role) == "V" and role != SUPPLY and not instrument.by_hand:
+            return Move.UNSETTLED  # no voltmeter is that noisy, so the voltage itself is
         # Like the offset, it cancels between two readings of one meter that are close together.
         gain_error = abs(reading.value) * instrument.gain_error // (100 * ONE)
         return reading._replace(offset=reading.offset + gain_error)

@@ -1,16 +1,20 @@
-"""Proving the ammeters against each other, so that a wrong lead is not blamed on the board."""
+"""Proving the meters against each other, so that a wrong lead is not blamed on the board."""
 
 from collections.abc import Mapping
 
-from benchctl.base.quantities import about, format_quantity
+from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.chips.leds import numbers
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import InstrumentError, Reading
-from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
-from benchctl.measure.led_step import choose_step
+from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY
+from benchctl.measure.led_step import MOST_OWN_NA, choose_step
 from benchctl.measure.station import Station
+from benchctl.measure.verdict import WORKING_MARGINS
 
 CLEAR, ABSENT = 0.5, 0.15  # shares of a step in the LEDs' current
+MOST_RATIO = 2.5  # of the input current to the LEDs', with room above the pump's 2
+BAD_LEAD_OHM, LOST_NV = 3, 100 * MILLI
+SAME_VOLTAGE = 0.04
 STARVED = 1.05  # LEDs that take so much more at a higher VIN were short of voltage
 _NAMES = {SUPPLY: "supply's own ammeter", INPUT: "input ammeter", LEDS: "leds ammeter"}
 
@@ -39,7 +43,9 @@ def prove_wiring(station: Station, fitted: int) -> None:
         return {role: found for role, found in answers.items() if isinstance(found, Reading)}
 
     board.reset()
+    _refuse_null(station)
     dim, lit = read(step.low_code), read(step.high_code)
+    _refuse_lost_vin(station, lit)
     rises = {role: lit[role].value - dim[role].value for role in roles if role in {*dim} & {*lit}}
     pumped = chip.supply is None or chip.supply.pump is not None
     _compare(rises, lit, step.rise_na, pumped)
@@ -61,6 +67,44 @@ def prove_wiring(station: Station, fitted: int) -> None:
     board.reset()
 
 
+def refuse_crossed_voltmeters(station: Station, ldo: str, set_nv: int, reading: Reading) -> None:
+    """Before an LDO is called dead: see whether its voltage shows on another's meter."""
+    if abs(reading.value) > ABSENT * set_nv:
+        return
+    for other in station.chip.of_kind("ldo"):
+        off = other.name != ldo and not station.board.known.ldo_nv(other)
+        seen = (
+            station.read(other.name, most=0) if off and station.reads_itself(other.name) else None
+        )
+        if isinstance(seen, Reading) and abs(seen.value - set_nv) < SAME_VOLTAGE * set_nv:
+            raise InstrumentError(
+                f"{ldo.upper()}'s {format_quantity(set_nv, 'V')} shows on the {other.name} "
+                "voltmeter. The two meters are swapped, or else the board's outputs are."
+            )
+
+
+def _refuse_null(station: Station) -> None:
+    dark = station.read(LEDS) if station.reads_itself(LEDS) else None
+    if isinstance(dark, Reading) and dark.value + dark.doubt < -WORKING_MARGINS["A"]:
+        raise InstrumentError(
+            f"the leds ammeter reads {about(dark.value, 'A')} with no LED lit. Switch its null or "
+            "relative mode off."
+        )
+
+
+def _refuse_lost_vin(station: Station, lit: Mapping[str, Reading]) -> None:
+    at_chip = station.read(CHIP_VIN) if station.reads_itself(CHIP_VIN) else None
+    drawn_na, vin_nv = (
+        max((reading.value for reading in lit.values()), default=0),
+        station.bench.vin_nv,
+    )
+    if isinstance(at_chip, Reading) and vin_nv - at_chip.value > BAD_LEAD_OHM * drawn_na + LOST_NV:
+        raise InstrumentError(
+            f"the chip gets only {about(at_chip.value, 'V')} of {format_quantity(vin_nv, 'V')}. "
+            "Check the supply's leads, the input ammeter's fuse and jack, and the vin voltmeter."
+        )
+
+
 def _compare(
     rises: Mapping[str, int], lit: Mapping[str, Reading], step_na: int, pumped: bool
 ) -> None:
@@ -75,6 +119,12 @@ def _compare(
                 f"the {_NAMES[role]} shows nothing of a {about(rises[seen[0]], 'A')} step that the "
                 f"{_NAMES[seen[0]]} shows. Check its jack, its fuse and where it is wired."
             )
+    most_na = max(rises.values(), default=0)
+    if pumped and most_na > MOST_RATIO * rises.get(LEDS, most_na) + MOST_OWN_NA:
+        raise InstrumentError(
+            f"the leds ammeter shows only {about(rises[LEDS], 'A')} of a {about(most_na, 'A')} "
+            "step at the input. Put it in the lead that all the LEDs share."
+        )
     if pumped and {INPUT, LEDS} <= lit.keys():
         drawn, leds = lit[INPUT], lit[LEDS]
         if drawn.value + drawn.doubt < leds.value - leds.doubt:

@@ -1,5 +1,6 @@
 """Good parts on an imperfect bench, and bad ones on any. All of it is virtual."""
 
+import math
 import re
 from pathlib import Path
 from types import SimpleNamespace
@@ -235,3 +236,67 @@ def test_a_figure_of_the_bench_that_cannot_be_right_is_refused(cli, line, told):
     write_file("b.yaml", f"supply: sim\n{line}")
     result = cli("check sc644 --bench b.yaml")
     assert result.status == 2 and "line 2" in result.err and told in result.err
+
+
+def misread(trial, change):
+    """`change` is given a role, and a function that gives the true value of any."""
+    true_value = trial.bench.true_value
+    trial.bench.true_value = lambda role: change(role, true_value)
+
+
+CROSSED = {"ldo1": "ldo2", "ldo2": "ldo1"}
+MISTAKES = {
+    "meters are swapped": lambda role, true: true(CROSSED.get(role, role)),
+    "lead that all the LEDs share": lambda role, true: true(role) / (4 if role == "leds" else 1),
+    "input ammeter's fuse": lambda role, true: 0,
+}
+
+
+@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("told", MISTAKES)
+def test_a_mistake_that_another_meter_gives_away_is_not_blamed_on_the_board(job, told):
+    trial = ideal(job, "sc624", ["input", "leds", "vin", "ldo1", "ldo2"], {"max_current": "12 mA"})
+    misread(trial, MISTAKES[told])
+    outcome = trial.run()
+    assert outcome.verdict == "BENCH" and told in outcome.said and outcome.blamed == []
+
+
+def test_a_null_left_on_and_a_bad_lead_are_found_before_any_row():
+    nulled = ideal("characterise", "sc624", ["leds"])
+    misread(nulled, lambda role, true: true(role) - 0.0015)
+    assert "null or relative mode" in nulled.run().said
+    assert "the chip gets only" in ideal("characterise", "sc624", ["vin"], leads_ohm=8).run().said
+
+
+def test_an_ldo_that_swings_never_settles():
+    trial = ideal("characterise", "sc624", ["ldo1"], QUICK)
+    swing = lambda: 1 + 0.05 * math.sin(trial.clock.now_ns() / 1e9 * 2 * math.pi * 7.3)  # noqa: E731
+    misread(trial, lambda role, true: true(role) * swing())
+    outcome = trial.run()
+    assert outcome.verdict in ("INCOMPLETE", "FAIL")
+    assert "never settled" in rows(outcome, "line_regulation")[0]["remark"]
+
+
+def test_a_check_finds_two_ldos_that_are_bridged():
+    trial = ideal("check", "sc644", ["ldo3", "ldo4"])
+    misread(trial, lambda role, true: max(true("ldo3"), true("ldo4")))
+    assert trial.run().blamed == ["LDO4"]
+
+
+def test_a_check_finds_two_enables_that_light_one_led():
+    trial = ideal("check", "sc624", ["leds"])
+    trial.board.led_gains = dict.fromkeys(trial.leds, 1.03)
+
+    def with_one_missing(role, true):
+        value, lit = true(role), trial.board.set_a
+        return value - lit[2] if {1, 2} <= lit.keys() else value
+
+    misread(trial, with_one_missing)
+    assert trial.run().blamed == ["main"]
+
+
+def test_a_pump_that_never_comes_back_never_passes():
+    outcome = ideal(
+        "characterise", "sc644", ["input"], {"max_current": "10 mA"}, hysteresis_v=5
+    ).run()
+    assert outcome.verdict == "INCOMPLETE" and "Hysteresis" in outcome.blamed[0]

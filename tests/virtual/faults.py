@@ -153,6 +153,18 @@ def high_dropout(trial):
     return "Dropout"
 
 
+@fault("characterise", "sc624 sc644 sc653 sc662", automatic="supply input leds")
+def pump_that_never_rests(trial):
+    trial.board.least_ratio = 1.5
+    return "Quiescent"
+
+
+@fault("characterise", "sc624 sc644 sc653 sc662", automatic="supply input leds")
+def leak_from_out(trial):
+    trial.board.lit_leak_a = 0.02
+    return "Quiescent"
+
+
 def with_a_fault(seed):
     """A trial with one of the faults that it should find, that fault's name, and what to name."""
     trial = Trial(seed)

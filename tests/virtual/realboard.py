@@ -61,6 +61,8 @@ class RealBoard:
     dead_bank: str = ""
     stuck_bits: dict = field(default_factory=dict)  # by control: (mask, the level that it is at)
     most_pumped_a: float = 1.0  # 0 is a dead pump
+    least_ratio: float = 1  # above 1, the pump is stuck in a mode
+    lit_leak_a: float = 0.0  # from OUT
     # Its state.
     set_v: float = 0.0
     supply_v: float = 0.0
@@ -157,12 +159,12 @@ class RealBoard:
         cooled = 1 - self.warming * self.warmth
         wanted_a = cooled * sum(a * self.led_gains.get(led, 1) for led, a in self.set_a.items())
         pumped = bool(self.typical.modes_ohm and self.most_pumped_a and wanted_a)
-        self.ratio, self.vin_v = self.ratio if pumped else 1, self.supply_v
+        self.ratio, self.vin_v = max(self.ratio, self.least_ratio) if pumped else 1, self.supply_v
         for _ in range(3):
             self._draw(wanted_a)
             if pumped and self.ratio < 2 and self.vin_v < self.leaves_v(self.ratio, wanted_a):
                 self.ratio += 0.5
-            elif self.ratio > 1 and self.vin_v > (
+            elif self.ratio > self.least_ratio and self.vin_v > (
                 self.leaves_v(self.ratio - 0.5, wanted_a) + self.hysteresis_v
             ):
                 self.ratio -= 0.5
@@ -183,7 +185,7 @@ class RealBoard:
             own_a = self.asleep_a(sum(map(bool, self.set_ldos_v.values())))
             if self.set_a:
                 own_a = self.own_a(max(self.set_a.values()), sum(self.set_a.values()), self.ratio)
-                own_a += self.leak_a
+                own_a += self.leak_a + self.lit_leak_a
             if self._shut_down:
                 own_a = self.shutdown_a + self.leak_a
             loads_a = sum(self.regulated_v(n, self.vin_v) / r for n, r in self.loads_ohm.items())

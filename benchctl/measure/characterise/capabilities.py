@@ -158,6 +158,9 @@ class BenchCapabilities:
         limit_nv = self.section.limits.max_ldo_nv.get(role)
         return None if limit_nv is None else round(limit_nv * OVER_LIMIT)
 
+    def is_over_limit(self, role: str, value: int) -> bool:
+        return value > (self.most_ldo_nv(role) or value)
+
     def ldo_nv(self, name: str, wanted_nv: int | None, vin_nv: int) -> int:
         """The row's voltage, or else the highest that this VIN can hold."""
         allowed = self.ldo_voltages(name)

@@ -25,6 +25,8 @@ LEAST_SHARE = 0.02  # of a row's figure. A chip that is awake and seems to draw 
 ABOVE_NV = 50 * MILLI  # a rating holds above its VIN, and not at it
 MOST_DROP_NV = 300 * MILLI  # that ordinary leads, and LEDs above their stated VF, take from VIN
 USUAL_SINK_ERROR = 8 * ONE
+WILD, WILD_NA = 4, 2 * MILLI  # so many times a typical current, and this more, is no sound part's
+_CHECK_THE_CHIP = "Check the chip, and the profile's led_vf"
 _NO_EN = "it draws as much with EN low as with EN high, so EN may not be wired"
 _NO_BREAK = "it draws as much as when asleep, so the cable may not hold TX low"
 
@@ -45,7 +47,7 @@ def _supply_current(row: Row, own: Reading, basis: str, means: BenchCapabilities
     if fixture_na:
         basis += f", less the fixture's {format_quantity(fixture_na, 'A')}"
     elif row.maximum and own.value > row.maximum:
-        basis += ". If other parts of the board draw from VIN, state fixture_current"
+        basis += ". If anything else draws from VIN, state it as fixture_current"
     return Outcome(own.value, own.doubt, basis)
 
 
@@ -107,7 +109,12 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
             f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
             f"{about(leds.value, 'A')}, {_at(vin_nv)}"
         )
-        return _supply_current(row, own, basis, means)
+        found = _supply_current(row, own, basis, means)
+        least_na = (found.measured or 0) - found.uncertainty
+        if row.maximum is None and row.typical and least_na > WILD * row.typical + WILD_NA:
+            drew = about(found.measured or 0, "A")
+            return Outcome(withheld=f"{drew} is too much for {seen:g}x mode. {_CHECK_THE_CHIP}")
+        return found
 
     def outcome(readings: Readings) -> Outcome:
         explained = ratio > 1  # a chip that draws far too much looks like one that is pumping
@@ -132,7 +139,7 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
         unseen = f"the currents did not show {ratio:g}x mode at {tried}"
         if not explained:  # by a sound chip in another mode
-            return Outcome(withheld=f"{unseen}. Check the chip, and the profile's led_vf")
+            return Outcome(withheld=f"{unseen}. {_CHECK_THE_CHIP}")
         return Outcome(not_measured=unseen)
 
     return Method(tuple(probe for pair in pairs for probe in pair), outcome, tuple(pairs))

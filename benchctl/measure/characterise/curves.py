@@ -126,6 +126,9 @@ def mode_outcome(row: Row, curve: PlannedCurve, run: VinRun) -> Outcome:
     falling = changes.get(FALLING)
     if falling is None or (row.kind == "hysteresis" and len(changes) < 2):
         unseen = f"the pump did not make this change from {run.conditions.span.text()}"
+        room_nv = run.conditions.span.high_nv - falling.supply_nv if falling else 0
+        if room_nv > 2 * (row.typical or room_nv) and not run.search_note:
+            return Outcome(withheld=f"{unseen}, although it had {about(room_nv, 'V')} to do so in")
         return Outcome(not_measured=(run.search_note or unseen).rstrip("."))
     pumping = [r for r in run.readings if r.direction == FALLING and r.vin_nv <= falling.after_nv]
     vout_nv = pumping[0].values.get(VOUT) if pumping else None

@@ -117,9 +117,6 @@ def ldo_codes(ldo: str, means: BenchCapabilities) -> Method:
         blur_nv = 2 * max(reading.resolution for reading in read.values())
         if max(strays) - min(strays) > HALF_A_CODE_NV + blur_nv and gain > 0:
             found = found._replace(fault=f"a bit of the LDO's code is not working: {told}")
-        highest_nv, most_nv = max(r.value for r in read.values()), means.most_ldo_nv(ldo)
-        if most_nv is not None and highest_nv > most_nv:
-            found = found._replace(fault=f"the LDO went above the board's limit: {told}")
         return unless_broken(found, "the LDO is", read[worst_nv], worst_nv, "V")
 
     return Method(tuple(probes.values()), outcome, partial=True)

@@ -18,6 +18,7 @@ from benchctl.measure.characterise.probes import Probe
 from benchctl.measure.characterise.resistors import Resistor
 from benchctl.measure.leads import chips_own
 from benchctl.measure.station import Station
+from benchctl.measure.wiring import refuse_crossed_voltmeters
 
 STANDBY_NS = 20 * MS  # the datasheets' sleep and shutdown begin after 10 ms
 LOAD_DOUBT, OWN_DRAW_NA = 0.25, 2 * MILLI
@@ -65,7 +66,9 @@ class Prober:
             return self.take(probe, place, widest=True)
         if reading is None:
             raise NotReadError(f"the {probe.role} meter was overloaded")
-        if self.is_over_limit(probe.role, reading):
+        if probe.action == "code":
+            refuse_crossed_voltmeters(self._station, probe.role, self._set_nv(probe), reading)
+        if self._means.is_over_limit(probe.role, reading.value):
             task.reset()
             return reading
         if probe.resistor:
@@ -84,11 +87,6 @@ class Prober:
         drift = abs(after.value - before.value) // 2
         mean = Reading((before.value + after.value) // 2, after.resolution + drift, after.offset)
         return (between, mean) if outer is drawn else (mean, between)
-
-    def is_over_limit(self, role: str, reading: Reading) -> bool:
-        """Whether an LDO gave more than the board allows it."""
-        most_nv = self._means.most_ldo_nv(role)
-        return most_nv is not None and reading.value > most_nv
 
     def connect(self, role: str, fine_range_na: int | None = None) -> None:
         """Leaves the chip reset. Its pins are low while a lead may be open."""
@@ -132,10 +130,12 @@ class Prober:
         ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
         self._bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
 
+    def _set_nv(self, probe: Probe) -> int:
+        return self._means.state(probe.settings).ldo_nv(self._bench.chip.controls[probe.role]) or 0
+
     def _refuse_charged(self, probe: Probe) -> None:
         held = self._station.read(probe.role, most=0)
-        set_nv = self._means.state(probe.settings).ldo_nv(self._bench.chip.controls[probe.role])
-        if isinstance(held, Reading) and held.value > OVER_LIMIT * (set_nv or 0):
+        if isinstance(held, Reading) and held.value > OVER_LIMIT * self._set_nv(probe):
             raise NotReadError(
                 f"{probe.role.upper()} is at {about(held.value, 'V')} while off. Its capacitor may "
                 "hold a charge: load it for a moment. Or else something feeds it"

@@ -40,6 +40,12 @@ from benchctl.measure.store.guarded_file import GuardedFile
 from benchctl.measure.vin_sweep.procedure import VinSweep
 from benchctl.measure.wiring import prove_wiring
 
+_BEFORE_BLAMING = (
+    "Some mistakes of a bench look like a bad part. Check the meters' fuses, that each voltmeter "
+    "is on the chip's own pin, that no load was left on an LDO, and the bench file's "
+    "lead_resistance and fixture_current."
+)
+
 
 def as_begun(chip: Chip, request: Request) -> Request:
     """A request to resume, with the options that it does not give taken from its folder."""
@@ -139,7 +145,10 @@ class Characterisation(Procedure):
 
     def conclusion(self) -> list[str]:
         more = self.record.how_to_resume().strip() if self.judgement.with_status("unread") else ""
-        return [self.judgement.summary(), more, *self._to_do]
+        doubt = (
+            _BEFORE_BLAMING if self.judgement.verdict == "FAIL" and not self.file.simulated else ""
+        )
+        return [self.judgement.summary(), doubt, more, *self._to_do]
 
     def after_fault(self) -> str:
         return " ".join((super().after_fault(), *self._to_do))
@@ -205,7 +214,7 @@ class Characterisation(Procedure):
             place = f"[{self.plan.probes.index(probe) + 1}/{len(self.plan.probes)}]"
             self.on_progress(Progress(place=f"reading {place} {probe.role}"))
             try:
-                self._refuse_unsafe_ldo(prober, probe)
+                self._refuse_unsafe_ldo(probe)
                 self._read(prober, probe, place)
             except NotReadError as error:
                 self._unread[probe] = str(error)
@@ -227,14 +236,15 @@ class Characterisation(Procedure):
             reading = prober.take(probe, place)
             readings.add(probe, taken_apart(reading) if partner in readings.readings else reading)
 
-    def _refuse_unsafe_ldo(self, prober: Prober, probe: Probe) -> None:
+    def _went_over_limit(self, probe: Probe) -> bool:
+        reading = self._readings.readings.get(probe)
+        return reading is not None and self.plan.means.is_over_limit(probe.role, reading.value)
+
+    def _refuse_unsafe_ldo(self, probe: Probe) -> None:
         """One that has gone too high could again, and a garbled frame could set any voltage."""
-        for earlier, reading in self._readings.readings.items():
-            if earlier.role in dict(probe.settings) and prober.is_over_limit(earlier.role, reading):
-                raise NotReadError(
-                    f"{earlier.role.upper()} gave {about(reading.value, 'V')}, which is above the "
-                    "board's limit, so it was stopped"
-                )
+        for earlier in filter(self._went_over_limit, self._readings.readings):
+            if earlier.role in dict(probe.settings):
+                raise NotReadError(f"{earlier.role.upper()} has gone above the board's limit")
         controls = self.plan.means.chip.controls
         pairs = zip(self.plan.items, self.results, strict=True)
         leds = [result for item, result in pairs if item.row.led and item.way]
@@ -283,6 +293,10 @@ class Characterisation(Procedure):
         if isinstance(way, Method):
             if all(probe in readings for probe in way.probes):
                 return way.outcome(readings), max(map(self._readings.times.__getitem__, way.probes))
+            for probe in filter(self._went_over_limit, way.probes):
+                gave = f"{about(readings[probe].value, 'V')} with {probe.state}"
+                fault = f"the LDO gave {gave}, which is above the board's limit, so it was stopped"
+                return Outcome(fault=fault), self._readings.times[probe]
             some = way.partial and any(probe in readings for probe in way.probes)
             if some and (found := way.outcome(readings)).fault:
                 return found, max(self._readings.times[p] for p in way.probes if p in readings)

@@ -25,8 +25,8 @@ def no_answer(chip: Chip) -> str:
 
 def no_led_answers(chip: Chip) -> str:
     return (
-        f"{no_answer(chip)} If all that is right, look at the LEDs' common lead, and at where "
-        "the ammeter is wired."
+        f"{no_answer(chip)} If all that is right, look at the LEDs' common lead, and at the "
+        "ammeter's fuse, jack and place."
     )
 
 
@@ -54,6 +54,10 @@ def dead_pump(chip: Chip) -> str:
         "Look at the pump's two flying capacitors and its output capacitor, for an open joint or a "
         f"wrong value. Or else the {chip.label} is damaged."
     )
+
+
+def bridged_ldo(chip: Chip, ldo: Control) -> str:
+    return f"Look for a bridge from {_pin(chip, ldo.name)} to another rail."
 
 
 def open_led(chip: Chip, led: int) -> str:
@@ -85,7 +89,7 @@ def wrong_voltage(chip: Chip, ldo: Control, nominal_nv: int, measured_nv: int) -
         return "The reading is negative. Swap the meter's leads."
     if measured_nv < DEAD_RAIL_NV:
         gate = f" {_pin(chip, ldo.gate)} must be high." if ldo.gate else ""
-        return f"Look for a short to ground or an open joint at {pin}.{gate}"
+        return f"Look for a short to ground or an open joint at {pin}, or a loose probe.{gate}"
     if measured_nv > nominal_nv:
         return f"Look for a bridge from {pin} to VIN or another rail, or a load that feeds it."
     needed_nv = nominal_nv + (chip.supply.dropout_nv if chip.supply else 0)

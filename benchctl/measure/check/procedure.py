@@ -27,12 +27,13 @@ from benchctl.measure.pump import Draw, pump_state
 from benchctl.measure.request import Request
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.store.guarded_file import GuardedFile
-from benchctl.measure.wiring import prove_wiring
+from benchctl.measure.wiring import prove_wiring, refuse_crossed_voltmeters
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 
 BUS, IDLE, ENABLES = "bus", "idle", "enables"
 MOST_IDLE_NA = 1 * MILLI  # ten times what these chips draw asleep
+MISSING_LED = 0.6  # a bank that is off by so much of one LED's step has one too few, or too many
 NO_STEP = "no step in the current"
 UNSEEN = (
     "A current cannot show a shorted LED, two LEDs bridged or swapped, an LED's colour or "
@@ -83,6 +84,7 @@ class AutomaticBringUp(Procedure):
         self._told: dict[str, Check] = {}
         self._idle: Reading | None = None  # the input current
         self._rises: dict[str, Reading] = {}  # of the steps, by output
+        self._first_off_nv: dict[str, int] = {}  # by LDO, before any was raised
         self._stuck_na: dict[str, int] = {}  # by level: its step with no LED enabled
 
     def open(self, bench: OpenBench) -> None:
@@ -151,6 +153,7 @@ class AutomaticBringUp(Procedure):
             turn()
         except BackError:
             self.board.reset()
+            self._first_off_nv = {}
             raise
 
     def _add(self, check: Check) -> None:
@@ -409,7 +412,23 @@ class AutomaticBringUp(Procedure):
             raise InstrumentError(f"the {self._role} ammeter reads backwards. Swap its leads.")
         shown = with_uncertainty(rise_na, before.resolution + after.doubt - before.offset, MILLI)
         verdict: CheckResult = "pass" if passing.low_na <= rise_na <= passing.high_na else "fail"
-        return check._replace(seen=f"the current rose by {shown} mA", verdict=verdict)
+        seen, alone_na = f"the current rose by {shown} mA", self._alone_na(dim)
+        if len(alone_na) > 1 and abs(rise_na - sum(alone_na)) > min(alone_na) * MISSING_LED:
+            seen, verdict = f"{seen}, but by {about(sum(alone_na), 'A')} one LED at a time", "fail"
+        return check._replace(seen=seen, verdict=verdict)
+
+    def _alone_na(self, dim: _Dim) -> list[int]:
+        """What each LED of a bank rose by alone, where the pump does not scale that."""
+        lit = ChipState.after_reset(self.chip).with_codes(dim.codes).lit(dim.level)
+        names = [self.chip.led_name(led) for led in numbers(lit)]
+        alike = [
+            n
+            for n in names
+            if n in self._dims and n in self._rises and self._dims[n].step[:2] == dim.step[:2]
+        ]
+        return (
+            [self._rises[n].value for n in alike] if self._role == LEDS and alike == names else []
+        )
 
     def _judge_bus(self, checks: list[Check]) -> Check:
         judged = [check for check in checks if check.verdict != "skipped"]
@@ -442,19 +461,32 @@ class AutomaticBringUp(Procedure):
         else:
             self._add(self._try_ldo(ldo, code or 0, nominal_nv))
 
+    def _off_nv(self, ldo: Control) -> int:
+        """What an LDO that is off reads, which may be its capacitor's. Nobody is asked for it."""
+        if len(self._rails) < 2 or not self._station.reads_itself(ldo.name):
+            return 0
+        reading = self._station.read(ldo.name, most=0)
+        return reading.value if isinstance(reading, Reading) else 0
+
     def _try_ldo(self, ldo: Control, code: int, nominal_nv: int) -> Check:
         self._output, volts = ldo.label, format_quantity(nominal_nv, "V")
+        if not self._first_off_nv:
+            self._first_off_nv = {n: self._off_nv(self.chip.controls[n]) for n in self._rails}
         # In the profile's order, each staying on, since a board may need its rails in order.
         for name, earlier in takewhile(lambda rail: rail[0] != ldo.name, self._rails.items()):
             check = self._told[self.chip.controls[name].label]
             if check.verdict != "fail" and check.setting != "off":
                 self.board.change({name: earlier})
+        if (fed_nv := self._off_nv(ldo)) - self._first_off_nv[ldo.name] > nominal_nv / 2:
+            seen = f"it rose to {about(fed_nv, 'V')} with the LDOs before it"
+            return Check(ldo.label, "off", seen, "fail", hint=hints.bridged_ldo(self.chip, ldo))
         self.board.change({ldo.name: code})
         reading = self._read(ldo.name, f"{ldo.label} is set to {volts}. What does it read, in V?")
         if reading is None:
             return Check(ldo.label, volts, self._gap, "skipped")
         if reading.value < -nominal_nv / 2 and not self._station.by_hand(ldo.name):
             raise InstrumentError(f"the {ldo.name} voltmeter reads backwards. Swap its leads.")
+        refuse_crossed_voltmeters(self._station, ldo.name, nominal_nv, reading)
         check = judge_ldo(self.chip, self.section, ldo, nominal_nv, reading.value, reading.doubt)
         if check.verdict == "fail":
             self.board.change({ldo.name: ldo.off_code or 0})

@@ -31,6 +31,8 @@ class Check(NamedTuple):
         expected = (
             f" (expected {re.sub(' (mA|V) to', ' to', self.expected)})" if self.expected else ""
         )
+        if self.verdict != "fail" and len(self.seen + expected) > columns - 16:
+            expected = ""  # not worth a second line
         head = f"{self.verdict.replace('fail', 'FAIL'):<8}{self.output:<7} "
         lines = textwrap.wrap(self.seen + expected, columns - 16)
         return head + f"\n{' ' * 16}".join([*lines, *textwrap.wrap(self.hint or "", columns - 16)])
