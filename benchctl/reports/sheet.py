@@ -51,10 +51,8 @@ def sheet(runs: Sequence[Run]) -> Iterator[Html]:
         columns = [*_PARAMETER, *_LIMITS, TableColumn("Measured", "number measured"), *_ENDING]
         yield table(columns, (_alone(each.line) for each in taken), notice)
     elif taken:
-        pooled = [
-            TableColumn("Mean", "number measured"),
-            *number_columns("σ", "Lowest", "Highest", "Worst"),
-        ]
+        spread = number_columns("σ", with_note("Lowest", "highest"), "Worst")
+        pooled = [TableColumn("Mean", "number measured"), *spread]
         groups = grouped(taken, lambda each: each.line.parameter)
         rows = (_pooled(parameter, group, len(runs)) for parameter, group in groups.items())
         yield table([*_PARAMETER, *_LIMITS, *pooled, *_ENDING], rows, notice)
@@ -151,12 +149,13 @@ def _pooled(parameter: Parameter, found: Sequence[_Found], run_count: int) -> li
         worst if worst.status == status else next(f.line for f in found if f.line.status == status)
     )
     basis, remark = _placed(worst.basis, "" if status == "typical" else told.remark)
+    value, sign, doubt = _measured(worst).partition("±")
     how_many = f"{statuses[status]} of {max(run_count, len(found))}"
     return [
         *_described(parameter, basis),
         *([figure(mean), figure(stdev(values), 2)] if len(values) > 1 else ["", ""]),
-        *([figure(min(values)), figure(max(values))] if len(values) > 1 else ["", ""]),
-        with_note(_measured(worst), run.labels.board),
+        with_note(figure(min(values)), figure(max(values))) if len(values) > 1 else "",
+        with_note(value.strip(), f"{sign}{doubt} {run.labels.board}".strip()),
         parameter.unit,
         with_note(result(_WORDS[status]), "; ".join(filter(None, (how_many, remark)))),
     ]

@@ -277,4 +277,4 @@ def test_a_lots_worst_sleep_current_is_its_highest(cli):
     lot = [folder(f"b{ua}", sleep | {"measured": ua * 1000}) for ua in (80, 95, 102)]
     cli("report", *lot)
     row = Page("report.html").rows("Sleep")[0]
-    assert (row["Lowest"], row["Highest"], row["Worst"]) == ("80", "102", "102 b102")
+    assert (row["Lowest highest"], row["Worst"]) == ("80 102", "102 b102")
