@@ -300,3 +300,9 @@ def test_a_pump_that_never_comes_back_never_passes():
         "characterise", "sc644", ["input"], {"max_current": "10 mA"}, hysteresis_v=5
     ).run()
     assert outcome.verdict == "INCOMPLETE" and "Hysteresis" in outcome.blamed[0]
+
+
+def test_a_pump_that_never_rests_is_not_taken_for_a_high_quiescent_current():
+    trial = ideal("characterise", "sc653", ["input", "leds"], {"max_current": "5 mA"})
+    trial.board.least_ratio = 1.5
+    assert rows(trial.run(), "quiescent")[0]["status"] == "unread"

@@ -128,9 +128,11 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
             seen = min(RATIOS if pump else (1, 0), key=lambda r: abs(loads_na - r * leds.value))
             if seen == ratio or not pump:
                 return in_mode(seen, drawn, leds, vin_nv)
-            # With no limit at stake, a VIN at which it cannot be pumping settles the mode.
+            # Under a light load, a part that is unlike the typical one looks like another mode.
+            # With no limit at stake, a VIN at which it should not be pumping settles that.
+            light = row.maximum is None and leds.value <= WILD * (row.typical or 0)
             highest = means.modes(settings, Range(vin_nv, vin_nv))[-1]
-            if ratio == highest == 1 and vin_nv == span.high and row.maximum is None:
+            if light and ratio == highest == 1 and vin_nv == span.high:
                 return in_mode(1, drawn, leds, vin_nv)
             other = in_mode(seen, drawn, leds, vin_nv)
             most_na = (row.maximum or FAR_FACTOR * (row.typical or 0)) + other.uncertainty
