@@ -241,9 +241,8 @@ class SupplyGuard:
         """With whether the board draws more than the bench allows."""
         state = read_state(self._supply)
         self._looked_s = monotonic()
-        if (
-            state.on and state.setpoints.limit_na > self._most_na
-        ):  # then the supply would not limit it
+        # Under a raised limit the supply would let an over-current through.
+        if state.on and state.setpoints.limit_na > self._most_na:
             amps = self._supply.amps("")
             return state, not isinstance(amps, Reading) or amps.value > self._most_na
         return state, state.limited and state.setpoints.limit_na >= self.full_limit_na
@@ -254,10 +253,8 @@ class SupplyGuard:
         clock.sleep_until(clock.now_ns() + INRUSH_NS)
 
     def _is_high(self, state: SupplyState) -> bool:
-        high_nv = self._highest_nv
-        return state.on and (
-            state.setpoints.voltage_nv > high_nv or state.read_nv > high_nv + NEAR_NV
-        )
+        highest_nv = max(state.setpoints.voltage_nv, state.read_nv - NEAR_NV)
+        return state.on and highest_nv > self._highest_nv
 
     def _is_set_low(self, state: SupplyState) -> bool:
         return self.holding and state.setpoints.voltage_nv < self._lowest_nv

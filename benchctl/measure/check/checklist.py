@@ -1,0 +1,39 @@
+"""What the parts of an automatic bring-up share: its record so far, and its way to read."""
+
+from collections.abc import Callable
+
+from benchctl.base.errors import DeviceError
+from benchctl.instruments.instrument import Move, Reading
+from benchctl.instruments.roles import SUPPLY
+from benchctl.measure.check.record import BringUpRecord, Check
+from benchctl.measure.station import Station
+
+BUS = "bus"
+Turn = Callable[[], None]  # takes one reading, and sets up all that it needs, so that back works
+
+
+class Checklist:
+    """`on_change` is given each check that is recorded, and whether it is to be told."""
+
+    def __init__(self, found: BringUpRecord, on_change: Callable[[Check, bool], None]) -> None:
+        self.found, self._on_change = found, on_change
+        self.output = SUPPLY  # being checked, and so to blame for an over-current
+        self.told: dict[str, Check] = {}
+        self.gap = ""  # why the last reading gave nothing
+        self.unsettled = False  # whether any never settled
+
+    def add(self, check: Check, tell: bool = True) -> None:
+        self.found.add(check)
+        news = tell and self.told.get(check.output) != check
+        if news:
+            self.told[check.output] = check
+        self._on_change(check, news)
+
+    def read(self, station: Station, role: str, question: str = "") -> Reading | None:
+        limit_nv = station.board.limits.max_ldo_nv.get(role)  # far above it, nothing is waited for
+        reading = station.read(role, question, most=limit_nv and limit_nv * 11 // 10)
+        if reading is Move.OVERLOAD:
+            raise DeviceError(f"the {role} meter is overloaded. Check its range, leads and fuse.")
+        self.gap = "it never settled" if reading is Move.UNSETTLED else "not read"
+        self.unsettled |= reading is Move.UNSETTLED
+        return reading if isinstance(reading, Reading) else None

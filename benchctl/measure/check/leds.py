@@ -1,0 +1,268 @@
+"""Checking the idle current, the enables, each LED and each bank, by steps in a current."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from benchctl.base.quantities import MILLI, about, format_quantity, with_uncertainty
+from benchctl.bench.faults import OverCurrentError
+from benchctl.chips.leds import numbers
+from benchctl.chips.model import Control
+from benchctl.chips.state import ChipState, Codes
+from benchctl.instruments.instrument import InstrumentError, Reading
+from benchctl.instruments.roles import INPUT, LEDS
+from benchctl.measure.check import hints
+from benchctl.measure.check.checklist import BUS, Checklist, Turn
+from benchctl.measure.check.record import Check, CheckResult
+from benchctl.measure.leads import chips_own
+from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, unlike, window
+from benchctl.measure.station import Station
+from benchctl.measure.wiring import prove_wiring
+
+IDLE, ENABLES = "idle", "enables"
+MOST_IDLE_NA = 1 * MILLI  # ten times what these chips draw asleep
+MISSING_LED = 0.6  # a bank that is off by so much of one LED's step has one too few, or too many
+NO_STEP = "no step in the current"
+
+
+class _Dim(NamedTuple):
+    """The first half of a current step."""
+
+    step: LevelStep
+    level: Control
+    codes: Codes  # of everything that the second half must find the same
+    reading: Reading
+
+
+class LedChecks:
+    """`fitted` is a mask of the LEDs to try."""
+
+    def __init__(self, station: Station, checklist: Checklist, fitted: int) -> None:
+        self._station, self._chip, self._list = station, station.chip, checklist
+        self._fitted = fitted
+        # An ammeter that reads by itself comes first. By hand, the input's shows the idle too.
+        automatic = (role for role in (LEDS, INPUT) if station.reads_itself(role))
+        self._role = next(automatic, INPUT if station.bench.instrument(INPUT) else LEDS)
+        self.idle: Reading | None = None  # the input current
+        self._resolution_na = 0
+        self._dims: dict[str, _Dim] = {}  # by output
+        self._steps: dict[str, Check] = {}  # of the LEDs and banks, before the bus is judged
+        self._rises: dict[str, Reading] = {}  # of the steps, by output
+        self._stuck_na: dict[str, int] = {}  # by level: its step with no LED enabled
+
+    def turns(self) -> Iterator[Turn]:
+        yield from (self._check_idle, self._check_enables)
+        for led in numbers(self._fitted):
+            yield from (partial(self._dim_led, led), partial(self._raise, self._chip.led_name(led)))
+        yield self._compare_leds
+        for bank in (level for level in self._chip.currents if not level.led):
+            yield from (partial(self._dim_bank, bank), partial(self._raise, bank.name))
+        yield self._tell_steps
+
+    @property
+    def all_sound(self) -> bool:
+        return self._sound() == self._fitted and not self._stuck_na
+
+    def _check_idle(self) -> None:
+        self._list.output = IDLE
+        readable = self._role == INPUT or self._station.reads_itself(INPUT)
+        question = "All is off. What is the input current, in mA?"
+        self.idle = self._list.read(self._station, INPUT, question) if readable else None
+        if self.idle is None:
+            self._list.add(Check(IDLE, "off", "the input current was not read", "skipped"))
+            return
+        # What a person typed for next to nothing says little of how fine their meter is.
+        if self._role == INPUT and not self._station.by_hand(self._role):
+            self._resolution_na = self.idle.resolution
+        reading = chips_own(self.idle, self._station.bench.file.fixture_na)
+        if reading.value + reading.doubt < -MOST_IDLE_NA:
+            raise InstrumentError(
+                f"the chip seems to draw {about(reading.value, 'A')}, which is impossible. Check "
+                "the input ammeter's leads, and fixture_current."
+            )
+        most_na = MOST_IDLE_NA + reading.offset + reading.resolution
+        measured, expected = about(reading.value, "A"), f"under {about(most_na, 'A')}"
+        seen = f"draws {with_uncertainty(reading.value, reading.doubt, MILLI)} mA"
+        if reading.value <= most_na:
+            self._list.add(Check(IDLE, "off", seen, "pass", measured, expected))
+        else:
+            hint = hints.high_idle(self._chip)
+            self._list.add(Check(IDLE, "off", seen, "fail", measured, expected, hint))
+
+    def _check_enables(self) -> None:
+        """An LED that is lit with no enable would add its step to the others', and hide theirs."""
+        if self._station.by_hand(self._role):
+            return
+        self._list.output, board, chip = ENABLES, self._station.board, self._chip
+        levels = {level.name: level for level in map(self._level_of, numbers(self._fitted))}
+        steps = {name: step for name, level in levels.items() if (step := self._step_of(level, 1))}
+
+        def drawn_na(codes: Codes) -> int:
+            board.change({name: level.choices[0] for name, level in levels.items()} | {**codes})
+            reading = self._current("No LED is enabled")
+            return reading.value if reading else 0
+
+        if not steps:
+            return
+        dark_na = self.idle.value if self.idle and self._role == INPUT else 0
+        least_na = min(step.rise_na for step in steps.values()) // 2 + 2 * self._resolution_na
+        if drawn_na({name: step.high_code for name, step in steps.items()}) - dark_na > least_na:
+            for name, step in steps.items():
+                rise_na = drawn_na({name: step.high_code}) - drawn_na({name: step.low_code})
+                self._stuck_na |= {name: rise_na} if rise_na > least_na else {}
+        board.change({name: level.choices[0] for name, level in levels.items()})
+        if self._stuck_na:
+            seen = f"an LED takes {about(max(self._stuck_na.values()), 'A')} with none enabled"
+            self._list.add(Check(ENABLES, "none", seen, "fail", hint=hints.stuck_enable(chip)))
+        else:
+            self._keep(Check(ENABLES, "none", "no LED lights unless it is enabled", "pass"))
+
+    def _dim_led(self, led: int) -> None:
+        self._dim(self._chip.led_name(led), self._level_of(led), 1 << led - 1, {})
+
+    def _dim_bank(self, bank: Control) -> None:
+        """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
+        self._dims.pop(bank.name, None)
+        if not self._stuck_na and (found := grouping_for(self._chip, bank, self._sound())):
+            self._dim(bank.name, bank, *found, also_lit=self._sound())
+
+    def _dim(self, output: str, level: Control, leds: int, codes: Codes, also_lit: int = 0) -> None:
+        self._list.output, board, enable = output, self._station.board, self._chip.enable.name
+        self._dims.pop(output, None)
+        if (step := self._step_of(level, leds.bit_count(), codes)) is None:
+            self._keep(Check(output, "off", "the limits leave no step to measure", "skipped"))
+            return
+        board.change({**codes, level.name: step.low_code, enable: leds | also_lit})
+        if reading := self._current(f"{output} is dim"):
+            self._dims[output] = _Dim(step, level, board.known.codes(), reading)
+        else:
+            self._darken(level)
+            self._keep(Check(output, format_quantity(step.high_na, "A"), self._list.gap, "skipped"))
+
+    def _raise(self, output: str) -> None:
+        """The second half of a current step, if the first was read."""
+        if (dim := self._dims.get(output)) is None:
+            return
+        self._list.output, setting = output, format_quantity(dim.step.high_na, "A")
+        present = self._station.board.known.codes()
+        undone = {name: code for name, code in dim.codes.items() if code != present[name]}
+        self._station.board.change({**undone, dim.level.name: dim.step.high_code})
+        after = self._current(f"{output} is at {setting}")
+        self._darken(dim.level)
+        if after is None:
+            self._keep(Check(output, setting, self._list.gap, "skipped"))
+        else:
+            self._keep(self._with_hint(self._judge_step(output, dim, after)))
+
+    def _judge_step(self, output: str, dim: _Dim, after: Reading) -> Check:
+        step, before = dim.step, dim.reading
+        setting = format_quantity(step.high_na, "A")
+        resolution_na = max(before.resolution, after.resolution)
+        passing = window(self._chip, step, resolution_na, self._role == INPUT)
+        rise_na = after.value - before.value - self._stuck_na.get(dim.level.name, 0)
+        self._rises[output] = Reading(rise_na, before.resolution + after.resolution)
+        expected = f"{about(max(passing.low_na, 0), 'A')} to {about(passing.high_na, 'A')}"
+        check = Check(output, setting, "", "fail", about(rise_na, "A"), expected)
+        if not passing.resolvable:
+            seen = f"the step is too small for an ammeter that resolves {about(resolution_na, 'A')}"
+            return check._replace(seen=seen, verdict="skipped")
+        if abs(rise_na) <= max(passing.dark_na, step.rise_na // 10):
+            return check._replace(seen=NO_STEP)
+        if rise_na < 0:
+            raise InstrumentError(f"the {self._role} ammeter reads backwards. Swap its leads.")
+        shown = with_uncertainty(rise_na, before.resolution + after.doubt - before.offset, MILLI)
+        verdict: CheckResult = "pass" if passing.low_na <= rise_na <= passing.high_na else "fail"
+        seen, alone_na = f"the current rose by {shown} mA", self._alone_na(dim)
+        if len(alone_na) > 1 and abs(rise_na - sum(alone_na)) > min(alone_na) * MISSING_LED:
+            seen, verdict = f"{seen}, but by {about(sum(alone_na), 'A')} one LED at a time", "fail"
+        return check._replace(seen=seen, verdict=verdict)
+
+    def _alone_na(self, dim: _Dim) -> list[int]:
+        """What each LED of a bank rose by alone, where the pump does not scale that."""
+        lit = ChipState.after_reset(self._chip).with_codes(dim.codes).lit(dim.level)
+        names = [self._chip.led_name(led) for led in numbers(lit)]
+        alike = all(n in self._dims and self._dims[n].step[:2] == dim.step[:2] for n in names)
+        read = alike and self._role == LEDS and self._rises.keys() >= set(names)
+        return [self._rises[name].value for name in names] if read else []
+
+    def _with_hint(self, check: Check) -> Check:
+        if check.verdict != "fail" or check.hint:
+            return check
+        chip = self._chip
+        if check.output in chip.controls:
+            return check._replace(hint=hints.dead_bank(chip, chip.controls[check.output]))
+        led = int(check.output.removeprefix(chip.led_prefix))
+        if check.seen == NO_STEP and self._stuck_na:
+            return check._replace(hint=f"It is stuck on, or else open. {hints.open_led(chip, led)}")
+        hint = hints.open_led if check.seen == NO_STEP else hints.wrong_current
+        return check._replace(hint=hint(chip, led))
+
+    def _compare_leds(self) -> None:
+        names = map(self._chip.led_name, numbers(self._sound()))
+        rises = {name: self._rises[name] for name in names if self._steps[name].verdict == "pass"}
+        step_na = max((self._dims[name].step.rise_na for name in rises), default=0)
+        for name, usual_na in unlike(self._chip, rises, step_na, self._role == INPUT).items():
+            check = self._steps[name]
+            seen = f"{check.seen}, and by {about(usual_na, 'A')} for the other LEDs"
+            self._keep(self._with_hint(check._replace(seen=seen, verdict="fail", expected=None)))
+
+    def _tell_steps(self) -> None:
+        checks = list(self._steps.values())
+        if any(check.verdict == "fail" for check in checks) and not self._stuck_na:
+            self._prove_wiring()
+        bus = self._judge_bus([check for check in checks if check.output != ENABLES])
+        self._list.add(bus)
+        for check in checks:
+            if bus.verdict == "fail":
+                check = check._replace(verdict="skipped", hint=None)
+            self._list.add(check)
+
+    def _prove_wiring(self) -> None:
+        """Before the board is blamed. If the bench is at fault, the record keeps no failure."""
+        try:
+            prove_wiring(self._station, self._fitted)
+        except OverCurrentError:
+            raise
+        except InstrumentError:
+            for check in self._steps.values():
+                self._list.add(check._replace(verdict="skipped", hint=None), tell=False)
+            raise
+
+    def _judge_bus(self, checks: list[Check]) -> Check:
+        judged = [check for check in checks if check.verdict != "skipped"]
+        if self._stuck_na or any(check.seen != NO_STEP for check in judged):
+            return Check(BUS, "writes", "the chip answers", "pass")
+        if judged:
+            hint = hints.no_led_answers(self._chip)
+            return Check(BUS, "writes", "no LED answers", "fail", hint=hint)
+        return Check(BUS, "writes", "no step could be measured", "skipped")
+
+    def _current(self, what: str) -> Reading | None:
+        return self._list.read(
+            self._station, self._role, f"{what}. What is the {self._role} current, in mA?"
+        )
+
+    def _level_of(self, led: int) -> Control:
+        return ChipState.after_reset(self._chip).bank_of(led) or self._chip.currents[0]
+
+    def _step_of(self, level: Control, leds: int, codes: Codes | None = None) -> LevelStep | None:
+        state, supply_na = (
+            self._station.board.known.with_codes(codes or {}),
+            self._station.bench.file.current_limit_na,
+        )
+        return choose_step(
+            state, level, leds, self._station.board.limits, self._resolution_na, supply_na
+        )
+
+    def _sound(self) -> int:
+        """A mask of the LEDs that have not failed."""
+        checks = {led: self._steps[self._chip.led_name(led)] for led in numbers(self._fitted)}
+        return sum(1 << led - 1 for led, check in checks.items() if check.verdict != "fail")
+
+    def _darken(self, level: Control) -> None:
+        self._station.board.change({self._chip.enable.name: 0, level.name: level.choices[0]})
+
+    def _keep(self, check: Check) -> None:
+        """It is told only once it is known whether the bus is to blame."""
+        self._steps[check.output] = check
+        self._list.add(check, tell=False)

@@ -1,0 +1,99 @@
+"""Checking the LDOs, at the voltages and in the order that the profile gives."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import takewhile
+
+from benchctl.base.quantities import about, format_quantity
+from benchctl.chips.model import Control
+from benchctl.instruments.instrument import InstrumentError, Reading
+from benchctl.measure.check import hints
+from benchctl.measure.check.checklist import BUS, Checklist, Turn
+from benchctl.measure.check.outputs import judge_ldo
+from benchctl.measure.check.record import Check
+from benchctl.measure.station import Station
+from benchctl.measure.wiring import refuse_crossed_voltmeters
+from benchctl.profiles.model import BoardSection, Profile
+from benchctl.profiles.player import settings_codes
+
+
+def rails_of(profile: Profile) -> dict[str, int]:
+    """The codes of the LDOs that the profile switches on, in its order."""
+    codes, controls = settings_codes(profile), profile.chip.controls
+    ldos = [controls[name] for name in codes if controls[name].kind == "ldo"]
+    on = [ldo for ldo in ldos if ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0]
+    return {ldo.name: codes[ldo.name] for ldo in on}
+
+
+class RailChecks:
+    """No LDO is raised unless `confirmed`."""
+
+    def __init__(
+        self,
+        station: Station,
+        checklist: Checklist,
+        section: BoardSection,
+        rails: Mapping[str, int],
+        confirmed: bool,
+    ) -> None:
+        self._station, self._chip, self._list = station, station.chip, checklist
+        self._section, self._rails, self._confirmed = section, rails, confirmed
+        self._first_off_nv: dict[str, int] = {}  # by LDO, before any was raised
+
+    def turns(self) -> Iterator[Turn]:
+        given = [self._chip.controls[name] for name in self._rails]
+        for ldo in dict.fromkeys((*given, *self._chip.of_kind("ldo"))):
+            yield partial(self._check_ldo, ldo)
+
+    def forget_charges(self) -> None:
+        """For when a person goes back, and so finds some capacitors charged."""
+        self._first_off_nv = {}
+
+    def _check_ldo(self, ldo: Control) -> None:
+        code, supply = self._rails.get(ldo.name), self._chip.supply
+        nominal_nv = 0 if code is None else ldo.values[code] or 0
+        too_low = bool(supply and nominal_nv + supply.dropout_nv > self._station.bench.vin_nv)
+        obstacles = {
+            "the profile gives it no voltage": not nominal_nv,
+            "it has no voltmeter": ldo.name not in self._station.bench.meters,
+            "its voltage was not confirmed": not self._confirmed,
+            # A garbled frame could put any voltage on it.
+            "not raised, since the bus failed": self._list.told[BUS].verdict == "fail",
+            f"VIN is too low for {format_quantity(nominal_nv, 'V')}": too_low,
+        }
+        if why := next((why for why, stands in obstacles.items() if stands), ""):
+            self._list.add(Check(ldo.label, "off", why, "skipped"))
+        else:
+            self._list.add(self._try_ldo(ldo, code or 0, nominal_nv))
+
+    def _try_ldo(self, ldo: Control, code: int, nominal_nv: int) -> Check:
+        self._list.output, volts = ldo.label, format_quantity(nominal_nv, "V")
+        if not self._first_off_nv:
+            self._first_off_nv = {n: self._off_nv(self._chip.controls[n]) for n in self._rails}
+        # In the profile's order, each staying on, since a board may need its rails in order.
+        for name, earlier in takewhile(lambda rail: rail[0] != ldo.name, self._rails.items()):
+            check = self._list.told[self._chip.controls[name].label]
+            if check.verdict != "fail" and check.setting != "off":
+                self._station.board.change({name: earlier})
+        if (fed_nv := self._off_nv(ldo)) - self._first_off_nv[ldo.name] > nominal_nv / 2:
+            seen = f"it rose to {about(fed_nv, 'V')} with the LDOs before it"
+            return Check(ldo.label, "off", seen, "fail", hint=hints.bridged_ldo(self._chip, ldo))
+        self._station.board.change({ldo.name: code})
+        question = f"{ldo.label} is set to {volts}. What does it read, in V?"
+        reading = self._list.read(self._station, ldo.name, question)
+        if reading is None:
+            return Check(ldo.label, volts, self._list.gap, "skipped")
+        if reading.value < -nominal_nv / 2 and not self._station.by_hand(ldo.name):
+            raise InstrumentError(f"the {ldo.name} voltmeter reads backwards. Swap its leads.")
+        refuse_crossed_voltmeters(self._station, ldo.name, nominal_nv, reading)
+        check = judge_ldo(self._chip, self._section, ldo, nominal_nv, reading.value, reading.doubt)
+        if check.verdict == "fail":
+            self._station.board.change({ldo.name: ldo.off_code or 0})
+        return check
+
+    def _off_nv(self, ldo: Control) -> int:
+        """What an LDO that is off reads, which may be its capacitor's. Nobody is asked for it."""
+        if len(self._rails) < 2 or not self._station.reads_itself(ldo.name):
+            return 0
+        reading = self._station.read(ldo.name, most=0)
+        return reading.value if isinstance(reading, Reading) else 0
