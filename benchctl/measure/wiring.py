@@ -73,9 +73,9 @@ def refuse_crossed_voltmeters(station: Station, ldo: str, set_nv: int, reading: 
         return
     for other in station.chip.of_kind("ldo"):
         off = other.name != ldo and not station.board.known.ldo_nv(other)
-        seen = (
-            station.read(other.name, most=0) if off and station.reads_itself(other.name) else None
-        )
+        if not off or not station.reads_itself(other.name):
+            continue
+        seen = station.read(other.name, most=0)
         if isinstance(seen, Reading) and abs(seen.value - set_nv) < SAME_VOLTAGE * set_nv:
             raise InstrumentError(
                 f"{ldo.upper()}'s {format_quantity(set_nv, 'V')} shows on the {other.name} "
@@ -94,10 +94,8 @@ def _refuse_null(station: Station) -> None:
 
 def _refuse_lost_vin(station: Station, lit: Mapping[str, Reading]) -> None:
     at_chip = station.read(CHIP_VIN) if station.reads_itself(CHIP_VIN) else None
-    drawn_na, vin_nv = (
-        max((reading.value for reading in lit.values()), default=0),
-        station.bench.vin_nv,
-    )
+    drawn_na = max((reading.value for reading in lit.values()), default=0)
+    vin_nv = station.bench.vin_nv
     if isinstance(at_chip, Reading) and vin_nv - at_chip.value > BAD_LEAD_OHM * drawn_na + LOST_NV:
         raise InstrumentError(
             f"the chip gets only {about(at_chip.value, 'V')} of {format_quantity(vin_nv, 'V')}. "

@@ -111,10 +111,8 @@ def _accuracy_line(points: Sequence[Point]) -> Line:
     if len(points) > 1:
         basis = f"worst at {_at([worst])}, which {basis}"
     status = NOT_JUDGED if worst.limit is None else worst.verdict or NOT_JUDGED
-    percent, doubt = (
-        round(100 * ONE * n / worst.nominal)
-        for n in (worst.measured - worst.nominal, worst.uncertainty or 0)
-    )
+    percent = round(100 * ONE * (worst.measured - worst.nominal) / worst.nominal)
+    doubt = round(100 * ONE * (worst.uncertainty or 0) / worst.nominal)
     shown = with_uncertainty(percent, doubt, ONE) if doubt else ""
     return Line(parameter, worst.error_percent, status, remark, basis, shown=shown)
 
@@ -152,8 +150,6 @@ def _mode_lines(sweep: VinRun) -> Iterator[Line]:
     for ratio, gap_nv in hysteresis_nv(sweep.transitions).items():
         name = f"Hysteresis, {ratio:g}x and {RATIOS[RATIOS.index(ratio) + 1]:g}x"
         within_nv = sum(each.within_nv for each in sweep.transitions if each.crosses(ratio))
-        parameter, shown = (
-            Parameter(name, "rising less falling", "mV"),
-            with_uncertainty(gap_nv, within_nv, MILLI),
-        )
+        parameter = Parameter(name, "rising less falling", "mV")
+        shown = with_uncertainty(gap_nv, within_nv, MILLI)
         yield Line(parameter, gap_nv / MILLI, NOT_JUDGED, shown=shown)

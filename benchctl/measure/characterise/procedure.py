@@ -145,9 +145,8 @@ class Characterisation(Procedure):
 
     def conclusion(self) -> list[str]:
         more = self.record.how_to_resume().strip() if self.judgement.with_status("unread") else ""
-        doubt = (
-            _BEFORE_BLAMING if self.judgement.verdict == "FAIL" and not self.file.simulated else ""
-        )
+        blames_a_board = self.judgement.verdict == "FAIL" and not self.file.simulated
+        doubt = _BEFORE_BLAMING if blames_a_board else ""
         return [self.judgement.summary(), doubt, more, *self._to_do]
 
     def after_fault(self) -> str:

@@ -28,9 +28,8 @@ class Check(NamedTuple):
     hint: str | None = None  # what to look at, after a failure
 
     def text(self, columns: int) -> str:
-        expected = (
-            f" (expected {re.sub(' (mA|V) to', ' to', self.expected)})" if self.expected else ""
-        )
+        passing = re.sub(" (mA|V) to", " to", self.expected or "")
+        expected = f" (expected {passing})" if passing else ""
         if self.verdict != "fail" and len(self.seen + expected) > columns - 16:
             expected = ""  # not worth a second line
         head = f"{self.verdict.replace('fail', 'FAIL'):<8}{self.output:<7} "
