@@ -180,7 +180,7 @@ def test_a_killed_sweep_resumes():
     subprocess.run([sys.executable, *sweep, "--resume"], check=True, cwd=Path.cwd())
     meter.close()
     codes = [line.split(",")[3] for line in Path("a.csv").read_text().splitlines()[1:]]
-    assert (codes, meter.readings) == (["0", "1", "2", "3", "4"], 6)
+    assert (codes, meter.readings) == (["0", "1", "2", "3", "4"], 2 * 5 + 1)
 
 
 @pytest.mark.parametrize(("flags", "locale"), [(["--ascii"], "C.UTF-8"), ([], "C")])
