@@ -5,6 +5,7 @@ Lower first, regroup, raise, enable last. Only a fade upward follows the enable,
 
 from typing import NamedTuple
 
+from benchctl.chips.leds import mask_of
 from benchctl.chips.model import Chip, Control, Kind
 from benchctl.chips.state import ChipState, Codes
 from benchctl.transports.operations import SetPin, Write
@@ -196,7 +197,7 @@ class _Plan:
         jump_na = (self.final if lowers_first else self.state).value(bank)
         lit = [led for led in self.chip.leds if self.state.lit(bank) >> led - 1 & 1]
         flashed = [led for led in lit if jump_na is None or (self.final.led_na(led) or 0) < jump_na]
-        self.darken(sum(1 << led - 1 for led in flashed))
+        self.darken(mask_of(flashed))
         if lowers_first:
             self.finish([bank, fade])
 

@@ -1,6 +1,7 @@
 """Sets of LEDs as bit masks (bit 0 is LED 1), to and from text such as `1,3,5-6`."""
 
 import re
+from collections.abc import Iterable
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import fold, quote
@@ -8,6 +9,10 @@ from benchctl.base.text import fold, quote
 
 def numbers(mask: int) -> list[int]:
     return [bit + 1 for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
+def mask_of(leds: Iterable[int]) -> int:
+    return sum(1 << led - 1 for led in leds)
 
 
 def parse_leds(text: str, led_count: int) -> int:

@@ -10,6 +10,7 @@ from typing import Self
 
 from benchctl.base.errors import InputError
 from benchctl.chips.fade import Fade, current_at_na
+from benchctl.chips.leds import mask_of
 from benchctl.chips.model import Chip, Control
 
 Codes = Mapping[str, int]  # by control name
@@ -71,7 +72,7 @@ class ChipState:
         return chip.currents[places.pop()] if len(places) == 1 else None
 
     def members(self, bank: Control) -> int:
-        return sum(1 << led - 1 for led in self.chip.leds if self.bank_of(led) is bank)
+        return mask_of(led for led in self.chip.leds if self.bank_of(led) is bank)
 
     def lit(self, bank: Control) -> int:
         """The bank's enabled LEDs."""

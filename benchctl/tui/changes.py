@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from textual.app import App
 
 from benchctl.base.errors import InputError
-from benchctl.chips.leds import format_leds
+from benchctl.chips.leds import format_leds, mask_of
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
@@ -68,7 +68,7 @@ def raises_ldo(before: ChipState, after: ChipState) -> bool:
 def lighting_leds(before: ChipState, after: ChipState) -> int:
     """A mask of the LEDs that are dark, and would not be."""
     leds = [led for led in before.chip.leds if not before.led_na(led) and after.led_na(led) != 0]
-    return sum(1 << led - 1 for led in leds)
+    return mask_of(leds)
 
 
 async def confirm_changes(

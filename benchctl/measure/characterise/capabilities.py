@@ -7,7 +7,7 @@ from benchctl.base.quantities import MILLI, format_quantity
 from benchctl.base.text import count
 from benchctl.bench.benchfile import BenchFile
 from benchctl.board.requests import check_change
-from benchctl.chips.leds import format_leds, numbers
+from benchctl.chips.leds import format_leds, mask_of, numbers
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV, Parts, operating_point
 from benchctl.chips.ratings import Range
@@ -106,7 +106,7 @@ class BenchCapabilities:
             for gain in chip.of_kind("gain")
         )
         levels = dict.fromkeys(bank.name for led in leds if (bank := start.bank_of(led)))
-        enabled = format_leds(sum(1 << led - 1 for led in leds))
+        enabled = format_leds(mask_of(leds))
         settings = (*gains, *((name, current) for name in levels), (chip.enable.name, enabled))
         try:
             self.state(settings)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import MILLI, about, format_quantity, number
-from benchctl.chips.leds import format_leds
+from benchctl.chips.leds import format_leds, mask_of
 from benchctl.chips.rows import Row
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY, VOUT
 from benchctl.measure.characterise.capabilities import BenchCapabilities
@@ -62,7 +62,7 @@ def plan_code_sweep(means: BenchCapabilities) -> PlannedCodes:
     if means.by_hand(LEDS):
         raise CannotError(_BY_HAND)
     settings = (
-        (chip.enable.name, format_leds(sum(1 << led - 1 for led in means.fitted))),
+        (chip.enable.name, format_leds(mask_of(means.fitted))),
         *(
             (g.name, format_quantity(max(filter(None, g.values)), "A"))
             for g in chip.of_kind("gain")

@@ -6,7 +6,7 @@ The exception is `lights`, since a board must not pass with an LED that nobody s
 from statistics import median
 
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
-from benchctl.chips.leds import format_leds
+from benchctl.chips.leds import format_leds, mask_of
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
@@ -46,7 +46,7 @@ def lights(led: int, means: BenchCapabilities) -> Method:
 
 def bank(level: Control, means: BenchCapabilities) -> Method:
     """With every LED enabled and as few as may be in this bank, so a wrong grouping shows too."""
-    chip, fitted = means.chip, sum(1 << led - 1 for led in means.fitted)
+    chip, fitted = means.chip, mask_of(means.fitted)
     role = LEDS if means.has(LEDS) and not means.by_hand(LEDS) else INPUT
     means.require_automatic(role)
     if (found := grouping_for(chip, level, fitted)) is None:

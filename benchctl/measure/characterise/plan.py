@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.board.limits import Limits
-from benchctl.chips.leds import format_leds
+from benchctl.chips.leds import format_leds, mask_of
 from benchctl.chips.model import Chip
 from benchctl.chips.rows import Row, read_curve_currents, read_rows
 from benchctl.chips.state import ChipState
@@ -231,7 +231,7 @@ def _board_text(means: BenchCapabilities) -> str:
         *((name, percent, "%") for name, percent in sorted(section.tolerances.items())),
     ]
     given = (f"{n}: {format_quantity(v, unit)}" for n, v, unit in figures if v is not None)
-    return "; ".join((f"leds: {format_leds(sum(1 << n - 1 for n in means.fitted))}", *given))
+    return "; ".join((f"leds: {format_leds(mask_of(means.fitted))}", *given))
 
 
 def board_of(text: str, chip: Chip) -> BoardSection:

@@ -11,6 +11,7 @@ from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench, most_leds_na
 from benchctl.bench.connecting import check_bench
 from benchctl.board.board import OpenBoard
+from benchctl.chips.leds import mask_of
 from benchctl.chips.model import Chip
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, VOUT
 from benchctl.measure.characterise import folder as files
@@ -117,7 +118,7 @@ class Characterisation(Procedure):
             file.on_warning = on_warning
         prober = self._prober = Prober(station, self.plan.means)
         if self.judgement.with_status("unread"):
-            prove_wiring(station, sum(1 << led - 1 for led in self.plan.means.fitted))
+            prove_wiring(station, mask_of(self.plan.means.fitted))
         self._take(prober, [probe for probe in probes if probe.role == LEDS])
         for sweep in self._sweeps.values():
             self._sweep(station, prober, sweep)

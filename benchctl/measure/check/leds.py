@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from benchctl.base.quantities import MILLI, about, format_quantity, with_uncertainty
 from benchctl.bench.faults import OverCurrentError
-from benchctl.chips.leds import numbers
+from benchctl.chips.leds import mask_of, numbers
 from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState, Codes
 from benchctl.instruments.instrument import InstrumentError, Reading
@@ -257,7 +257,7 @@ class LedChecks:
     def _sound(self) -> int:
         """A mask of the LEDs that have not failed."""
         checks = {led: self._steps[self._chip.led_name(led)] for led in numbers(self._fitted)}
-        return sum(1 << led - 1 for led, check in checks.items() if check.verdict != "fail")
+        return mask_of(led for led, check in checks.items() if check.verdict != "fail")
 
     def _darken(self, level: Control) -> None:
         self._station.board.change({self._chip.enable.name: 0, level.name: level.choices[0]})
