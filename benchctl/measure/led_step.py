@@ -45,6 +45,11 @@ class Window(NamedTuple):
         return self.low_na > self.dark_na
 
 
+def level_of(state: ChipState, led: int) -> Control:
+    """The control that sets an LED's current: its bank, or the first where that is not known."""
+    return state.bank_of(led) or state.chip.currents[0]
+
+
 def choose_step(
     state: ChipState, level: Control, leds: int, limits: Limits, resolution_na: int, supply_na: int
 ) -> LevelStep | None:

@@ -23,7 +23,7 @@ from benchctl.measure.characterise.probes import (
     unless_broken,
 )
 from benchctl.measure.characterise.row_result import WORKS
-from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, window
+from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, level_of, window
 from benchctl.measure.pump import Draw, pump_state
 from benchctl.measure.vin_sweep.curve import FALLING, VinReading, VinRun
 
@@ -36,7 +36,7 @@ def lights(led: int, means: BenchCapabilities) -> Method:
     means.require(role)
     state = ChipState.after_reset(chip)
     state = state.with_codes({gain.name: gain.choices[-1] for gain in chip.of_kind("gain")})
-    step = _choose_step(state, state.bank_of(led) or chip.currents[0], 1, means)
+    step = _choose_step(state, level_of(state, led), 1, means)
     dim, lit = (
         Probe(role, means.usual_vin_nv, means.lit([led], current_na))
         for current_na in (step.high_na - step.rise_na, step.high_na)

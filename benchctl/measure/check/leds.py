@@ -15,7 +15,7 @@ from benchctl.measure.check import hints
 from benchctl.measure.check.checklist import BUS, Checklist, Turn
 from benchctl.measure.check.record import Check, CheckResult
 from benchctl.measure.leads import chips_own
-from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, unlike, window
+from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, level_of, unlike, window
 from benchctl.measure.station import Station
 from benchctl.measure.wiring import prove_wiring
 
@@ -243,16 +243,12 @@ class LedChecks:
         )
 
     def _level_of(self, led: int) -> Control:
-        return ChipState.after_reset(self._chip).bank_of(led) or self._chip.currents[0]
+        return level_of(ChipState.after_reset(self._chip), led)
 
     def _step_of(self, level: Control, leds: int, codes: Codes | None = None) -> LevelStep | None:
-        state, supply_na = (
-            self._station.board.known.with_codes(codes or {}),
-            self._station.bench.file.current_limit_na,
-        )
-        return choose_step(
-            state, level, leds, self._station.board.limits, self._resolution_na, supply_na
-        )
+        board, supply_na = self._station.board, self._station.bench.file.current_limit_na
+        state = board.known.with_codes(codes or {})
+        return choose_step(state, level, leds, board.limits, self._resolution_na, supply_na)
 
     def _sound(self) -> int:
         """A mask of the LEDs that have not failed."""

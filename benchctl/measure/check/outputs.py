@@ -8,6 +8,7 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.measure.check import hints
 from benchctl.measure.check.record import Check
+from benchctl.measure.led_step import level_of
 from benchctl.measure.limits import Limit, bring_up_percent
 from benchctl.measure.verdict import is_marginal, standing
 from benchctl.profiles.model import BoardSection
@@ -27,7 +28,7 @@ class Sight(Enum):
 def low_current_codes(chip: Chip, limits: Limits, led: int) -> dict[str, int]:
     """From a reset: this LED alone, at 2 mA or the nearest step below that the board allows."""
     state = ChipState.after_reset(chip)
-    bank = state.bank_of(led) or chip.currents[0]
+    bank = level_of(state, led)
     allowed = bank.choices[: limits.ceiling(state, bank) + 1]
     low = [code for code in allowed if (state.value_of(bank, code) or 0) <= LOW_CURRENT_NA]
     return {bank.name: low[-1] if low else allowed[0], chip.enable.name: 1 << led - 1}

@@ -7,7 +7,7 @@ from benchctl.measure.check import hints
 from benchctl.measure.check.checklist import Checklist
 from benchctl.measure.check.leds import LedChecks
 from benchctl.measure.check.record import PUMP, Check, CheckResult
-from benchctl.measure.led_step import choose_step
+from benchctl.measure.led_step import choose_step, level_of
 from benchctl.measure.pump import Draw, pump_state
 from benchctl.measure.station import Station
 
@@ -19,7 +19,7 @@ def check_pump(station: Station, checklist: Checklist, leds: LedChecks, fitted: 
     checklist.output, count, usual_nv = PUMP, fitted.bit_count(), station.bench.vin_nv
     lowest_nv = max(file.vin_range_nv(chip)[0], LOWEST_UNSHIFTED_NV)
     board.reset()
-    level = board.known.bank_of(1) or chip.currents[0]
+    level = level_of(board.known, 1)
     step = choose_step(board.known, level, count, board.limits, 0, file.current_limit_na)
     obstacles = {
         "it needs a supply that benchctl can set": not station.reads_itself(SUPPLY),
