@@ -213,10 +213,10 @@ class SupplyGuard:
             return
         with self.turn():
             state = self.inspect()
-            if self.holding and self._reads_off(state) and not self.was_turned(state.setpoints):
+            if self.holding and self._has_strayed(state) and not self.was_turned(state.setpoints):
                 self._wait_for_inrush()
                 state = self.inspect()
-            if self.holding and (self._reads_off(state) or self.was_turned(state.setpoints)):
+            if self.holding and (self._has_strayed(state) or self.was_turned(state.setpoints)):
                 raise self.moved(state)
 
     def _watch(self) -> None:
@@ -262,7 +262,7 @@ class SupplyGuard:
     def _reads_low(self, state: SupplyState) -> bool:
         return state.on and state.read_nv < self._lowest_nv - NEAR_NV
 
-    def _reads_off(self, state: SupplyState) -> bool:
+    def _has_strayed(self, state: SupplyState) -> bool:
         return abs(state.read_nv - self.vin_nv) > NEAR_NV
 
     def _fail_for_voltage(self, state: SupplyState) -> NoReturn:
