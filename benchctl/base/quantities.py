@@ -19,6 +19,7 @@ _SCALES: dict[str, dict[str, int]] = {
     "%": {"%": ONE},
     "ohm": {"mohm": MILLI, "ohm": ONE, "ohms": ONE},
     "C": {"c": ONE, "°c": ONE, "degc": ONE},
+    "lx": {"lx": ONE, "lux": ONE},
 }
 _KINDS = {
     "A": "a current, such as 10 mA",
@@ -29,6 +30,7 @@ _KINDS = {
     "%": "a percentage, such as 5 %",
     "ohm": "a resistance, such as 0.3 ohm",
     "C": "a temperature, such as 85 C",
+    "lx": "an illuminance, such as 400 lx",
 }
 _QUANTITY = re.compile(r"\+?(\d{0,15})(?:([.,])(\d{0,15}))?([a-z%/°]*)", re.ASCII)
 _CODE = re.compile(r"0x([\da-f]{1,8})|([\da-f]{1,8})h|0b([01]{1,32})|code:(\d{1,9})", re.ASCII)

@@ -51,6 +51,15 @@ def _check_text(fields: Fields) -> str:
     return "{output} {verdict}: {seen}".format_map(fields)
 
 
+def _note_text(fields: Fields) -> str:
+    reading = "" if fields["value"] is None else "{value:.9g} {unit}".format_map(fields)
+    meter = "" if fields["source"] == "typed" else fields["source"]
+    text = " ".join(filter(None, (meter, reading, fields["remark"])))
+    if fields.get("struck"):
+        return f"{text} (struck out)"
+    return f"{text} (was {fields['was']})" if fields.get("was") else text
+
+
 def _state_text(fields: Fields) -> str:
     def listed(name: str) -> str:
         return " ".join("?" if value is None else f"{value:g}" for value in fields[name])
@@ -64,6 +73,7 @@ _TEXTS = {
     "point": _point_text,
     "reading": _reading_text,
     "bringup": _check_text,
+    "note": _note_text,
     "state": _state_text,
 }
 

@@ -45,7 +45,8 @@ class Conditions:
     @property
     def held(self) -> dict[str, str]:
         """The settings, by name."""
-        return dict(each.partition("=")[::2] for each in self.settings.split("; ") if each)
+        pairs = (each.partition("=") for each in self.settings.split(";") if each.strip())
+        return {name.strip(): value.strip() for name, _, value in pairs}
 
     def described(self) -> dict[str, str]:
         """All that must be the same for a run to go on, in words."""

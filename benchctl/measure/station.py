@@ -20,6 +20,7 @@ from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
 from benchctl.instruments.roles import INPUT, SUPPLY, unit_of
 from benchctl.measure.settling import read_settled
+from benchctl.measure.verdict import is_likely_typo
 
 T = TypeVar("T")
 STILL_NV = 2 * MILLI  # a supply that moves less than this between two looks has come to rest
@@ -103,7 +104,7 @@ class Station:
         reading = self.read_all({role: question}, most)[role]
         if not (isinstance(reading, Reading) and self.by_hand(role)):
             return reading
-        if nominal and not nominal / 2 < reading.value < nominal * 2:
+        if is_likely_typo(reading.value, nominal):
             self.bench.dialogue.doubt_last_answer()
         return reading
 

@@ -28,6 +28,11 @@ def is_near(value: int, nominal: int, unit: str, percent: int = WORKING_PERCENT)
     return error <= WORKING_MARGINS[unit] or error * 100 <= percent * nominal
 
 
+def is_likely_typo(value: int, nominal: int) -> bool:
+    """Whether a typed reading is worth a query."""
+    return nominal != 0 and not nominal / 2 < value < nominal * 2
+
+
 def standing(value: int | Fraction, limit: Limit, uncertainty: int = 0) -> Standing:
     """A coarse instrument cannot pass a reading, but it can still show a gross failure."""
     low, high = limit.low, limit.high

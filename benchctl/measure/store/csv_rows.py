@@ -16,18 +16,26 @@ Cells = dict[str, str]  # of one row, by column
 
 
 def read_cells(
-    path: Path, required: tuple[str, ...], known: tuple[str, ...], written_by: str
+    path: Path, required: tuple[str, ...], known: tuple[str, ...], written_by: str, remarks: str
 ) -> Iterator[tuple[int, Cells]]:
-    """Each row's line number, and its cells. The `required` columns mark the header row."""
+    """Each row's line number, and its cells. The `required` columns mark the header row.
+
+    A title or a loose remark is given as a cell of the column `remarks`, if one is named.
+    """
     text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES, western_only=True))
     delimiter, header, header_line = _find_header(path, text, required, known, written_by)
     rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     last_line = text.count("\n") + 1  # it has no line end if a sweep was killed writing it
+    names = [n if n and n not in header[:i] else f"column_{i + 1}" for i, n in enumerate(header)]
     try:
         for row in rows:
             filled = [index for index, cell in enumerate(row) if cell.strip()]
-            if rows.line_num <= header_line or len(filled) < 3 or [*map(key_name, row)] == header:
-                continue  # a title, a blank row, a remark or the header again
+            if not filled or [*map(key_name, row)] == header:
+                continue
+            if rows.line_num <= header_line or len(filled) < 3:
+                if remarks and not row[0].startswith("sep="):
+                    yield rows.line_num, {remarks: " ".join(row[index] for index in filled)}
+                continue
             if rows.line_num == last_line and _is_cut_short(row, header):
                 return
             if filled[-1] >= len(header):
@@ -35,8 +43,8 @@ def read_cells(
                     f"{path}, line {rows.line_num}: more cells than the header has. If numbers "
                     "have decimal commas, save the file with semicolons between cells."
                 )
-            cells = dict(zip(header, map(str.strip, row), strict=False))
-            yield rows.line_num, dict.fromkeys(header, "") | cells
+            cells = dict(zip(names, map(str.strip, row), strict=False))
+            yield rows.line_num, dict.fromkeys(names, "") | cells
     except csv.Error as error:
         raise InputError(f"{path}, line {rows.line_num}: {error}. Check its quotes.") from None
 

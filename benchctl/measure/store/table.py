@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -36,21 +37,26 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Stored files depend on which columns are checked, and on their order."""
+    """The columns of one kind of result file. With none checked, it has no checksum.
+
+    Stored files depend on which columns are checked, and on their order.
+    """
 
     columns: tuple[Column, ...]  # all but the checksum, which comes last
     written_by: str  # the command
-    if_changed: str  # the message for a row whose checksum is wrong
+    if_changed: str = ""  # the message for a row whose checksum is wrong
     units: Mapping[str, int] | None = None  # that its `unit` column may give, with their scales
     required: tuple[str, ...] = ()  # the columns that a file must have; by default, all checked
     ascii_checksum: bool = False  # for cells with µ or Ω, which a spreadsheet's code page may lose
     added: tuple[Column, ...] = ()  # after the checksum. An earlier release's file has none
+    remarks: str = ""  # the column that keeps what a person has typed between the rows
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*(c.name for c in self.columns), "checksum", *(c.name for c in self.added))
+        checksum = ["checksum"] if self.checked else []
+        return (*(c.name for c in self.columns), *checksum, *(c.name for c in self.added))
 
-    @property
+    @cached_property
     def checked(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.use == "checked")
 
@@ -61,7 +67,8 @@ class Table:
     def line(self, values: Values) -> str:
         cells = [self._cell(column, values) for column in self.columns]
         added = [self._cell(column, values) for column in self.added]
-        return csv_line([*cells, self._checksum(values), *added])
+        checksum = [self._checksum(values)] if self.checked else []
+        return csv_line([*cells, *checksum, *added])
 
     def text(self, rows: Iterable[Values]) -> str:
         return self.header + "".join(map(self.line, rows))
@@ -69,11 +76,12 @@ class Table:
     def read(self, path: Path, make: Callable[[Values, Cells], T]) -> Iterator[T]:
         """`make` turns a row into a record. Its InputError is given the file and the line."""
         required = self.required or (*self.checked, "checksum")
-        for line, cells in read_cells(path, required, self.names, self.written_by):
+        for line, cells in read_cells(path, required, self.names, self.written_by, self.remarks):
             try:
                 values = self._values(cells)
                 expected, record = self._checksum(values), make(values, cells)
-                if "checksum" in cells and fold(read_text_cell(cells, "checksum")) != expected:
+                stored = fold(read_text_cell(cells, "checksum"))
+                if self.checked and "checksum" in cells and stored != expected:
                     raise InputError(self.if_changed)
             except InputError as error:
                 raise InputError(f"{path}, line {line}: {error}") from None
@@ -100,7 +108,8 @@ class Table:
             typed = read_text_cell(cells, "unit")
             values["unit"] = next((unit for unit in self.units if fold(unit) == fold(typed)), None)
             if values["unit"] is None:
-                raise InputError(f"unit is {quote(typed)}. It must be {' or '.join(self.units)}.")
+                known = " or ".join(filter(None, self.units))
+                raise InputError(f"unit is {quote(typed)}. It must be {known}.")
         for name, unit, field, use in (*self.columns, *self.added):
             if use != "shown" and unit is None:
                 values.setdefault(field or name, read_text_cell(cells, name))

@@ -1,0 +1,73 @@
+"""One row of a notebook."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from benchctl.base.quantities import MILLI, ONE, number
+from benchctl.measure.conditions import Conditions
+from benchctl.measure.verdict import is_likely_typo
+
+TYPED = "typed"  # as a source, in place of a meter's role
+SCALES = {"mA": MILLI, "V": ONE, "C": ONE, "lx": ONE}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note(Conditions):
+    """A reading, a remark or both, with the settings that the chip had."""
+
+    time: str = ""
+    value: int | None = None
+    unit: str = ""
+    source: str = TYPED
+    remark: str = ""
+    simulated: bool = False
+    control: str = ""  # the one that the person had in hand
+    expected: int | None = None  # the nominal value, where it is clear what was read
+    expected_for: str = ""  # such as `one LED`
+    struck: bool = False
+    was: str = ""  # the line before it was first corrected
+    own_cells: dict[str, str] = field(default_factory=dict)  # of columns that a person has added
+
+    def quantity(self, nano: int | None) -> str:
+        return "" if nano is None else f"{number(nano, SCALES[self.unit])} {self.unit}"
+
+    @property
+    def reading(self) -> str:
+        return self.quantity(self.value)
+
+    @property
+    def line(self) -> str:
+        """As it could be typed."""
+        return f"{self.reading} {self.remark}".strip()
+
+    @property
+    def error_text(self) -> str:
+        if self.value is None or not self.expected:
+            return ""
+        percent = 100 * (self.value - self.expected) / self.expected
+        return f"{percent:+.{1 if abs(percent) < 100 else 0}f}%"
+
+    @property
+    def far_off(self) -> bool:
+        return self.value is not None and is_likely_typo(self.value, self.expected or 0)
+
+    @property
+    def comparison(self) -> str:
+        """Such as `+0.3% from the nominal 12 mA of one LED`."""
+        if not self.error_text:
+            return ""
+        nominal = f"the nominal {self.quantity(self.expected)}"
+        of = f" of {self.expected_for}" if self.expected_for else ""
+        return f"{'far' if self.far_off else self.error_text} from {nominal}{of}"
+
+    def as_fields(self) -> dict[str, Any]:
+        """For the `note` event."""
+        return {
+            "value": None if self.value is None else self.value / SCALES[self.unit],
+            "unit": self.unit or None,
+            "source": self.source,
+            "remark": self.remark,
+            "settings": self.held,
+            "struck": self.struck,
+            "was": self.was,
+        }
