@@ -1,5 +1,6 @@
 """Runs as one self-contained HTML page: the verdict, the tables, the curves and the set-up."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
@@ -7,10 +8,11 @@ from pathlib import Path
 from benchctl.base.text import count
 from benchctl.base.version import VERSION
 from benchctl.measure.verdict import Verdict
-from benchctl.reports import listings
+from benchctl.reports import listings, notebook
 from benchctl.reports.curves import plots_of
 from benchctl.reports.labels import Labels, grouped, in_order
 from benchctl.reports.markup import Html, folded, joined, simulated_notice, tag
+from benchctl.reports.plots import Chart
 from benchctl.reports.runs import (
     DATE,
     OPERATOR,
@@ -19,11 +21,12 @@ from benchctl.reports.runs import (
     BringUpRun,
     CodeRun,
     DatasheetRun,
+    NotebookRun,
     Run,
     SupplyRun,
 )
 from benchctl.reports.sheet import difference, sheet
-from benchctl.reports.sources import BRING_UP, CODES, DATASHEET, SUPPLY
+from benchctl.reports.sources import BRING_UP, CODES, DATASHEET, NOTEBOOK, SUPPLY
 
 _HEADINGS = {
     DATASHEET: "electrical characteristics",
@@ -53,6 +56,11 @@ _EFFICIENCY = (
     "Pump efficiency is VOUT × IOUT / (VIN × IIN), and backlight efficiency is Σ(VF × IBL) / "
     "(VIN × IIN). A mode change is a step in the ratio of input current to LED current."
 )
+_NOTEBOOK = (
+    "A notebook's readings are held to no limit, and count towards no verdict. A typed reading "
+    "does not say where the meter was, so it is compared with the nominal value that it clearly "
+    "belongs to, if there is one. A row that is struck out is not plotted."
+)
 _STATISTICS = (
     "Boards are pooled only at equal conditions. σ is the sample standard deviation. The worst "
     "case is nearest to a limit or furthest beyond it; with no limit, it is the highest supply "
@@ -65,8 +73,9 @@ def render(runs: Sequence[Run], title: str = "", operator: str = "") -> str:
     """A title or an operator that is not given is the one stored with the results, if any."""
     facts = listings.facts_of(runs)
     titles, operators = list(facts.pop(TITLE, ())), list(facts.pop(OPERATOR, ()))
-    chips = ", ".join(sorted({run.labels.chip for run in runs}))
-    what = "bring-up" if all(isinstance(run, BringUpRun) for run in runs) else "characterisation"
+    chips = ", ".join(sorted({chip for run in runs for chip in run.labels.chip.split(", ")}))
+    kinds = {run.labels.kind for run in runs}
+    what = kinds.pop() if kinds in ({BRING_UP}, {NOTEBOOK}) else "characterisation"
     title = title.strip() or (titles[0] if len(titles) == 1 else f"{chips} {what}")
     days = sorted(facts.pop(DATE, ()))
     head = {
@@ -77,12 +86,19 @@ def render(runs: Sequence[Run], title: str = "", operator: str = "") -> str:
         "Report": f"{date.today()}, benchctl {VERSION}",
     }
     pairs = (tag("div", tag("dt", name), tag("dd", text)) for name, text in head.items() if text)
+    judged, figure_numbers = (
+        [run for run in runs if run.labels.kind != NOTEBOOK],
+        itertools.count(1),
+    )
+    notice = simulated_notice(run.simulated for run in runs)
     body = [
         tag("header", tag("h1", title), tag("dl", *pairs)),
-        *_verdict(runs),
+        *([_verdict(judged)] if judged else []),
+        *([tag("p", f"{notice}.", style="simulated")] if notice else []),
         *_tables(runs),
-        *_figures(runs),
-        *([tag("h2", "Verdict on each run"), listings.verdicts(runs)] if len(runs) > 1 else []),
+        *_curves(runs, figure_numbers),
+        *([tag("h2", "Verdict on each run"), listings.verdicts(judged)] if len(judged) > 1 else []),
+        *_notebooks(runs, figure_numbers),
         tag("section", tag("h2", "Instruments and settings"), listings.set_up(runs, facts)),
         tag("section", tag("h2", "Method"), *_method(runs), style="method"),
         *_readings(runs),
@@ -116,7 +132,7 @@ def _overall(runs: Sequence[Run]) -> Verdict:
     return min((run.verdict for run in counted), key=WORST_FIRST.index)
 
 
-def _verdict(runs: Sequence[Run]) -> Iterator[Html]:
+def _verdict(runs: Sequence[Run]) -> Html:
     worst = _overall(runs)
     headline: str = worst
     if len(runs) == 1:
@@ -135,9 +151,7 @@ def _verdict(runs: Sequence[Run]) -> Iterator[Html]:
             headline = "PASS, in part" if worst == "PASS" else worst
         lines += _beside_the_verdict(runs)
     found = tag("div", *(tag("p", line) for line in lines))
-    yield tag("div", tag("strong", headline), found, style=f"verdict {worst.split()[0].lower()}")
-    if notice := simulated_notice(run.simulated for run in runs):
-        yield tag("p", f"{notice}.", style="simulated")
+    return tag("div", tag("strong", headline), found, style=f"verdict {worst.split()[0].lower()}")
 
 
 def _beside_the_verdict(runs: Sequence[Run]) -> list[str]:
@@ -177,22 +191,31 @@ def _sweeps(runs: Sequence[Run]) -> list[Run]:
     return [*curves, *(run for run in runs if isinstance(run, CodeRun | SupplyRun))]
 
 
-def _figures(runs: Sequence[Run]) -> Iterator[Html]:
-    number = 0
+def _curves(runs: Sequence[Run], numbers: Iterator[int]) -> Iterator[Html]:
     for chip, sweeps in sorted(grouped(_sweeps(runs), lambda run: run.labels.chip).items()):
         if plots := plots_of(sweeps):
-            from benchctl.reports.drawing import figure
+            yield from (tag("h2", f"{chip} curves"), *_figures(plots, numbers))
 
-            figures = [figure(plot, n) for n, plot in enumerate(plots, number + 1)]
-            number += len(plots)
-            yield tag("h2", f"{chip} curves")
-            for first in range(0, len(figures), 2):  # a print breaks only between these
-                yield tag("div", *figures[first : first + 2], style="plots")
+
+def _notebooks(runs: Sequence[Run], numbers: Iterator[int]) -> Iterator[Html]:
+    for run in runs:
+        if isinstance(run, NotebookRun):
+            yield from notebook.heading(run)
+            yield from (*_figures(notebook.charts(run), numbers), notebook.notes_table(run))
+
+
+def _figures(plots: Sequence[Chart], numbers: Iterator[int]) -> Iterator[Html]:
+    for first in range(0, len(plots), 2):  # a print breaks only between these
+        from benchctl.reports.drawing import figure
+
+        pair = (figure(plot, next(numbers)) for plot in plots[first : first + 2])
+        yield tag("div", *pair, style="plots")
 
 
 def _pooled(runs: Sequence[Run]) -> set[Run]:
-    groups = grouped(runs, lambda run: run.labels.conditions).values()
-    return {run for same in groups if len(same) > 1 for run in same}
+    groups = grouped(runs, lambda run: run.labels.conditions)
+    alike = (same for at, same in groups.items() if len(same) > 1 and at.kind != NOTEBOOK)
+    return {run for same in alike for run in same}
 
 
 def _method(runs: Sequence[Run]) -> Iterator[Html]:
@@ -205,6 +228,8 @@ def _method(runs: Sequence[Run]) -> Iterator[Html]:
         yield tag(
             "p", "A bring-up shows that each output works. Its only datasheet limit is an LDO's."
         )
+    if NOTEBOOK in kinds:
+        yield tag("p", _NOTEBOOK)
     if any(run.labels.kind != BRING_UP for run in _pooled(runs)):
         yield tag("p", _STATISTICS)
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import get_args
 
 from benchctl.base.quantities import format_quantity
@@ -14,6 +15,9 @@ from benchctl.measure.characterise.row_result import listed
 from benchctl.measure.check.record import BringUpRecord
 from benchctl.measure.code_sweep.findings import CodeJudgement
 from benchctl.measure.code_sweep.point import Point
+from benchctl.measure.notebook.comparison import Comparison
+from benchctl.measure.notebook.findings import NotebookJudgement
+from benchctl.measure.notebook.note import Note
 from benchctl.measure.notes import EDITED, RESUMED, RETAKEN
 from benchctl.measure.verdict import Judgement, Verdict
 from benchctl.measure.vin_sweep.curve import VinReading, VinRun
@@ -166,6 +170,26 @@ class BringUpRun(Run):
 
     def remarks(self) -> list[str]:
         return [f"{check.output}: {check.hint}" for check in self.record.checks if check.hint]
+
+
+@dataclass(eq=False)
+class NotebookRun(Run):
+    notes: Sequence[Note]
+
+    @property
+    def deciding(self) -> Judgement:
+        return NotebookJudgement(self.notes, self.simulated)
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return Comparison(self.notes)
+
+    def times(self) -> list[str]:
+        return [note.time for note in self.notes]
+
+    def facts(self) -> Iterable[Fact]:
+        for note in self.notes:
+            yield from ((DATE, _day(note.time)), (VERSION, note.version))
 
 
 def _interruptions(readings: Sequence[Point | VinReading]) -> list[str]:

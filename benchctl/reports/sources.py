@@ -16,18 +16,21 @@ from benchctl.measure.check.record_reader import read_record
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.point import Point
 from benchctl.measure.code_sweep.table import read_points
+from benchctl.measure.notebook.record import read_notes
 from benchctl.measure.store.csv_rows import MAX_TITLE_ROWS
 from benchctl.measure.vin_sweep.curve import VinRun
 from benchctl.measure.vin_sweep.table import read_vin_runs
 from benchctl.reports.labels import Labels, brief, differences, grouped, in_order, stated
-from benchctl.reports.runs import BringUpRun, CodeRun, DatasheetRun, Run, SupplyRun
+from benchctl.reports.runs import BringUpRun, CodeRun, DatasheetRun, NotebookRun, Run, SupplyRun
 
 CODES, SUPPLY, DATASHEET, BRING_UP = "code sweep", "supply sweep", "datasheet", "bring-up"
+NOTEBOOK = "notebook"
 _HEAD_BYTES = 2**16
 # Words that only the header of that kind holds. Its reader then says what else is amiss.
 _HEADER_WORDS = {
     DATASHEET: ("parameter", "uncertainty"),
     SUPPLY: ("direction", "vin"),
+    NOTEBOOK: ("settings", "value", "remark"),
     CODES: ("control", "output"),
 }
 
@@ -51,6 +54,7 @@ def load_runs(paths: Sequence[Path]) -> list[Run]:
         *code_runs((name, point) for path, name in named(CODES) for point in _points(path)),
         *(run for path, name in named(SUPPLY) for run in _supply_runs(path, name)),
         *(_bring_up_run(path, name) for path, name in named(BRING_UP)),
+        *(_notebook_run(path, name) for path, name in named(NOTEBOOK)),
     ]
     if not runs:
         raise InputError("these files name each other as curves. Give files as they were saved.")
@@ -100,7 +104,7 @@ def _kind(path: Path) -> str:
         return CODES
     raise InputError(
         f"{path} holds no results that benchctl knows. Give a CSV file from `benchctl sweep`, a "
-        "folder from `benchctl characterise`, or a bring-up record."
+        "notebook, a folder from `benchctl characterise`, or a bring-up record."
     )
 
 
@@ -147,6 +151,17 @@ def _bring_up_run(path: Path, name: str) -> BringUpRun:
     record, time = read_record(path)
     board = plain(record.board_serial) or name
     return BringUpRun(stated(board, BRING_UP, plain(record.chip), record.simulated), record, time)
+
+
+def _notebook_run(path: Path, name: str) -> NotebookRun:
+    """One run, even of several boards or chips: its table then has a column for each."""
+    notes = read_notes(path)
+    if not any(note.chip for note in notes):
+        raise InputError(f"{path} has no notes yet. Press n in the app to take one.")
+    serials, chips = ({vars(n)[field] for n in notes if n.chip} for field in ("serial", "chip"))
+    board = (serials.pop() if len(serials) == 1 else "") or name
+    simulated = any(note.simulated for note in notes)
+    return NotebookRun(stated(board, NOTEBOOK, ", ".join(sorted(chips)), simulated), notes)
 
 
 def _datasheet_runs(rows: Iterable[tuple[Path, str, RowResult]]) -> Iterable[Run]:

@@ -84,7 +84,7 @@ def _note(values: Values, cells: Cells) -> Note:
         "expected": values["expected"] if unit else None,
         "own_cells": {name: text for name, text in own.items() if text},
     }
-    marks = {name: _is_yes(name, values[name]) for name in ("simulated", "struck")}
+    marks: Values = {name: _is_yes(name, values[name]) for name in ("simulated", "struck")}
     return Note(**values | tidied | marks)
 
 
