@@ -71,8 +71,12 @@ def launch(arguments: Arguments, demo: bool) -> int:
         from benchctl.bench.benchfile import find_bench
 
         bench = find_bench("sim")
-    require_terminal()
+    notebook = None
+    if not demo and arguments.notebook:
+        from benchctl.measure.notebook.record import Notebook
 
+        notebook = Notebook(arguments.notebook)
+    require_terminal()
     gc.disable()  # until the first screen is up
     from benchctl.tui.options import Options
     from benchctl.tui.start import run_app
@@ -88,5 +92,6 @@ def launch(arguments: Arguments, demo: bool) -> int:
             leave_on=arguments.leave_on,
             demo=demo,
             bench=bench,
+            notebook=notebook,
         )
     )

@@ -109,6 +109,18 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.playing.stop),
     ),
     Command(
+        "n",
+        "Note",
+        "Write down a reading or a remark, with the settings",
+        lambda app: app.run_flow(flows.notes.take_note),
+    ),
+    Command(
+        "N",
+        "Notebook",
+        "The notes as a table and a plot; correct one, or go back",
+        lambda app: app.run_flow(flows.notebook.show),
+    ),
+    Command(
         "m",
         "Sweep",
         "Step a control, measure it and get a verdict",
@@ -220,7 +232,7 @@ PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
 
 # What the key bar offers. Where it is short of room, the last keys go first.
 KEYS_BY_MODE = {
-    "usual": "x?q:cbmluhosra",
+    "usual": "x?q:cbmnluhosra",
     "holding": "xgd:?q",
     "playing": "xpt:?q",
     "touring": "xq",

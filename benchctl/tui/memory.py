@@ -50,3 +50,12 @@ def recent_files() -> list[str]:
 def remember_file(path: Path) -> None:
     newest = str(path.absolute())
     _store("recent_files", list(dict.fromkeys([newest, *recent_files()]))[:MAX_RECENT_FILES])
+
+
+def last_notebook() -> str:
+    path = _load().get("notebook")
+    return path if isinstance(path, str) else ""
+
+
+def remember_notebook(path: Path) -> None:
+    _store("notebook", str(path.absolute()))

@@ -9,6 +9,7 @@ from benchctl.transports.simulator.transport import SIMULATOR
 
 if TYPE_CHECKING:
     from benchctl.bench.benchfile import BenchFile
+    from benchctl.measure.notebook.record import Notebook
 
 
 class Options(NamedTuple):
@@ -21,3 +22,4 @@ class Options(NamedTuple):
     leave_on: bool = False
     demo: bool = False
     bench: "BenchFile | None" = None
+    notebook: "Notebook | None" = None

@@ -43,6 +43,8 @@ class Workspace(ThemedApp):
         self.sessions = Sessions(options, benches)
         self.tab = self.make_tab(self.sessions.session(self.sessions.first))
         self.tabs = {self.sessions.first: self.tab}
+        self.notebook = options.notebook
+        self.unsaved_line = ""  # of a note that could not be stored, to be offered again
         self.touring = False
         self.tour: Tour | None = None  # the latest, running or not
         self.staged = False

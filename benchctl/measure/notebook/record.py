@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchctl.base.errors import InputError
+from benchctl.base.files import check_new
 from benchctl.base.quantities import MICRO, MILLI, ONE
 from benchctl.base.text import fold, quote
 from benchctl.measure.notebook.note import SCALES, TYPED, Note
@@ -43,7 +44,8 @@ class Notebook(TableFile):
     appends = True
 
     def __init__(self, path: Path) -> None:
-        self.notes = read_notes(path) if path.is_file() and path.stat().st_size else []
+        check_new(path, overwrite=True)
+        self.notes = read_notes(path) if path.exists() and path.stat().st_size else []
         own = dict.fromkeys(name for note in self.notes for name in note.own_cells)
         added = tuple(Column(name, use="free") for name in own)
         super().__init__(replace(TABLE, added=added), path, overwrite=True)

@@ -66,17 +66,28 @@ async def flip(app: Workspace) -> None:
     session.require_known()
     if not snapshots.stored:
         raise InputError("There is no snapshot to flip to. Shift-A and Shift-B store one each.")
-    session.stop_playing()
     letter = snapshots.next_letter(session.wanted.codes())
-    codes = _way_to(session, snapshots.stored[letter])
+    if await go_to(app, letter, snapshots.stored[letter]):
+        snapshots.last = letter
+
+
+async def go_to(app: Workspace, name: str, target: Codes) -> bool:
+    """Go to stored settings, through the usual limits and questions. Whether any were sent."""
+    session = app.tab.session
+    session.require_known()
+    session.stop_playing()
+    codes = _way_to(session, target)
     after = check_change(session.wanted, session.board.limits, codes)
     if not codes:
-        app.tell(f"The settings are those of {letter} already.")
-    elif not _needs_consent(session, after) or await confirm_unless_stale(
-        app, session, f"Flip to {letter}", after
+        app.tell(f"The settings are those of {name} already.")
+        return False
+    heading = f"Go to {name}"
+    if _needs_consent(session, after) and not await confirm_unless_stale(
+        app, session, heading, after
     ):
-        snapshots.last = letter
-        session.request(codes)
+        return False
+    session.request(codes)
+    return True
 
 
 def _way_to(session: Session, target: Codes) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """Typing a value, and seeing what it would send before it does."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from textual.app import ComposeResult
 from textual.content import Content
@@ -11,17 +12,24 @@ from benchctl.base.text import plain_lines
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.screens.textbox import KEYS, TextBox
 
+T = TypeVar("T")
 
-class ValueBox(TextBox[int]):
-    """`read` gives the number that a text stands for, and says what Enter would do with it."""
+
+class ValueBox(TextBox[T]):
+    """`read` gives the value that a text stands for, and says what Enter would do with it."""
 
     DEFAULT_CSS = "ValueBox .outcome { min-height: 2; }"
 
     def __init__(
-        self, heading: str, text: str, value: str, read: Callable[[str], tuple[int, str]]
+        self,
+        heading: str,
+        text: str,
+        value: str,
+        read: Callable[[str], tuple[T, str]],
+        is_doubtful: Callable[[T], bool] = lambda _: False,
     ) -> None:
         super().__init__(heading, KEYS, text, value)
-        self._read = read
+        self._read, self._is_doubtful = read, is_doubtful
         self._outcome = Static(classes="outcome")
 
     def body(self) -> ComposeResult:
@@ -33,17 +41,18 @@ class ValueBox(TextBox[int]):
         self._try("$foreground 65%")
 
     def accept(self) -> None:
-        number = self._try("bold $error")
-        if number is None:
+        value = self._try("bold $error")
+        if value is None:
             self.input.select_all()
         else:
-            leave(self, number)
+            leave(self, value)
 
-    def _try(self, problem_style: str) -> int | None:
+    def _try(self, problem_style: str) -> T | None:
         try:
-            number, outcome = self._read(self.input.value.strip())
+            value, outcome = self._read(self.input.value.strip())
         except BenchctlError as error:
             self._outcome.update(Content.styled(plain_lines(str(error)), problem_style))
             return None
-        self._outcome.update(Content.styled(plain_lines(outcome), "bold $success"))
-        return number
+        style = "bold $warning" if self._is_doubtful(value) else "bold $success"
+        self._outcome.update(Content.styled(plain_lines(outcome), style))
+        return value

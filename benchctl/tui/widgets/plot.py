@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from benchctl.tui.widgets.lines import Line
+from benchctl.tui.widgets.lines import Line, Lines, set_titles
 
 XY = tuple[float, float]
 DOT, LIMIT, MARK, FLAG, ABOVE, BELOW = "●", "┈", ":", "X", "▲", "▼"
+SERIES_TONES = ("accent", "green", "blue", "plain", "amber", "dim")
 COLUMNS_A_TICK = 5  # at least
 COLUMNS_A_DOT = 5  # points that are closer than this are shown by the line alone
 
@@ -59,6 +60,22 @@ class Plot:
         rule = "".join("┬" if column in x.ticks else "─" for column in range(x.cells))
         lines.append([(f"{'':{left}}└{rule}", "faint")])
         return [*lines, [(_x_labels(x, left + 1, width, self.x_unit), "dim")]]
+
+
+class PlotBox(Lines):
+    """A plot in a frame, with its title above and its legend below."""
+
+    def __init__(self) -> None:
+        super().__init__("box")
+        self._plot: Plot | None = None
+
+    def show_plot(self, plot: Plot | None, title: str, legend: str, simulated: bool) -> None:
+        self._plot = plot
+        set_titles(self, title + ", simulated" * simulated, legend)
+        self.redraw()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        return self._plot.draw(width, height) if self._plot else []
 
 
 @dataclass(frozen=True)

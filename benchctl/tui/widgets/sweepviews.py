@@ -6,13 +6,12 @@ from itertools import cycle, groupby
 from benchctl.base.quantities import ONE
 from benchctl.measure.code_sweep.plan import SweepPlan
 from benchctl.measure.code_sweep.point import SCALES, Point
-from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
+from benchctl.tui.widgets.lines import Line, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
-from benchctl.tui.widgets.plot import FLAG, LIMIT, XY, Plot, Series
+from benchctl.tui.widgets.plot import FLAG, LIMIT, SERIES_TONES, XY, Plot, PlotBox, Series
 
 # Errors beyond this are shown at the edge, so that one dead LED does not flatten the rest.
 MAX_PLOTTED_PERCENT = 30
-_SERIES_TONES = ("accent", "green", "blue", "plain", "amber", "dim")
 
 
 def _remark(point: Point) -> tuple[str, str]:
@@ -71,22 +70,13 @@ class PointTable(Listing):
         return [(fit(text, width), tone)]
 
 
-class SweepPlot(Lines):
+class SweepPlot(PlotBox):
     """Something about each reading, against its nominal value."""
 
-    def __init__(self) -> None:
-        super().__init__("box")
-        self._plot: Plot | None = None
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        return self._plot.draw(width, height) if self._plot else []
-
     def _show(self, plot: Plot, title: str, points: Sequence[Point], legend: str) -> None:
-        self._plot = plot
-        simulated = ", simulated" if any(point.simulated for point in points) else ""
         fails = f"{FLAG} fails" if any(series.flagged for series in plot.series) else ""
-        set_titles(self, title + simulated, "  ".join(filter(None, (legend, fails))))
-        self.redraw()
+        legend = "  ".join(filter(None, (legend, fails)))
+        self.show_plot(plot, title, legend, any(point.simulated for point in points))
 
 
 class MeasuredPlot(SweepPlot):
@@ -122,7 +112,7 @@ def _span(plan: SweepPlan) -> XY:
 def _series(points: Sequence[Point], y: Callable[[Point], float]) -> list[Series]:
     read = sorted((p for p in points if p.measured is not None), key=lambda p: (p.output, _x(p)))
     series = []
-    for (output, group), tone in zip(groupby(read, lambda p: p.output), cycle(_SERIES_TONES)):
+    for (output, group), tone in zip(groupby(read, lambda p: p.output), cycle(SERIES_TONES)):
         own = list(group)
         failed = [(_x(p), y(p)) for p in own if p.verdict == "fail"]
         series.append(Series(output, tone, [(_x(p), y(p)) for p in own], failed))

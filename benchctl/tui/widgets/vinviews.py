@@ -13,9 +13,9 @@ from benchctl.measure.vin_sweep.curve import (
     pump_efficiency,
 )
 from benchctl.measure.vin_sweep.wording import Table
-from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
+from benchctl.tui.widgets.lines import Line, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
-from benchctl.tui.widgets.plot import MARK, Plot, Series
+from benchctl.tui.widgets.plot import MARK, Plot, PlotBox, Series
 
 CELL_WIDTH = 8
 _TONES = {FALLING: "accent", RISING: "green"}
@@ -57,15 +57,8 @@ def _joined(cells: list[str], width: int) -> str:
     return first.ljust(6) + "".join(cell.rjust(CELL_WIDTH) for cell in rest)
 
 
-class VinPlot(Lines):
+class VinPlot(PlotBox):
     """Something about each reading against VIN, with the mode changes marked."""
-
-    def __init__(self) -> None:
-        super().__init__("box")
-        self._plot: Plot | None = None
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        return self._plot.draw(width, height) if self._plot else []
 
     def _show(self, run: VinRun, title: str, value: Value, least_span: float) -> None:
         """`least_span` keeps the noise on a flat line from filling the plot."""
@@ -86,10 +79,9 @@ class VinPlot(Lines):
             (span.low_nv / ONE, span.high_nv / ONE),
             (max(low - spare, 0), high + spare),
         )
-        self._plot = Plot(x_range, y_range, "V", series, marks=marks)
+        plot = Plot(x_range, y_range, "V", series, marks=marks)
         legend = f"{MARK} mode change, v down ^ up" if marks else ""
-        set_titles(self, title + (", simulated" if run.conditions.simulated else ""), legend)
-        self.redraw()
+        self.show_plot(plot, title, legend, run.conditions.simulated)
 
 
 class InputPlot(VinPlot):

@@ -1,0 +1,1 @@
+"""The notebook as a view."""

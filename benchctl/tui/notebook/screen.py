@@ -1,0 +1,123 @@
+"""The notebook's screen. It shows the notes, and leaves changing them to its commands."""
+
+from collections.abc import Callable
+from functools import partial
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.screen import Screen
+
+from benchctl.base.errors import InputError
+from benchctl.base.text import count, plain
+from benchctl.measure.notebook.comparison import Comparison, Graph
+from benchctl.measure.notebook.note import Note
+from benchctl.measure.notebook.record import Notebook
+from benchctl.tui.filelist import short_path
+from benchctl.tui.notebook.widgets import NoteDetails, NotePlot, NoteTable
+from benchctl.tui.screens.leaving import leave
+from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
+from benchctl.tui.widgets.lines import set_titles
+
+_KEYS = {
+    "Enter": "Correct",
+    "s": "Strike",
+    "g": "Go to it",
+    "n": "Note",
+    "r": "Report",
+    "o": "Open",
+    "x": "All off",
+    "q": "Back",
+}
+
+
+class NotebookScreen(Screen[None]):
+    DEFAULT_CSS = """
+    NotebookScreen NoteTable { height: 1fr; min-height: 6; min-width: 80; }
+    NotebookScreen NoteDetails { height: 2; }
+    NotebookScreen NotePlot { height: 1fr; min-height: 12; min-width: 80; padding: 0; }
+    """
+    AUTO_FOCUS = "NoteTable"
+    BINDINGS = [
+        Binding("enter", "command('correct')"),
+        Binding("s,delete", "command('strike')"),
+        Binding("g", "command('go_back')"),
+        Binding("n", "command('note')"),
+        Binding("r", "command('report')"),
+        Binding("o", "command('other')"),
+        Binding("p", "other_plot"),
+        Binding("x", "app.all_off"),
+        Binding("question_mark", "app.help"),
+        Binding("q,N,escape,ctrl+g", "back"),
+    ]
+
+    def __init__(self, notebook: Notebook, chip: str, status: str) -> None:
+        super().__init__()
+        self.notebook = notebook
+        self.commands: dict[str, Callable[[], None]] = {}
+        self._table, self._details, self._plot = NoteTable(self._follow), NoteDetails(), NotePlot()
+        self._tab_bar, self._key_bar = TabBar(), KeyBar()
+        self._show_tab = partial(self._tab_bar.show, [chip], chip, {chip: status})
+        self._graph: Graph | None = None
+        self.show()
+
+    def compose(self) -> ComposeResult:
+        yield from (self._tab_bar, self._table, self._details, self._plot, self._key_bar)
+
+    def on_mount(self) -> None:
+        self._key_bar.show(
+            [
+                KeyEntry(k, name, partial(self.app.simulate_key, k.lower()))
+                for k, name in _KEYS.items()
+            ]
+        )
+
+    def show(self, index: int | None = None) -> None:
+        """Work the table and the plots out again, with the cursor on this row or the last."""
+        notes = self.notebook.notes
+        self._comparison = Comparison(notes)
+        self._graphs = self._comparison.graphs()
+        self._show_tab(plain(short_path(str(self.notebook.path))))
+        self._table.show(notes, self._comparison)
+        self._show_graph(next(iter(self._graphs), None))
+        self._table.move_to(len(notes) if index is None else index)
+
+    @property
+    def selected(self) -> tuple[int, Note]:
+        if self._table.cursor is None:
+            raise InputError("There is no note yet. Press n to take one.")
+        return self._table.cursor, self.notebook.notes[self._table.cursor]
+
+    async def take_input(self, event: events.Key | events.Paste) -> bool:
+        return isinstance(event, events.Key) and self._table.press(event.key)
+
+    def _follow(self) -> None:
+        """The plot stays as long as the selected reading is in it."""
+        index, comparison = self._table.cursor, self._comparison
+        if index is None:
+            self._details.show(None, {})
+            set_titles(self._table, subtitle="")
+            return
+        settings = dict(zip(comparison.names, comparison.rows[index], strict=True))
+        self._details.show(self.notebook.notes[index], settings)
+        set_titles(self._table, subtitle=count(len(comparison.rows), "note"))
+        holding = [graph for graph in self._graphs if index in graph.indexes]
+        if holding and not any(graph is self._graph for graph in holding):
+            self._show_graph(holding[0])
+
+    def _show_graph(self, graph: Graph | None) -> None:
+        self._graph, total = graph, len(self._graphs)
+        place = self._graphs.index(graph) + 1 if graph else 0
+        self._plot.show(graph, f"{place} of {total} · p shows the next" if total > 1 else "")
+
+    def action_other_plot(self) -> None:
+        if self._graph:
+            self._show_graph(
+                self._graphs[(self._graphs.index(self._graph) + 1) % len(self._graphs)]
+            )
+
+    def action_command(self, name: str) -> None:
+        self.commands[name]()
+
+    def action_back(self) -> None:
+        leave(self)
