@@ -62,7 +62,7 @@ async def fade():
 async def sweep():
     async with running(profile="sc624-camera") as user:
         await user.press("m", *["down"] * 4, *["left"] * 9)
-        user.app.screen.query_one("SweepForm").fields["meter"].focus()
+        user.app.screen.query_one("Form").fields["meter"].focus()
         await user.pilot.pause()
         await user.press("right", "enter")
         await user.until("PASS")

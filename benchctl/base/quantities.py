@@ -107,6 +107,15 @@ def about(nano: int, unit: str = "s") -> str:
     return format_quantity(round(nano, 3 - len(str(abs(nano)))), unit)
 
 
+def roughly(seconds: float) -> str:
+    """For a time that is only to say whether to wait."""
+    return (
+        f"about {round(seconds / 60)} minutes"
+        if seconds >= 90
+        else f"about {max(round(seconds), 1)} s"
+    )
+
+
 def with_uncertainty(nano: int, uncertainty: int, scale: int, most_digits: int = 4) -> str:
     """Such as `156.8 ±0.3`, in units of `scale`: no digit that the uncertainty does not support."""
     digits = str(uncertainty)

@@ -1,9 +1,13 @@
 """The one line from a bench to the person at it, which every question takes."""
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 from benchctl.base.errors import StoppedError
 from benchctl.base.text import fold, quote
 from benchctl.instruments.instrument import Check, Person
 
+T = TypeVar("T")
 _DONE, _SKIP, _STOP = ("", "y", "yes", "ok"), ("s", "skip", "n", "no"), ("q", "quit", "stop")
 
 
@@ -28,6 +32,15 @@ class Dialogue:
 
     def confirm(self, question: str) -> bool:
         return self.person.confirm(question, self.check)
+
+    def choose(self, question: str, answers: Mapping[str, T]) -> T:
+        """Ask until one of `answers` is typed. The question names them."""
+        problem = ""
+        while (answer := self.ask(question, problem)) is not None:
+            if fold(answer) in answers:
+                return answers[fold(answer)]
+            problem = f"{quote(answer)} is none of the answers."
+        raise StoppedError
 
     def urge(self, request: str) -> None:
         """Have something done that cannot wait, and go on whatever the answer."""

@@ -9,16 +9,16 @@ from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.instrument import Meter, Move, Reading, Setpoints, Supply, Unit
 
 HELP = "b back, s skip, q stop"
-_WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.SKIP, "skip": Move.SKIP}
-_WORDS |= {"q": Move.STOP, "stop": Move.STOP, "quit": Move.STOP, "ol": Move.OVERLOAD}
+WORDS = {"b": Move.BACK, "back": Move.BACK, "s": Move.SKIP, "skip": Move.SKIP}
+WORDS |= {"q": Move.STOP, "stop": Move.STOP, "quit": Move.STOP}
 _SHOWN_UNITS = {"A": "mA", "V": "V"}
 
 
 def parse_reading(text: str, unit: str) -> int | Move:
     """`12.1` in `unit` (mA or V), `12,1 mA`, `950 uA`, or a word."""
     typed = squeeze(text)
-    if typed in _WORDS:
-        return _WORDS[typed]
+    if typed in (*WORDS, "ol"):
+        return WORDS.get(typed, Move.OVERLOAD)
     digits = typed.removeprefix("-")
     try:
         if re.search(r"\d\s+\d", text):

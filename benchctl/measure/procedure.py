@@ -1,7 +1,7 @@
 """What every measuring job offers, and the one driver that runs any of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import (
     AbstractContextManager,
     ExitStack,
@@ -11,6 +11,7 @@ from contextlib import (
     suppress,
 )
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from benchctl.base.errors import InputError, StoppedError
@@ -19,6 +20,7 @@ from benchctl.bench.bench import OpenBench
 from benchctl.bench.connecting import leaving, open_bench, open_meter
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
 from benchctl.instruments.address import MANUAL
 from benchctl.instruments.instrument import InstrumentError, Person
 from benchctl.measure.request import Request, option_quantity
@@ -81,6 +83,20 @@ class Procedure(ABC):
 
     @property
     @abstractmethod
+    def steps(self) -> tuple[int, int]:
+        """How many are done, and how many there are."""
+
+    @property
+    @abstractmethod
+    def is_done(self) -> bool:
+        """Whether nothing is left to resume."""
+
+    @abstractmethod
+    def ldo_voltages(self) -> dict[str, int]:
+        """By label, the highest that a run would take each LDO to. One that stays off has none."""
+
+    @property
+    @abstractmethod
     def judgement(self) -> Judgement: ...
 
     @abstractmethod
@@ -99,8 +115,23 @@ class Procedure(ABC):
             return "Nothing was saved. Once that is cured, give the same command again."
         return f"The readings so far are in {self.where()}.{self.record.how_to_resume()}"
 
+    @property
+    def paths(self) -> list[Path]:
+        """Of the files that a report is made from."""
+        return [self.record.path] if self.record.path else []
+
     def where(self) -> str:
         return plain(str(self.record.path))
+
+
+def highest_voltages(states: Iterable[ChipState]) -> dict[str, int]:
+    """By label, of each LDO that is on in any of these states."""
+    highest: dict[str, int] = {}
+    for state in states:
+        for ldo in state.chip.of_kind("ldo"):
+            if nv := state.ldo_nv(ldo):
+                highest[ldo.label] = max(nv, highest.get(ldo.label, 0))
+    return highest
 
 
 class Host(NamedTuple):

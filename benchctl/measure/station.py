@@ -18,6 +18,7 @@ from benchctl.base.quantities import MILLI, ONE
 from benchctl.bench.bench import OpenBench
 from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
+from benchctl.instruments.manual import WORDS
 from benchctl.instruments.roles import INPUT, SUPPLY, unit_of
 from benchctl.measure.settling import read_settled
 from benchctl.measure.verdict import is_likely_typo
@@ -86,6 +87,19 @@ class Station:
     def have_done(self, request: str, may_skip: bool = False) -> bool:
         """Wait until the person has done something. False if they skip it."""
         return self.bench.dialogue.have_done(request, may_skip)
+
+    def choose(self, question: str, answers: Mapping[str, T]) -> T | None:
+        """Ask the person for one of `answers`, by what is typed for it. None if they skip it."""
+        self._asked += 1
+        known: dict[str, T | Move] = {**WORDS, **answers}
+        answer = self.bench.dialogue.choose(question, known)
+        self.look()
+        self.board.check()  # the board was still as the question said
+        if answer is Move.STOP:
+            raise StoppedError
+        if answer is Move.BACK:
+            raise BackError
+        return None if isinstance(answer, Move) else answer
 
     def settle(self, *roles: str) -> None:
         """After a change on the board, wait until these instruments will show it."""

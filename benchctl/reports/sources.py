@@ -51,17 +51,17 @@ def load_runs(paths: Sequence[Path]) -> list[Run]:
         *_datasheet_runs(
             (path, name, row) for path, name in named(DATASHEET) for row in tables[path]
         ),
-        *code_runs((name, point) for path, name in named(CODES) for point in _points(path)),
+        *_code_runs((name, point) for path, name in named(CODES) for point in _points(path)),
         *(run for path, name in named(SUPPLY) for run in _supply_runs(path, name)),
         *(_bring_up_run(path, name) for path, name in named(BRING_UP)),
         *(_notebook_run(path, name) for path, name in named(NOTEBOOK)),
     ]
     if not runs:
         raise InputError("these files name each other as curves. Give files as they were saved.")
-    return with_names(runs)
+    return _with_names(runs)
 
 
-def with_names(runs: Iterable[Run]) -> list[Run]:
+def _with_names(runs: Iterable[Run]) -> list[Run]:
     """Names each run, and puts them in order."""
     runs = list(runs)
     for same in grouped(runs, lambda run: run.labels).values():
@@ -124,7 +124,7 @@ def _no_readings(path: Path) -> NoReturn:
     raise InputError(f"{path} has a header but no readings. Run the sweep first.")
 
 
-def code_runs(points: Iterable[tuple[str, Point]]) -> list[CodeRun]:
+def _code_runs(points: Iterable[tuple[str, Point]]) -> list[CodeRun]:
     """Each point comes with the name that its board has if it has no serial."""
 
     def labels(named: tuple[str, Point]) -> Labels:
@@ -138,10 +138,10 @@ def code_runs(points: Iterable[tuple[str, Point]]) -> list[CodeRun]:
 
 
 def _supply_runs(path: Path, name: str) -> list[SupplyRun]:
-    return [supply_run(sweep, name) for sweep in read_vin_runs(path) or _no_readings(path)]
+    return [_supply_run(sweep, name) for sweep in read_vin_runs(path) or _no_readings(path)]
 
 
-def supply_run(sweep: VinRun, name: str) -> SupplyRun:
+def _supply_run(sweep: VinRun, name: str) -> SupplyRun:
     at = sweep.conditions
     labels = stated(at.serial or name, SUPPLY, at.chip, at.simulated, None, at.temperature_nc)
     return SupplyRun(labels._replace(settings=brief(at.settings)), sweep)
@@ -193,7 +193,7 @@ def _add_curves(run: DatasheetRun, path: Path) -> Iterable[Run]:
     if _kind(path) == SUPPLY:
         curves = _supply_runs(path, board)
     else:
-        curves = code_runs((board, point) for point in _points(path))
+        curves = _code_runs((board, point) for point in _points(path))
     for curve in curves:
         if curve.labels.board == board:
             curve.name = board

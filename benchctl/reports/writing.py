@@ -24,16 +24,10 @@ def write_report(
     runs = load_runs(paths)
     if out.resolve() in [path.resolve() for path in paths]:
         raise InputError(f"{out} is one of the result files. Give another --out.")
-    save_page(runs, out, title=title, operator=operator, overwrite=overwrite)
-    return runs
-
-
-def save_page(
-    runs: Sequence[Run], out: Path, *, title: str = "", operator: str = "", overwrite: bool = False
-) -> None:
     _check_page_name(out)
     check_new(out, overwrite)  # before the drawing, which takes a while
     save_text(out, render(runs, title, operator), overwrite=overwrite)
+    return runs
 
 
 def _check_page_name(path: Path) -> None:

@@ -79,10 +79,16 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.connecting.resend),
     ),
     Command(
+        "j",
+        "Jobs",
+        "Bring up, sweep a control or the supply, or characterise",
+        lambda app: app.run_flow(flows.jobs.menu),
+    ),
+    Command(
         "b",
         "Bring-up",
         "Check each LED and LDO, and save a record",
-        lambda app: app.run_flow(flows.bringup.bring_up),
+        lambda app: app.run_flow(flows.jobs.begin, "check"),
     ),
     Command(
         "o",
@@ -124,13 +130,13 @@ COMMANDS: tuple[Command, ...] = (
         "m",
         "Sweep",
         "Step a control, measure it and get a verdict",
-        lambda app: app.run_flow(flows.measuring.sweep),
+        lambda app: app.run_flow(flows.jobs.begin, "sweep"),
     ),
     Command(
         "v",
         "Capture",
         "Step through a logic analyser file",
-        lambda app: app.run_flow(flows.measuring.open_capture),
+        lambda app: app.run_flow(flows.captures.open_capture),
     ),
     Command(
         "V",
@@ -232,7 +238,7 @@ PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
 
 # What the key bar offers. Where it is short of room, the last keys go first.
 KEYS_BY_MODE = {
-    "usual": "x?q:cbmnluhosra",
+    "usual": "x?q:cjnluhosrabm",
     "holding": "xgd:?q",
     "playing": "xpt:?q",
     "touring": "xq",

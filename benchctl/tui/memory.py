@@ -1,14 +1,29 @@
 """What the app remembers between runs. It is a convenience, so no fault here is an error."""
 
 import json
+import os
+import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple, TypeGuard
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import read_text, replace_text, state_dir
 
-MAX_RECENT_FILES = 40
+MAX_RECENT_FILES, MAX_LEFT_RUNS = 40, 20
 MAX_BYTES = 2**20
+
+
+_storing = threading.Lock()
+
+
+class LeftRun(NamedTuple):
+    """A measuring job that was begun, and did not reach its end."""
+
+    job: str
+    chip: str
+    path: str
+    form: dict[str, str]
 
 
 def _path() -> Path:
@@ -25,11 +40,15 @@ def _load() -> dict[str, object]:
 
 
 def _store(key: str, value: object) -> None:
-    kept = _load()  # afresh, since another benchctl may be running
-    if kept.get(key) != value:
-        with suppress(OSError):
+    with _storing, suppress(OSError):
+        kept = _load()  # afresh, since another benchctl may be running
+        if kept.get(key) != value:
             state_dir().mkdir(parents=True, exist_ok=True)
             replace_text(_path(), json.dumps(kept | {key: value}, indent=2) + "\n")
+
+
+def _is_texts(value: object) -> TypeGuard[dict[str, str]]:
+    return isinstance(value, dict) and all(isinstance(text, str) for text in value.values())
 
 
 def last_chip() -> str:
@@ -59,3 +78,26 @@ def last_notebook() -> str:
 
 def remember_notebook(path: Path) -> None:
     _store("notebook", str(path.absolute()))
+
+
+def left_runs(chip: str = "") -> list[LeftRun]:
+    """Of one chip or of all, the newest first. One whose result has gone is left out."""
+    stored, runs = _load().get("runs"), []
+    for entry in stored if isinstance(stored, list) else []:
+        match entry:
+            case [str(job), str(name), str(path), form] if _is_texts(form) and chip in ("", name):
+                runs += [LeftRun(job, name, path, form)] if os.path.exists(path) else []
+    return runs
+
+
+def remember_run(run: LeftRun) -> None:
+    run = run._replace(path=os.path.abspath(run.path))
+    _store("runs", [run, *_other_runs(run)][:MAX_LEFT_RUNS])
+
+
+def forget_run(run: LeftRun) -> None:
+    _store("runs", _other_runs(run))
+
+
+def _other_runs(run: LeftRun) -> list[LeftRun]:
+    return [other for other in left_runs() if other.path != os.path.abspath(run.path)]

@@ -28,7 +28,6 @@ from benchctl.tui.view import View
 
 if TYPE_CHECKING:
     from benchctl.bench.bench import OpenBench
-    from benchctl.measure.check.record import BringUpRecord
     from benchctl.tui.benches import Benches
     from benchctl.tui.monitor import Monitor
 
@@ -52,12 +51,11 @@ class Session:
         self.cue = Cue()
         self.undo, self.snapshots = Undo(), Snapshots()
         self._before_step: ChipState | None = None
-        self.last_sweep: dict[str, str] = {}  # the form, for the next sweep or a resume
+        self.forms: dict[str, dict[str, str]] = {}  # as each job's was last filled in
         self.benches: Benches | None = None  # if the app was given a bench file
         self.bench: OpenBench | None = None
         self.monitor: Monitor | None = None  # of the bench, once that is powered
         self.without_bench = "This tab has no bench. Start with --bench FILE, or --bench sim."
-        self.unsaved_check: BringUpRecord | None = None
         self.on_change: Callable[[], None] = lambda: None
         self.on_error: Callable[[Exception], None] = lambda _: None
         self._log, self._leave_on = log, leave_on
@@ -140,7 +138,7 @@ class Session:
         return self.monitor.paused() if self.monitor else nullcontext()
 
     def adopt(self, profile: Profile) -> None:
-        self.profile, self.last_sweep = profile, {}
+        self.profile, self.forms = profile, {}
         self.board.limits = profile.board.limits
 
     def open_profile(self, profile: Profile) -> None:

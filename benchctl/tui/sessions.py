@@ -17,7 +17,6 @@ from benchctl.tui.options import Options
 from benchctl.tui.session import Session
 
 if TYPE_CHECKING:
-    from benchctl.measure.check.guided import BringUp
     from benchctl.tui.benches import Benches
 
 
@@ -38,7 +37,6 @@ class Sessions:
         self._log = _open_log(options, self._clock)
         self._chips: dict[str, Chip] = {}
         self.opened: dict[str, Session] = {}
-        self.unsaved_bring_ups: dict[str, BringUp] = {}  # by chip
         self.problems: list[str] = []
         self.names = [name for name in chip_names() if self._loads(name)]
         self.first = options.chip.name if options.chip else self._usual_chip()

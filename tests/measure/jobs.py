@@ -101,9 +101,9 @@ class Rig:
             await user.press("m")
             await user.until("the bench's leds meter")
             await user.press("enter")
-            await user.until(lambda: user.sweep_stage != "form")
+            await user.until(lambda: user.run_stage != "form")
             seen = ""
-            while user.sweep_stage == "running":
+            while user.run_stage == "running":
                 await asyncio.sleep(0.01)
                 lines = user.text.splitlines()
                 question = next((line for line in lines if "should be" in line), "")
@@ -112,8 +112,7 @@ class Rig:
                     user.app.focused.value = self._answer(question)
                     await user.press("enter")
             await user.pilot.pause()
-            said = " ".join([user.text, *(note.message for note in user.app._notifications)])
-            bench = user.session.bench
+            said, bench = user.text, user.session.bench
             user.session.board.close()
             with suppress(benchctl.DeviceError):
                 bench.close()

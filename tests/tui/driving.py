@@ -40,8 +40,8 @@ class User:
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
     @property
-    def sweep_stage(self):
-        """None unless the sweep screen is on top."""
+    def run_stage(self):
+        """None unless the run screen is on top."""
         return getattr(self.app.screen, "stage", None)
 
     def widget(self, name):
@@ -105,6 +105,13 @@ class User:
         await self.until(question)
         await self.press(key)
 
+    async def fill(self, **fields):
+        """Press these keys in each field of a form."""
+        for name, pressed in fields.items():
+            self.app.screen.query_one("Form").go_to(name.strip("_"))
+            await self.pilot.pause()
+            await self.press(*pressed)
+
     async def command(self, name):
         await self.press(":")
         await self.answer("Search", name)
@@ -123,6 +130,6 @@ async def running(chip=None, profile=None, size=(80, 24), **options):
         for session in app.sessions.opened.values():
             session.board.interrupt()
         # A sweep saves as it stops, and must not do that in the next test's folder.
-        await user.until(lambda: not app.is_running or user.sweep_stage != "running")
+        await user.until(lambda: not app.is_running or user.run_stage != "running")
         for session in app.sessions.opened.values():
             session.worker.stop()

@@ -200,15 +200,14 @@ async def test_a_manual_supply_is_asked_for_in_dialogs_and_never_polled():
 
 async def test_b_finds_an_open_led_by_itself_and_saves_the_record():
     async with running(profile="sc644-phone", bench=bench("simulate: {open_leds: 3}")) as user:
-        await user.press("b")
-        await user.answer("powers the board at 3.7 V", "B7")
-        await user.answer("Which LEDs are fitted", "1-4")
+        await user.press("b", *"B7", "down", "5", "6")
+        await user.pick("tries 4 LEDs and 2 LDOs. VIN is 3.7 V", "enter")
         await user.until("FAIL at BL3 (simulated)")
-        assert re.search(r"FAIL +BL3 +no step in the current", user.text)
-        await user.press("ctrl+g", "b")
-        await user.pick("Save the record", "1")
-        await user.answer("File name")
-        await user.until("Saved")
+        await user.press("home")
+        await user.until(lambda: re.search(r"FAIL +BL3 +no step in the current", user.text))
+        await user.press("r")
+        await user.answer("Save the report")
+        await user.until("Saved bringup-sc644-B7.html")
         assert user.settings["leds"] == "none"
     record = json.loads(Path("bringup-sc644-B7.json").read_text())
     verdicts = {check["output"]: check["verdict"] for check in record["checks"]}
@@ -221,20 +220,13 @@ async def test_a_live_check_confirms_ldos_and_is_stopped_by_all_off():
     with feeding(adapter) as supply:
         file = bench(f"supply: {supply.resource}\nmeters: {{ldo1: manual}}")
         async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
-
-            async def begin(answer):
-                await user.press("b")
-                await user.answer("powers the board", "7")
-                await user.answer("Which LEDs are fitted", "1")
-                await user.pick("Put 2.8 V on LDO1?", answer)
-
-            await begin("n")
-            await user.until("its voltage was not confirmed")
-            await user.pick("Drop the record", "2")
-            await begin("y")
+            await user.press("b", "enter")
+            await user.pick("This takes LDO1 up to 2.8 V", "n")
+            await user.pick("Not started", "enter")
+            await user.pick("This takes LDO1", "y")
             await user.until("LDO1 is set to 2.8 V")
             await user.press("ctrl+x")
-            await user.until("Bring-up: INCOMPLETE")
+            await user.until("INCOMPLETE")
             assert adapter.engine.is_off
 
 
@@ -249,8 +241,35 @@ async def test_a_sweep_reads_the_meter_of_the_bench():
 
 async def test_a_check_does_not_leave_its_own_grouping_of_the_leds_behind():
     async with running("sc644", bench=bench("supply: sim")) as user:
-        await user.press("b")
-        await user.answer("powers the board", "7")
-        await user.answer("Which LEDs are fitted")
-        await user.pick("Drop the record", "2")
+        await user.press("b", "enter")
+        await user.until("Saved in")
         assert user.settings["banks"] == "1-6"
+
+
+async def test_characterise_runs_from_the_menu_and_its_report_is_saved_in_its_folder():
+    async with running("sc662", bench=find_bench("sim")) as user:
+        await user.press("j", "4", *"B7")
+        await user.pick("Will measure", "enter")
+        await user.until("rows within limits")
+        await user.pick("Saved in sc662-B7-datasheet", "r")
+        await user.answer("Save the report")
+        await user.until("Open it in a browser")
+        assert (user.settings["leds"], user.session.bench.vin_nv) == ("none", 3.7e9)
+    assert "electrical characteristics" in Path("sc662-B7-datasheet/report.html").read_text("utf-8")
+
+
+async def test_a_characterisation_that_was_stopped_is_offered_and_goes_on():
+    file = bench("{supply: sim, meters: {leds: manual}}")
+    async with running("sc662", bench=file) as user:
+        await user.press("j", "4")
+        await user.fill(temperature=[*"85C", "enter"])
+        await user.answer("Connect an ammeter")
+        await user.answer("[1/", "12.00")
+        await user.answer("[2/", "q")
+        await user.until("Stopped")
+    async with running("sc662", bench=file) as user:
+        await user.press("j", "5")
+        await user.until("85 °C")
+        await user.pick("Enter goes on", "enter")
+        await user.answer("Connect an ammeter")
+        await user.until("[2/")

@@ -6,78 +6,64 @@ from tests.tui.driving import running
 from tests.virtual.usb import Adapter
 
 
-async def begin(user, serial, leds=None):
-    await user.press("b")
-    await user.answer("one output at a time", serial)
-    await user.answer("Which LEDs are fitted", leds)
+def saved(name):
+    return json.loads(Path(name).read_text())
 
 
 async def test_bring_up_goes_back_retries_judges_a_voltage_and_saves_a_record():
     engine = Adapter(load_chip("sc624")).engine
     async with running("sc624", device="ftdi") as user:
-        await begin(user, "[b]7", "1,3")
-        await user.pick("LED 1 is set to 2 mA", "n")
+        await user.burst("b[b]7")
+        await user.fill(leds=["2", "4"], ldo1=[])
+        while "2.8 V" not in user.text:
+            await user.press("right")
+        await user.press("enter")
+        await user.pick("This takes LDO1 up to 2.8 V", "y")
+        await user.answer("LED 1 is set to 2 mA", "n")
         await user.until("No LED has lit yet")
         assert engine.is_off
-        await user.press("1")
-        await user.pick("LED 1 is set to 2 mA", "y")
-        await user.until("BL1:ok  [BL3]  LDO1  LDO2")
-        await user.pick("6 Back to BL1", "6")
-        await user.until("BL1, 1 of 4")
+        await user.answer("BL1 failed", "r")
+        await user.answer("LED 1 is set to 2 mA")
+        await user.answer("LED 3 is set", "b")
+        await user.until("LED 1 is set")
         assert engine.state.leds_na() == [2e6, 0, 0, 0]
-        await user.press("y")
-        await user.pick("LED 3 is set", "n")
-        await user.pick("open joint at BL3", "2")
-        await user.answer("Bring-up: LDO1", "2.8")
-        await user.until("Put 2.8 V on LDO1?")
-        assert engine.is_off
-        await user.press("y")
-        await user.answer("2.702 V to 2.898 V passes", "2..8")
+        await user.answer("LED 1 is set", "y")
+        await user.answer("LED 3 is set", "n")
+        await user.answer("open joint at BL3")
+        await user.answer("LDO1 is set to 2.8 V", "2..8")
         await user.answer("is not a reading", "2,79")
-        await user.answer("Bring-up: LDO2")
-        await user.pick("Bring-up: FAIL at BL3", "1")
-        await user.answer("File name", "record.json")
-        await user.until("Saved")
-    record = json.loads(Path("record.json").read_text())
+        await user.until("FAIL at BL3")
+    record = saved("bringup-sc624-b-7.json")
     assert (record["board_serial"], record["verdict"], engine.is_off) == ("[b]7", "fail", True)
     assert [check["verdict"] for check in record["checks"]] == ["pass", "fail", "pass", "skipped"]
     assert record["checks"][2]["measured"] == "2.79 V"
-    assert list(Path("state/benchctl/bringups").iterdir()) == []
 
 
-async def test_all_off_keeps_the_answers_and_the_next_board_is_asked_for_its_own_leds():
+async def test_all_off_keeps_the_answers_and_the_bring_up_goes_on_after_a_restart():
     async with running("sc624") as user:
-        await begin(user, "7", "1-3")
-        await user.pick("LED 1 is set", "y")
-        await user.pick("LED 2 is set", "x")
-        await user.until("Bring-up was stopped")
-        await user.settle()
+        await user.press("b", "7", "down", "4", "enter")
+        await user.answer("LED 1 is set")
+        await user.pick("LED 2 is set", "ctrl+x")
+        await user.until("INCOMPLETE")
         assert user.settings["leds"] == "none"
-        [draft] = Path("state/benchctl/bringups").iterdir()
-        assert json.loads(draft.read_text())["checks"][0]["verdict"] == "pass"
-        await user.press("b")
-        await user.pick("Go on with this board", "1")
-        await user.pick("LED 2 is set", "ctrl+g")
-        await user.until("Bring-up was stopped")
-        await user.press("b")
-        await user.pick("INCOMPLETE", "2")
-        await user.answer("File name")
-        await user.until("Saved")
-        await begin(user, "8")
-        await user.until("[BL1]  BL2  BL3  BL4")
-    record = json.loads(Path("bringup-sc624-7.json").read_text())
+    record = saved("bringup-sc624-7.json")
     assert (record["verdict"], record["complete"], record["fitted_leds"]) == ("fail", False, "1-3")
+    async with running("sc624") as user:
+        await user.press("j", "5")
+        await user.pick("Enter goes on", "enter")
+        await user.answer("LED 2 is set")
+        await user.answer("LED 3 is set")
+        await user.until("PASS, LEDs only")
+        await user.press("q", "j")
+        assert "Go on with" not in user.text
 
 
-async def test_an_unplug_keeps_the_answers_and_they_can_be_saved_while_disconnected():
+async def test_an_unplug_ends_the_question_and_keeps_the_answers():
     adapter = Adapter(load_chip("sc624"))
     async with running("sc624", device="ftdi") as user:
-        await begin(user, "7")
-        await user.pick("LED 1 is set", "y")
+        await user.press("b", "7", "enter")
+        await user.answer("LED 1 is set")
         await user.until("LED 2 is set")
         adapter.unplug()
-        await user.until(lambda: not user.app.asking)
-        await user.press("b")
-        await user.pick("INCOMPLETE", "2")
-        await user.answer("File name", "record.json")
-        await user.until(Path("record.json").exists)
+        await user.until("The readings so far are in")
+    assert [check["output"] for check in saved("bringup-sc624-7.json")["checks"]] == ["BL1"]

@@ -13,12 +13,11 @@ BACKSPACE, UP, DOWN, LEFT, HOME, END = "\x7f", "\x1b[A", "\x1b[B", "\x1b[D", "\x
 
 
 @pytest.mark.parametrize("keys", [f"12{BACKSPACE}3\r", f"3{LEFT}1\r", f"3{HOME}1\r"])
-async def test_a_prompt_takes_the_text_as_it_was_corrected(keys):
+async def test_a_field_takes_the_text_as_it_was_corrected(keys):
     async with running("sc644") as user:
         await user.burst(f"b{keys}")
-        await user.answer("Which LEDs are fitted")
         await user.until("LED 1 is set")
-        assert user.app.sessions.unsaved_bring_ups["sc644"].record.board_serial == "13"
+        await user.until("Checks of board 13")
 
 
 async def test_a_file_is_saved_under_the_name_as_it_was_corrected():

@@ -114,15 +114,6 @@ async def test_the_rails_the_supply_and_the_log_are_in_sight_at_each_size(size):
             assert text in user.text
 
 
-async def test_a_bring_up_question_leaves_the_leds_in_sight_at_80_columns():
-    async with running(profile="sc644-phone") as user:
-        await user.press("b")
-        await user.answer("serial", "B1")
-        await user.answer("fitted")
-        await user.until("Is it lit?")
-        await user.until(lambda: "[x]1M" in user.text and "▒▒▒▒▒" in user.text)
-
-
 async def test_sliders_keep_their_length_while_the_demo_switches_leds():
     async with running("sc620", demo=True) as user:
         await user.until("scene 1 of")

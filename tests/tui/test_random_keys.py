@@ -28,7 +28,7 @@ MOVES = ["up", "down", "down", "left", "right", "right", "home", "end", "pageup"
 RUNS = [
     *[[key] for key in MOVES * 3],
     *[[key] for key in ["enter", "space", "ctrl+g", "escape", "u", "y", "f"] * 3],
-    *[[key] for key in [*"xahgdrlepmtnUAB?:./0123456789", "ctrl+x", "backspace"]],
+    *[[key] for key in [*"xahgdrlepmtjnNCUAB?:./0123456789", "ctrl+x", "backspace"]],
     *[[*text, "enter"] for text in ("25", "2.8", "3.3", "0x1F", "1-4", ":ldo2 1.8V", ":ldo1 2V5")],
     *[[*text, "enter"] for text in (":ldo2 1.5V", ":ldo1 2.8V", ":ldo1 off")],
     *[["x", key] for key in "ufpe"],
@@ -41,7 +41,7 @@ GLANCES = [[key, "down", "ctrl+g"] for key in "cobsv"]
 ERRANDS = [
     ["o", *"board.yaml", "enter", "y"],
     ["c", "y", "c", "enter", "y"],
-    ["b", *"S1", "enter", "enter", "1", "2", "2", "1"],
+    ["b", *"S1", "enter", "y", "enter", "n", "enter", "enter"],
 ]
 STOPS_A_SWEEP = ("ctrl+g", "escape", "ctrl+x")
 
@@ -92,11 +92,11 @@ class Judge:
 def is_at_rest(user, session, key):
     """Whether all that `key` began is done, so that the next key cannot race it."""
     app = user.app
-    if user.sweep_stage == "running":
-        asks = app.screen.query_one("SweepBox").border_title == "Read the meter"
+    if user.run_stage == "running":
+        asks = app.screen.query_one("RunBox").border_title == "Your turn"
         return asks and key not in STOPS_A_SWEEP
     asked = not app.asking or len(app.screen_stack) > 1
-    between = user.sweep_stage in ("starting", "leaving")
+    between = user.run_stage in ("starting", "leaving")
     return asked and not between and session.worker.idle and not session.player
 
 

@@ -82,21 +82,15 @@ def test_with_errors_sent_to_a_file_a_crash_leaves_its_traceback_there():
     assert "ZeroDivisionError" in Path("errors.txt").read_text("utf-8")
 
 
-def test_quitting_in_a_bring_up_leaves_its_answers_in_the_state_folder():
+def test_quitting_in_a_bring_up_leaves_its_answers_in_its_record():
     with Terminal("-m", "benchctl") as terminal:
         terminal.until("SIMULATED")
-        for keys, question in (
-            (b"b", "serial"),
-            (b"7\r", "fitted"),
-            (b"\r", "LED 1"),
-            (b"y", "LED 2"),
-        ):
+        for keys, question in ((b"b", "Serial"), (b"7\r", "LED 1"), (b"\r", "LED 2")):
             terminal.send(keys)
             terminal.until(question)
         terminal.send(b"\x03")
         assert terminal.wait_for_exit() == 0 and b"Traceback" not in terminal.output
-    [draft] = Path("state/benchctl/bringups").iterdir()
-    assert "Yes, only this one" in draft.read_text()
+    assert "Yes, only this one" in Path("bringup-sc644-7.json").read_text()
 
 
 @pytest.mark.parametrize("redirection", [">out.txt", "<&-"])

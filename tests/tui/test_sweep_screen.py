@@ -10,14 +10,6 @@ from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.usb import Adapter
 
 
-async def fill(user, **fields):
-    """Press these keys in each field."""
-    for name, keys in fields.items():
-        user.app.screen.query_one("SweepForm").go_to(name.strip("_"))
-        await user.pilot.pause()
-        await user.press(*keys)
-
-
 def rows(name):
     return list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
 
@@ -25,7 +17,7 @@ def rows(name):
 async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
     async with running("sc624") as user:
         await user.press("m")
-        await fill(user, from_=["home"] + ["pageup"] * 4)
+        await user.fill(from_=["home"] + ["pageup"] * 4)
         while "◄  12 mA  ►" not in user.text:
             await user.press("right")
         await user.press("enter")
@@ -78,7 +70,7 @@ async def test_the_count_follows_the_choices_and_the_file_is_named_for_the_seria
         await user.until("174 readings: 29 points on each of 6 LEDs")
         await user.press("6", "down", "right")
         await user.until("5 readings: 1 point on each of 5 LEDs")
-        await fill(user, meter=["right"], serial=[*"B/7", "enter"])
+        await user.fill(meter=["right"], serial=[*"B/7", "enter"])
         await user.until("PASS")
     assert [(r["output"], r["nominal"], r["board_serial"]) for r in rows("sc644-B-7-main.csv")] == [
         (f"BL{led}", "12", "B/7") for led in range(1, 6)
@@ -88,16 +80,16 @@ async def test_the_count_follows_the_choices_and_the_file_is_named_for_the_seria
 async def test_the_values_offered_follow_the_gain():
     async with running("sc620") as user:
         await user.press("m")
-        await fill(user, **{"gain=": ["end"]}, from_=["end"])
+        await user.fill(**{"gain=": ["end"]}, from_=["end"])
         await user.until("From     ◄  25 mA")
-        await fill(user, **{"gain=": ["home", "right"]})
+        await user.fill(**{"gain=": ["home", "right"]})
         await user.until("From     ◄  1.5625 mA")  # 50 steps of 31.25 uA
 
 
 async def test_a_bad_condition_is_named_and_a_stated_one_reaches_the_verdict():
     async with running("sc624") as user:
         await user.press("m")
-        await fill(user, meter=["right"], temperature=[*"85", "up", "enter"])
+        await user.fill(meter=["right"], temperature=[*"85", "up", "enter"])
         await user.until("Not started")
         assert "Temperature: '85' has no unit" in user.text and user.writes == []
         await user.press(*"85C", "enter")
@@ -109,7 +101,7 @@ async def test_going_back_shows_what_would_come_on_and_waits_for_a_yes(key, leds
     async with running("sc644") as user:
         user.app.tab.request({"leds": 0b1111, "main": 0x12, "ldo1": 6})
         await user.press("m", "down", "down", "right")
-        await fill(user, meter=["right", "enter"])
+        await user.fill(meter=["right", "enter"])
         await user.pick("PASS", "q")
         await user.until("LEDs 1-4 at 10 mA")
         assert "LDO1 at 2.8 V" in user.text and user.settings["ldo1"] == "off"
@@ -132,7 +124,7 @@ async def test_an_ldo_that_is_only_held_is_not_raised_without_a_yes_either():
     adapter = Adapter(load_chip("sc624"))
     async with running("sc624", device="ftdi") as user:
         await user.press("m")
-        await fill(user, settings=[*"ldo1=3.3V", "enter"])
+        await user.fill(settings=[*"ldo1=3.3V", "enter"])
         await user.pick("LDO1 up to 3.3 V", "enter")
         await user.until("Not started")
         assert adapter.engine.writes == []
@@ -142,12 +134,12 @@ async def test_chosen_values_are_read_from_a_scpi_meter_once_it_is_named():
     async with running("sc624") as user:
         with Keysight34461A(lambda: sum(user.session.known.leds_na()) * 1.01e-9) as meter:
             await user.press("m")
-            await fill(user, at=["end"], meter=["end", "enter"])
+            await user.fill(at=["end"], meter=["end", "enter"])
             await user.until("Values: none is ticked")
-            await fill(user, values=["home", "space", "end", "space", "enter"])
+            await user.fill(values=["home", "space", "end", "space", "enter"])
             await user.until("Resource: give the meter's VISA resource")
-            await fill(user, settle=["ctrl+u", *"1ms"])
-            await fill(user, resource=[])
+            await user.fill(settle=["ctrl+u", *"1ms"])
+            await user.fill(resource=[])
             await user.answer("Resource", meter.resource)
             await user.until("Saved in sc624-main.csv")
     taken = rows("sc624-main.csv")
@@ -160,7 +152,7 @@ async def test_the_file_field_lists_the_results_here_and_tab_completes_one():
         Path(name).touch()
     async with running("sc624") as user:
         await user.press("m")
-        await fill(user, out=[])
+        await user.fill(out=[])
         await user.until("monday.csv  tuesday.csv")
         field = user.app.focused
         await user.press("m", "o", "tab")
@@ -187,6 +179,46 @@ async def test_a_covered_tab_draws_nothing_and_catches_up_when_it_is_back():
 async def test_a_file_name_with_no_ending_gets_csv():
     async with running("sc624") as user:
         await user.press("m")
-        await fill(user, at=["right"], meter=["right"], out=["b", "7", "enter"])
+        await user.fill(at=["right"], meter=["right"], out=["b", "7", "enter"])
         await user.until("Saved in")
     assert Path("b7.csv").is_file()
+
+
+@pytest.mark.parametrize(
+    ("chip", "fields", "first", "shown"),
+    [
+        ("sc644", {"leds": ["3"], "from_": ["pageup"], "settings": [*"ldo2=1.8V"]}, "BL1", "[3]"),
+        ("sc644", {"at": ["end"], "values": ["right", "space", "end", "space"]}, "BL1", "chosen"),
+        ("sc624", {"control": ["end"], "load": [*"50mA"], "vin": [*"4V"]}, "LDO2", "50 mA"),
+        ("sc620", {"control": ["end"], "level": ["right"], "leds": ["2"]}, "LED1", "code 49"),
+        ("sc620", {"gain=": ["end"], "leds": ["4"], "note": [*"hot"]}, "LED1", "hot"),
+    ],
+)
+async def test_resuming_fills_the_form_from_the_file(chip, fields, first, shown):
+    async with running(chip) as user:
+        await user.press("m")
+        await user.fill(**fields, serial=[*"B7"], out=[*"b7", "enter"])
+        await user.answer(f"{first} should be", "0")
+        await user.answer("[2/", "q")
+        await user.until("Stopped")
+    async with running(chip) as user:
+        await user.press("m")
+        await user.fill(out=[*"b7", "enter"])
+        await user.pick("b7.csv exists", "2")
+        await user.until("Enter goes on with b7.csv")
+        assert shown in user.text and "B7" in user.text and user.writes == []
+        await user.press("enter")
+        await user.answer("[2/", "1")
+        await user.until("2 of ")
+    assert [row["measured"] for row in rows("b7.csv")] == ["0", "1"]
+
+
+async def test_an_enter_too_many_answers_nothing_and_the_time_left_is_shown():
+    async with running("sc624") as user:
+        await user.press("m", "enter")
+        await user.until("[1/")
+        await user.burst("0.5\r\r")
+        await user.until("1 of ")
+        assert "not a reading" not in user.text
+        await user.answer("[2/", "1")
+        await user.until(" left")

@@ -8,13 +8,14 @@ from tests.tui.driving import running
 
 async def test_vin_is_offered_only_with_a_supply():
     async with running("sc662") as user:
-        await user.press("m", "end")
-        assert "down and up" not in user.text
+        await user.press("j")
+        await user.pick("Sweep the supply needs a bench with a supply", "3")
+        await user.until("This tab has no bench")
 
 
 async def test_a_sweep_of_vin_lists_the_mode_changes_and_puts_the_supply_back():
     async with running("sc662", bench=find_bench("sim")) as user:
-        await user.press("m", "end")
+        await user.press("j", "3")
         await user.until("49 points: 4.2 V to 3 V")
         await user.press("enter")
         await user.until("Hysteresis, 1x and 1.5x: 250 mV")
@@ -34,15 +35,18 @@ async def test_a_sweep_of_vin_lists_the_mode_changes_and_puts_the_supply_back():
 async def test_a_typed_sweep_of_vin_stops_and_resumes():
     bench = find_bench(write_file("b.yaml", "{supply: sim, meters: {vout: manual}}"))
     async with running("sc644", bench=bench) as user:
-        await user.press("m", "end", "enter")
+        await user.press("j", "3", "enter")
         await user.answer("[1/25] Falling at 4.2 V", "4,15")
         await user.answer("[2/25] Falling at 4.1 V", "q")
         await user.pick("Stopped", "n")
         await user.press("enter")
-        await user.pick("exists", "down")
-        await user.press("enter")
         await user.answer("[2/25] Falling at 4.1 V", "4.05")
         await user.answer("[3/25]", "q")
         await user.until("2 of 25")
+    async with running("sc644", bench=bench) as user:
+        await user.press("j")
+        await user.pick("Go on with        sc644-vin.csv", "5")
+        await user.pick("Enter goes on", "enter")
+        await user.until("[3/25]")
     (run,) = read_vin_runs(Path("sc644-vin.csv"))
     assert [reading.values["vout"] for reading in run.readings] == [4.15e9, 4.05e9]

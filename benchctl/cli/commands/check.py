@@ -10,7 +10,8 @@ from benchctl.chips.catalog import load_chip
 from benchctl.cli.driving import Driving
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.presenter import present, request_of
-from benchctl.measure.check.procedure import AutomaticBringUp
+from benchctl.measure.check.procedure import BringUp
+from benchctl.measure.check.rails import rails_of
 from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Profile
 from benchctl.profiles.reader import find_profile, read_profile
@@ -31,7 +32,7 @@ def execute(arguments: Arguments) -> int:
         profile = read_profile(find_profile(arguments.profile), chip)
     driving = Driving(arguments, chip)
     check_tied_pins(replace(profile, steps=()), driving.chip)
-    check = AutomaticBringUp(profile, request_of(arguments, chip), driving.simulated)
+    check = BringUp(chip, request_of(arguments, chip), driving.simulated, rails_of(profile))
     driving.texts["supply"] = lambda _: ""  # the checks say the same
     status = present(check, driving, arguments)
     if arguments.out:

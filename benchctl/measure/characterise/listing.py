@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 
-from benchctl.base.quantities import format_quantity
+from benchctl.base.quantities import format_quantity, roughly
 from benchctl.base.text import count
 from benchctl.chips.ratings import Range
 from benchctl.instruments.roles import INPUT, SUPPLY
@@ -43,28 +43,30 @@ def estimate_s(plan: Plan) -> int:
     )
 
 
-def listing(plan: Plan) -> str:
-    planned = [item.blank for item in plan.items if item.way]
-    seconds = estimate_s(plan)
-    time = count(round(seconds / 60), "minute") if seconds >= 90 else f"{max(seconds, 1)} s"
-    lines = [f"Will measure {len(planned)} of {len(plan.items)} rows, in about {time}:"]
-    lines += _wrapped("; ".join(_names(planned, plan)))
-    lines += _extremes(plan)
+def extent(plan: Plan) -> str:
+    planned = sum(bool(item.way) for item in plan.items)
+    return f"Will measure {planned} of {len(plan.items)} rows, in {roughly(estimate_s(plan))}"
+
+
+def listing(plan: Plan, columns: int = COLUMNS) -> str:
+    planned, lines = [item.blank for item in plan.items if item.way], [f"{extent(plan)}:"]
+    lines += _wrapped("; ".join(_names(planned, plan)), columns)
+    lines += extremes(plan)
     if needed := resistors(plan):
         lines.append("Will ask for these resistors, each from the LDO to ground:")
         for ldo, loads in groupby(needed, lambda load: load[0]):
-            lines += _wrapped(f"{ldo}: {', '.join(text for _, text in loads)}")
+            lines += _wrapped(f"{ldo}: {', '.join(text for _, text in loads)}", columns)
     reasons: dict[str, list[RowResult]] = defaultdict(list)
     for item in plan.items:
         if not item.way:
             reasons[item.blank.not_measured].append(item.blank)
     lines += ["Will not measure:"] if reasons else []
     for reason, results in reasons.items():
-        lines += _wrapped(f"{'; '.join(_names(results, plan))}: {reason}.", hanging="  ")
+        lines += _wrapped(f"{'; '.join(_names(results, plan))}: {reason}.", columns, hanging="  ")
     return "\n".join(lines)
 
 
-def _extremes(plan: Plan) -> list[str]:
+def extremes(plan: Plan) -> list[str]:
     """What the board's owner should know before it starts."""
     means, lines = plan.means, []
     vins = [probe.vin_nv for probe in plan.probes]
@@ -73,13 +75,9 @@ def _extremes(plan: Plan) -> list[str]:
         vins.append(means.vin_span(None).low)
     if means.file.supply and vins:
         lines.append(f"Will keep VIN within {Range(min(vins), max(vins)).text('V')}.")
-    states = [means.state(probe.settings) for probe in plan.probes]
-    highest = {
-        ldo.label: max((state.ldo_nv(ldo) or 0 for state in states), default=0)
-        for ldo in means.chip.of_kind("ldo")
-    }
-    if raised := [f"{ldo} to {format_quantity(nv, 'V')}" for ldo, nv in highest.items() if nv]:
-        lines += textwrap.wrap(f"Will raise {', '.join(raised)}.", COLUMNS)
+    highest = sorted(plan.ldo_voltages.items())
+    if raised := [f"{ldo} to {format_quantity(nv, 'V')}" for ldo, nv in highest]:
+        lines.append(f"Will raise {', '.join(raised)}.")
     return lines
 
 
@@ -103,19 +101,21 @@ def _shared(result: RowResult, plan: Plan) -> bool:
     return sum(item.blank.name == result.name for item in plan.items) > 1
 
 
-def _wrapped(text: str, hanging: str = "") -> list[str]:
-    return textwrap.wrap(text, COLUMNS, initial_indent="  ", subsequent_indent=f"  {hanging}")
+def _wrapped(text: str, columns: int, hanging: str = "") -> list[str]:
+    return textwrap.wrap(text, columns, initial_indent="  ", subsequent_indent=f"  {hanging}")
 
 
-def result_text(result: RowResult, plan: Plan) -> str:
+def result_text(result: RowResult, plan: Plan, columns: int = COLUMNS) -> str:
     """A line for one row, and more for a reason."""
     status = "FAIL" if result.status == "fail" else "works" if result.only_works else result.status
     measured = ""
     if result.measured is not None:
         measured = f"{result.measured_text} {result.unit_text}"
     lines = [f"{status:<13}{result.name:<33}{measured:>17}  {result.against()}".rstrip()]
-    lines += textwrap.wrap(result.conditions, COLUMNS - 15) if _shared(result, plan) else []
+    if columns < min(len(lines[0]), COLUMNS):
+        lines = [f"{status:<13}{result.name:<33}{measured:>17}", result.against()]
+    lines += textwrap.wrap(result.conditions, columns - 15) if _shared(result, plan) else []
     lines += (
-        textwrap.wrap(result.remark, COLUMNS - 15) if status not in ("typical", "works") else []
+        textwrap.wrap(result.remark, columns - 15) if status not in ("typical", "works") else []
     )
     return f"\n{' ' * 15}".join(lines)

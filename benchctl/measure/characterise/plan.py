@@ -38,6 +38,7 @@ from benchctl.measure.characterise.row_result import (
 )
 from benchctl.measure.conditions import Conditions
 from benchctl.measure.limits import ROOM_NC, find_limit
+from benchctl.measure.procedure import highest_voltages
 from benchctl.profiles.model import BoardSection
 
 Way = Method | PlannedCurve | PlannedCodes
@@ -92,6 +93,10 @@ class Plan:
 
         methods = (item.way for item in self.items if isinstance(item.way, Method))
         return sorted(dict.fromkeys(p for method in methods for p in method.probes), key=order)
+
+    @property
+    def ldo_voltages(self) -> dict[str, int]:
+        return highest_voltages(self.means.state(probe.settings) for probe in self.probes)
 
     @cached_property
     def partners(self) -> dict[Probe, Probe]:

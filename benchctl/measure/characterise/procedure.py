@@ -82,6 +82,7 @@ class Characterisation(Procedure):
         self.results = [item.blank for item in self.plan.items]
         self._unread: dict[Probe, str] = {}  # why
         self._prober: Prober | None = None
+        self._sweeps: dict[str, CodeSweep | VinSweep] = {}  # by file
         self._to_do: list[str] = []  # for the person, once it has ended
 
     def open(self, bench: OpenBench) -> None:
@@ -117,7 +118,7 @@ class Characterisation(Procedure):
         for file in (self.record, self._readings, *(s.record for s in self._sweeps.values())):
             file.on_warning = on_warning
         prober = self._prober = Prober(station, self.plan.means)
-        if self.judgement.with_status("unread"):
+        if not self.is_done:
             prove_wiring(station, mask_of(self.plan.means.fitted))
         self._take(prober, [probe for probe in probes if probe.role == LEDS])
         for sweep in self._sweeps.values():
@@ -131,7 +132,7 @@ class Characterisation(Procedure):
 
     def conclude(self, board: OpenBoard) -> None:
         judgement = self.judgement
-        fields = {"complete": not judgement.with_status("unread"), **judgement.counts}
+        fields = {"complete": self.is_done, **judgement.counts}
         board.note(
             "verdict", verdict=judgement.verdict.lower(), **fields, message=judgement.summary()
         )
@@ -141,14 +142,32 @@ class Characterisation(Procedure):
         return self._saved
 
     @property
+    def steps(self) -> tuple[int, int]:
+        probes = self.plan.probes
+        read = {*self._readings.readings, *self._unread} if self._prober else set()
+        swept = [sweep.steps for sweep in self._sweeps.values()]
+        return len(read) + sum(done for done, _ in swept), len(probes) + sum(n for _, n in swept)
+
+    @property
+    def is_done(self) -> bool:
+        return not self.judgement.with_status("unread")
+
+    def ldo_voltages(self) -> dict[str, int]:
+        return self.plan.ldo_voltages
+
+    @property
     def judgement(self) -> RowJudgement:
         return judge_rows(self.results)
 
     def conclusion(self) -> list[str]:
-        more = self.record.how_to_resume().strip() if self.judgement.with_status("unread") else ""
+        more = "" if self.is_done else self.record.how_to_resume().strip()
+        return [self.judgement.summary(), *self.advice(), more]
+
+    def advice(self) -> list[str]:
+        """What the person should check, or take off the board."""
         blames_a_board = self.judgement.verdict == "FAIL" and not self.file.simulated
         doubt = _BEFORE_BLAMING if blames_a_board else ""
-        return [self.judgement.summary(), doubt, more, *self._to_do]
+        return [doubt, *self._to_do]
 
     def after_fault(self) -> str:
         return " ".join((super().after_fault(), *self._to_do))
@@ -158,7 +177,6 @@ class Characterisation(Procedure):
 
     @property
     def paths(self) -> list[Path]:
-        """Of the files that a report is made from."""
         records = (self.record, *(s.record for s in self._sweeps.values() if s.begun))
         return [record.path for record in records if record.path]
 
@@ -170,7 +188,6 @@ class Characterisation(Procedure):
 
         self.record = GuardedFile(self.folder / ROWS_FILE, overwrite=True)
         self._readings = files.ReadingsFile(self.folder / files.READINGS_FILE, self.plan.probes)
-        self._sweeps: dict[str, CodeSweep | VinSweep] = {}
         if codes := self.plan.code_sweep:
             asked = request(CODES_FILE, codes.control, codes.settings)
             self._sweeps[CODES_FILE] = CodeSweep(self.chip, asked, self.simulated_chip)

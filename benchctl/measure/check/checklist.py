@@ -1,15 +1,22 @@
 """What the parts of an automatic bring-up share: its record so far, and its way to read."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from benchctl.base.errors import DeviceError
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import SUPPLY
+from benchctl.measure.check.outputs import Sight
 from benchctl.measure.check.record import BringUpRecord, Check
 from benchctl.measure.station import Station
 
 BUS = "bus"
 Turn = Callable[[], None]  # takes one reading, and sets up all that it needs, so that back works
+
+
+class Step(NamedTuple):
+    turn: Turn
+    output: str = ""  # if this one turn checks it
 
 
 class Checklist:
@@ -21,6 +28,14 @@ class Checklist:
         self.told: dict[str, Check] = {}
         self.gap = ""  # why the last reading gave nothing
         self.unsettled = False  # whether any never settled
+
+    @property
+    def bus_failed(self) -> bool:
+        """By eye, the bus is in doubt when LEDs were tried and none lit."""
+        if BUS in self.told:
+            return self.told[BUS].verdict == "fail"
+        seen = {check.seen for check in self.told.values()} & {sight.value for sight in Sight}
+        return seen == {Sight.DARK.value}
 
     def add(self, check: Check, tell: bool = True) -> None:
         self.found.add(check)

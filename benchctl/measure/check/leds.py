@@ -13,13 +13,13 @@ from benchctl.instruments.instrument import InstrumentError, Reading
 from benchctl.instruments.roles import INPUT, LEDS
 from benchctl.measure.check import hints
 from benchctl.measure.check.checklist import BUS, Checklist, Turn
-from benchctl.measure.check.record import Check, CheckResult
+from benchctl.measure.check.record import IDLE, Check, CheckResult
 from benchctl.measure.leads import chips_own
 from benchctl.measure.led_step import LevelStep, choose_step, grouping_for, level_of, unlike, window
 from benchctl.measure.station import Station
 from benchctl.measure.wiring import prove_wiring
 
-IDLE, ENABLES = "idle", "enables"
+ENABLES = "enables"
 MOST_IDLE_NA = 1 * MILLI  # ten times what these chips draw asleep
 MISSING_LED = 0.6  # a bank that is off by so much of one LED's step has one too few, or too many
 NO_STEP = "no step in the current"

@@ -1,7 +1,8 @@
-"""A bring-up from the bench's instruments, with nobody watching."""
+"""A bring-up: each LED, judged by a current or by eye, and then each LDO."""
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from benchctl.base.errors import InputError, WireError
 from benchctl.base.quantities import format_quantity
@@ -10,18 +11,23 @@ from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import format_leds, numbers
+from benchctl.chips.model import Chip
+from benchctl.chips.state import Codes
+from benchctl.instruments.address import MANUAL, Address
 from benchctl.instruments.instrument import InstrumentError
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
-from benchctl.measure.check.checklist import BUS, Checklist, Turn
+from benchctl.measure.check.checklist import BUS, Checklist, Step
 from benchctl.measure.check.leds import LedChecks
 from benchctl.measure.check.pump_check import check_pump
-from benchctl.measure.check.rails import RailChecks, rails_of
+from benchctl.measure.check.rails import RailChecks
 from benchctl.measure.check.record import BringUpRecord, Check
+from benchctl.measure.check.record_reader import read_record
+from benchctl.measure.check.sight import SightChecks, take_with_retries
+from benchctl.measure.conditions import require_same
 from benchctl.measure.procedure import TEXT_COLUMNS, Procedure, Progress
 from benchctl.measure.request import Request
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.store.guarded_file import GuardedFile
-from benchctl.profiles.model import Profile
 
 UNSEEN = (
     "A current cannot show a shorted LED, two LEDs bridged or swapped, an LED's colour or "
@@ -33,58 +39,85 @@ def can_run(file: BenchFile) -> bool:
     return bool(file.supply or INPUT in file.meters or LEDS in file.meters)
 
 
-class AutomaticBringUp(Procedure):
-    """`found` holds the checks so far, however it ends. `fitted` is a mask of the LEDs to try."""
+class BringUp(Procedure):
+    """`found` holds the checks so far, however it ends.
 
-    resumable, failing = False, ("FAIL", "INCOMPLETE", "NO VERDICT")
+    The board's fitted LEDs are tried, and then `rails`, which are codes by LDO. `by_eye`, a person
+    looks at each LED, and reads any LDO that has no voltmeter.
+    """
+
+    failing = ("FAIL", "INCOMPLETE", "NO VERDICT")
 
     def __init__(
-        self, profile: Profile, request: Request, simulated_chip: bool, fitted: int | None = None
+        self, chip: Chip, request: Request, simulated_chip: bool, rails: Codes, by_eye: bool = False
     ) -> None:
-        super().__init__(profile.chip, replace(request, board=profile.board), simulated_chip)
-        if not can_run(self.file):
+        super().__init__(chip, request, simulated_chip)
+        if not (by_eye or can_run(self.file)):
             raise InputError(
                 "a check needs a current to read. Add a supply, or an input or leds meter, to the "
                 "bench file."
             )
-        self._rails, self.may_raise_ldos = rails_of(profile), True
-        fitted = self.section.limits.leds if fitted is None else fitted
-        self._fitted = 2**self.chip.led_count - 1 if fitted is None else fitted
+        if by_eye:
+            typed = dict.fromkeys(rails, Address(MANUAL))
+            self.file = replace(self.file, meters={**typed, **self.file.meters})
+        self.resumable, self.by_eye, self._rails = by_eye, by_eye, rails
+        fitted = self.section.limits.leds
+        self._fitted = 2**chip.led_count - 1 if fitted is None else fitted
         simulated, leds = simulated_chip or self.file.simulated, format_leds(self._fitted)
-        self.found = BringUpRecord(self.chip.name, self.section.serial, "", simulated, leds)
-        self.record = GuardedFile(request.out, request.overwrite)
+        self.found = BringUpRecord(chip.name, self.section.serial, "", simulated, leds)
+        self.record = GuardedFile(request.out, request.overwrite or request.resume)
         self._list = Checklist(self.found, self._save_and_tell)
+        self._steps = 0, 1
+        self._answered: set[str] = set()  # the outputs that a resumed run has judged already
 
-    def ldo_voltages(self) -> list[tuple[str, int]]:
-        """The label and voltage of each LDO that a run would raise, in order."""
+    def ldo_voltages(self) -> dict[str, int]:
         ldos = [self.chip.controls[name] for name in self._rails if name in self.file.meters]
-        return [(ldo.label, ldo.values[self._rails[ldo.name]] or 0) for ldo in ldos]
+        return {ldo.label: ldo.values[self._rails[ldo.name]] or 0 for ldo in ldos}
 
     def open(self, bench: OpenBench) -> None:
         self.bench, self.found.instruments = bench, bench.names
+        if self.request.resume and self.request.out and self.by_eye:
+            self._resume(self.request.out)
 
     def run(self, station: Station) -> None:
-        self._check_supply()
+        if self.bench.supply or not self.by_eye:
+            self._check_supply()
         if not self._reset(station):
             return
-        leds = LedChecks(station, self._list, self._fitted)
-        rails = RailChecks(station, self._list, self.section, self._rails, self.may_raise_ldos)
-        turns = [*leds.turns()]
-        if self.chip.supply and self.chip.supply.pump:
-            turns.append(partial(check_pump, station, self._list, leds, self._fitted))
+        rails = RailChecks(station, self._list, self.section, self._rails)
+        steps = [*self._led_steps(station), *rails.steps()]
 
-        def take(turn: Turn) -> None:
+        def take(step: Step) -> None:
+            self._answered.discard(step.output)
+            self._steps = steps.index(step), len(steps)
             try:
-                turn()
+                take_with_retries(station, self._list, step) if self.by_eye else step.turn()
             except BackError:
                 station.board.reset()
                 rails.forget_charges()
                 raise
 
-        station.walk([*turns, *rails.turns()], take, lambda _: False)
+        station.walk(steps, take, lambda step: step.output in self._answered)
+        self._steps = len(steps), len(steps)
         # An LDO may be left out on purpose. An LED that went unjudged was not.
         names = {self.chip.led_name(led) for led in numbers(self._fitted)}
         self.found.complete = names.isdisjoint(self.found.unchecked) and not self._list.unsettled
+
+    def _led_steps(self, station: Station) -> list[Step]:
+        if self.by_eye:
+            return list(SightChecks(station, self._list, self._fitted).steps())
+        leds = LedChecks(station, self._list, self._fitted)
+        turns = [*leds.turns()]
+        if self.chip.supply and self.chip.supply.pump:
+            turns.append(partial(check_pump, station, self._list, leds, self._fitted))
+        return [Step(turn) for turn in turns]
+
+    def _resume(self, path: Path) -> None:
+        stored = read_record(path).record
+        require_same(path, stored.described(), self.found.described())
+        judged = [check for check in stored.checks if check.verdict != "skipped"]
+        self.found.checks, self._list.told = judged, {check.output: check for check in judged}
+        self._answered = set(self._list.told)
 
     def take_fault(self, fault: InstrumentError) -> bool:
         if isinstance(fault, OverCurrentError):
@@ -111,11 +144,19 @@ class AutomaticBringUp(Procedure):
         return bool(self.found.checks)
 
     @property
+    def steps(self) -> tuple[int, int]:
+        return self._steps
+
+    @property
+    def is_done(self) -> bool:
+        return self.found.complete or not self.resumable
+
+    @property
     def judgement(self) -> BringUpRecord:
         return self.found
 
     def conclusion(self) -> list[str]:
-        return [self.found.summary(), UNSEEN if self.found.complete else ""]
+        return [self.found.summary(), UNSEEN if self.found.complete and not self.by_eye else ""]
 
     def _save_and_tell(self, check: Check, tell: bool) -> None:
         self.finish()  # so that a signal loses nothing

@@ -8,7 +8,7 @@ from benchctl.base.quantities import about, format_quantity
 from benchctl.chips.model import Control
 from benchctl.instruments.instrument import InstrumentError, Reading
 from benchctl.measure.check import hints
-from benchctl.measure.check.checklist import BUS, Checklist, Turn
+from benchctl.measure.check.checklist import Checklist, Step
 from benchctl.measure.check.outputs import judge_ldo
 from benchctl.measure.check.record import Check
 from benchctl.measure.station import Station
@@ -26,7 +26,7 @@ def rails_of(profile: Profile) -> dict[str, int]:
 
 
 class RailChecks:
-    """No LDO is raised unless `confirmed`."""
+    """`rails` are the codes to try, by LDO."""
 
     def __init__(
         self,
@@ -34,16 +34,15 @@ class RailChecks:
         checklist: Checklist,
         section: BoardSection,
         rails: Mapping[str, int],
-        confirmed: bool,
     ) -> None:
         self._station, self._chip, self._list = station, station.chip, checklist
-        self._section, self._rails, self._confirmed = section, rails, confirmed
+        self._section, self._rails = section, rails
         self._first_off_nv: dict[str, int] = {}  # by LDO, before any was raised
 
-    def turns(self) -> Iterator[Turn]:
+    def steps(self) -> Iterator[Step]:
         given = [self._chip.controls[name] for name in self._rails]
         for ldo in dict.fromkeys((*given, *self._chip.of_kind("ldo"))):
-            yield partial(self._check_ldo, ldo)
+            yield Step(partial(self._check_ldo, ldo), ldo.label)
 
     def forget_charges(self) -> None:
         """For when a person goes back, and so finds some capacitors charged."""
@@ -54,11 +53,10 @@ class RailChecks:
         nominal_nv = 0 if code is None else ldo.values[code] or 0
         too_low = bool(supply and nominal_nv + supply.dropout_nv > self._station.bench.vin_nv)
         obstacles = {
-            "the profile gives it no voltage": not nominal_nv,
+            "it was given no voltage to try": not nominal_nv,
             "it has no voltmeter": ldo.name not in self._station.bench.meters,
-            "its voltage was not confirmed": not self._confirmed,
             # A garbled frame could put any voltage on it.
-            "not raised, since the bus failed": self._list.told[BUS].verdict == "fail",
+            "not raised, since the bus failed": self._list.bus_failed,
             f"VIN is too low for {format_quantity(nominal_nv, 'V')}": too_low,
         }
         if why := next((why for why, stands in obstacles.items() if stands), ""):

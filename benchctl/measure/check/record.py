@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 from benchctl.base.text import count
 from benchctl.instruments.roles import SUPPLY
-from benchctl.measure.conditions import time_now
+from benchctl.measure.conditions import Conditions, describe_bench, time_now
 from benchctl.measure.verdict import Judgement, Standing
 
 FORMAT = 1
-PUMP = "pump"
+IDLE, PUMP = "idle", "pump"
 _NOTHING = "nothing was checked"
 CheckResult = Literal["pass", "fail", "skipped"]
 
@@ -66,6 +66,11 @@ class BringUpRecord(Judgement):
         return "pass" if self.verdict == "PASS" else "fail"
 
     @property
+    def is_by_eye(self) -> bool:
+        """A check by current begins with the idle current."""
+        return all(check.output != IDLE for check in self.checks)
+
+    @property
     def unchecked(self) -> list[str]:
         """The supply is the bench's, and not every board's LEDs need the pump."""
         skipped = (check.output for check in self.checks if check.verdict == "skipped")
@@ -103,6 +108,11 @@ class BringUpRecord(Judgement):
         elif self.complete and self.unchecked:
             words += f": {self._left_out()}"
         return self.marked(words)
+
+    def described(self) -> dict[str, str]:
+        """All that must be the same for a bring-up to go on, in words."""
+        board = Conditions(chip=self.chip, serial=self.board_serial).described()
+        return board | describe_bench({"LEDs": self.fitted_leds}, self.simulated)
 
     def text(self) -> str:
         head = {"format": FORMAT, "verdict": self.word, "time": time_now()}

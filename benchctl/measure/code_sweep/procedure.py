@@ -11,6 +11,7 @@ from benchctl.bench.benchfile import BenchFile
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
+from benchctl.chips.state import ChipState
 from benchctl.instruments.address import MANUAL, SIMULATED, Address, parse_resource
 from benchctl.instruments.instrument import Move
 from benchctl.instruments.roles import LEDS, unit_of
@@ -19,7 +20,7 @@ from benchctl.measure.code_sweep.plan import SweepPlan, Target, plan_sweep
 from benchctl.measure.code_sweep.record import CodeRecord
 from benchctl.measure.conditions import time_now
 from benchctl.measure.notes import NOT_MONOTONIC, RESUMED, RETAKEN, joined
-from benchctl.measure.procedure import Procedure, Progress
+from benchctl.measure.procedure import Procedure, Progress, highest_voltages
 from benchctl.measure.request import OptionError, Request, in_option
 from benchctl.measure.station import Station
 from benchctl.measure.verdict import WORKING_MARGINS, WORKING_PERCENT
@@ -131,6 +132,14 @@ class CodeSweep(Procedure):
     @property
     def is_done(self) -> bool:
         return not self.unread
+
+    @property
+    def steps(self) -> tuple[int, int]:
+        return len(self.record.by_key), len(self.plan.targets)
+
+    def ldo_voltages(self) -> dict[str, int]:
+        base = ChipState.after_reset(self.chip).with_codes(self.plan.base)
+        return highest_voltages(base.with_codes(target.codes) for target in self.plan.targets)
 
     @property
     def begun(self) -> bool:

@@ -11,7 +11,7 @@ from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import INPUT, METER_ROLES, unit_of
 from benchctl.measure.conditions import time_now
 from benchctl.measure.notes import RESUMED, joined
-from benchctl.measure.procedure import Procedure, Progress
+from benchctl.measure.procedure import Procedure, Progress, highest_voltages
 from benchctl.measure.request import OptionError, Request, option_quantity
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.vin_sweep.curve import (
@@ -160,6 +160,13 @@ class VinSweep(Procedure):
     @property
     def is_done(self) -> bool:
         return self.record.run.complete
+
+    @property
+    def steps(self) -> tuple[int, int]:
+        return len(self.record.run.readings), self.plan.span.point_count
+
+    def ldo_voltages(self) -> dict[str, int]:
+        return highest_voltages([self.plan.state])
 
     @property
     def begun(self) -> bool:

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from benchctl.tui.flows import (
         basics,
-        bringup,
-        checking,
+        captures,
         connecting,
+        jobs,
         logs,
-        measuring,
         notebook,
         notes,
         pages,
@@ -28,11 +27,10 @@ if TYPE_CHECKING:
 
     __all__ = [
         "basics",
-        "bringup",
-        "checking",
+        "captures",
         "connecting",
         "logs",
-        "measuring",
+        "jobs",
         "notebook",
         "notes",
         "pages",

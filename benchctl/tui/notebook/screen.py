@@ -65,12 +65,7 @@ class NotebookScreen(Screen[None]):
         yield from (self._tab_bar, self._table, self._details, self._plot, self._key_bar)
 
     def on_mount(self) -> None:
-        self._key_bar.show(
-            [
-                KeyEntry(k, name, partial(self.app.simulate_key, k.lower()))
-                for k, name in _KEYS.items()
-            ]
-        )
+        self._key_bar.show([KeyEntry.pressing(self.app, *entry) for entry in _KEYS.items()])
 
     def show(self, index: int | None = None) -> None:
         """Work the table and the plots out again, with the cursor on this row or the last."""

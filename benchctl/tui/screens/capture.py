@@ -43,7 +43,7 @@ class CaptureScreen(Screen[None]):
                 KeyEntry("↑↓", "Step"),
                 KeyEntry("s", "Save this state", self.action_save),
                 KeyEntry("r", "Registers", self.action_registers),
-                KeyEntry("x", "All off", lambda: self.app.simulate_key("ctrl+x")),
+                KeyEntry.pressing(self.app, "x", "All off"),
                 KeyEntry("q", "Back", self.action_back),
             ]
         )

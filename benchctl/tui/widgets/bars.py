@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from textual import events
+from textual.app import App
 
 from benchctl.tui.widgets.lines import Line, Lines, fit
 
@@ -21,6 +22,12 @@ class KeyEntry(NamedTuple):
     key: str
     name: str
     click: Callable[[], None] | None = None
+
+    @classmethod
+    def pressing(cls, app: App[Any], key: str, name: str) -> "KeyEntry":
+        """An entry whose click presses its key, if it names one."""
+        pressed = key if len(key) == 1 else key.lower().replace("ctrl-", "ctrl+")
+        return cls(key, name, partial(app.simulate_key, pressed) if key.isascii() else None)
 
 
 class ClickableBar(Lines):

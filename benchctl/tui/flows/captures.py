@@ -1,4 +1,4 @@
-"""Opening the sweep screen and the capture screen, and saving from them."""
+"""Opening a capture, to step through it."""
 
 import os
 from itertools import islice
@@ -12,14 +12,11 @@ from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
 from benchctl.captures.channels import ChannelError, pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.chips.model import Chip
-from benchctl.measure.code_sweep.record import CodeRecord
-from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.profiles.model import Profile
 from benchctl.tui.flows.profiles import save_state
 from benchctl.tui.screens.capture import CaptureScreen
 from benchctl.tui.screens.dialogs import choose
-from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
-from benchctl.tui.screens.sweep import SweepScreen
+from benchctl.tui.screens.files import ask_what_to_open
 from benchctl.tui.screens.textbox import ask
 from benchctl.tui.threads import in_thread
 from benchctl.tui.workspace import Workspace
@@ -27,33 +24,6 @@ from benchctl.tui.workspace import Workspace
 MAX_CAPTURE_NOTES = 3
 MAX_CAPTURE_EVENTS = 20_000
 SLOW_CAPTURE_BYTES = 500_000
-
-
-def sweep(app: Workspace) -> None:
-    session = app.tab.session
-    session.require_connected()
-    screen = SweepScreen(session)
-    screen.save_report = lambda results: app.run_flow(save_report, results)
-    app.push_screen(screen)
-
-
-async def save_report(app: Workspace, results: CodeRecord | VinRecord) -> None:
-    source = results.path or Path("sweep.csv")
-    path = await ask_where_to_save(app, "Save the report", str(source.with_suffix(".html")))
-
-    def write() -> None:  # loading matplotlib and drawing take seconds
-        from benchctl.reports.sources import code_runs, supply_run, with_names
-        from benchctl.reports.writing import save_page
-
-        if isinstance(results, VinRecord):
-            runs = with_names([supply_run(results.run, source.stem)])
-        else:
-            runs = with_names(code_runs((source.stem, point) for point in results.points))
-        save_page(runs, path, overwrite=True)
-
-    app.tell(f"Drawing {path.name}")
-    await in_thread(write)
-    app.tell(f"Saved {path}. Open it in a browser.")
 
 
 async def open_capture(app: Workspace) -> None:

@@ -41,15 +41,11 @@ class PointTable(Listing):
     def show(self, plan: SweepPlan, points: Sequence[Point]) -> None:
         self._points, unit = points, plan.targets[0].point.unit
         failed = sum(point.verdict == "fail" for point in points)
-        progress = f"{len(points)} of {len(plan.targets)}"
-        if least_sure := max(points, key=lambda point: point.uncertainty or 0, default=None):
-            _, sign, doubt = least_sure.measured_text.partition("±")
-            progress = f"up to ±{doubt} {unit} · {progress}" if sign else progress
-        set_titles(
-            self,
-            f"Out Code {f'Set {unit}':>7} {'Read':>8} {'Error':>8}",
-            f"{failed} failed · {progress}" if failed else progress,
-        )
+        least_sure = max(points, key=lambda point: point.uncertainty or 0, default=None)
+        doubt = least_sure.measured_text.partition("±")[2] if least_sure else ""
+        remarks = f"{failed} failed" if failed else "", f"up to ±{doubt} {unit}" if doubt else ""
+        heads = f"Out Code {f'Set {unit}':>7} {'Read':>8} {'Error':>8}"
+        set_titles(self, heads, " · ".join(filter(None, remarks)))
         self.move_to(None)
 
     @property

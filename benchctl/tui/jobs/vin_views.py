@@ -34,7 +34,6 @@ class ReadingTable(Listing):
 
     def show(self, table: Table, run: VinRun) -> None:
         self._table, self._readings = table, [*run.readings]
-        set_titles(self, None, f"{len(run.readings)} of {run.conditions.span.point_count}")
         self.on_resize()
         self.move_to(None)
 

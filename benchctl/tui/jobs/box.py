@@ -1,4 +1,4 @@
-"""The box under a sweep: help, what is planned, the outcome, and the prompt for a reading."""
+"""The box under a form or a run: help, what is planned, the outcome, and the job's questions."""
 
 import queue
 from contextlib import suppress
@@ -16,23 +16,23 @@ from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.textfield import TextField
 
-_REFUSED = "Not started"
+_REFUSED, ASKING = "Not started", "Your turn"
 
 
-class SweepBox(Group):
+class RunBox(Group):
     class Asked(Message, bubble=False):
-        def __init__(self, question: str, advice: Content, answers: queue.Queue[str]) -> None:
+        def __init__(self, question: str, problem: str, answers: queue.Queue[str]) -> None:
             super().__init__()
-            self.question, self.advice, self.answers = question, advice, answers
+            self.question, self.problem, self.answers = question, problem, answers
 
     def __init__(self) -> None:
         self._text, self.extent = Static(), Static(id="extent")
-        self._reading = TextField(placeholder="reading")
+        self._reading = TextField()
         self._answers: queue.Queue[str] = queue.Queue()
         super().__init__(self._text, self.extent, self._reading, id="ask", classes="box")
 
     def say(self, heading: str, text: str, style: str = "") -> None:
-        set_titles(self, heading)
+        set_titles(self, heading, "")
         self._text.update(Content.styled(plain_lines(text), style))
 
     def refuse(self, reason: str) -> None:
@@ -45,48 +45,49 @@ class SweepBox(Group):
 
     @property
     def is_asking(self) -> bool:
-        """From a sweep's first question until it ends."""
+        """From a run's first question until it ends."""
         return self._reading.display
 
     def stop_asking(self) -> None:
         self._reading.display = False
         self._reading.clear()
 
-    def on_sweep_box_asked(self, message: Asked) -> None:
+    def on_run_box_asked(self, message: Asked) -> None:
         self._answers = message.answers
-        set_titles(self, "Read the meter")
-        self._text.update(Content.assemble((message.question, "bold"), "\n", message.advice))
+        question, _, answers = plain_lines(message.question).partition("\n")
+        problem = plain_lines(message.problem)
+        parts = ((question, "bold"), (answers, ""), (problem, "bold $error"))
+        set_titles(self, ASKING, f"Type it and press Enter · {HELP}")
+        self._text.update(Content("\n").join(Content.styled(*part) for part in parts if part[0]))
         self._reading.display = True
         self._reading.focus()
 
     async def take_input(self, event: events.Key | events.Paste) -> bool:
         self.screen.set_focus(self._reading)  # a click or Tab may have moved it
         if isinstance(event, events.Key) and event.key == "enter":
-            self._answers.put(self._reading.value)
-            self._reading.clear()
-            set_titles(self, "Measuring")
+            # An Enter too many must not agree to a question that nobody has seen.
+            if self._reading.value or self.border_title == ASKING:
+                self._answers.put(self._reading.value)
+                self._reading.clear()
+                self.say("Measuring", "")
             return True
         return await self._reading.edit(event)
 
 
 class Typist:
-    """The person at the box, for one sweep. Its thread waits here until they answer."""
+    """The person at the box, for one run. Its thread waits here until they answer."""
 
-    def __init__(self, box: SweepBox, unit: str) -> None:
-        self._box, self._unit = box, unit
+    def __init__(self, box: RunBox) -> None:
+        self._box = box
         self._answers: queue.Queue[str] = queue.Queue()
 
     def ask(self, question: str, problem: str, check: Check) -> str:
-        usual = Content(f"Type the reading in {self._unit} and press Enter. {HELP}.")
-        return self._wait(question, Content.styled(problem, "$error") if problem else usual, check)
-
-    def confirm(self, question: str, check: Check) -> bool:
-        advice = Content("Type y or n, and press Enter.")
-        return fold(self._wait(question, advice, check)) in ("y", "yes")
-
-    def _wait(self, question: str, advice: Content, check: Check) -> str:
-        self._box.post_message(SweepBox.Asked(question, advice, self._answers))
+        if self._answers.empty():  # or it was answered ahead
+            self._box.post_message(RunBox.Asked(question, problem, self._answers))
         while True:
             check()
             with suppress(queue.Empty):
                 return self._answers.get(timeout=CHECK_EVERY_S)
+
+    def confirm(self, question: str, check: Check) -> bool:
+        return fold(self.ask(f"{question}\ny: yes. Enter: no.", "", check)) in ("y", "yes")

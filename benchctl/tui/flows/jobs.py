@@ -1,0 +1,53 @@
+"""The menu of measuring jobs, and opening the run screen on one."""
+
+from pathlib import Path
+from typing import Any
+
+from benchctl.base.errors import InputError
+from benchctl.tui import memory
+from benchctl.tui.filelist import short_path
+from benchctl.tui.flows import pages
+from benchctl.tui.jobs.bring_up import BringUpJob
+from benchctl.tui.jobs.characterise import CharacteriseJob
+from benchctl.tui.jobs.code_sweep import CodeSweepJob
+from benchctl.tui.jobs.screen import RunScreen
+from benchctl.tui.jobs.vin_sweep import VinSweepJob
+from benchctl.tui.screens.dialogs import choose
+from benchctl.tui.workspace import Workspace
+
+_KINDS = (BringUpJob, CodeSweepJob, VinSweepJob, CharacteriseJob)
+JOBS: dict[str, Any] = {job.KEY: job for job in _KINDS}
+
+
+async def menu(app: Workspace) -> None:
+    session, left = app.tab.session, memory.left_runs(app.tab.chip.name)
+    lines = [f"{job.TITLE:<17} {job.PURPOSE}" for job in _KINDS]
+    lines += [f"{'Go on with':<17} {short_path(run.path)}" for run in left]
+    lacking = [f"{job.TITLE} needs {job.lacks(session)}." for job in _KINDS if job.lacks(session)]
+    index = await choose(app, f"Measure the {session.chip.label}", " ".join(lacking), lines)
+    if index < len(_KINDS):
+        await begin(app, _KINDS[index].KEY)
+    else:
+        await go_on(app, left[index - len(_KINDS)])
+
+
+async def go_on(app: Workspace, run: memory.LeftRun) -> None:
+    await begin(app, run.job, run)
+
+
+async def begin(app: Workspace, key: str, left: memory.LeftRun | None = None) -> None:
+    """Opens on the form, so nothing is sent yet."""
+    session = app.tab.session
+    session.require_connected()
+    if key not in JOBS:
+        raise InputError("That run is of a job which this benchctl does not have.")
+    if lacking := JOBS[key].lacks(session):
+        why = "" if session.bench else f" {session.without_bench}"
+        raise InputError(f"{JOBS[key].TITLE} needs {lacking}.{why}")
+    job = JOBS[key](session)
+    job.fill(left.form if left else session.forms.get(key, {}))
+    if left:
+        job.resume_from(Path(short_path(left.path)).expanduser())
+    screen = RunScreen(job)
+    screen.save_report = lambda results, page: app.run_flow(pages.save_report, results, page)
+    await app.push_screen(screen)

@@ -1,0 +1,94 @@
+"""The job of measuring every row of the datasheet that the bench can."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from benchctl.measure.characterise import listing
+from benchctl.measure.characterise.folder import REPORT_FILE, own_files
+from benchctl.measure.characterise.procedure import Characterisation, as_begun
+from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
+from benchctl.measure.request import Request
+from benchctl.profiles.model import BoardSection
+from benchctl.transports.serial.discovery import SERIAL as CABLE
+from benchctl.tui.jobs.job import SERIAL, TEMPERATURE, Job, condition_values
+from benchctl.tui.jobs.result_list import ResultList
+from benchctl.tui.session import Session
+from benchctl.tui.widgets.form import FILE, Field
+
+_BOARD = {
+    "serial": SERIAL,
+    "temperature": TEMPERATURE,
+    "load": Field(
+        "LDO load",
+        "What each LDO feeds already, such as 1 mA. Then no resistor is asked for.",
+        "text",
+        "not stated",
+    ),
+}
+_RECORD = {
+    "title": Field("Title", "The report's title.", "text", "the chip's name"),
+    "operator": Field("Operator", "Who takes the readings, for the report.", "text", "not stated"),
+    FILE: Field("Folder", "Each reading is saved there as it comes. It can be resumed.", "text"),
+}
+
+
+class CharacteriseJob(Job[Characterisation]):
+    KEY, TITLE = "characterise", "Characterise"
+    PURPOSE = "Measure every row of the datasheet that the bench can"
+    table: ResultList
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, {"Board": _BOARD, "Record": _RECORD}, "")
+        self.table = ResultList()
+        self.fill({"serial": self.section.serial})
+
+    @classmethod
+    def lacks(cls, session: Session) -> str:
+        return "" if session.bench else "a bench"
+
+    def offer(self) -> None:
+        self.show_only({"load": self.chip.of_kind("ldo")})
+        self.suggest_file(self.file_name("datasheet"))
+
+    def plan(self, request: Request) -> Characterisation:
+        text, bench = self.text, self.session.bench
+        vin_nv = bench.usual_vin_nv if bench and bench.supply else self.section.vin_nv
+        texts: dict[str, Any] = {n: text(n) for n in ("temperature", "load", "title", "operator")}
+        board = replace(self.section, serial="", vin_nv=vin_nv)
+        if request.resume and self.section == BoardSection():  # then the folder gives the limits
+            request = as_begun(self.chip, replace(request, **texts))
+        else:
+            request = replace(request, board=board, **texts)
+        on_cable = self.session.device.startswith(CABLE)
+        return Characterisation(self.chip, request, self.simulated, on_cable)
+
+    def extent(self, procedure: Characterisation) -> list[str]:
+        return [f"{listing.extent(procedure.plan)}.", *listing.extremes(procedure.plan)]
+
+    def show(self, procedure: Characterisation) -> None:
+        plan = procedure.plan
+        pairs = zip(plan.items, procedure.results, strict=True)
+        found = [row for item, row in pairs if item.way and (row.time or row.withheld)]
+        if not found:
+            self.table.show("The plan", lambda width: listing.listing(plan, width), follows=False)
+            return
+        found.sort(key=lambda row: row.time or "~")
+        title = "Rows of the datasheet" + ", simulated" * found[0].simulated
+        self.table.show(
+            title, lambda width: "\n".join(listing.result_text(r, plan, width) for r in found)
+        )
+
+    def outcome(self, procedure: Characterisation) -> list[str]:
+        return [procedure.judgement.summary(), *procedure.advice()]
+
+    def stored_values(self, path: Path) -> dict[str, str]:
+        rows = read_row_results(path / ROWS_FILE)
+        self.require_own(path, [row.chip for row in rows])
+        return condition_values(rows[0]) | {"title": rows[0].title, "operator": rows[0].operator}
+
+    def has_result(self, path: Path) -> bool:
+        return bool(own_files(path))
+
+    def report_path(self, procedure: Characterisation) -> Path:
+        return procedure.folder / REPORT_FILE

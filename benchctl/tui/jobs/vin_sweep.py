@@ -1,0 +1,135 @@
+"""The job of taking the supply down and up again."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from benchctl.base.document import key_name
+from benchctl.base.quantities import MILLI, format_quantity
+from benchctl.base.text import count
+from benchctl.chips.leds import numbers
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import describe, parse_settings
+from benchctl.measure.notes import users_own
+from benchctl.measure.request import Request
+from benchctl.measure.vin_sweep.curve import VinSpan
+from benchctl.measure.vin_sweep.plan import VIN, usual_span
+from benchctl.measure.vin_sweep.procedure import VinSweep
+from benchctl.measure.vin_sweep.record import VinRecord
+from benchctl.measure.vin_sweep.table import read_vin_runs
+from benchctl.measure.vin_sweep.wording import findings
+from benchctl.tui.jobs.job import TEMPERATURE, condition_values
+from benchctl.tui.jobs.sweep import RECORD, SweepJob, held_fields
+from benchctl.tui.jobs.vin_views import EfficiencyPlot, InputPlot, ReadingTable
+from benchctl.tui.session import Session
+from benchctl.tui.widgets.form import Field
+
+_SWEPT = {
+    "leds": Field(
+        "LEDs", "Space or its number ticks one, and a ticks all. They are lit together.", "tick"
+    ),
+    "current": Field("Current", "What each ticked LED is held at. The chip is reset first."),
+    "from": Field("Top", "Where VIN begins and ends."),
+    "to": Field("Bottom", "Where VIN turns. Below 3 V needs a level shifter."),
+    "step": Field("Step", "Between two points. Mode changes are found to 10 mV whatever it is."),
+}
+_USUAL_LED_NA = 12 * MILLI  # where the datasheets give their limits
+_STEPS_NV = [mv * MILLI for mv in (10, 20, 50, 100, 200)]
+
+
+class VinSweepJob(SweepJob[VinSweep]):
+    KEY, TITLE = VIN, "Sweep the supply"
+    PURPOSE = "Take VIN down and up: mode changes and efficiency"
+    table: ReadingTable
+    plots: tuple[InputPlot, EfficiencyPlot]
+
+    def __init__(self, session: Session) -> None:
+        record = {"temperature": TEMPERATURE, **RECORD}
+        super().__init__(
+            session, {"Sweep": _SWEPT | held_fields(session.chip), "Record": record}, ".csv"
+        )
+        self.table, self.plots = ReadingTable(), (InputPlot(), EfficiencyPlot())
+        self._span = usual_span(self.chip, self.bench_file)  # which the fields always offer
+        self.fill({"serial": self.section.serial, "leds": ",".join(self.fitted_leds)})
+
+    @classmethod
+    def lacks(cls, session: Session) -> str:
+        return "" if session.bench and session.bench.supply else "a bench with a supply"
+
+    def offer(self) -> None:
+        def volts(values_nv: Iterable[int]) -> dict[str, str]:
+            return {text: text for text in (format_quantity(nv, "V") for nv in sorted(values_nv))}
+
+        picks, state, level = self.picks, self.offer_held(None), self.chip.currents[0]
+        lit = {
+            describe(state, level, c): na for c in level.choices if (na := state.value_of(level, c))
+        }
+        most_na = min(_USUAL_LED_NA, self.section.limits.max_current_na or _USUAL_LED_NA)
+        usual = [text for text, na in lit.items() if na <= most_na]
+        picks["leds"].offer(self.fitted_leds)
+        picks["current"].offer({text: text for text in lit}, usual[-1] if usual else "")
+        (lowest_nv, highest_nv), span = self.bench_file.vin_range_nv(self.chip), self._span
+        ends = volts({*range(lowest_nv, highest_nv, 50 * MILLI), highest_nv, *span[:2]})
+        for name, text in _span_values(span).items():
+            picks[name].offer(volts({*_STEPS_NV, span.step_nv}) if name == "step" else ends, text)
+        self.suggest_file(self.file_name(VIN))
+
+    def plan(self, request: Request) -> VinSweep:
+        text, bench, settings = self.text, self.session.bench, self.held_settings()
+        assert bench, "`lacks` has seen to that"
+        named = {key_name(name) for name, _ in settings}
+        leds = self.ticked_leds() if text("leds") or not settings else []
+        banks = [b for b in self.chip.currents if leds and b.led in (None, *leds)]
+        settings += [(bank.name, text("current")) for bank in banks if bank.name not in named]
+        request = replace(
+            request,
+            board=replace(self.section, serial="", vin_nv=bench.vin_nv),
+            settings=[*settings, (self.chip.enable.name, text("leds") or "none")],
+            lowest=text("from"),
+            highest=text("to"),
+            step=text("step"),
+            temperature=text("temperature"),
+            note=text("note"),
+        )
+        sweep = VinSweep(self.chip, request, self.simulated)
+        sweep.plan.check_supply(bench)
+        sweep.record = VinRecord(sweep.conditions(bench))  # for the table's heads
+        return sweep
+
+    def extent(self, procedure: VinSweep) -> list[str]:
+        plan = procedure.plan
+        return [
+            f"{count(plan.span.point_count, 'point')}: {plan.span.text()}, and up again.",
+            f"The LEDs take a nominal {format_quantity(plan.nominal_leds_na, 'A')}.",
+        ]
+
+    def show(self, procedure: VinSweep) -> None:
+        self.table.show(procedure.table, procedure.record.run)
+        for plot in self.plots:
+            plot.show(procedure.record.run)
+
+    def outcome(self, procedure: VinSweep) -> list[str]:
+        """Two findings to a line, so that four changes fit a small screen."""
+        lines = findings(procedure.record.run)
+        pairs = ["; ".join(lines[index : index + 2]) for index in range(0, len(lines), 2)]
+        return [*pairs, procedure.table.footnote()]
+
+    def stored_values(self, path: Path) -> dict[str, str]:
+        runs = [run for run in read_vin_runs(path) if run.readings]
+        self.require_own(path, [run.conditions.chip for run in runs])
+        stored, chip, reset = runs[0].conditions, self.chip, ChipState.after_reset(self.chip)
+        held, self._span = parse_settings(reset, stored.held.items()), stored.span
+        state, leds = reset.with_codes(held), numbers(held.pop(chip.enable.name, 0))
+        banks = [bank for bank in chip.currents if leds and bank.led in (None, *leds)]
+        levels = {b.name: describe(state, b, held.pop(b.name, 0)) for b in banks}
+        current = format_quantity(state.led_na(leds[0]) or 0, "A") if leds else ""
+        values = self.held_values(held) | {"leds": ",".join(map(str, leds)), "current": current}
+        others = [f"{n}={text.replace(' ', '')}" for n, text in levels.items() if text != current]
+        values["settings"] = " ".join((*others, values["settings"])).strip()
+        values["note"] = users_own(reading.note for reading in runs[0].readings)
+        return values | _span_values(stored.span) | condition_values(stored)
+
+
+def _span_values(span: VinSpan) -> dict[str, str]:
+    ends = {"from": span.high_nv, "to": span.low_nv, "step": span.step_nv}
+    return {name: format_quantity(nv, "V") for name, nv in ends.items()}
