@@ -6,7 +6,7 @@ from typing import Any
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.chips.state import ChipState
-from benchctl.chips.values import describe
+from benchctl.chips.values import describe_all
 from benchctl.protocols.waveform import Waveform
 
 
@@ -50,7 +50,7 @@ class State:
         ldos_nv = [outputs.ldo_nv(ldo) for ldo in chip.of_kind("ldo")]
         return cls(
             registers=dict(sorted(known.registers.items())),
-            settings={n: describe(known, chip.controls[n], c) for n, c in known.codes().items()},
+            settings=describe_all(known, known.codes()),
             leds_ma=[None if na is None else na / MILLI for na in outputs.leds_na()],
             ldos_v=[None if nv is None else nv / ONE for nv in ldos_nv],
         )

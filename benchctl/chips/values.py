@@ -16,7 +16,7 @@ from benchctl.base.quantities import (
 from benchctl.base.text import quote
 from benchctl.chips.leds import format_grouping, format_leds, parse_grouping, parse_leds
 from benchctl.chips.model import Control
-from benchctl.chips.state import ChipState
+from benchctl.chips.state import ChipState, Codes
 
 _PIN_WORDS = {"on": 1, "high": 1, "true": 1, "1": 1, "off": 0, "low": 0, "false": 0, "0": 0}
 USUAL_UNITS = {"current": "mA", "gain": "uA", "ldo": "V", "fade": "ms", "frequency": "kHz"}
@@ -44,6 +44,12 @@ def describe(state: ChipState, control: Control, code: int) -> str:
     if value is None:
         return "reserved" if code in control.reserved else f"code:{code}"
     return format_value(control, value)
+
+
+def describe_all(state: ChipState, codes: Codes) -> dict[str, str]:
+    """In their order, as `parse_settings` reads them back."""
+    state, controls = state.with_codes(codes), state.chip.controls
+    return {name: describe(state, controls[name], code) for name, code in codes.items()}
 
 
 def meaning(state: ChipState, address: int, value: int) -> str:

@@ -1,6 +1,7 @@
 """A profile: a chip, what its board can take, settings, and steps."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from benchctl.base.document import key_name
@@ -88,6 +89,7 @@ class Profile:
     settings: Set = field(default_factory=lambda: Set(1, ()))
     steps: tuple[Step, ...] = ()
     kept: dict[str, Node] = field(default_factory=dict)  # `board` and `steps`, for saving again
+    path: Path | None = None  # of the file that it was read from
 
 
 def step_count(steps: tuple[Step, ...]) -> int:

@@ -1,5 +1,6 @@
 """Reading a profile. Every mistake in it is listed at once, with its line."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from benchctl.base.document import Document, key_name
@@ -67,7 +68,7 @@ def read_profile(path: Path, for_chip: Chip | None = None) -> Profile:
             profile = _Reader(doc, chip).profile(keys)
             check_profile(doc, profile)
     doc.finish()
-    return profile
+    return replace(profile, path=path.absolute())
 
 
 class _Reader:

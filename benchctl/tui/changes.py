@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from textual.app import App
 
 from benchctl.base.errors import InputError
+from benchctl.base.quantities import format_quantity
+from benchctl.board.limits import Limits
 from benchctl.chips.leds import format_leds, mask_of
-from benchctl.chips.model import Control
+from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
 from benchctl.tui.screens.dialogs import confirm
@@ -33,6 +35,25 @@ def list_changes(before: ChipState, after: ChipState) -> list[Change]:
         if old != new:
             changes.append(Change(control.name, old, new, _effect(before, after, control)))
     return sorted(changes, key=lambda change: not change.effect)
+
+
+def limit_changes(chip: Chip, old: Limits, new: Limits) -> list[Change]:
+    def ceiling(name: str, before: int | None, after: int | None, unit: str) -> Change:
+        words = ["no limit" if n is None else format_quantity(n, unit) for n in (before, after)]
+        looser = before is not None and (after is None or after > before)
+        return Change(name, words[0], words[1], "a looser limit" if looser else "")
+
+    every_led = 2**chip.led_count - 1
+    before, after = (every_led if limits.leds is None else limits.leds for limits in (old, new))
+    effect = "a looser limit" if after & ~before else ""
+    changes = [
+        Change("fitted LEDs", format_leds(before), format_leds(after), effect),
+        ceiling("max_current", old.max_current_na, new.max_current_na, "A"),
+    ]
+    for ldo in chip.of_kind("ldo"):
+        limits_nv = old.max_ldo_nv.get(ldo.name), new.max_ldo_nv.get(ldo.name)
+        changes.append(ceiling(f"max_{ldo.name}", *limits_nv, "V"))
+    return [change for change in changes if change.before != change.after]
 
 
 def change_lines(changes: Sequence[Change]) -> list[str]:

@@ -91,6 +91,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.jobs.begin, "check"),
     ),
     Command(
+        "C",
+        "Carry on",
+        "Take up the settings, notebook or run that was left",
+        lambda app: app.run_flow(flows.left_work.carry_on),
+    ),
+    Command(
         "o",
         "Open",
         "Open a profile: its limits, settings and steps",

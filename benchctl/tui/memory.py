@@ -26,6 +26,14 @@ class LeftRun(NamedTuple):
     form: dict[str, str]
 
 
+class LeftSettings(NamedTuple):
+    """What the user last chose on a tab."""
+
+    device: str
+    profile: str  # its path, if there was one
+    settings: dict[str, str]  # with the LDOs in the order in which they rose
+
+
 def _path() -> Path:
     return state_dir() / "app.json"
 
@@ -40,11 +48,12 @@ def _load() -> dict[str, object]:
 
 
 def _store(key: str, value: object) -> None:
+    path = _path()
     with _storing, suppress(OSError):
         kept = _load()  # afresh, since another benchctl may be running
-        if kept.get(key) != value:
-            state_dir().mkdir(parents=True, exist_ok=True)
-            replace_text(_path(), json.dumps(kept | {key: value}, indent=2) + "\n")
+        if kept.get(key) != json.loads(json.dumps(value)):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            replace_text(path, json.dumps(kept | {key: value}, indent=2) + "\n")
 
 
 def _is_texts(value: object) -> TypeGuard[dict[str, str]]:
@@ -73,11 +82,22 @@ def remember_file(path: Path) -> None:
 
 def last_notebook() -> str:
     path = _load().get("notebook")
-    return path if isinstance(path, str) else ""
+    return path if isinstance(path, str) and os.path.isfile(path) else ""
 
 
-def remember_notebook(path: Path) -> None:
-    _store("notebook", str(path.absolute()))
+def remember_notebook(path: Path | None) -> None:
+    _store("notebook", path and str(path.absolute()))
+
+
+def left_settings(chip: str) -> LeftSettings | None:
+    match _load().get(f"settings of {chip}"):
+        case [str(device), str(profile), settings] if _is_texts(settings):
+            return LeftSettings(device, profile, settings)
+    return None
+
+
+def remember_settings(chip: str, left: LeftSettings | None) -> None:
+    _store(f"settings of {chip}", left)
 
 
 def left_runs(chip: str = "") -> list[LeftRun]:

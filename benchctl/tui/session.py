@@ -20,9 +20,12 @@ from benchctl.board.requests import check_change
 from benchctl.board.worker import BoardWorker
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
+from benchctl.chips.values import describe_all
 from benchctl.profiles.model import BoardSection, Profile
 from benchctl.profiles.player import Player, whole_settings
 from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui import memory
+from benchctl.tui.left import LeftWork
 from benchctl.tui.recall import Snapshots, Undo, UndoStep
 from benchctl.tui.view import View
 
@@ -52,6 +55,8 @@ class Session:
         self.undo, self.snapshots = Undo(), Snapshots()
         self._before_step: ChipState | None = None
         self.forms: dict[str, dict[str, str]] = {}  # as each job's was last filled in
+        self.left = LeftWork()  # when the app last ended
+        self.chosen: Codes | None = None  # the settings, as of the user's last change here
         self.benches: Benches | None = None  # if the app was given a bench file
         self.bench: OpenBench | None = None
         self.monitor: Monitor | None = None  # of the bench, once that is powered
@@ -101,7 +106,7 @@ class Session:
 
     def _begin(self, board: OpenBoard) -> None:
         if self._worker and self.board.device != board.device:  # they were for another board
-            self.undo, self.snapshots = Undo(), Snapshots()
+            self.undo, self.snapshots, self.chosen = Undo(), Snapshots(), None
         self._before_step = None
         self.device, self._worker = board.device, BoardWorker(board, self._job_done)
         if self.benches and self.bench:
@@ -141,14 +146,17 @@ class Session:
         self.profile, self.forms = profile, {}
         self.board.limits = profile.board.limits
 
-    def open_profile(self, profile: Profile) -> None:
-        """Go to its settings. Under Hold its limits wait too, or the board could be above them."""
+    def open_profile(self, profile: Profile, codes: Codes | None = None) -> None:
+        """Go to `codes`, or else to its settings.
+
+        Under Hold its limits wait too, or the board could be above them.
+        """
         if self.held is None:
             self.adopt(profile)
         else:
             self.require_known()
             self.held, self.held_profile = {}, profile
-        self.request(whole_settings(profile))
+        self.request(codes or whole_settings(profile))
 
     def send_held(self) -> None:
         if self.held:
@@ -266,6 +274,7 @@ class Session:
             self.begin_change()
         self.worker.change(codes, sliding)
         self._sending |= codes
+        self.chosen = self.settings
 
     def write(self, address: int, value: int) -> None:
         """A raw write, even of what the datasheet reserves. The limits still bind it."""
@@ -273,6 +282,7 @@ class Session:
         self.worker.submit(lambda board: board.write(address, value, force=True))
         controls = self.chip.controls_in(address)
         self._sending |= {c.name: c.bits.extract(value) for c in controls if c.bits}
+        self.chosen = self.settings
 
     def begin_change(self, all_off: bool = False) -> None:
         """Keep the present settings for undo."""
@@ -286,6 +296,15 @@ class Session:
             self.begin_change(all_off=True)
         self.worker.off()
         self._sending = off_codes(self.chip)
+        self.chosen = self.chosen and {**self.chosen, **self._sending}
+
+    def remember(self) -> None:
+        """Blocks, to keep the user's last settings for the next start."""
+        if codes := self.chosen:
+            texts = describe_all(ChipState.after_reset(self.chip), codes)
+            left = memory.LeftSettings(self.device, str(self.profile.path or ""), texts)
+            memory.remember_settings(self.chip.name, left)
+            memory.remember_chip(self.chip.name)
 
     def play(self, player: Player) -> "Future[bool]":
         """Play in a thread. The result is whether the last step was reached."""

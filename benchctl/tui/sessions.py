@@ -12,6 +12,7 @@ from benchctl.profiles.model import Profile
 from benchctl.profiles.player import whole_settings
 from benchctl.protocols.sempulse import SemPulse
 from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui.left import LeftWork
 from benchctl.tui.memory import last_chip
 from benchctl.tui.options import Options
 from benchctl.tui.session import Session
@@ -73,6 +74,9 @@ class Sessions:
             self.opened[name] = Session(chip, self._clock, self._log, self._options.leave_on)
             self.opened[name].benches = self.benches
             self.opened[name].profile = profile or Profile(chip)  # whose VIN a bench begins at
+            if not self._options.demo:
+                with_notebook = name == self.first and self._options.notebook is None
+                self.opened[name].left = LeftWork.of(name, with_notebook)
             self.opened[name].connect(device)
         return self.opened[name]
 
@@ -85,3 +89,4 @@ class Sessions:
         session = self.session(chip.name, self._options.device, profile)
         if profile and not self._options.demo and not session.board.held_low:
             session.send(whole_settings(profile))
+            session.chosen = None  # so what was left is still offered, and kept

@@ -44,5 +44,7 @@ def run_app(options: Options) -> int:
 
 
 def _remember(app: BenchApp) -> None:
+    for session in app.sessions.opened.values():
+        session.remember()
     if not app.options.demo:  # a tour ends on any chip
         remember_chip(app.tab.chip.name)

@@ -8,9 +8,10 @@ from itertools import islice
 from textual.message import Message
 
 from benchctl.base.errors import BenchctlError, DeviceError
-from benchctl.base.text import count
+from benchctl.base.text import count, plain
 from benchctl.board.events import Event
 from benchctl.tui.session import KEPT_EVENTS, Session
+from benchctl.tui.threads import in_thread
 from benchctl.tui.throttle import Throttle
 from benchctl.tui.unsent import unsent_frame, unsent_writes
 from benchctl.tui.view import Frame, Measured
@@ -20,6 +21,7 @@ from benchctl.tui.widgets.panel import Panel
 PREVIEW_EVERY_S = 0.03  # as fast as a key repeats
 OUTPUTS_EVERY_S = 0.1
 MEASURED_EVERY_S = 0.25
+REMEMBER_EVERY_S = 1.0
 LOG_EVERY_S = 0.2  # scrolling changes every row, so the log is most of the bytes drawn
 
 
@@ -48,6 +50,8 @@ class ChipTab(Panel):
         self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
         self._previewing = Throttle(self, PREVIEW_EVERY_S, self._draw_preview)
         self._logging = Throttle(self, LOG_EVERY_S, self._draw_log)
+        self._remembering = Throttle(self, REMEMBER_EVERY_S, self._remember)
+        self._remembered: object = None
         self._unlogged: deque[Event] = deque(maxlen=KEPT_EVENTS)
         for widget in self.controls:
             widget.chosen, widget.considered = self.request, self._consider
@@ -100,6 +104,11 @@ class ChipTab(Panel):
         self._previewing.ask()
         self._outputs.ask()
         self._logging.ask()
+
+    def _remember(self) -> None:
+        """As the work goes on, since a killed app has no time to."""
+        self._remembered = self.session.chosen
+        self.run_worker(in_thread(self.session.remember))
 
     def _consider(self, codes: dict[str, int]) -> None:
         self._considered = codes
@@ -155,6 +164,8 @@ class ChipTab(Panel):
         self._take_events()
         self.event_log.add(list(self._unlogged))
         self._unlogged.clear()
+        if session.chosen is not self._remembered:
+            self._remembering.ask()
         if self.fade_plot and self.fade_plot.is_on_screen:
             self.fade_plot.show(list(islice(reversed(session.history.copy()), 300)), now_ns)
             if self.fade_plot.is_moving:
@@ -179,6 +190,9 @@ class ChipTab(Panel):
         if player := session.player:
             word = "PAUSED" if player.paused.is_set() else "PLAYING"
             return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"
+        left = session.left.on(session.device).summary()
+        if left and session.held is None and session.chosen is None:
+            return "CARRY ON", f"Press C for {plain(left)}", "accent"
         if session.held is None:
             return session.snapshots.banner(session.wanted)
         writes = unsent_writes(session.known, session.held, session.clock.now_ns())

@@ -6,7 +6,18 @@ import tempfile
 from pathlib import Path
 
 import benchctl
-from tests.benchmark import bench, campaign, files, reports, scopecsv, screen, stage, vin, watching
+from tests.benchmark import (
+    bench,
+    campaign,
+    files,
+    notebook,
+    reports,
+    scopecsv,
+    screen,
+    stage,
+    vin,
+    watching,
+)
 from tests.virtual import stalls, usb
 
 
@@ -30,6 +41,7 @@ PARTS = {
     "held": screen.held_key,
     "stage": stage.traffic,
     "log": screen.long_log,
+    "notebook": notebook.long_notebook,
     "profiles": files.profiles,
     "captures": lambda quick: files.captures(quick, arguments.capture, arguments.address),
     "csv": scopecsv.scope_csv,

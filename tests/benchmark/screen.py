@@ -29,19 +29,19 @@ def _command_s(*arguments):
     return time.monotonic() - start_s
 
 
-def _key(terminal, index):
+def _key(terminal, index, pair=(RIGHT, LEFT)):
     """When the key was sent, and how long the first byte took."""
     sent_s = time.monotonic()
-    terminal.send(LEFT if index % 2 else RIGHT)
+    terminal.send(pair[index % 2])
     assert terminal.read(10)
     took_s = time.monotonic() - sent_s
     terminal.read_for(KEY_GAP_S)
     return sent_s, took_s
 
 
-def _latencies_s(terminals, keys):
+def latencies_s(terminals, keys, pair=(RIGHT, LEFT)):
     """In turn, so that a noisy moment falls on all of them."""
-    rounds = [[_key(terminal, index)[1] for terminal in terminals] for index in range(keys)]
+    rounds = [[_key(terminal, index, pair)[1] for terminal in terminals] for index in range(keys)]
     return [median(column) for column in zip(*rounds, strict=True)]
 
 
@@ -55,7 +55,7 @@ def _cpu_s(terminal):
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
-def _ready(terminal, text):
+def ready(terminal, text):
     terminal.until(text)
     terminal.read_for(1)
     return terminal
@@ -67,7 +67,7 @@ def _flooded(count, *arguments, size=(80, 24)):
     while not Path("flooded").exists():
         assert terminal.process.poll() is None, terminal.text
         terminal.read(0.1)
-    return _ready(terminal, "leds = 1-6")
+    return ready(terminal, "leds = 1-6")
 
 
 def start(quick):
@@ -87,11 +87,11 @@ def start(quick):
 def keys(quick):
     count = 4 if quick else 40
     with (
-        _ready(Terminal(*FLOOR), "value 0") as floor,
-        _ready(Terminal(*APP), "SIMULATED") as app,
-        _ready(Terminal(*ON_ADAPTER, VIRTUAL_TRACE="trace.jsonl"), "LIVE") as live,
+        ready(Terminal(*FLOOR), "value 0") as floor,
+        ready(Terminal(*APP), "SIMULATED") as app,
+        ready(Terminal(*ON_ADAPTER, VIRTUAL_TRACE="trace.jsonl"), "LIVE") as live,
     ):
-        floor_s, app_s = _latencies_s([floor, app], count)
+        floor_s, app_s = latencies_s([floor, app], count)
         yield (
             "key to screen",
             f"{app_s / floor_s:.2f}x the floor ({app_s * 1e3:.1f} ms, {floor_s * 1e3:.1f} ms)",
@@ -183,11 +183,11 @@ def _held_key(quick, size):
 def long_log(quick):
     for count in (6000,) if quick else (100_000, 1_000_000):
         with (
-            _ready(Terminal(*FLOOR), "value 0") as floor,
+            ready(Terminal(*FLOOR), "value 0") as floor,
             _flooded(0, "--log", "empty.jsonl") as empty,
             _flooded(count, "--log", "long.jsonl") as full,
         ):
-            empty_s, full_s = _latencies_s([empty, full], 4 if quick else 60)
+            empty_s, full_s = latencies_s([empty, full], 4 if quick else 60)
             memory_mb, floor_mb = _memory_mb(full), _memory_mb(floor)
         with open("long.jsonl", "rb") as log:
             kept = sum(1 for _ in log) > count

@@ -51,7 +51,7 @@ def extent(plan: Plan) -> str:
 def listing(plan: Plan, columns: int = COLUMNS) -> str:
     planned, lines = [item.blank for item in plan.items if item.way], [f"{extent(plan)}:"]
     lines += _wrapped("; ".join(_names(planned, plan)), columns)
-    lines += extremes(plan)
+    lines += [line for text in extremes(plan) for line in textwrap.wrap(text, columns)]
     if needed := resistors(plan):
         lines.append("Will ask for these resistors, each from the LDO to ground:")
         for ldo, loads in groupby(needed, lambda load: load[0]):

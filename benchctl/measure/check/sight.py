@@ -18,7 +18,7 @@ _SIGHTS: dict[str, Sight | str] = {
     "d": Sight.WRONG_BRIGHTNESS,
     "r": _AGAIN,
 }
-_ANSWERS = "Enter: yes. n: nothing is lit. a: another LED. d: too dim or bright. r: resend."
+_ANSWERS = "Enter: yes. n: none is. a: another is. d: too dim or bright. r: resend."
 
 
 class SightChecks:

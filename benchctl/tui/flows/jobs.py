@@ -32,7 +32,9 @@ async def menu(app: Workspace) -> None:
 
 
 async def go_on(app: Workspace, run: memory.LeftRun) -> None:
+    session = app.tab.session
     await begin(app, run.job, run)
+    session.left = session.left._replace(runs=tuple(r for r in session.left.runs if r != run))
 
 
 async def begin(app: Workspace, key: str, left: memory.LeftRun | None = None) -> None:

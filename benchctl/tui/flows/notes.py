@@ -1,7 +1,6 @@
 """Taking a note: a typed line, or the readings of the bench's meters."""
 
 import asyncio
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +9,7 @@ from datetime import date
 from benchctl.base.errors import BenchctlError, InputError
 from benchctl.base.files import user_path
 from benchctl.chips.state import ChipState
-from benchctl.chips.values import describe
+from benchctl.chips.values import describe_all
 from benchctl.measure.conditions import Conditions, time_now
 from benchctl.measure.notebook.expectation import with_expectation
 from benchctl.measure.notebook.line import lacks_unit, parse_line
@@ -82,7 +81,7 @@ async def choose_notebook(app: Workspace) -> Notebook:
         return Notebook(with_ending(user_path(text), ".csv"))
 
     last, usual = memory.last_notebook(), f"{app.tab.chip.name}-notes-{date.today()}.csv"
-    offered = short_path(last) if app.notebook is None and os.path.isfile(last) else usual
+    offered = short_path(last) if last and app.notebook is None else usual
     text = "The notebook's file. One that exists is carried on."
     prompt = FilePrompt("Notebook", text, offered, parse, FileList((".csv",)))
     [app.notebook] = await answer_of(app, prompt)
@@ -93,16 +92,16 @@ async def store(
     app: Workspace, notebook: Notebook, notes: list[Note], write: Callable[[], None]
 ) -> str:
     """Write these notes to the file and then to the log. Returns any warning about the file."""
-    board, warnings = app.tab.session.board, list[str]()
+    session, warnings = app.tab.session, list[str]()
     notebook.on_warning = warnings.append
 
     def work() -> None:
         write()
-        if notebook.path:
-            memory.remember_notebook(notebook.path)
+        memory.remember_notebook(notebook.path)
+        session.remember()
         for note in notes:
             with suppress(BenchctlError):  # the board may have been closed since
-                board.note("note", **note.as_fields())
+                session.board.note("note", **note.as_fields())
 
     await in_thread(work)
     return " ".join(warnings)
@@ -112,7 +111,7 @@ def _blank_note(session: Session) -> tuple[Note, ChipState]:
     """With the settings that the chip has, so not those that are held."""
     chip, codes = session.chip, session.settings if session.known.is_complete else {}
     state = session.known.with_codes(codes)
-    held = (f"{name}={describe(state, chip.controls[name], code)}" for name, code in codes.items())
+    held = (f"{name}={text}" for name, text in describe_all(state, codes).items())
     stated = replace(Conditions.stated(chip, session.section), settings="; ".join(held))
     return Note(**stated.shared(), simulated=session.board.simulated), state
 

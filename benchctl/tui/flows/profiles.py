@@ -7,10 +7,7 @@ from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import count
 from benchctl.board.export import c_source
-from benchctl.board.limits import Limits
 from benchctl.chips.catalog import SUFFIXES
-from benchctl.chips.leds import format_leds
-from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import Profile, step_count, with_board
@@ -19,7 +16,7 @@ from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
 from benchctl.tui import flows
-from benchctl.tui.changes import Change, confirm_changes, rising_ldos
+from benchctl.tui.changes import confirm_changes, limit_changes, rising_ldos
 from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
 from benchctl.tui.screens.textbox import ask
 from benchctl.tui.session import KEPT_EVENTS
@@ -57,7 +54,7 @@ async def open_profile(app: Workspace) -> None:
 async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
     session = app.tab.session
     after = ChipState.after_reset(profile.chip).with_codes(whole_settings(profile))
-    limits = _limit_changes(profile.chip, session.board.limits, profile.board.limits)
+    limits = limit_changes(profile.chip, session.board.limits, profile.board.limits)
     question = "Is the profile for this board? Opening it changes:"
     yes = "send these changes" if session.held is None else "hold these changes"
     while True:
@@ -69,25 +66,6 @@ async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
         # All off works under the question, and then more would come on than was shown.
         if set(rising_ldos(session.known, after)) <= set(rising_ldos(shown, after)):
             return True
-
-
-def _limit_changes(chip: Chip, old: Limits, new: Limits) -> list[Change]:
-    def ceiling(name: str, before: int | None, after: int | None, unit: str) -> Change:
-        words = ["no limit" if n is None else format_quantity(n, unit) for n in (before, after)]
-        looser = before is not None and (after is None or after > before)
-        return Change(name, words[0], words[1], "a looser limit" if looser else "")
-
-    every_led = 2**chip.led_count - 1
-    before, after = (every_led if limits.leds is None else limits.leds for limits in (old, new))
-    effect = "a looser limit" if after & ~before else ""
-    changes = [
-        Change("fitted LEDs", format_leds(before), format_leds(after), effect),
-        ceiling("max_current", old.max_current_na, new.max_current_na, "A"),
-    ]
-    for ldo in chip.of_kind("ldo"):
-        limits_nv = old.max_ldo_nv.get(ldo.name), new.max_ldo_nv.get(ldo.name)
-        changes.append(ceiling(f"max_{ldo.name}", *limits_nv, "V"))
-    return [change for change in changes if change.before != change.after]
 
 
 async def save_state(app: Workspace, profile: Profile, state: ChipState) -> None:

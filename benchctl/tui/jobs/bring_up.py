@@ -36,7 +36,7 @@ _RAIL_HELP = "The voltage to try, which its load must be able to take."
 
 class BringUpJob(Job[BringUp]):
     KEY, TITLE = "check", "Bring up"
-    PURPOSE = "Try each LED and LDO of a new board, and keep a record"
+    PURPOSE = "Try each LED and LDO of a new board"
     table: ResultList
 
     def __init__(self, session: Session) -> None:

@@ -35,7 +35,7 @@ _RECORD = {
 
 class CharacteriseJob(Job[Characterisation]):
     KEY, TITLE = "characterise", "Characterise"
-    PURPOSE = "Measure every row of the datasheet that the bench can"
+    PURPOSE = "Measure the datasheet's rows against their limits"
     table: ResultList
 
     def __init__(self, session: Session) -> None:
@@ -73,7 +73,7 @@ class CharacteriseJob(Job[Characterisation]):
         if not found:
             self.table.show("The plan", lambda width: listing.listing(plan, width), follows=False)
             return
-        found.sort(key=lambda row: row.time or "~")
+        found.sort(key=lambda row: (row.status == "fail", row.time))  # the end is in sight
         title = "Rows of the datasheet" + ", simulated" * found[0].simulated
         self.table.show(
             title, lambda width: "\n".join(listing.result_text(r, plan, width) for r in found)

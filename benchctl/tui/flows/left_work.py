@@ -1,0 +1,91 @@
+"""Carrying on with the work that was left when the app last ended."""
+
+import os
+from pathlib import Path
+
+from benchctl.base.errors import InputError
+from benchctl.board.requests import check_change
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import parse_settings
+from benchctl.measure.notebook.record import Notebook
+from benchctl.profiles.model import Profile
+from benchctl.profiles.reader import read_profile
+from benchctl.transports.simulator.transport import SIMULATOR
+from benchctl.tui import flows, memory
+from benchctl.tui.changes import change_lines, limit_changes, list_changes
+from benchctl.tui.filelist import short_path
+from benchctl.tui.left import LeftWork
+from benchctl.tui.screens.dialogs import choose
+from benchctl.tui.session import Session
+from benchctl.tui.threads import in_thread
+from benchctl.tui.workspace import Workspace
+
+
+async def carry_on(app: Workspace) -> None:
+    session = app.tab.session
+    left = session.left.on(session.device)
+    if not left.summary():
+        raise InputError(f"Nothing was left to carry on with on the {session.chip.label}.")
+    before, notebook = session.wanted.codes(), short_path(left.notebook)
+    profile, codes, lines = _settings(session, left.settings)
+    options = {"Not now": "later"}
+    if codes:
+        options[f"Yes, send these settings{' and open the notebook' * bool(notebook)}"] = "settings"
+    if notebook:
+        lines.insert(0, f"The notebook was {notebook}.")
+        options[f"{'Only open' if codes else 'Yes, open'} the notebook"] = "notebook"
+    runs = {f"Go on with {short_path(run.path)}": run for run in left.runs}
+    options |= dict.fromkeys(runs, "run") | {"Forget it all. No file is deleted": "forget"}
+    text = [*options][await choose(app, "Carry on", "\n".join(lines), [*options])]
+    if options[text] == "later":
+        return
+    if options[text] == "forget":
+        _forget(session, left)
+        return
+    if notebook:
+        app.notebook = await in_thread(lambda: Notebook(Path(left.notebook)))
+        session.left = left._replace(notebook="")
+    if options[text] == "settings":
+        if session.wanted.codes() != before:
+            raise InputError("All off or another change came after the question. Nothing was sent.")
+        session.stop_playing()
+        session.open_profile(profile, codes)
+    elif text in runs:
+        await flows.jobs.go_on(app, runs[text])
+    if notebook and app.notebook and text not in runs:
+        app.tell(f"n adds note {len(app.notebook.notes) + 1} to {notebook}.")
+
+
+def _settings(
+    session: Session, left: memory.LeftSettings | None
+) -> tuple[Profile, dict[str, int], list[str]]:
+    """The profile to be in force, the codes to send, and what that changes, in words.
+
+    A profile that is open already keeps its limits. There are no codes if they cannot be sent.
+    """
+    profile, chip = session.profile, session.board.chip
+    if left is None:
+        return profile, {}, []
+    lines, reset = [], ChipState.after_reset(chip)
+    if left.device != SIMULATOR and session.status == "SIMULATED":
+        lines.append(f"It was on {left.device}, and this tab is simulated: c connects it.")
+    try:
+        if left.profile and profile.path is None:
+            profile = read_profile(Path(left.profile), chip)
+            lines.append(f"The profile was {os.path.basename(left.profile)}.")
+        codes = parse_settings(reset, left.settings.items())
+        after = check_change(reset, profile.board.limits, codes)
+    except InputError as error:
+        return session.profile, {}, [f"The settings cannot be put back: {error}"]
+    limits = limit_changes(chip, session.board.limits, profile.board.limits)
+    changes = change_lines([*list_changes(session.wanted, after), *limits])
+    return profile, codes, [*lines, "Nothing has been sent. The settings change:", *changes]
+
+
+def _forget(session: Session, left: LeftWork) -> None:
+    session.left = LeftWork()
+    memory.remember_settings(session.chip.name, None)
+    if left.notebook:
+        memory.remember_notebook(None)
+    for run in left.runs:
+        memory.forget_run(run)
