@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchctl.bench.benchfile import find_bench
 from benchctl.cli.main import main
+from benchctl.measure.notebook.record import Notebook
 from screenshots import svg
 from tests.tui.driving import running
 
@@ -69,6 +70,18 @@ async def sweep():
         save(user, "sweep")
 
 
+async def notebook():
+    """The readings are made up, a little above nominal."""
+    async with running("sc662", notebook=Notebook(Path("day1.csv"))) as user:
+        await user.burst("a10\r")
+        for level_ma in range(10, 20):
+            remark = " warm to the touch" * (level_ma == 18)
+            await user.burst(f"n{level_ma * 6.03:.1f} mA{remark}\r\x1b[C")
+        await user.press("N")
+        await user.until("against main")
+        save(user, "notebook")
+
+
 async def capture():
     main(
         [
@@ -94,7 +107,7 @@ async def make_all():
     for profile in ("sc620-panel", "sc624-camera", "sc644-phone", "sc653-rails", "sc662-rgb"):
         await panel(profile[:5], profile)
     await panel("ascii", "sc644-phone", ascii_only=True)
-    for scene in (tour, fade, sweep, capture):
+    for scene in (tour, fade, sweep, notebook, capture):
         await scene()
 
 

@@ -83,8 +83,8 @@ async def test_the_bars_at_80_columns_name_the_main_keys():
         assert top.split()[:7] == ["SC620", "SC624", "[SC644]", "SC653", "SC662", "[", "]"]
         for entry in (
             "x All off",
-            "b Bring-up",
-            "m Sweep",
+            "j Jobs",
+            "n Note",
             "l Log",
             "u Undo",
             "h Hold",
