@@ -9,9 +9,12 @@ from benchctl.base.files import shipped_dir, user_path
 from benchctl.base.text import plain, quote
 from benchctl.base.yamltree import Node
 from benchctl.board.limits import Limits
+from benchctl.board.requests import check_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.leds import parse_leds
 from benchctl.chips.model import Chip
+from benchctl.chips.state import ChipState
+from benchctl.chips.values import parse_value
 from benchctl.profiles.checker import check_profile
 from benchctl.profiles.model import (
     FORMAT,
@@ -97,7 +100,9 @@ class _Reader:
         units |= dict.fromkeys(ldos, "V") | dict.fromkeys(TOLERANCES, "%")
         values: dict[str, int] = {}
         serial = ""
-        for key, entry in self.doc.mapping(node, ("leds", "serial", *units)).items():
+        entries = self.doc.mapping(node, ("leds", "serial", *units, *["rails"] * bool(ldos)))
+        rails = entries.pop("rails", None)
+        for key, entry in entries.items():
             with self.doc.attempt(entry.line):
                 if key == "serial":
                     serial = plain(self.doc.text(entry))
@@ -110,7 +115,18 @@ class _Reader:
         max_ldo_nv = {name: values[key] for key, name in ldos.items() if key in values}
         limits = Limits(values.get("leds"), values.get("max_current"), max_ldo_nv)
         tolerances = {key: values[key] for key in TOLERANCES if key in values}
-        return BoardSection(limits, serial, values.get("vin"), values.get("led_vf"), tolerances)
+        vin_nv, led_vf_nv = values.get("vin"), values.get("led_vf")
+        codes = None if rails is None else self._rails(rails, limits)
+        return BoardSection(limits, serial, vin_nv, led_vf_nv, tolerances, codes)
+
+    def _rails(self, node: Node, limits: Limits) -> dict[str, int]:
+        reset, codes = ChipState.after_reset(self.chip), {}
+        ldos = {ldo.name: ldo for ldo in self.chip.of_kind("ldo")}
+        for name, entry in self.doc.mapping(node, ldos).items():
+            with self.doc.attempt(entry.line):
+                codes[name] = parse_value(reset, ldos[name], self.doc.text(entry))
+                check_change(reset, limits, {name: codes[name]})
+        return {name: code for name, code in codes.items() if ldos[name].values[code]}
 
     def _set(self, node: Node | None) -> Set:
         texts, lines = [], []

@@ -126,3 +126,21 @@ def test_a_profile_for_another_chip_is_refused(cli):
 )
 def test_every_shipped_profile_is_sound(path):
     assert read_profile(path).chip.name == path.name[:5]
+
+
+def test_rails_are_tried_in_their_order_by_a_check_and_raised_by_nothing_else(cli):
+    board = "board: {max_ldo1: 2.8 V, rails: {ldo2: 1V8, ldo3: off, ldo1: 2.8 V}}"
+    write_file("p.yaml", f"chip: sc644\n{board}\nsettings: {{ldo4: 3.3 V}}")
+    checks = cli("check sc644 --bench sim --profile p.yaml --json").of("bringup")
+    tried = [(c["output"], c["setting"]) for c in checks if c["output"].startswith("LDO")]
+    assert tried == [("LDO2", "1.8 V"), ("LDO1", "2.8 V"), ("LDO3", "off"), ("LDO4", "off")]
+    assert cli("run p.yaml --leave-on --json").of("state")[-1]["ldos_v"] == [0, 0, 0, 3.3]
+
+
+@pytest.mark.parametrize(
+    ("rails", "problem"), [("ldo1: 3.3 V", "max_ldo1"), ("main: 1 mA", "'main' is not known")]
+)
+def test_a_rail_that_cannot_be_tried_is_refused_with_its_line(cli, rails, problem):
+    write_file("p.yaml", f"chip: sc644\nboard:\n  max_ldo1: 2.8 V\n  rails: {{{rails}}}")
+    result = cli("check sc644 --bench sim --profile p.yaml")
+    assert result.status == 2 and "line 4" in result.err and problem in result.err

@@ -1,7 +1,7 @@
 """Bring up a board: test its supply, idle current, LEDs, banks and LDOs with instruments.
 
 With no instruments, open the app and press b to test by eye.
-An LDO is raised only if it has a voltmeter, and the profile's settings give its voltage.
+An LDO is raised only if it has a voltmeter, and the profile gives its voltage under board.rails.
 example: benchctl check sc644 --bench sim --profile sc644-phone --out board7.json"""
 
 from dataclasses import replace

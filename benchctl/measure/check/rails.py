@@ -18,7 +18,9 @@ from benchctl.profiles.player import settings_codes
 
 
 def rails_of(profile: Profile) -> dict[str, int]:
-    """The codes of the LDOs that the profile switches on, in its order."""
+    """The codes to try, in order: the board's `rails`, or else the LDOs that `settings` raises."""
+    if profile.board.rails is not None:
+        return profile.board.rails
     codes, controls = settings_codes(profile), profile.chip.controls
     ldos = [controls[name] for name in codes if controls[name].kind == "ldo"]
     on = [ldo for ldo in ldos if ldo.values[codes[ldo.name]] and codes.get(ldo.gate or "") != 0]
