@@ -8,7 +8,7 @@ from benchctl.base.clock import MS, SECOND
 from benchctl.base.errors import DisconnectedError, InputError
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity
 from benchctl.bench.benchfile import BenchFile
-from benchctl.bench.faults import SupplyError
+from benchctl.bench.faults import OverCurrentError, SupplyError
 from benchctl.bench.guard import NEAR_NV, UNPLUG, SupplyGuard
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES, keep_bench
@@ -51,7 +51,8 @@ class OpenBench:
         self.guard: SupplyGuard | None = None  # with a supply, once a board is attached
         self.protection = ""  # a clause that says how the supply's own was armed, if it has one
         self._board: OpenBoard | None = None
-        self._powered = self._closed = False
+        self.switched_off = False  # by `power_down`, until the next power-up
+        self._powered = self._closed = self._tx_unplugged = self._may_switch_others = False
         self._closing = threading.Lock()
         keep_bench(self)
 
@@ -117,8 +118,37 @@ class OpenBench:
             raise
         finally:
             board.leave_on = leave_on
+        self.switched_off = False
+        if self._tx_unplugged:
+            self.dialogue.have_done("Plug the cable's TX lead into the board")
+            self._tx_unplugged = False
         if board.held_low:
             board.wake()
+
+    def power_down(self) -> None:
+        """Call once the chip is off. The pins go low first, since a high one would feed the chip.
+
+        The supply is then off, if the bench has one, and the board may be taken out.
+        """
+        board, supply, guard = self.board, self.supply, self.guard
+        board.shut_down("its supply is switched off." if supply else "its board may be swapped.")
+        if not (board.holds_low or self._tx_unplugged):
+            self.dialogue.have_done("Unplug the cable's TX lead from the board")
+            self._tx_unplugged = True
+        if supply and guard:
+            # Until it has been switched from here, a supply that a person works may be on.
+            unknown = supply.by_hand and not (self._powered or self.switched_off)
+            if on := unknown or supply.is_on():
+                self._ask_about_shared_switch(supply, "off")
+            with guard.turn():
+                guard.holding = False
+                if on:
+                    supply.switch(False)
+                guard.resting = True
+                if isinstance(guard.fault, OverCurrentError) and guard.fault_raised:
+                    guard.fault = None  # it went with that board
+            guard.tell(False, "off, with the adapter's pins low")
+        self.switched_off = True
 
     def set_vin(self, vin_nv: int) -> Reading | None:
         """Returns once the supply has arrived, with what it reads there."""
@@ -181,17 +211,15 @@ class OpenBench:
         self, supply: Supply, guard: SupplyGuard, most: Mapping[str, int] | None
     ) -> None:
         with guard.turn():
-            guard.holding, guard.fault = False, None
+            guard.holding, guard.resting, guard.fault = False, False, None
+            self.switched_off = False
             guard.forget_noticed()
             # As its last user left it, and before an ammeter closes its lead.
             on = supply.is_on() if supply.by_hand else guard.inspect().on
             self._powered |= on
         self.prepare_all(most)  # a meter left on volts would leave its lead open
-        question = f"{supply.shared_switch} Switch it on?"
-        if not on and supply.shared_switch and not self.dialogue.confirm(question):
-            raise InputError(
-                f"the supply is off. {supply.shared_switch} Answer yes, or switch it on by hand."
-            )
+        if not on:
+            self._ask_about_shared_switch(supply, "on")
         with guard.turn():
             guard.vin_nv = self.usual_vin_nv
             supply.set_voltage(guard.vin_nv)  # first: a low limit may be all that holds it down
@@ -216,6 +244,16 @@ class OpenBench:
             self.protection = f"its over-voltage protection is armed at {about(armed_nv, 'V')}"
         found = f"on at {vin}, limited to {format_quantity(guard.limit_na, 'A')}"
         guard.tell(True, "; ".join(filter(None, (found, self.protection))))
+
+    def _ask_about_shared_switch(self, supply: Supply, way: str) -> None:
+        """One yes holds for as long as the bench is open, since a tray switches for each board."""
+        if supply.shared_switch and not self._may_switch_others:
+            if not self.dialogue.confirm(f"{supply.shared_switch} Switch it {way}?"):
+                raise InputError(
+                    f"the supply was not switched {way}. {supply.shared_switch} Answer yes, or "
+                    "switch it by hand."
+                )
+            self._may_switch_others = True
 
     def _arrive(self, supply: Supply, guard: SupplyGuard) -> Reading | None:
         clock = self.board.clock
@@ -248,6 +286,8 @@ class OpenBench:
                 if not guard.fault_raised:
                     raise guard.fault
                 return ""
+            if self.switched_off and (supply.by_hand or not guard.inspect().on):
+                return f"{name} is off. {UNPLUG}"
             if not self._powered:
                 return ""
             moved = guard.vin_nv != self.usual_vin_nv

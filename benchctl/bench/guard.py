@@ -40,6 +40,7 @@ class SupplyGuard:
         self.vin_nv = 0  # where it should be
         self.limit_na = self.full_limit_na = most_na  # the second is as benchctl set it
         self.holding = False  # whether the board counts on VIN: from power-up until a fault
+        self.resting = False  # whether a person counts on the supply being off
         self.fault: SupplyError | None = None  # until the next power-up
         self.fault_raised = False  # whether any caller has had it
         self.wavers = 0  # how many looks have found it unsteady
@@ -213,6 +214,8 @@ class SupplyGuard:
             return
         with self.turn():
             state = self.inspect()
+            if self.resting and state.on:
+                raise MovedError(f"the supply has been switched on by hand: it {state.text()}.")
             if self.holding and self._has_strayed(state) and not self.was_turned(state.setpoints):
                 self._wait_for_inrush()
                 state = self.inspect()
@@ -315,7 +318,7 @@ class SupplyGuard:
     def _switch_off(self) -> tuple[bool, str]:
         """Returns whether it may still be on, and a sentence that says so."""
         try:
-            self._supply.switch(False)
+            self._supply.cut()
         except InstrumentError as error:
             return True, f"THE SUPPLY MAY STILL BE ON, SO SWITCH IT OFF NOW: {error}"
         return False, f"The supply is off now. {self._supply.shared_switch}".rstrip()

@@ -68,6 +68,11 @@ class OpenBoard:
         return self._gate.wire.gone
 
     @property
+    def gone_while_off(self) -> bool:
+        """Whether every output was known to be off when the adapter went."""
+        return self._gate.wire.known_off and self.gone is not None
+
+    @property
     def closed(self) -> bool:
         return self._gate.closed
 

@@ -5,6 +5,7 @@ fade and never calls a listener. So turning off waits for one frame at most.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -135,6 +136,8 @@ class Gate:
         if self.closed:
             return
         try:
+            if self._was_unplugged_off():
+                return
             if self.leave_on and not self.held_low:
                 self.prepare_to_leave_on()
             else:
@@ -143,6 +146,12 @@ class Gate:
             self.wire.gone = "this board is closed. Connect again."
             self.closed = True
             self.wire.transport.close()
+
+    def _was_unplugged_off(self) -> bool:
+        if self.wire.known_off and not (self.wire.gone or self.held_low or self.leave_on):
+            with suppress(DeviceError):  # which sets `gone`, if that is the cause
+                self.wire.check()
+        return self.wire.known_off and self.wire.gone is not None
 
     def _admit(self, ticket: int) -> None:
         self.check_ticket(ticket)

@@ -13,6 +13,8 @@ def leaving_line(board: OpenBoard) -> str:
 
 
 def _outputs(board: OpenBoard) -> str:
+    if board.gone_while_off and not board.off_failure:
+        return "every output is left off"
     state, chip = board.known, board.chip
     leds_na = state.leds_na()
     ldos_nv = {ldo.label: state.ldo_nv(ldo) for ldo in chip.of_kind("ldo")}

@@ -7,6 +7,7 @@ from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DisconnectedError
 from benchctl.board.delivery import EventStream
 from benchctl.board.events import Event
+from benchctl.board.ordering import off_codes
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
@@ -27,6 +28,7 @@ class Wire:
         self.events = EventStream()
         self.state = ChipState(self.chip)
         self.gone: str | None = None  # why nothing more can be sent
+        self.known_off = False  # every output, whatever the pins do. It outlasts an unplug
 
     def send(self, operation: Operation) -> int:
         """Returns the chip's answer to a read."""
@@ -36,6 +38,7 @@ class Wire:
                 raise DisconnectedError(self.gone)
             receipt = self.transport.send(operation)
         except BaseException as error:
+            self.known_off &= self.gone is not None  # else part of it may have arrived
             attempt = Receipt("failed", self.transport.preview(operation))
             fields = self._fields(operation, None)
             if isinstance(operation, SetPin):  # it can no longer be trusted to hold an LDO off
@@ -45,6 +48,8 @@ class Wire:
         fields = self._fields(operation, receipt.value) | {"status": receipt.status}
         after, warnings = self._after(operation, receipt.value)
         self.state = replace(after, low_pins=self.transport.low_pins)
+        if self.state.is_complete or not isinstance(operation, Shutdown):
+            self.known_off = off_codes(self.chip).items() <= self.state.codes().items()
         self._add(kind, fields, receipt)
         for message in dict.fromkeys((*warnings, *receipt.warnings)):
             self.note("warning", message=message)

@@ -109,6 +109,10 @@ class Supply(Instrument):
     @abstractmethod
     def switch(self, on: bool) -> None: ...
 
+    def cut(self) -> None:
+        """Switch off, for a board that is in danger."""
+        self.switch(False)
+
     @abstractmethod
     def in_current_limit(self) -> bool: ...
 

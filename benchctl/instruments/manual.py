@@ -80,6 +80,7 @@ class ManualSupply(Supply):
         self._dialogue = dialogue
         self._on = False
         self._voltage_nv = self._limit_na = 0
+        self._asked_for: Setpoints | None = None  # where the person last put the knobs
 
     def is_on(self) -> bool:
         return self._on
@@ -95,18 +96,22 @@ class ManualSupply(Supply):
         self._voltage_nv = voltage_nv
         if self._on:
             self._dialogue.have_done(f"Set the supply to {format_quantity(voltage_nv, 'V')}")
+            self._asked_for = self.setpoints()
 
     def switch(self, on: bool) -> None:
-        if on:
+        if on and self._asked_for != self.setpoints():
             vin, limit = (
                 format_quantity(self._voltage_nv, "V"),
                 format_quantity(self._limit_na, "A"),
             )
             self._dialogue.have_done(f"Set the supply to {vin} with a limit of {limit}")
-            self._dialogue.have_done("Switch the supply on")
-        else:
-            self._dialogue.urge("OVER-CURRENT. SWITCH THE SUPPLY OFF NOW")
+            self._asked_for = self.setpoints()
+        self._dialogue.have_done(f"Switch the supply {'on' if on else 'off'}")
         self._on = on
+
+    def cut(self) -> None:
+        self._dialogue.urge("OVER-CURRENT. SWITCH THE SUPPLY OFF NOW")
+        self._on, self._asked_for = False, None
 
     def in_current_limit(self) -> bool:
         return self._dialogue.confirm(

@@ -151,6 +151,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.powering.set_vin),
     ),
     Command(
+        "P",
+        "Power",
+        "Switch the bench's supply off, or on, by the safe steps",
+        lambda app: app.run_flow(flows.powering.switch_power),
+    ),
+    Command(
         "",
         "Save recording",
         "Save the log as a profile that replays it",

@@ -43,7 +43,7 @@ class Monitor:
         self._has_ammeter = meter is not None and not meter.by_hand
         self._polled = self._reads_supply or self._has_ammeter
         self._taken: dict[str, _Taken] = {}
-        self._failing = False
+        self._failing = self.lent = False
         self._wanted_nv = bench.vin_nv
         self._state: ChipState | None = None  # at the last poll
         self._doubt, self._agreed_s = "", monotonic()
@@ -62,7 +62,11 @@ class Monitor:
         """For whoever else uses the bench. Blocks until a poll has ended."""
         with self._turn:
             self._forget()
-            yield
+            self.lent = True
+            try:
+                yield
+            finally:
+                self.lent = False
 
     def set_vin(self, vin_nv: int) -> None:
         """Blocks. Of several calls that wait for a slow supply, the last one counts."""

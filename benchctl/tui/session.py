@@ -1,5 +1,6 @@
 """One tab's chip: its board and that board's thread, and what is held or on its way."""
 
+import asyncio
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from benchctl.base.clock import Clock
-from benchctl.base.errors import DeviceError, InterruptError
+from benchctl.base.errors import DeviceError, DisconnectedError, InterruptError
 from benchctl.board.board import OpenBoard
 from benchctl.board.cue import Cue
 from benchctl.board.events import Event
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from benchctl.tui.monitor import Monitor
 
 KEPT_EVENTS = 5000
+POLL_S = 0.005
 
 
 class Session:
@@ -137,6 +139,11 @@ class Session:
             monitor.stop()
         if self.benches and bench:
             self.benches.let_go(bench)
+
+    async def sent(self) -> None:
+        """Wait until all that was asked for has left, an all off too."""
+        while not self.worker.idle:
+            await asyncio.sleep(POLL_S)
 
     def using_bench(self) -> AbstractContextManager[None]:
         """Blocks until polling has paused."""
@@ -248,7 +255,7 @@ class Session:
     def require_awake(self) -> None:
         self.require_connected()
         if self.board.held_low:
-            raise DeviceError(f"The chip is shut down: {self.board.held_low} Press e to power up.")
+            raise DeviceError(f"The chip is shut down: {self.board.held_low} Press P to power up.")
 
     def require_known(self) -> None:
         self.require_awake()
@@ -291,6 +298,8 @@ class Session:
             self._before_step = before
 
     def all_off(self) -> None:
+        if self.board.gone_while_off:
+            return
         self.held, self.held_profile = None if self.held is None else {}, None
         if not off_codes(self.chip).items() <= self.settings.items():
             self.begin_change(all_off=True)
@@ -338,6 +347,6 @@ class Session:
             self.board.interrupt()
 
     def _job_done(self, error: Exception | None) -> None:
-        if error:
+        if error and not (isinstance(error, DisconnectedError) and self.board.gone_while_off):
             self.on_error(error)
         self.on_change()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from textual.message import Message
+from textual.timer import Timer
 
 from benchctl.base.errors import BenchctlError, DeviceError
 from benchctl.base.text import count, plain
@@ -47,6 +48,7 @@ class ChipTab(Panel):
         self._latest: Frame | None = None
         self._status: object = None
         self._measured: Measured | None = None
+        self._watching: Timer | None = None
         self._outputs = Throttle(self, OUTPUTS_EVERY_S, self._draw_outputs)
         self._previewing = Throttle(self, PREVIEW_EVERY_S, self._draw_preview)
         self._logging = Throttle(self, LOG_EVERY_S, self._draw_log)
@@ -63,12 +65,18 @@ class ChipTab(Panel):
         self._draw_outputs()
         self._draw_preview()
         self._draw_log()
-        if self.session.benches:
-            self.set_interval(MEASURED_EVERY_S, self._follow_bench)
+        self.watch_bench()
+
+    def watch_bench(self) -> None:
+        """Once the app has one."""
+        if self.session.benches and not self._watching:
+            self._watching = self.set_interval(MEASURED_EVERY_S, self._follow_bench)
 
     def _follow_bench(self) -> None:
         """By the clock, since a reading goes stale with nobody to say so."""
         monitor, before = self.session.monitor, self._measured
+        if monitor and monitor.lent:  # to a job, which tells of its own faults
+            return
         self._measured = now = monitor.measured() if monitor else None
         if now != before:
             self.update()
@@ -173,14 +181,19 @@ class ChipTab(Panel):
 
     def _banner(self, measured: Measured | None) -> tuple[str, str, str]:
         session = self.session
+        if session.board.gone_while_off:
+            return "UNPLUGGED", "Every output was off. c connects.", "accent"
         if session.status == "DISCONNECTED":
             return "DISCONNECTED", "The outputs are unknown, and may be on. c connects.", "error"
         if measured and measured.fault:
-            to_do = "e powers up again." if session.board.holds_low else "Unplug TX."
+            to_do = "P powers up again." if session.board.holds_low else "Unplug TX."
             return measured.fault.heading, f"{measured.fault.summary} {to_do}", "error"
+        if session.bench and session.bench.switched_off and session.board.held_low:
+            supply = "The supply is off" if session.bench.supply else "The chip is shut down"
+            return "POWER OFF", f"{supply}, and the pins are low. P powers up.", "warn"
         if session.board.held_low:
             pins = "The pins are held low" if session.board.holds_low else "TX may not stay low"
-            return "SHUT DOWN", f"{pins}. e powers up again.", "error"
+            return "SHUT DOWN", f"{pins}. P powers up again.", "error"
         if not session.known.is_complete and not session.player:
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
         if measured and measured.doubt and session.held is None:

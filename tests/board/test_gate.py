@@ -123,6 +123,7 @@ def test_ctrl_c_while_turning_off_is_raised_once_that_has_finished(wired, interr
 
 def test_ctrl_c_does_not_hide_that_turning_off_failed(wired, capsys):
     board, adapter = wired("sc644")
+    board.set(leds="1")
     before_next_packet(adapter, lambda: (ctrl_c(), adapter.unplug()))
     with pytest.raises(KeyboardInterrupt):
         board.close()
@@ -303,6 +304,7 @@ def test_a_listener_that_fails_once_still_hears_the_rest_of_the_call(wired):
 @pytest.mark.parametrize("way_out", ["close", "off"])
 def test_a_listeners_error_does_not_hide_that_turning_off_failed(wired, way_out):
     board, adapter = wired("sc644")
+    board.set(leds="1")
     board.subscribe(lambda _: 1 / 0)
     adapter.unplug()
     with pytest.raises(DeviceError, match="MAY STILL BE ON"):

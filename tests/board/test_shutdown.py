@@ -37,7 +37,8 @@ def test_a_signal_turns_every_board_off_before_any_hook_runs(wired, stop):
 
 
 def test_a_failure_to_turn_off_is_told_although_a_hook_fails(wired, stop, capfd):
-    _, adapter = wired("sc644")
+    board, adapter = wired("sc644")
+    board.set(leds="1")
     adapter.unplug()
     shutdown.BEFORE_EXIT.append(lambda: os.close(-1))
     assert stop(signal.SIGINT) == 3
@@ -61,6 +62,8 @@ def test_an_adapter_that_hangs_holds_up_neither_the_others_nor_the_exit(
 
 
 def test_a_script_that_ends_unplugged_is_told_so(wired, capsys):
-    wired("sc644")[1].unplug()
+    board, adapter = wired("sc644")
+    board.set(leds="1")
+    adapter.unplug()
     shutdown._release_forgotten()
     assert "MAY STILL BE ON" in capsys.readouterr().err

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.bench.benchfile import find_bench
+from benchctl.board.leaving import leaving_line
 from benchctl.chips.catalog import load_chip
 from benchctl.tui import monitor, tab
 from tests.tui.driving import running
@@ -273,3 +274,44 @@ async def test_a_characterisation_that_was_stopped_is_offered_and_goes_on():
         await user.pick("Enter goes on", "enter")
         await user.answer("Connect an ammeter")
         await user.until("[2/")
+
+
+async def test_p_switches_off_chip_then_pins_then_supply_and_on_again_after_a_yes():
+    engine = (adapter := Adapter(load_chip("sc644"))).engine
+    with feeding(adapter) as supply:
+        file = bench(f"supply: {supply.resource}")
+        async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
+            await user.until("3.70 V")
+            seen = []
+            supply.on_change = lambda on, _: seen.append((on, engine.is_off, engine.edges[-1][1]))
+            await user.press("P")
+            await user.until("POWER OFF")
+            await user.press("a")
+            await user.pick("Press P to power up", "P")
+            await user.pick("Power up again, at 3.7 V", "y")
+            await user.until(lambda: "POWER OFF" not in user.text and "3.70 V" in user.text)
+            assert seen == [(False, True, 0), (True, True, 0)] and engine.is_off
+
+
+@pytest.mark.parametrize(
+    ("chip", "keys", "alarm"),
+    [("sc644", "", False), ("sc620", "ax", False), ("sc644", "a", True)]
+    + [("sc653", ":enl1 off\r:ldo1 2.8V\r", True)],  # the pin floats high once it is unplugged
+)
+async def test_an_unplug_is_an_alarm_unless_all_was_known_to_be_off(chip, keys, alarm):
+    adapter = Adapter(load_chip(chip))
+    async with running(chip, device="ftdi") as user:
+        await user.burst(keys)
+        adapter.unplug()
+        await user.until("may be on" if alarm else "Every output was off")
+        await user.press("x")
+        assert user.app.last_notice.error == alarm
+        await user.press("q")
+        assert bool(user.app.off_failures) == alarm
+
+
+def test_quitting_straight_after_an_unplug_with_all_off_is_no_alarm(wired):
+    board, adapter = wired("sc644")
+    adapter.unplug()
+    board.close()
+    assert leaving_line(board).startswith("SC644: every output is left off")

@@ -127,8 +127,8 @@ async def _connect(app: Workspace, device: str) -> None:
 def resend(app: Workspace) -> Awaitable[None] | None:
     session = app.tab.session
     session.require_connected()
-    if session.monitor and session.board.held_low:
-        return flows.powering.power_up_again(app, session.monitor)
+    if session.board.held_low:
+        return flows.powering.power_up_again(app)
     session.stop_playing()
     session.worker.submit(OpenBoard.resend)
     return None

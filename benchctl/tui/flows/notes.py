@@ -1,6 +1,5 @@
 """Taking a note: a typed line, or the readings of the bench's meters."""
 
-import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -122,8 +121,7 @@ async def _read_bench(app: Workspace) -> list[Note]:
     assert bench, "without one, the line cannot be empty"
     waiting = Progress("Note", "Reading the bench's meters.", stop=session.board.interrupt)
     async with showing(app, waiting):
-        while not session.worker.idle:  # the last change goes first
-            await asyncio.sleep(0.01)
+        await session.sent()
         station, (blank, state) = Station(session.board.task(), bench), _blank_note(session)
 
         def read() -> list[Note]:

@@ -1,12 +1,15 @@
-"""Setting the bench's VIN, and powering up again after a shutdown."""
+"""Setting the bench's VIN, and switching its supply off and on."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.faults import SupplyError
+from benchctl.board.board import OpenBoard
 from benchctl.tui.monitor import Monitor
 from benchctl.tui.screens.dialogs import confirm
 from benchctl.tui.screens.textbox import ask
@@ -52,18 +55,42 @@ def move_supply(app: Workspace, vin_nv: int) -> None:
     app.run_beside_user(lambda _: in_thread(move))
 
 
-async def power_up_again(app: Workspace, monitor: Monitor) -> None:
-    bench, board = monitor.bench, monitor.bench.board
-    why = bench.fault or f"The chip is shut down: {board.held_low}"
-    text = f"{why}\n\nPower up again, at {format_quantity(bench.usual_vin_nv, 'V')}?"
-    if not await confirm(app, "Power up", text, "the fault is cured", "leave it as it is"):
+async def switch_power(app: Workspace) -> None:
+    session = app.tab.session
+    session.require_connected()
+    if session.board.held_low:
+        await power_up_again(app)
         return
+    monitor = _require_supply(session)
+    session.stop_playing()
+    session.all_off()
 
-    def power_up() -> None:
-        with monitor.paused():
-            bench.power_up(board)
+    async def power_down(_: Workspace) -> None:
+        await session.sent()
+        await in_thread(partial(_using, monitor, monitor.bench.power_down))
 
+    app.run_beside_user(power_down)
+
+
+async def power_up_again(app: Workspace) -> None:
+    session = app.tab.session
+    monitor, board, bench = session.monitor, session.board, session.bench
+    why = bench and bench.fault or f"The chip is shut down: {board.held_low}"
+    vin = format_quantity(bench.usual_vin_nv, "V") if bench and bench.supply else ""
+    text = f"{why}\n\n" + (f"Power up again, at {vin}?" if vin else "Is the board powered?")
+    yes = "the fault is cured" if bench and bench.fault else "the board is ready"
+    if not await confirm(app, "Power up", text, yes, "leave it as it is"):
+        return
+    if monitor is None:
+        session.worker.submit(OpenBoard.wake)
+        return
+    power_up = partial(_using, monitor, partial(monitor.bench.power_up, board))
     app.run_beside_user(lambda _: in_thread(power_up))
+
+
+def _using(monitor: Monitor, work: Callable[[], None]) -> None:
+    with monitor.paused():
+        work()
 
 
 def _supply_name(bench: OpenBench) -> str:

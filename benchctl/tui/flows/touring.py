@@ -14,8 +14,6 @@ from benchctl.tui.threads import in_thread
 from benchctl.tui.tour import Tour
 from benchctl.tui.workspace import Workspace
 
-POLL_S = 0.005
-
 
 def begin(app: Workspace, names: list[str] | None) -> None:
     """With no names, it takes every chip in turn."""
@@ -57,7 +55,7 @@ async def _run(app: Workspace, tour: Tour) -> None:
             if tour.name != app.tab.chip.name:
                 await app.show_tab(tour.name)
             session = app.tab.session
-            await _sent(session)
+            await session.sent()  # an all off that is on its way would end a player too
             if not goes_on():
                 break
             player = _player(session, tour)
@@ -69,7 +67,7 @@ async def _run(app: Workspace, tour: Tour) -> None:
             tour.go_to(player.scene + jumps, len(player.scenes))
             if tour.name != session.chip.name:
                 session.all_off()
-                await _sent(session)
+                await session.sent()
     finally:
         if app.tour is tour:
             app.touring = False
@@ -78,12 +76,6 @@ async def _run(app: Workspace, tour: Tour) -> None:
         with suppress(BenchctlError):
             note = session.board.note
             await in_thread(lambda: note("caption", message="The tour stopped.", tour="stopped"))
-
-
-async def _sent(session: Session) -> None:
-    """An all off that is still on its way would end a player too."""
-    while not session.worker.idle:
-        await asyncio.sleep(POLL_S)
 
 
 def _player(session: Session, tour: Tour) -> DemoPlayer:

@@ -26,7 +26,7 @@ def outputs_on(state: ChipState) -> list[str]:
 
 
 async def offer_to_restore(app: App[Any], session: Session, before: ChipState) -> None:
-    if not before.is_complete or not session.known.is_complete:
+    if not before.is_complete or not session.known.is_complete or session.board.held_low:
         return
     codes = before.codes()
     if codes in (session.known.codes(), ChipState.after_reset(before.chip).codes()):

@@ -209,8 +209,7 @@ class RunScreen(Screen[None]):
         self._before = self._before or session.wanted
         session.begin_change()
         board = session.board.task()
-        while not session.worker.idle:  # what is on its way goes first
-            await asyncio.sleep(0.01)
+        await session.sent()
         return board
 
     def _measure(self, board: OpenBoard, run: Procedure, form: dict[str, str]) -> None:
