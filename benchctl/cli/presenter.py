@@ -6,10 +6,12 @@ from dataclasses import fields
 from functools import partial
 
 from benchctl.base.errors import DeviceError
+from benchctl.base.lettering import LARGE_ROWS, lettered
 from benchctl.base.text import name_value_pairs
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.model import Chip
 from benchctl.cli.driving import Driving, board_section
+from benchctl.cli.launching import terminal_is_utf8
 from benchctl.cli.options import Arguments
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.manual import HELP
@@ -33,6 +35,8 @@ def present(procedure: Procedure, driving: Driving, arguments: Arguments) -> int
     driving.texts |= dict.fromkeys(_WORDED_BY_THE_JOB, lambda _: "")
 
     def show(progress: Progress) -> None:
+        if progress.verdict and sys.stdout.isatty() and terminal_is_utf8():
+            printer.text("\n".join(["", *lettered(progress.verdict, TEXT_COLUMNS, LARGE_ROWS), ""]))
         if progress.with_questions:
             say(progress.line)
         elif progress.line and not (arguments.json and progress.place):
@@ -43,8 +47,9 @@ def present(procedure: Procedure, driving: Driving, arguments: Arguments) -> int
     procedure.on_progress = show
     if procedure.by_hand:
         say(f"Type each reading with all its digits, and press Enter. {HELP}.")
+    person = ConsolePerson(scanner=procedure.swaps_boards)
     try:
-        drive(procedure, Host(ConsolePerson(), say, partial(driving.board, leave_on=True)))
+        drive(procedure, Host(person, say, partial(driving.board, leave_on=True)))
     except DeviceError as error:
         raise DeviceError(f"{error}\n{procedure.after_fault()}".rstrip()) from None
     if not procedure.begun:

@@ -3,12 +3,15 @@
 import os
 import select
 import sys
+import time
+from contextlib import suppress
 
 from benchctl.base.text import decode, fold, plain_lines
 from benchctl.instruments.instrument import Check
 
 MAX_ANSWER_BYTES = 1000
 CHECK_EVERY_S = 0.1
+SCAN_GAP_S = 0.05  # a scanner's keys come closer together than this, and a person's do not
 
 
 def _read_line(check: Check) -> bytes:
@@ -29,8 +32,29 @@ def _read_line(check: Check) -> bytes:
     return line
 
 
+def _drop_typed_keys() -> None:
+    time.sleep(SCAN_GAP_S)  # for the rest of a scan, such as the line feed after its Enter
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        with suppress(termios.error):  # the terminal has gone
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
 class ConsolePerson:
+    """Beside a `scanner`, what reaches a terminal before a question does not answer it."""
+
+    def __init__(self, scanner: bool = False) -> None:
+        self._scanner = scanner
+
     def ask(self, question: str, problem: str, check: Check) -> str | None:
+        if self._scanner and sys.stdin.isatty():
+            _drop_typed_keys()
         text = f"{problem}\n{question}" if problem else question
         print(plain_lines(text), end=" ", file=sys.stderr, flush=True)
         answer = b""

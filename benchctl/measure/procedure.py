@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from benchctl.base.errors import InputError, StoppedError
+from benchctl.base.errors import DeviceError, InputError, StoppedError
 from benchctl.base.text import plain
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.connecting import leaving, open_bench, open_meter
@@ -22,7 +22,7 @@ from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.instruments.address import MANUAL
-from benchctl.instruments.instrument import InstrumentError, Person
+from benchctl.instruments.instrument import Person
 from benchctl.measure.request import Request, option_quantity
 from benchctl.measure.station import Station
 from benchctl.measure.store.guarded_file import GuardedFile
@@ -37,6 +37,7 @@ class Progress(NamedTuple):
     line: str = ""
     place: str = ""
     with_questions: bool = False  # it is for whoever answers them, and no part of the result
+    verdict: str = ""  # on a board that has just been finished, of several
 
 
 class Procedure(ABC):
@@ -44,6 +45,7 @@ class Procedure(ABC):
 
     resumable = True  # then a person who stops it has a result, and no error
     failing: tuple[Verdict, ...] = ("FAIL",)  # the verdicts that make a command's status 1
+    swaps_boards = False  # then it switches the power itself, and a scanner may be typing
     record: GuardedFile
 
     def __init__(self, chip: Chip, request: Request, simulated_chip: bool) -> None:
@@ -65,7 +67,7 @@ class Procedure(ABC):
     def run(self, station: Station) -> None:
         """Take the readings. The board is powered, and is turned off afterwards."""
 
-    def take_fault(self, fault: InstrumentError) -> bool:
+    def take_fault(self, fault: DeviceError) -> bool:
         """Hear of a fault that ends the run. True if it is a result, since the board caused it."""
         return False
 
@@ -155,11 +157,12 @@ def drive(procedure: Procedure, host: Host) -> None:
             leave_on = board.leave_on and board is host.board  # the app's own choice stands
             try:
                 with station.in_use():
-                    _power(procedure, station, borrowed=bench is host.bench)
+                    if not procedure.swaps_boards:
+                        _power(procedure, station, borrowed=bench is host.bench)
                     board.leave_on = leave_on
                     with suppress(StoppedError) if procedure.resumable else nullcontext():
                         procedure.run(station)
-            except InstrumentError as fault:
+            except DeviceError as fault:
                 if not procedure.take_fault(fault):
                     raise
             finally:

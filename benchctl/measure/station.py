@@ -46,7 +46,7 @@ class Station:
     ) -> None:
         self.board, self.bench, self.chip = board, bench, board.chip
         self.supply_nv: int | None = None  # as the supply read, once it had come to rest
-        self._person, self._settle_ns = person or bench.dialogue.person, settle_ns
+        self.person, self._settle_ns = person or bench.dialogue.person, settle_ns
         self._supply_error_nv = 0
         self._asked = 0  # how often a person has been, for a reading
 
@@ -55,7 +55,7 @@ class Station:
         """While a job runs, a fault of the supply is raised as that, and ends any question."""
         dialogue, guard = self.bench.dialogue, self.bench.guard
         usual = dialogue.person, dialogue.check
-        dialogue.person, dialogue.check = self._person, self._check_question
+        dialogue.person, dialogue.check = self.person, self._check_question
         if guard:
             guard.forget_noticed()
         try:

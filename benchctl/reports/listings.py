@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from benchctl.base.quantities import MILLI, ONE, number
 from benchctl.instruments.roles import METER_ROLES, unit_of
+from benchctl.measure.check.history import FAILED, UNFINISHED
 from benchctl.reports.labels import grouped, in_order
 from benchctl.reports.markup import (
     Html,
@@ -33,6 +34,7 @@ from benchctl.reports.sheet import sheet
 Facts = dict[str, dict[str, list[Run]]]  # by heading: each thing stated, and by which runs
 MOST_NAMED = 10
 _LAST = (SETTINGS, VERSION)
+_OUTCOME_STYLES = {FAILED: "fail", UNFINISHED: "incomplete"}
 _CHECK_WORDS = {"fail": "FAIL", "skipped": "Skipped", "pass": "Pass"}
 
 
@@ -53,6 +55,26 @@ def verdicts(runs: Sequence[Run]) -> Html:
     )
     columns = TableColumn("Runs", "names"), TableColumn("Verdict", "unit"), TableColumn("Findings")
     return table(columns, rows, simulated_notice(run.simulated for run in runs))
+
+
+def boards(runs: Sequence[BringUpRun]) -> Html:
+    """A row a board, with every run that it has had."""
+
+    def row(run: BringUpRun) -> list[str]:
+        outcome = run.history.outcome
+        word = tag("b", outcome, style=_OUTCOME_STYLES.get(outcome, "pass"))
+        lines = (
+            tag(
+                "div",
+                with_note(record.summary(), f"{time[:19].replace('T', ' ')}, {path.name}"),
+                style="fact",
+            )
+            for record, time, path in run.history.runs
+        )
+        return [run.name, word, joined(lines)]
+
+    columns = TableColumn("Board"), TableColumn("Result", "unit"), TableColumn("Runs, oldest first")
+    return table(columns, map(row, runs), simulated_notice(run.simulated for run in runs))
 
 
 def checks(runs: Sequence[BringUpRun]) -> Html:

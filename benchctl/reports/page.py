@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchctl.base.text import count
 from benchctl.base.version import VERSION
+from benchctl.measure.check.history import RETESTED, first_pass_yield
 from benchctl.measure.verdict import Verdict
 from benchctl.reports import listings, notebook
 from benchctl.reports.curves import plots_of
@@ -150,7 +151,7 @@ def _verdict(runs: Sequence[Run]) -> Html:
             lines.append(f"{covered}: {listings.some_of([run.name for run in alike])}")
             headline = "PASS, in part" if worst == "PASS" else worst
         lines += _beside_the_verdict(runs)
-    found = tag("div", *(tag("p", line) for line in lines))
+    found = tag("div", *(tag("p", line) for line in (*lines, *_retests(runs)) if line))
     return tag("div", tag("strong", headline), found, style=f"verdict {worst.split()[0].lower()}")
 
 
@@ -169,12 +170,27 @@ def _tables(runs: Sequence[Run]) -> Iterator[Html]:
             parts: list[Html] = []
             for conditions, same in grouped(alike, lambda run: run.labels.conditions).items():
                 records = [run for run in same if isinstance(run, BringUpRun)]
-                if tables := [listings.checks(records)] if records else list(sheet(same)):
+                if tables := _bring_up_tables(records) if records else list(sheet(same)):
                     parts += [tag("p", _conditions(conditions, same), style="under"), *tables]
             if len(alike) == 2:
                 parts += difference(*alike)
             if parts:
                 yield from (tag("h2", f"{chip} {heading}"), *parts)
+
+
+def _bring_up_tables(runs: Sequence[BringUpRun]) -> list[Html]:
+    several = sum(len(run.history.runs) for run in runs) > 1
+    return [listings.boards(runs), listings.checks(runs)] if several else [listings.checks(runs)]
+
+
+def _retests(runs: Sequence[Run]) -> list[str]:
+    """There is no yield where a board has records that do not say which replaces which."""
+    brought_up = [run for run in runs if isinstance(run, BringUpRun)]
+    retested = [run.name for run in brought_up if run.history.outcome == RETESTED]
+    lines = [f"Passed on retest: {listings.some_of(retested)}"] if retested else []
+    if len(brought_up) > 1 and not any(run.labels.repeat for run in brought_up):
+        lines.append(first_pass_yield([run.history for run in brought_up]).capitalize())
+    return lines
 
 
 def _conditions(at: Labels, runs: Sequence[Run]) -> str:

@@ -12,6 +12,7 @@ from benchctl.base.text import count
 from benchctl.chips.power import TYPICAL_LED_VF_NV
 from benchctl.measure.characterise.findings import RowJudgement
 from benchctl.measure.characterise.row_result import listed
+from benchctl.measure.check.history import RETESTED, History
 from benchctl.measure.check.record import BringUpRecord
 from benchctl.measure.code_sweep.findings import CodeJudgement
 from benchctl.measure.code_sweep.point import Point
@@ -152,8 +153,20 @@ class DatasheetRun(Run):
 
 @dataclass(eq=False)
 class BringUpRun(Run):
-    record: BringUpRecord
-    time: str
+    """Of a board's last bring-up, with those that it replaces."""
+
+    history: History
+
+    @property
+    def record(self) -> BringUpRecord:
+        return self.history.last
+
+    @property
+    def time(self) -> str:
+        return self.history.runs[-1].time
+
+    def summary(self) -> str:
+        return super().summary() + f"; {RETESTED}" * (self.history.outcome == RETESTED)
 
     @property
     def deciding(self) -> Judgement:

@@ -12,7 +12,8 @@ from benchctl.measure.characterise.findings import judge_rows
 from benchctl.measure.characterise.folder import read_history
 from benchctl.measure.characterise.row_result import RowResult
 from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
-from benchctl.measure.check.record_reader import read_record
+from benchctl.measure.check.history import History, histories
+from benchctl.measure.check.record_reader import read_record, record_paths
 from benchctl.measure.code_sweep.findings import judge
 from benchctl.measure.code_sweep.point import Point
 from benchctl.measure.code_sweep.table import read_points
@@ -37,7 +38,7 @@ _HEADER_WORDS = {
 
 def load_runs(paths: Sequence[Path]) -> list[Run]:
     """In order of name. A file with no serial is a board of its own."""
-    files = {_file(path).resolve(): _file(path) for path in sorted(paths)}.values()
+    files = {file.resolve(): file for path in sorted(paths) for file in _files(path)}.values()
     of_kind = grouped(files, _kind)
     tables = {path: read_row_results(path) for path in of_kind.get(DATASHEET, [])}
     # `folder/*.csv` names the curves too, and their table has them already.
@@ -47,13 +48,14 @@ def load_runs(paths: Sequence[Path]) -> list[Run]:
     def named(kind: str) -> list[tuple[Path, str]]:
         return [(path, names[path]) for path in of_kind.get(kind, []) if path in names]
 
+    brought_up = histories(read_record(path) for path, _ in named(BRING_UP))
     runs: list[Run] = [
         *_datasheet_runs(
             (path, name, row) for path, name in named(DATASHEET) for row in tables[path]
         ),
         *_code_runs((name, point) for path, name in named(CODES) for point in _points(path)),
         *(run for path, name in named(SUPPLY) for run in _supply_runs(path, name)),
-        *(_bring_up_run(path, name) for path, name in named(BRING_UP)),
+        *(_bring_up_run(board, names[board.runs[-1].path]) for board in brought_up),
         *(_notebook_run(path, name) for path, name in named(NOTEBOOK)),
     ]
     if not runs:
@@ -77,16 +79,23 @@ def _with_names(runs: Iterable[Run]) -> list[Run]:
     return sorted(runs, key=lambda run: in_order(run.name))
 
 
-def _file(path: Path) -> Path:
+def tray_runs(boards: Iterable[History]) -> list[Run]:
+    """As `load_runs` gives them, from records that are at hand."""
+    return _with_names(_bring_up_run(board, board.runs[-1].path.stem) for board in boards)
+
+
+def _files(path: Path) -> list[Path]:
     with explained(path, "read"):
         if not path.is_dir():
-            return path
-        if not (path / ROWS_FILE).is_file():
-            raise InputError(
-                f"{path} is a folder with no {ROWS_FILE}. Give one that `benchctl characterise` "
-                "wrote, or name the result files in it."
-            )
-    return path / ROWS_FILE
+            return [path]
+        if (path / ROWS_FILE).is_file():
+            return [path / ROWS_FILE]
+    if records := record_paths(path):
+        return records
+    raise InputError(
+        f"{path} is a folder with no {ROWS_FILE} and no bring-up record. Give one that "
+        "`benchctl characterise` or a tray wrote, or name the result files in it."
+    )
 
 
 def _kind(path: Path) -> str:
@@ -147,10 +156,10 @@ def _supply_run(sweep: VinRun, name: str) -> SupplyRun:
     return SupplyRun(labels._replace(settings=brief(at.settings)), sweep)
 
 
-def _bring_up_run(path: Path, name: str) -> BringUpRun:
-    record, time = read_record(path)
+def _bring_up_run(history: History, name: str) -> BringUpRun:
+    record = history.last
     board = plain(record.board_serial) or name
-    return BringUpRun(stated(board, BRING_UP, plain(record.chip), record.simulated), record, time)
+    return BringUpRun(stated(board, BRING_UP, plain(record.chip), record.simulated), history)
 
 
 def _notebook_run(path: Path, name: str) -> NotebookRun:

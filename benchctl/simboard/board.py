@@ -58,7 +58,8 @@ class SimulatedBoard:
             )
         faults.check(chip)
         self.name = f"simulated, seed {faults.seed}"
-        self.parts = _parts(chip, faults, faults.led_vf_nv or led_vf_nv or TYPICAL_LED_VF_NV)
+        self._usual_faults, self._vf_nv = faults, faults.led_vf_nv or led_vf_nv or TYPICAL_LED_VF_NV
+        self.parts = _parts(chip, faults, self._vf_nv)
         self.noise = Random(faults.seed)
         self._chip, self._figures, self._faults = chip, chip.supply or LOSSLESS, faults
         self.vin_nv, self._running = vin_nv, True
@@ -71,6 +72,17 @@ class SimulatedBoard:
         board.subscribe(lambda event: self._follow(event.after))
         if self._faults.power_cycle_after_ns is not None:
             self._power_cycle_ns = board.clock.now_ns() + self._faults.power_cycle_after_ns
+
+    def swap(self, serial: str, fitted: int) -> None:
+        """Become the next board of a tray, with any fault that its serial names."""
+        usual, name = self._usual_faults, serial.lower()
+        last_led = 1 << max(fitted.bit_length() - 1, 0)
+        self._faults = usual._replace(
+            open_leds=usual.open_leds | last_led * ("open" in name),
+            short=usual.short or "short" in name,
+            dead_bus=usual.dead_bus or "dead" in name,
+        )
+        self.parts = _parts(self._chip, self._faults, self._vf_nv)
 
     def set_vin(self, vin_nv: int) -> None:
         falling_nv, rising_nv = self._figures.lockout_nv or (1, 1)

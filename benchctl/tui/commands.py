@@ -91,6 +91,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.jobs.begin, "check"),
     ),
     Command(
+        "T",
+        "Tray",
+        "Bring up board after board, at one scan each",
+        lambda app: app.run_flow(flows.jobs.begin, "tray"),
+    ),
+    Command(
         "C",
         "Carry on",
         "Take up the settings, notebook or run that was left",

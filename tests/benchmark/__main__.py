@@ -15,6 +15,7 @@ from tests.benchmark import (
     scopecsv,
     screen,
     stage,
+    tray,
     vin,
     watching,
 )
@@ -46,6 +47,7 @@ PARTS = {
     "captures": lambda quick: files.captures(quick, arguments.capture, arguments.address),
     "csv": scopecsv.scope_csv,
     "check": bench.check,
+    "tray": tray.long_tray,
     "vin": vin.sweep,
     "campaign": campaign.verdicts,
     "watch": watching.long_log,

@@ -42,6 +42,10 @@ class Engine:
         ldos_nv = [self.state.ldo_nv(ldo) for ldo in self.chip.of_kind("ldo")]
         return not any(self.state.leds_na()) and not any(ldos_nv)
 
+    @property
+    def drives_high(self):
+        return bool(self._levels & self._outputs)
+
     def release(self):
         """UART mode, or no power: every pin floats high."""
         self._pending = b""

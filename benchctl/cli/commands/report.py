@@ -13,7 +13,7 @@ from benchctl.reports.writing import write_report
 
 
 def add_arguments(parser: Parser) -> None:
-    text = "a sweep's CSV file, a notebook, a folder from `characterise`, or a bring-up record"
+    text = "a sweep, a notebook, a bring-up record, or a folder from a tray or `characterise`"
     parser.add_argument("files", metavar="FILE", nargs="+", type=user_path, help=text)
     parser.add_file("--out", "the page to write (default: the first file's name, or report.html)")
     parser.add_report_head()

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from benchctl.base.errors import InputError, WireError
+from benchctl.base.errors import DeviceError, InputError, WireError
 from benchctl.base.quantities import format_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
@@ -14,7 +14,6 @@ from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip
 from benchctl.chips.state import Codes
 from benchctl.instruments.address import MANUAL, Address
-from benchctl.instruments.instrument import InstrumentError
 from benchctl.instruments.roles import INPUT, LEDS, SUPPLY
 from benchctl.measure.check.checklist import BUS, Checklist, Step
 from benchctl.measure.check.leds import LedChecks
@@ -62,12 +61,13 @@ class BringUp(Procedure):
             self.file = replace(self.file, meters={**typed, **self.file.meters})
         self.resumable, self.by_eye, self._rails = by_eye, by_eye, rails
         fitted = self.section.limits.leds
-        self._fitted = 2**chip.led_count - 1 if fitted is None else fitted
-        simulated, leds = simulated_chip or self.file.simulated, format_leds(self._fitted)
+        self.fitted = 2**chip.led_count - 1 if fitted is None else fitted
+        simulated, leds = simulated_chip or self.file.simulated, format_leds(self.fitted)
         self.found = BringUpRecord(chip.name, self.section.serial, "", simulated, leds)
         self.record = GuardedFile(request.out, request.overwrite or request.resume)
         self._list = Checklist(self.found, self._save_and_tell)
         self._steps = 0, 1
+        self._answering = False  # whether the chip has taken a reset
         self._answered: set[str] = set()  # the outputs that a resumed run has judged already
 
     def ldo_voltages(self) -> dict[str, int]:
@@ -82,8 +82,9 @@ class BringUp(Procedure):
     def run(self, station: Station) -> None:
         if self.bench.supply or not self.by_eye:
             self._check_supply()
-        if not self._reset(station):
-            return
+        self._list.output = BUS
+        station.board.reset()
+        self._answering = True
         rails = RailChecks(station, self._list, self.section, self._rails)
         steps = [*self._led_steps(station), *rails.steps()]
 
@@ -100,16 +101,16 @@ class BringUp(Procedure):
         station.walk(steps, take, lambda step: step.output in self._answered)
         self._steps = len(steps), len(steps)
         # An LDO may be left out on purpose. An LED that went unjudged was not.
-        names = {self.chip.led_name(led) for led in numbers(self._fitted)}
+        names = {self.chip.led_name(led) for led in numbers(self.fitted)}
         self.found.complete = names.isdisjoint(self.found.unchecked) and not self._list.unsettled
 
     def _led_steps(self, station: Station) -> list[Step]:
         if self.by_eye:
-            return list(SightChecks(station, self._list, self._fitted).steps())
-        leds = LedChecks(station, self._list, self._fitted)
+            return list(SightChecks(station, self._list, self.fitted).steps())
+        leds = LedChecks(station, self._list, self.fitted)
         turns = [*leds.turns()]
         if self.chip.supply and self.chip.supply.pump:
-            turns.append(partial(check_pump, station, self._list, leds, self._fitted))
+            turns.append(partial(check_pump, station, self._list, leds, self.fitted))
         return [Step(turn) for turn in turns]
 
     def _resume(self, path: Path) -> None:
@@ -119,7 +120,10 @@ class BringUp(Procedure):
         self.found.checks, self._list.told = judged, {check.output: check for check in judged}
         self._answered = set(self._list.told)
 
-    def take_fault(self, fault: InstrumentError) -> bool:
+    def take_fault(self, fault: DeviceError) -> bool:
+        if isinstance(fault, WireError) and not self._answering:
+            self._fail_bus(fault)
+            return True
         if isinstance(fault, OverCurrentError):
             limit = f"under {format_quantity(self.file.current_limit_na, 'A')}"
             seen = "the supply went into current limit"
@@ -137,7 +141,7 @@ class BringUp(Procedure):
     def conclude(self, board: OpenBoard) -> None:
         found = self.found
         fields = {"verdict": found.word, "complete": found.complete, **found.counts}
-        board.note("verdict", **fields, message=found.summary())
+        board.note("verdict", **fields, board_serial=found.board_serial, message=found.summary())
 
     @property
     def begun(self) -> bool:
@@ -172,13 +176,6 @@ class BringUp(Procedure):
             seen = ("on, and not in current limit", self.bench.protection)
             self._list.add(Check(SUPPLY, vin, "; ".join(filter(None, seen)), "pass"))
 
-    def _reset(self, station: Station) -> bool:
-        self._list.output = BUS
-        try:
-            station.board.reset()
-        except WireError as error:
-            station.look()  # a chip with no supply cannot answer
-            self._list.add(Check(BUS, "reset", "the wire failed", "fail", hint=str(error)))
-            station.board.shut_down("its bus has failed.")  # writing off would only fail too
-            return False
-        return True
+    def _fail_bus(self, fault: WireError) -> None:
+        self._list.add(Check(BUS, "reset", "the wire failed", "fail", hint=str(fault)))
+        self.bench.board.shut_down("its bus has failed.")  # writing off would only fail too

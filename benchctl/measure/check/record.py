@@ -47,6 +47,7 @@ class BringUpRecord(Judgement):
     complete: bool = False  # whether it ran to its end
     instruments: dict[str, str] = field(default_factory=dict)  # their names, by role
     checks: list[Check] = field(default_factory=list)
+    retest_of: str | None = None  # the name of the record beside it that it replaces
 
     def add(self, check: Check) -> None:
         """An output that is tried again keeps its place, and only its last result."""

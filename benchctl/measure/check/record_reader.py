@@ -1,15 +1,17 @@
 """Reading a stored bring-up record."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
 from benchctl.base.errors import InputError
-from benchctl.base.files import read_text
-from benchctl.base.text import quote
+from benchctl.base.files import explained, read_text
+from benchctl.base.text import decode, quote
 from benchctl.measure.check.record import FORMAT, BringUpRecord, Check, CheckResult
 
 MAX_BYTES = 2**20
+_NUMBERED = re.compile(r"\d{4,}-")  # as a tray names them
 T = TypeVar("T")
 _KINDS = {str: "text", bool: "true or false", list: "a list", dict: "a mapping"}
 
@@ -17,13 +19,27 @@ _KINDS = {str: "text", bool: "true or false", list: "a list", dict: "a mapping"}
 class StoredRecord(NamedTuple):
     record: BringUpRecord
     time: str
+    path: Path
+
+
+def record_paths(folder: Path) -> list[Path]:
+    """Other JSON files in the folder are left out. A record that is damaged is not."""
+    with explained(folder, "read"):
+        paths = [path for path in folder.iterdir() if path.suffix.lower() == ".json"]
+    paths = [path for path in paths if path.is_file() and not path.name.startswith(".")]
+    return [path for path in sorted(paths) if _NUMBERED.match(path.name) or _is_record(path)]
+
+
+def _is_record(path: Path) -> bool:
+    with explained(path, "read"), path.open("rb") as file:
+        return '"board_serial"' in decode(file.read(4096))
 
 
 def read_record(path: Path) -> StoredRecord:
     text = read_text(path, MAX_BYTES)
     cure = "Give a record as bring-up or `benchctl check --out` saved it."
     try:
-        return _stored(json.loads(text))
+        return _stored(json.loads(text), path)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}"
         raise InputError(f"{place}: not a bring-up record ({error.msg}). {cure}") from None
@@ -33,7 +49,7 @@ def read_record(path: Path) -> StoredRecord:
         raise InputError(f"{path}: {error}. {cure}") from None
 
 
-def _stored(fields: Any) -> StoredRecord:
+def _stored(fields: Any, path: Path) -> StoredRecord:
     if not isinstance(fields, dict) or "checks" not in fields:
         raise InputError("not a bring-up record, since it has no checks")
     if fields.get("format") != FORMAT:
@@ -48,10 +64,11 @@ def _stored(fields: Any) -> StoredRecord:
         complete=_field(fields, "complete", bool, True),  # without it, saved only at the end
         instruments={role: _field(roles, role, str) for role in roles},
         checks=[_check(check) for check in _field(fields, "checks", list)],
+        retest_of=_field(fields, "retest_of", str, "") or None,
     )
     if _field(fields, "verdict", str) != record.word:
         raise InputError("its verdict does not follow from its checks")
-    return StoredRecord(record, _field(fields, "time", str))
+    return StoredRecord(record, _field(fields, "time", str), path)
 
 
 def _check(fields: Any) -> Check:

@@ -11,11 +11,12 @@ from benchctl.tui.jobs.bring_up import BringUpJob
 from benchctl.tui.jobs.characterise import CharacteriseJob
 from benchctl.tui.jobs.code_sweep import CodeSweepJob
 from benchctl.tui.jobs.screen import RunScreen
+from benchctl.tui.jobs.tray import TrayJob
 from benchctl.tui.jobs.vin_sweep import VinSweepJob
 from benchctl.tui.screens.dialogs import choose
 from benchctl.tui.workspace import Workspace
 
-_KINDS = (BringUpJob, CodeSweepJob, VinSweepJob, CharacteriseJob)
+_KINDS = (BringUpJob, CodeSweepJob, VinSweepJob, CharacteriseJob, TrayJob)
 JOBS: dict[str, Any] = {job.KEY: job for job in _KINDS}
 
 

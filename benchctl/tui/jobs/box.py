@@ -2,6 +2,7 @@
 
 import queue
 from contextlib import suppress
+from time import monotonic, sleep
 
 from textual import events
 from textual.content import Content
@@ -9,18 +10,19 @@ from textual.message import Message
 from textual.widgets import Static
 
 from benchctl.base.text import fold, plain_lines
-from benchctl.instruments.console import CHECK_EVERY_S
+from benchctl.instruments.console import CHECK_EVERY_S, SCAN_GAP_S
 from benchctl.instruments.instrument import Check
 from benchctl.instruments.manual import HELP
 from benchctl.tui.widgets.lines import set_titles
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.textfield import TextField
 
+_YES_OR_NO = ("y", "yes", "n", "no", "")
 _REFUSED, ASKING = "Not started", "Your turn"
 
 
 class RunBox(Group):
-    class Asked(Message, bubble=False):
+    class Asked(Message):
         def __init__(self, question: str, problem: str, answers: queue.Queue[str]) -> None:
             super().__init__()
             self.question, self.problem, self.answers = question, problem, answers
@@ -29,6 +31,8 @@ class RunBox(Group):
         self._text, self.extent = Static(), Static(id="extent")
         self._reading = TextField()
         self._answers: queue.Queue[str] = queue.Queue()
+        self.beside_scanner = False  # then no key counts that comes before its question
+        self.last_key_s = 0.0
         super().__init__(self._text, self.extent, self._reading, id="ask", classes="box")
 
     def say(self, heading: str, text: str, style: str = "") -> None:
@@ -57,14 +61,18 @@ class RunBox(Group):
         question, _, answers = plain_lines(message.question).partition("\n")
         problem = plain_lines(message.problem)
         parts = ((question, "bold"), (answers, ""), (problem, "bold $error"))
-        set_titles(self, ASKING, f"Type it and press Enter · {HELP}")
+        moves = "" if "q stops" in message.question else f" · {HELP}"
+        set_titles(self, ASKING, f"Type it and press Enter{moves}")
         self._text.update(Content("\n").join(Content.styled(*part) for part in parts if part[0]))
         self._reading.display = True
         self._reading.focus()
 
     async def take_input(self, event: events.Key | events.Paste) -> bool:
+        key, self.last_key_s = event.key if isinstance(event, events.Key) else "", monotonic()
+        if self.beside_scanner and self.border_title != ASKING:
+            return key not in ("escape", "ctrl+g")
         self.screen.set_focus(self._reading)  # a click or Tab may have moved it
-        if isinstance(event, events.Key) and event.key == "enter":
+        if key == "enter" or key == "tab" and self.beside_scanner and self._reading.value:
             # An Enter too many must not agree to a question that nobody has seen.
             if self._reading.value or self.border_title == ASKING:
                 self._answers.put(self._reading.value)
@@ -82,6 +90,9 @@ class Typist:
         self._answers: queue.Queue[str] = queue.Queue()
 
     def ask(self, question: str, problem: str, check: Check) -> str:
+        while self._box.beside_scanner and monotonic() < self._box.last_key_s + SCAN_GAP_S:
+            check()
+            sleep(SCAN_GAP_S)  # or the rest of a scan would answer
         if self._answers.empty():  # or it was answered ahead
             self._box.post_message(RunBox.Asked(question, problem, self._answers))
         while True:
@@ -90,4 +101,9 @@ class Typist:
                 return self._answers.get(timeout=CHECK_EVERY_S)
 
     def confirm(self, question: str, check: Check) -> bool:
-        return fold(self.ask(f"{question}\ny: yes. Enter: no.", "", check)) in ("y", "yes")
+        problem = ""
+        while (
+            answer := fold(self.ask(f"{question}\ny: yes. Enter: no.", problem, check))
+        ) not in _YES_OR_NO:
+            problem = "Answer y or n."
+        return answer.startswith("y")

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
+
+from textual.widget import Widget
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
@@ -18,6 +21,7 @@ from benchctl.tui.screens.files import with_ending
 from benchctl.tui.session import Session
 from benchctl.tui.widgets.form import FILE, SUGGESTED, Field, Form
 from benchctl.tui.widgets.listing import Listing
+from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.plot import PlotBox
 
 P = TypeVar("P", bound=Procedure)
@@ -70,6 +74,15 @@ class Job(Form, Generic[P]):
         """The form as it was for this result."""
         raise NotImplementedError
 
+    def views(self) -> list[Widget]:
+        for plot in self.plots[1:]:
+            plot.add_class("-second")
+        return [self.table, Group(*self.plots, id="plots")] if self.plots else [self.table]
+
+    def running(self, procedure: P) -> AbstractContextManager[object]:
+        """Whatever must go on beside the run."""
+        return nullcontext()
+
     def has_result(self, path: Path) -> bool:
         return path.is_file()
 
@@ -83,9 +96,13 @@ class Job(Form, Generic[P]):
         with in_option(FILE):
             return with_ending(user_path(self.text(FILE)), self.suffix)
 
+    @property
+    def serial(self) -> str:
+        return self.text("serial") if "serial" in self.fields else ""
+
     def procedure(self) -> P:
         """Whoever runs it has asked before a result is replaced."""
-        resume, serial = self.path == self.resuming, self.text("serial")
+        resume, serial = self.path == self.resuming, self.serial
         where = Request(out=self.path, resume=resume, overwrite=not resume)
         return self.plan(replace(where, bench=self.bench_file, serial=serial))
 
@@ -108,7 +125,7 @@ class Job(Form, Generic[P]):
 
     def file_name(self, *parts: str) -> str:
         """With the serial made fit for a file's name."""
-        serial = re.sub(r"[^\w.]+", "-", self.text("serial"))[:40].strip("-.")
+        serial = re.sub(r"[^\w.]+", "-", self.serial)[:40].strip("-.")
         return "-".join(filter(None, (self.chip.name, serial, *parts))) + self.suffix
 
 

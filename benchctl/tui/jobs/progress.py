@@ -19,6 +19,8 @@ class ProgressLine(Lines):
 
     def show(self, done: int, total: int, running: bool) -> None:
         """The time left is at the pace of this run so far."""
+        if done < self._done:  # the next board, or a step back
+            self.begin()
         if done and not self._first:
             self._first = monotonic(), done
         began_s, done_then = self._first or (0, 0)

@@ -79,11 +79,8 @@ class RunScreen(Screen[None]):
         self._ready = asyncio.Event()
 
     def compose(self) -> ComposeResult:
-        plots = [Group(*self.job.plots, id="plots")] if self.job.plots else []
-        for plot in self.job.plots[1:]:
-            plot.add_class("-second")
         yield self._tab_bar
-        yield Group(self.job, Group(self.job.table, *plots, id="results"), id="work")
+        yield Group(self.job, Group(*self.job.views(), id="results"), id="work")
         yield from (self._progress, self._box, self._key_bar)
 
     def on_mount(self) -> None:
@@ -99,7 +96,7 @@ class RunScreen(Screen[None]):
             return True
         if self.stage == "form":
             return await self.job.take_input(event)
-        if not self._box.is_asking:
+        if not (self._box.is_asking or self.stage == "running" and self._box.beside_scanner):
             return False
         if key in ("up", "down", "pageup", "pagedown"):
             return self.job.table.press(key)
@@ -164,6 +161,7 @@ class RunScreen(Screen[None]):
             self._enter("form")
             return
         self._run, problem = run, None
+        self._box.beside_scanner = run.swaps_boards
         self._progress.begin()
         self._enter("running")
         self._box.say("Measuring", " ".join(self.job.extent(run)))
@@ -218,7 +216,7 @@ class RunScreen(Screen[None]):
         left = memory.LeftRun(self.job.KEY, run.chip.name, str(run.request.out), form)
         memory.remember_run(left)  # first, since a kill leaves no time
         try:
-            with self._session.using_bench():
+            with self._session.using_bench(), self.job.running(run):
                 drive(run, Host(Typist(self._box), lambda _: None, board, self._session.bench))
         finally:
             if run.is_done or not (run.begun or run.request.resume):
@@ -228,6 +226,9 @@ class RunScreen(Screen[None]):
 
     def _measured(self) -> None:
         self.post_message(self.Measured())
+
+    def on_run_box_asked(self) -> None:
+        self._show_run()  # at once, since the question is about what it shows
 
     def on_run_screen_measured(self) -> None:
         self._drawing.ask()

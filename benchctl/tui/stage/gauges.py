@@ -1,9 +1,9 @@
 """Voltages as bars: the LDO rails, and the simulated supply with the pump's mode."""
 
+from benchctl.base.lettering import lettered
 from benchctl.base.quantities import ONE
 from benchctl.board.cue import Pumping
 from benchctl.chips.state import ChipState
-from benchctl.tui.stage.lettering import lettered
 from benchctl.tui.stage.rows import Paint, beside, centred, middle
 from benchctl.tui.widgets.lines import Line
 
@@ -48,7 +48,9 @@ def draw_supply(pumping: Pumping, width: int, height: int, paint: Paint) -> list
     )
     columns = []
     for figure, words, colour in figures:
-        large = [[(row, colour)] for row in lettered(figure, room, height - 2, paint)]
+        large = [
+            [(row, colour)] for row in lettered(figure, room, height - 2, paint is Paint.ASCII)
+        ]
         columns.append((middle([*large, [(words, f"{colour} bold")]], height - 1), room))
     share = (vin_v - LOWEST_VIN_V) / (HIGHEST_VIN_V - LOWEST_VIN_V)
     bar = _bar(share, width * 2 // 3, tone)

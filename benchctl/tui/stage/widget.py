@@ -1,12 +1,12 @@
 """The stage. It is given a View, a Frame and a Cue, so the app and a viewer show the same."""
 
+from benchctl.base.lettering import LARGE_ROWS, SMALL_ROWS, lettered
 from benchctl.base.quantities import about
 from benchctl.board.cue import Cue, SlowFrame
 from benchctl.chips.values import meaning
 from benchctl.protocols.waveform import Waveform
 from benchctl.tui.stage.gauges import draw_rails, draw_supply
 from benchctl.tui.stage.lamps import draw_lamps
-from benchctl.tui.stage.lettering import LARGE_ROWS, SMALL_ROWS, lettered
 from benchctl.tui.stage.rows import Paint, blank, centred, middle, width_of
 from benchctl.tui.stage.wire import Count, counted, draw_wire
 from benchctl.tui.throttle import Throttle
@@ -90,7 +90,9 @@ class Stage(Lines):
         tone = "accent"
         if count:
             headline, tone = count.headline, "warn" if count.part == "data" else tone
-        large: list[Line] = [[(r, tone)] for r in lettered(headline, width - 2, rows, self._paint)]
+        large: list[Line] = [
+            [(r, tone)] for r in lettered(headline, width - 2, rows, self._paint is Paint.ASCII)
+        ]
         if not large:
             large = [[(f" {r} ", f"{tone} bold reverse")] for r in wrap(headline, width - 6)[:rows]]
         detail = detail[:1].upper() + detail[1:]

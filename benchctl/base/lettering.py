@@ -1,7 +1,5 @@
 """Capitals five dots high, for text that must be read from the back of a room."""
 
-from benchctl.tui.stage.rows import Paint
-
 _SHEETS = {
     "ABCDEFGHIJKLM": """
         .#. ##. .## ##. ### ### .### #.# ### ..# #..# #.. #...#
@@ -31,7 +29,7 @@ _HALVES = {"..": " ", "#.": "▀", ".#": "▄", "##": "█"}
 SMALL_ROWS, LARGE_ROWS = 3, 5
 
 
-def lettered(text: str, width: int, height: int, paint: Paint) -> list[str]:
+def lettered(text: str, width: int, height: int, ascii_only: bool = False) -> list[str]:
     """The largest that fits. No rows if none does, or if a letter is missing."""
     text = text.upper()
     if not text or not set(text) <= _GLYPHS.keys():
@@ -40,7 +38,7 @@ def lettered(text: str, width: int, height: int, paint: Paint) -> list[str]:
     wide = len(dots[0])
     if height >= LARGE_ROWS and 2 * wide <= width:
         return [row.replace(".", "  ").replace("#", "██") for row in dots]
-    if height < SMALL_ROWS or wide > width or paint is Paint.ASCII:
+    if height < SMALL_ROWS or wide > width or ascii_only:
         return []
     dots.append("." * wide)
     pairs = zip(dots[::2], dots[1::2], strict=True)

@@ -1,0 +1,176 @@
+"""Bringing up board after board, with the power off while they are swapped."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from benchctl.base.errors import BenchctlError, InputError, StoppedError
+from benchctl.base.files import explained
+from benchctl.base.text import fold, plain, quote
+from benchctl.bench.bench import OpenBench
+from benchctl.chips.model import Chip
+from benchctl.chips.state import Codes
+from benchctl.instruments.instrument import Check, Person
+from benchctl.measure.check.history import FAILED, RETESTED, History, TrayJudgement
+from benchctl.measure.check.procedure import UNSEEN, BringUp
+from benchctl.measure.check.record_reader import StoredRecord
+from benchctl.measure.check.tray import Tray, parse_serial
+from benchctl.measure.conditions import time_now
+from benchctl.measure.procedure import Host, Procedure, Progress, drive
+from benchctl.measure.request import Request
+from benchctl.measure.station import Station
+from benchctl.measure.store.guarded_file import GuardedFile
+
+SAFE = "SAFE TO SWAP"
+
+
+class TrayRun(Procedure):
+    """`request.out` is the folder. `board` is the latest bring-up, or at first one not yet run."""
+
+    swaps_boards, failing = True, BringUp.failing
+
+    def __init__(
+        self, chip: Chip, request: Request, simulated_chip: bool, rails: Codes, by_eye: bool = False
+    ) -> None:
+        super().__init__(chip, request, simulated_chip)
+        assert request.out, "both the command and the form require one"
+        self._rails, self._by_eye, self.record = rails, by_eye, GuardedFile()
+        self._each = replace(request, out=None, resume=False, overwrite=False)
+        self.board = BringUp(chip, self._each, simulated_chip, rails, by_eye)
+        self.tray = Tray(request.out, chip.name, self.board.found.simulated)
+        self.on_record: Callable[[list[History]], None] = lambda _: None
+        self.checking = self.safe_to_swap = self._ended = False
+
+    def open(self, bench: OpenBench) -> None:
+        with explained(self.tray.folder, "write in"):
+            self.tray.folder.mkdir(exist_ok=True)
+        self._bench = bench
+
+    def run(self, station: Station) -> None:
+        board, self._person = self._bench.board, station.person
+        if board.known.is_complete:  # else nothing has been sent, and it may have no supply
+            board.off()
+        try:
+            while serial := self._swap():
+                self._bring_up(serial)
+            self._ended = True
+        except StoppedError:
+            self._ended = True
+        finally:
+            self.safe_to_swap = False
+            self._leave_off()
+
+    def _swap(self) -> str:
+        """The next board's serial, or nothing if the tray is at its end."""
+        with self._at_the_bench() as station:
+            self._bench.power_down()
+            station.look()
+            self.safe_to_swap = True
+            self.on_progress(Progress())
+            serial = self._ask_serial()
+            station.look()
+        self.safe_to_swap = False
+        return serial
+
+    def _ask_serial(self) -> str:
+        usual, problem = self.tray.next_serial(), ""
+        state = f"{SAFE}: the supply is off."
+        if not self._bench.supply:
+            state = "The pins are low. Switch the supply off, swap the board, and switch it on."
+        offer = f", or press Enter for {usual}" if usual else ""
+        # Once released, the adapter's pins would feed a board that was left in.
+        question = f"{state}\nScan or type the next serial{offer}. With no board in, q stops."
+        while (answer := self._bench.dialogue.ask(question, problem)) is not None:
+            try:
+                if serial := parse_serial(answer) or usual:
+                    return "" if fold(serial) == "q" else serial
+                problem = "There is no number to count on from. Give this board's serial."
+            except InputError as error:
+                problem = str(error)
+        return ""
+
+    def _bring_up(self, serial: str) -> None:
+        bench, earlier = self._bench, self.tray.history(serial)
+        request = replace(self._each, serial=serial, out=self.tray.new_path(serial))
+        run = BringUp(self.chip, request, self.simulated_chip, self._rails, self._by_eye)
+        run.found.retest_of = earlier.runs[-1].path.name if earlier else None
+        run.on_progress, run.resumable = self.on_progress, False
+        if bench.simulated_board:
+            bench.simulated_board.swap("" if earlier else serial, run.fitted)
+        self.board, self.checking = run, True
+        self.on_progress(Progress(f"Board {serial}{', again' if earlier else ''}", "powering up"))
+        try:
+            drive(run, Host(_WaryOfScans(self._person), print, bench.board, bench))
+        finally:
+            self.checking = False
+            if run.begun and run.record.path:
+                self.tray.add(StoredRecord(run.found, time_now(), run.record.path))
+                self.on_record(list(self.tray.boards))
+        retested = f"; {RETESTED}" if earlier and earlier.outcome == FAILED else ""
+        line = f"{serial}: {run.found.summary()}{retested * (run.found.verdict == 'PASS')}"
+        self.on_progress(Progress(line, verdict=run.found.verdict))
+        self.on_progress(Progress(f"So far, {self.judgement.tally()}", "swapping"))
+
+    def _leave_off(self) -> None:
+        """After a stop or a fault in mid-check too, where that needs nobody's help."""
+        bench = self._bench
+        unaided = bench.supply and not bench.supply.by_hand and bench.board.holds_low
+        if unaided and not bench.board.closed:
+            with suppress(BenchctlError), self._at_the_bench():
+                bench.power_down()
+
+    @contextmanager
+    def _at_the_bench(self) -> Iterator[Station]:
+        """As a new task, since turning each board off ends every earlier one."""
+        with Station(self._bench.board.task(), self._bench, self._person).in_use() as station:
+            yield station
+
+    def ldo_voltages(self) -> dict[str, int]:
+        return self.board.ldo_voltages()
+
+    @property
+    def begun(self) -> bool:
+        return bool(self.tray.boards)
+
+    @property
+    def steps(self) -> tuple[int, int]:
+        return self.board.steps
+
+    @property
+    def is_done(self) -> bool:
+        return self._ended
+
+    @property
+    def judgement(self) -> TrayJudgement:
+        return TrayJudgement(list(self.tray.boards), self.board.found.simulated)
+
+    def conclusion(self) -> list[str]:
+        return [self.judgement.summary(), "" if self._by_eye else UNSEEN]
+
+    def after_fault(self) -> str:
+        return "Once that is cured, give the same command again, and the tray goes on."
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.tray.folder]
+
+    def where(self) -> str:
+        return plain(str(self.tray.folder))
+
+
+class _WaryOfScans:
+    """The person, but a serial of digits alone is not taken for a reading."""
+
+    def __init__(self, person: Person) -> None:
+        self._person, self.confirm = person, person.confirm
+
+    def ask(self, question: str, problem: str, check: Check) -> str | None:
+        while re.fullmatch(
+            r"\d\d+", fold((answer := self._person.ask(question, problem, check)) or "")
+        ):
+            problem = (
+                f"{quote(answer or '')} may be a serial. Type a reading with its point or its unit."
+            )
+        return answer

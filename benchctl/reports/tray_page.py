@@ -1,0 +1,60 @@
+"""Keeping a tray's page up to date, in a thread of its own, so that no board waits for it."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Self
+
+from benchctl.base.errors import InputError
+from benchctl.base.files import save_text
+from benchctl.measure.check.history import History
+from benchctl.measure.check.tray import PAGE_FILE
+from benchctl.measure.check.tray_run import TrayRun
+from benchctl.reports.page import render
+from benchctl.reports.sources import tray_runs
+
+# After writing it, the thread rests for so many times as long. Python runs one thread at a time,
+# and a page of hundreds of boards would otherwise slow a quick bench down.
+REST_TIMES = 9
+
+
+class TrayPage:
+    """On leaving, the page has every board. `warn` is told if it cannot be saved."""
+
+    def __init__(self, run: TrayRun, warn: Callable[[str], None]) -> None:
+        self.path, self._warn = run.tray.folder / PAGE_FILE, warn
+        self._boards = list(run.tray.boards)  # the page of a tray that was killed may lack one
+        self._changed, self._ended = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._serve, name="tray page", daemon=True)
+        run.on_record = self._update
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._changed.set()
+        self._thread.join()
+
+    def _update(self, boards: list[History]) -> None:
+        self._boards = boards
+        self._changed.set()
+
+    def _serve(self) -> None:
+        written: list[History] = []
+        while True:
+            self._changed.clear()
+            ended, boards, began_s = self._ended.is_set(), self._boards, time.thread_time()
+            if boards != written:
+                self._write(written := boards)
+            if ended:
+                return
+            self._ended.wait(REST_TIMES * (time.thread_time() - began_s))
+            self._changed.wait()
+
+    def _write(self, boards: list[History]) -> None:
+        try:
+            save_text(self.path, render(tray_runs(boards)), overwrite=True)
+        except InputError as error:
+            self._warn(f"The page is not up to date, but the records are safe: {error}")

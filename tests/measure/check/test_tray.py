@@ -1,0 +1,196 @@
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+from benchctl.chips.catalog import load_chip
+from benchctl.cli import driving
+from tests.helpers import write_file
+from tests.reports.pages import Page
+from tests.virtual.cable import Cable
+from tests.virtual.evalboard import EvalBoard
+from tests.virtual.supplies import RigolDp832
+from tests.virtual.usb import Adapter
+
+SIMULATED = "check sc644 --bench sim --tray t"
+REAL = "check sc644 --device ftdi --bench b.yaml --tray t"
+
+
+@pytest.fixture
+def tray(cli, clock, monkeypatch):
+    """Runs a command with these lines as its input."""
+    monkeypatch.setattr(driving, "Clock", lambda: clock)
+
+    def run(command, *lines):
+        monkeypatch.setattr(
+            "sys.stdin", write_file("lines", "".join(f"{x}\n" for x in lines)).open()
+        )
+        return cli(command)
+
+    return run
+
+
+@pytest.fixture
+def bench(clock):
+    """`boards` are given to the socket in turn. Every write and switching is judged as it comes."""
+    engine, boards, faults = Adapter(load_chip("sc644"), clock=clock).engine, [], []
+    socket = [EvalBoard(engine)]
+
+    def on_switching(on, _):
+        if on != switched[-1]:
+            switched.append(on)
+            if engine.edges[-1][1] or not engine.is_off:
+                faults.append(f"the supply went {'on' if on else 'off'} with a pin high")
+            if on and boards:
+                socket[0] = EvalBoard(engine, **boards.pop(0))
+
+    def on_sending():
+        if engine.drives_high and not supply.output.on:
+            faults.append("a pin is high with no supply")
+
+    with RigolDp832(lambda volts: socket[0].input_a(volts)) as supply:
+        switched, supply.on_change, engine.on_change = [False], on_switching, on_sending
+        write_file("b.yaml", f"supply: {supply.resource}")
+        supply.boards, supply.switched = boards, switched
+        yield supply
+        assert faults == [] and not supply.output.on and engine.is_off
+
+
+def records():
+    return {path.name: json.loads(path.read_text()) for path in sorted(Path("t").glob("*.json"))}
+
+
+def test_a_short_fails_its_board_and_a_rework_passes_on_retest(tray, bench, cli):
+    bench.boards += [{}, {"leak_a": 9}, {"open_leds": [3]}, {}, {}]
+    result = tray(REAL, "B08", "", "", "B10", "")
+    assert result.status == 1 and bench.switched == [False, *[True, False] * 5]
+    assert result.err.count("SAFE TO SWAP") == 6 and "is off. Unplug the adapter" in result.err
+    assert [(name, r["verdict"], r["retest_of"]) for name, r in records().items()] == [
+        ("0001-B08.json", "pass", None),
+        ("0002-B09.json", "fail", None),
+        ("0003-B10.json", "fail", None),
+        ("0004-B10.json", "pass", "0003-B10.json"),
+        ("0005-B11.json", "pass", None),
+    ]
+    page = Page("t/report.html")
+    assert page.verdict == "FAIL" and "First-pass yield 2 of 4 (50%)" in page.all("p")
+    [row] = page.rows("B10")
+    assert row["Result"] == "passed on retest" and "FAIL at BL3" in row["Runs, oldest first"]
+    assert cli("report t --out again.html").status == 1
+    assert Path("again.html").read_text("utf-8") == Path("t/report.html").read_text("utf-8")
+    assert tray(REAL, "B09", "q", "B99").status == 0 and Page("t/report.html").verdict[:4] == "PASS"
+
+
+def test_a_fault_of_the_bench_stops_the_tray_and_it_goes_on_with_that_board(tray, bench):
+    def turn_the_knob(volts, usual=bench.draw_a):
+        if len(records()) == 2 and bench.output.volts < 4.3:
+            bench.output.volts = 4.3
+        return usual(volts)
+
+    bench.draw_a, usual = turn_the_knob, bench.draw_a
+    result = tray(REAL, "B1", "", "")
+    assert result.status == 3 and "OVER-VOLTAGE" in result.err and "goes on" in result.err
+    assert Page("t/report.html").rows("B2")[0]["Result"] == "not finished"
+    bench.draw_a = usual
+    assert tray(REAL, "", "").status == 0
+    assert [record["board_serial"] for record in records().values()] == ["B1", "B2", "B2", "B3"]
+    assert "First-pass yield 3 of 3 (100%)" in Page("t/report.html").all("p")
+
+
+def test_an_sc620_that_does_not_answer_fails_and_the_tray_goes_on(tray, clock):
+    engine = Adapter(load_chip("sc620"), clock=clock).engine
+    with RigolDp832(EvalBoard(engine).input_a) as supply:
+        supply.on_change = lambda on, _: setattr(engine, "short", None if records() else 1)
+        write_file("b.yaml", f"supply: {supply.resource}")
+        assert tray(REAL.replace("sc644", "sc620"), "1", "").status == 1
+    assert [(r["verdict"], r["checks"][-1]["output"]) for r in records().values()][0] == (
+        "fail",
+        "bus",
+    )
+    assert [record["verdict"] for record in records().values()] == ["fail", "pass"]
+
+
+def test_a_serial_is_text(tray):
+    serials = ["../../x", "a:b", "..", "con", "b7", "B7", "$(touch run) <b>", "ünï", "q1"]
+    assert tray(SIMULATED, "", *serials[:-1], "\x02q1\t\r", "x" * 101).status == 0
+    assert [record["board_serial"] for record in records().values()] == serials
+    assert len({name.lower() for name in records()}) == len(serials)
+    assert {path.name for path in Path().iterdir()} == {"t", "lines"}
+    assert Page("t/report.html").rows("$(touch run) <b>")
+
+
+def test_the_simulated_bench_has_the_fault_that_a_serial_names_until_it_is_reworked(tray):
+    result = tray(f"{SIMULATED} --json", "1", "OPEN2", "short3", "dead4", "OPEN2")
+    found = [(event["board_serial"], event["message"]) for event in result.of("verdict")]
+    assert [(serial, text.split(",")[0].split(" (")[0]) for serial, text in found] == [
+        ("1", "PASS"),
+        ("OPEN2", "FAIL at BL6"),
+        ("short3", "FAIL at supply"),
+        ("dead4", "FAIL at bus"),
+        ("OPEN2", "PASS"),
+    ]
+
+
+def test_a_manual_supply_and_a_cable_are_asked_for_in_a_safe_order(tray):
+    cable = Cable(load_chip("sc662"))
+    write_file("b.yaml", "supply: manual")
+    lines = ["", "", "B1", "", "", "n", "", "0012", "q"]
+    asked = tray(f"check sc662 --device serial:{cable.path} --bench b.yaml --tray t", *lines).err
+    order = ["Unplug the cable's TX", "Switch the supply off", "SAFE TO SWAP", "Set the supply to"]
+    order += ["Switch the supply on", "Plug the cable's TX", "'0012' may be a serial"]
+    places = [asked.index(text) for text in order]
+    assert places == sorted(places)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "problem"),
+    [
+        ("report.html", "mine", "is of other results"),
+        ("0001-B1.json", "{", "0001-B1.json, line 1"),
+    ],
+)
+def test_a_folder_of_other_things_is_refused_and_left_alone(tray, name, text, problem):
+    Path("t").mkdir()
+    path = write_file(f"t/{name}", text)
+    result = tray(SIMULATED, "B1")
+    assert (result.status, path.read_text()) == (2, text) and problem in result.err
+
+
+def test_a_simulated_run_is_never_a_real_boards_retest(tray, bench):
+    tray(REAL, "B1")
+    result = tray(SIMULATED, "B1")
+    assert result.status == 2 and "is of a real SC644" in result.err
+
+
+def test_records_with_no_retest_of_are_judged_each_by_itself(cli):
+    write_file("open.yaml", "simulate: {open_leds: 1}")
+    Path("t").mkdir()
+    cli("check sc662 --bench open.yaml --serial B1 --out t/a.json")
+    cli("check sc662 --bench sim --serial B1 --out t/b.json")
+    write_file("t/other.json", "[]")
+    assert cli("report t").status == 1 and "yield" not in Path("t/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("way_out", [b"q\r", b"\x04", signal.SIGTERM, "switched on"])
+def test_on_a_terminal_a_scans_line_feed_starts_no_board_and_every_way_out_is_off(way_out):
+    pytest.importorskip("termios")
+    from tests.virtual.terminal import Terminal, traced
+
+    with RigolDp832(lambda volts: 0.0) as supply:
+        write_file("b.yaml", f"supply: {supply.resource}")
+        live = "-m", "tests.virtual.launch", "sc644", *REAL.split()
+        with Terminal(*live, VIRTUAL_TRACE="trace.jsonl") as terminal:
+            terminal.until("SAFE TO SWAP")
+            terminal.send(b"B1\r\nB2\r\n")
+            terminal.until("Enter for B2")
+            assert "██████" in terminal.text
+            if way_out == "switched on":
+                supply.switch(supply.output, True)
+            elif isinstance(way_out, bytes):
+                terminal.send(way_out)
+            else:
+                terminal.process.send_signal(way_out)
+            assert terminal.wait_for_exit() == {"switched on": 3, 15: 143}.get(way_out, 1)
+            assert b"Unplug the adapter" in terminal.output
+        assert list(records()) == ["0001-B1.json"] and not supply.output.on and traced()[-1]["off"]
