@@ -34,10 +34,12 @@ class _PlacedError(InputError):
 
 
 class Document:
-    def __init__(self, path: Path) -> None:
+    """Of a file, or of the `text` that is about to be saved in it."""
+
+    def __init__(self, path: Path, text: str | None = None) -> None:
         self.name = str(path)
         self._problems: dict[tuple[int, str], bool] = {}  # the value: is it a board limit?
-        self.root = self._parse(read_text(path, MAX_BYTES))
+        self.root = self._parse(read_text(path, MAX_BYTES) if text is None else text)
 
     def _parse(self, text: str) -> Node:
         """Tab indents are noted and then read as spaces, so that other mistakes are found too."""

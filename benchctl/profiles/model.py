@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from benchctl.base.document import key_name
+from benchctl.base.yamltext import updated
 from benchctl.base.yamltree import Node
 from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip
@@ -100,7 +100,5 @@ def step_count(steps: tuple[Step, ...]) -> int:
 
 def with_board(profile: Profile, section: BoardSection, **texts: str) -> Profile:
     """The profile with another `board`. `texts` are the keys that changed, for when it is saved."""
-    old = profile.kept.get("board", Node(0)).pairs or []
-    pairs = [(key, value) for key, value in old if key_name(key.text or "") not in texts]
-    pairs += [(Node(0, key), Node(0, text)) for key, text in texts.items()]
-    return replace(profile, board=section, kept=profile.kept | {"board": Node(0, pairs=pairs)})
+    board = updated(profile.kept.get("board"), texts)
+    return replace(profile, board=section, kept=profile.kept | {"board": board})

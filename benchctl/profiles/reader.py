@@ -56,8 +56,8 @@ def find_profile(text: str) -> Path:
     return shipped_dir() / f"{text}.yaml" if text in example_names() and not path.exists() else path
 
 
-def read_profile(path: Path, for_chip: Chip | None = None) -> Profile:
-    doc = Document(path)
+def read_profile(path: Path, for_chip: Chip | None = None, text: str | None = None) -> Profile:
+    doc = Document(path, text)
     doc.require_format(FORMAT)
     with doc.attempt(1):
         keys = doc.mapping(doc.root, ("format", "chip", "board", "settings", "steps"), "chip")

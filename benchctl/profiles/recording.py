@@ -6,6 +6,7 @@ from pathlib import Path
 from benchctl.base.clock import MS
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity
+from benchctl.base.yamltext import scalar
 from benchctl.base.yamltree import MAX_BYTES
 from benchctl.board.events import Event
 from benchctl.board.limits import Limits
@@ -15,7 +16,7 @@ from benchctl.chips.reception import reserved_parts
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, meaning
 from benchctl.profiles.model import Profile
-from benchctl.profiles.writer import profile_text, scalar
+from benchctl.profiles.writer import profile_text
 from benchctl.transports.operations import Write
 
 SHORTEST_WAIT_MS = 5  # any less is only the time that a frame takes

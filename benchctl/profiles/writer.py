@@ -1,50 +1,13 @@
 """Profiles as text that a person can read and edit."""
 
-import json
 import os
-import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from benchctl.base.errors import InputError
-from benchctl.base.yamltree import Node
+from benchctl.base.yamltext import block_lines, scalar, section
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
 from benchctl.profiles.model import FORMAT, Profile
-
-
-def scalar(text: str, inline: bool = False) -> str:
-    """`text`, quoted only where YAML would misread it."""
-    safe = r"\w[\w ./%+-]*" if inline else r"\w[\w ./%+,-]*"
-    if re.fullmatch(safe, text) and text == text.strip():
-        return text
-    quoted = json.dumps(text, ensure_ascii=False)
-    return re.sub("[\x7f-\xa0\u2028\u2029\ufeff]", lambda m: f"\\u{ord(m[0]):04x}", quoted)
-
-
-def _inline(node: Node) -> str:
-    if node.pairs is not None:
-        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in node.pairs) + "}"
-    if node.items is not None:
-        return "[" + ", ".join(map(_inline, node.items)) + "]"
-    return scalar(node.text or "", inline=True)
-
-
-def _lines(node: Node) -> Iterator[str]:
-    """Lists of steps and their keys take a line each; anything deeper stays inline."""
-    for item in node.items or ():
-        for index, line in enumerate(_lines(item) if item.pairs else [_inline(item)]):
-            yield ("  " if index else "- ") + line
-    for key, value in node.pairs or ():
-        if value.items and value.depth > 1:
-            yield f"{_inline(key)}:"
-            yield from (f"  {line}" for line in _lines(value))
-        else:
-            yield f"{_inline(key)}: {scalar(value.text) if value.text else _inline(value)}"
-
-
-def _section(name: str, lines: list[str]) -> list[str]:
-    return [f"{name}:", *(f"  {line}" for line in lines)] if lines else []
 
 
 def _settings_lines(profile: Profile, state: ChipState) -> list[str]:
@@ -75,9 +38,9 @@ def profile_text(
     source = profile.chip.source
     if Path(source).is_absolute() and Path(source).is_relative_to(path.absolute().parent):
         source = os.path.relpath(source, path.absolute().parent)
-    kept = {name: list(_lines(node)) for name, node in profile.kept.items()}
+    kept = {name: list(block_lines(node)) for name, node in profile.kept.items()}
     lines = [f"format: {FORMAT}", f"chip: {scalar(source)}"]
-    lines += _section("board", kept.get("board", []))
-    lines += _section("settings", _settings_lines(profile, state) if state else [])
-    lines += _section("steps", kept.get("steps", []) if steps is None else steps)
+    lines += section("board", kept.get("board", []))
+    lines += section("settings", _settings_lines(profile, state) if state else [])
+    lines += section("steps", kept.get("steps", []) if steps is None else steps)
     return "\n".join(lines) + "\n"
