@@ -46,7 +46,7 @@ class OpenBoard:
         self._thread = JobThread(f"{self.chip.name} gate")
         self._process_id = os.getpid()
         self._ticket: int | None = None
-        self._whole = self  # a task is a copy
+        self.whole = self  # of which a task is a copy
         OPEN_BOARDS.add(self)
 
     @property
@@ -215,7 +215,7 @@ class OpenBoard:
         finally:
             if self.closed:  # else an interrupt came first, and exiting will close it
                 self.on_close.close()
-                OPEN_BOARDS.discard(self._whole)
+                OPEN_BOARDS.discard(self.whole)
 
     def __enter__(self) -> Self:
         return self

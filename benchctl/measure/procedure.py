@@ -151,7 +151,7 @@ def drive(procedure: Procedure, host: Host) -> None:
     with _bench(procedure, host) as bench:
         procedure.open(bench)
         with _board(host) as board:
-            bench.attach(host.bench.board if host.bench else board)
+            bench.attach(board.whole)
             procedure.record.on_warning = lambda text: board.note("warning", message=text)
             station = Station(board.task(), bench, host.person, procedure.settle_ns)
             leave_on = board.leave_on and board is host.board  # the app's own choice stands
