@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from benchctl.base.document import Document
 from benchctl.base.errors import InputError, LimitError
@@ -42,6 +43,7 @@ class BenchFile:
     faults: Faults = Faults()
     lead_nohm: int | None = None  # from the supply to the board and back, if it is stated
     fixture_na: int = 0  # what the board draws without the chip
+    path: Path | None = field(default=None, compare=False)  # that it was read from
 
     @property
     def addresses(self) -> dict[str, Address]:
@@ -90,21 +92,22 @@ def find_bench(text: str | os.PathLike[str] | None) -> BenchFile | None:
     if fold(named) == SIMULATED:
         return BenchFile(Address(SIMULATED), _everything_simulated())
     try:
-        return _read(Document(user_path(named)))
+        return read_bench(user_path(named))
     except InputError as error:
         if text is None:
             raise InputError(f"{error}\nThat file is named by BENCHCTL_BENCH.") from None
         raise
 
 
-def _read(doc: Document) -> BenchFile:
+def read_bench(path: Path, text: str | None = None) -> BenchFile:
+    doc = Document(path, text)
     doc.require_format(FORMAT)
     bench = BenchFile()
     with doc.attempt(1):
         keys = doc.mapping(doc.root, (*_KEYS, *_FIGURES))
         bench = _Reader(doc).bench(keys)
     doc.finish()
-    return bench
+    return replace(bench, path=path.absolute())
 
 
 class _Reader:

@@ -31,6 +31,25 @@ def check_bench(file: BenchFile, chip: Chip, section: BoardSection, simulated_ch
         file.check_vin(chip, section.vin_nv or TYPICAL_VIN_NV)
 
 
+def check_app_bench(
+    file: BenchFile, chip: Chip | None, section: BoardSection, simulated_chip: bool
+) -> None:
+    if file.simulated and any(at.resource != SIMULATED for at in file.addresses.values()):
+        raise InputError(
+            "the app gives each simulated tab a bench of its own, so it cannot mix sim with other "
+            "instruments. Make them all sim in the bench file, or none."
+        )
+    if chip:
+        check_bench(file, chip, section, simulated_chip)
+        file.faults.check(chip)
+
+
+def meter_roles(chip: Chip) -> list[str]:
+    """The places on this chip's board where a meter can go."""
+    pump = [VOUT] if chip.supply and chip.supply.pump else []
+    return [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo")), CHIP_VIN, *pump]
+
+
 def open_bench(
     file: BenchFile, chip: Chip, section: BoardSection, simulated_chip: bool, person: Person
 ) -> OpenBench:
@@ -42,15 +61,12 @@ def open_bench(
         simulated = {role for role, at in file.addresses.items() if at.resource == SIMULATED}
         outputs_only = simulated.isdisjoint((SUPPLY, INPUT, VOUT))
         model = SimulatedBoard(chip, vin_nv, section.led_vf_nv, file.faults, outputs_only)
-    roles = [INPUT, LEDS, *(ldo.name for ldo in chip.of_kind("ldo")), CHIP_VIN]
-    if chip.supply and chip.supply.pump:
-        roles.append(VOUT)
     supply, meters, dialogue = None, {}, Dialogue(person)
     with ExitStack() as opened:
         if file.supply:
             supply = open_supply(file.supply, dialogue, model)
             opened.callback(supply.close)
-        for role in roles:
+        for role in meter_roles(chip):
             if role in file.meters:
                 meters[role] = open_meter(role, file.meters[role], dialogue, model)
                 opened.callback(meters[role].close)

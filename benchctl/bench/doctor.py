@@ -5,13 +5,15 @@ from contextlib import closing
 
 from benchctl.base.errors import BenchctlError
 from benchctl.base.finding import Finding
+from benchctl.base.quantities import about
 from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.connecting import open_meter, open_supply
 from benchctl.bench.supplystate import read_state
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.dialogue import Dialogue
-from benchctl.instruments.roles import SUPPLY
+from benchctl.instruments.instrument import Instrument, Meter, Move, Supply
+from benchctl.instruments.roles import SUPPLY, unit_of
 
 
 def examine_bench(file: BenchFile) -> Iterator[Finding]:
@@ -28,13 +30,24 @@ def examine_bench(file: BenchFile) -> Iterator[Finding]:
                 yield Finding(role, "failed", str(error))
 
 
-def _describe(role: str, address: Address) -> str:
+def open_instrument(role: str, address: Address) -> Instrument:
     dialogue = Dialogue(ConsolePerson())
-    if role != SUPPLY:
-        with closing(open_meter(role, address, dialogue)) as meter:
-            return meter.name
-    with closing(open_supply(address, dialogue)) as supply:
-        state = read_state(supply)
-        found = f"{supply.name}, channel {address.channel} is "
-        found += f"on: it {state.text()}" if state.on else "off"
-        return f"{found}. {supply.shared_switch}" if supply.shared_switch else found
+    return open_supply(address, dialogue) if role == SUPPLY else open_meter(role, address, dialogue)
+
+
+def reading_text(role: str, instrument: Instrument) -> str:
+    """A reading to show that an instrument works, and not to keep. A meter is prepared first."""
+    if isinstance(instrument, Supply):
+        state = read_state(instrument)
+        return f"on: it {state.text()}" if state.on else "off"
+    assert isinstance(instrument, Meter), "there is no third kind"
+    reading = instrument.read("")
+    return reading.value if isinstance(reading, Move) else about(reading.value, unit_of(role))
+
+
+def _describe(role: str, address: Address) -> str:
+    with closing(open_instrument(role, address)) as instrument:
+        if not isinstance(instrument, Supply):
+            return instrument.name
+        found = f"{instrument.name}, channel {address.channel} is {reading_text(role, instrument)}"
+        return f"{found}. {instrument.shared_switch}" if instrument.shared_switch else found

@@ -25,27 +25,27 @@ class Benches:
         self.file, self._person = file, person
         self.farewell = ""  # how the real supply was left, while no tab has it
         self._real: OpenBench | None = None
-        self._owner: Session | None = None
+        self.owner: Session | None = None
         OPEN_BENCHES.add(self)
 
     def _serves(self, session: "Session", device: str) -> bool:
         if self.file.simulated:
             return device == SIMULATOR
-        return device != SIMULATOR and self._owner in (None, session)
+        return device != SIMULATOR and self.owner in (None, session)
 
     def on_connecting(self, session: "Session") -> str:
         """What connecting this tab to an adapter does with the bench, as a sentence."""
         if self.file.simulated:
             return "The simulated bench is not used on an adapter."
-        if self._owner and self._owner is not session:
-            return f"The bench stays with the {self._owner.chip.label} tab."
+        if self.owner and self.owner is not session:
+            return f"The bench stays with the {self.owner.chip.label} tab."
         if not self.file.supply:
             return "The bench's meters go with this tab."
         vin = format_quantity(session.profile.board.vin_nv or TYPICAL_VIN_NV, "V")
         return f"First the bench's supply is switched on, at {vin}."
 
     def _why_not(self, session: "Session") -> str:
-        if self.file.simulated or self._owner:
+        if self.file.simulated or self.owner:
             return self.on_connecting(session)
         return "The bench goes with the tab that is on an adapter. Press c to connect."
 
@@ -65,7 +65,7 @@ class Benches:
             session.without_bench = f"This tab has no bench: {error}"  # but it still opens
             return None
         if not simulated:
-            self._real, self._owner = bench, session
+            self._real, self.owner = bench, session
         return bench
 
     def power_up(self, session: "Session", bench: OpenBench, board: OpenBoard) -> Monitor:
@@ -83,7 +83,7 @@ class Benches:
         except InstrumentError as error:
             farewell = str(error)
         if bench is self._real:
-            self._real, self._owner, self.farewell = None, None, farewell
+            self._real, self.owner, self.farewell = None, None, farewell
 
     def close(self) -> str:
         """At exit, when each open bench closes itself: what none of those will say."""

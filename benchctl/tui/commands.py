@@ -157,6 +157,18 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.powering.set_vin),
     ),
     Command(
+        "",
+        "Board",
+        "Set up the fitted LEDs, the limits and the rails",
+        lambda app: app.run_flow(flows.setup.board),
+    ),
+    Command(
+        "",
+        "Bench",
+        "Set up the supply and the meters, and test them",
+        lambda app: app.run_flow(flows.setup.bench),
+    ),
+    Command(
         "P",
         "Power",
         "Switch the bench's supply off, or on, by the safe steps",

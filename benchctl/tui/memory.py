@@ -69,15 +69,16 @@ def remember_chip(name: str) -> None:
     _store("chip", name)
 
 
-def recent_files() -> list[str]:
+def recent_files(kind: str = "files") -> list[str]:
     """Absolute paths, the newest first."""
-    paths = _load().get("recent_files")
+    paths = _load().get(f"recent_{kind}")
     return [path for path in paths if isinstance(path, str)] if isinstance(paths, list) else []
 
 
-def remember_file(path: Path) -> None:
-    newest = str(path.absolute())
-    _store("recent_files", list(dict.fromkeys([newest, *recent_files()]))[:MAX_RECENT_FILES])
+def remember_file(path: Path, kind: str = "files") -> None:
+    for each in {kind, "files"}:
+        paths = dict.fromkeys([str(path.absolute()), *recent_files(each)])
+        _store(f"recent_{each}", list(paths)[:MAX_RECENT_FILES])
 
 
 def last_notebook() -> str:

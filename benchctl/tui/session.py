@@ -62,7 +62,7 @@ class Session:
         self.benches: Benches | None = None  # if the app was given a bench file
         self.bench: OpenBench | None = None
         self.monitor: Monitor | None = None  # of the bench, once that is powered
-        self.without_bench = "This tab has no bench. Start with --bench FILE, or --bench sim."
+        self.without_bench = "This tab has no bench. Press j to set one up."
         self.on_change: Callable[[], None] = lambda: None
         self.on_error: Callable[[Exception], None] = lambda _: None
         self._log, self._leave_on = log, leave_on

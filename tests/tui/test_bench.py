@@ -223,7 +223,7 @@ async def test_a_live_check_confirms_ldos_and_is_stopped_by_all_off():
         async with running(profile="sc644-phone", device="ftdi", bench=file) as user:
             await user.press("b", "enter")
             await user.pick("This takes LDO1 up to 2.8 V", "n")
-            await user.pick("Not started", "enter")
+            await user.pick("Not done", "enter")
             await user.pick("This takes LDO1", "y")
             await user.until("LDO1 is set to 2.8 V")
             await user.press("ctrl+x")
@@ -269,7 +269,7 @@ async def test_a_characterisation_that_was_stopped_is_offered_and_goes_on():
         await user.answer("[2/", "q")
         await user.until("Stopped")
     async with running("sc662", bench=file) as user:
-        await user.press("j", "5")
+        await user.press("j", "8")
         await user.until("85 °C")
         await user.pick("Enter goes on", "enter")
         await user.answer("Connect an ammeter")

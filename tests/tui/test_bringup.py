@@ -49,7 +49,7 @@ async def test_all_off_keeps_the_answers_and_the_bring_up_goes_on_after_a_restar
     record = saved("bringup-sc624-7.json")
     assert (record["verdict"], record["complete"], record["fitted_leds"]) == ("fail", False, "1-3")
     async with running("sc624") as user:
-        await user.press("j", "5")
+        await user.press("j", "8")
         await user.pick("Enter goes on", "enter")
         await user.answer("LED 2 is set")
         await user.answer("LED 3 is set")

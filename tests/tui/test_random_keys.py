@@ -93,7 +93,7 @@ def is_at_rest(user, session, key):
     """Whether all that `key` began is done, so that the next key cannot race it."""
     app = user.app
     if user.run_stage == "running":
-        asks = app.screen.query_one("RunBox").border_title == "Your turn"
+        asks = app.screen.query_one("FormBox").border_title == "Your turn"
         return asks and key not in STOPS_A_SWEEP
     asked = not app.asking or len(app.screen_stack) > 1
     between = user.run_stage in ("starting", "leaving")

@@ -90,7 +90,7 @@ async def test_a_bad_condition_is_named_and_a_stated_one_reaches_the_verdict():
     async with running("sc624") as user:
         await user.press("m")
         await user.fill(meter=["right"], temperature=[*"85", "up", "enter"])
-        await user.until("Not started")
+        await user.until("Not done")
         assert "Temperature: '85' has no unit" in user.text and user.writes == []
         await user.press(*"85C", "enter")
         await user.until("NO VERDICT")
@@ -116,7 +116,7 @@ async def test_a_live_ldo_is_not_swept_without_a_yes():
     async with running("sc624", device="ftdi") as user:
         await user.press("m", "end", "enter")
         await user.pick("Can its load take that?", "enter")
-        await user.until("Not started")
+        await user.until("Not done")
         assert adapter.engine.writes == []
 
 
@@ -126,7 +126,7 @@ async def test_an_ldo_that_is_only_held_is_not_raised_without_a_yes_either():
         await user.press("m")
         await user.fill(settings=[*"ldo1=3.3V", "enter"])
         await user.pick("LDO1 up to 3.3 V", "enter")
-        await user.until("Not started")
+        await user.until("Not done")
         assert adapter.engine.writes == []
 
 

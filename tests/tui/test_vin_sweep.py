@@ -45,7 +45,7 @@ async def test_a_typed_sweep_of_vin_stops_and_resumes():
         await user.until("2 of 25")
     async with running("sc644", bench=bench) as user:
         await user.press("j")
-        await user.pick("Go on with        sc644-vin.csv", "5")
+        await user.pick("Go on with        sc644-vin.csv", "8")
         await user.pick("Enter goes on", "enter")
         await user.until("[3/25]")
     (run,) = read_vin_runs(Path("sc644-vin.csv"))

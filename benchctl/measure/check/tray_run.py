@@ -79,7 +79,7 @@ class TrayRun(Procedure):
         state = f"{SAFE}: the supply is off."
         if not self._bench.supply:
             state = "The pins are low. Switch the supply off, swap the board, and switch it on."
-        offer = f", or press Enter for {usual}" if usual else ""
+        offer = f", or Enter for {usual}" if usual else ""
         # Once released, the adapter's pins would feed a board that was left in.
         question = f"{state}\nScan or type the next serial{offer}. With no board in, q stops."
         while (answer := self._bench.dialogue.ask(question, problem)) is not None:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         powering,
         profiles,
         recalling,
+        setup,
         touring,
         values,
     )
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
         "powering",
         "profiles",
         "recalling",
+        "setup",
         "touring",
         "values",
     ]

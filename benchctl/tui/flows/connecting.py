@@ -31,7 +31,7 @@ async def begin(app: Workspace) -> None:
         index = await choose(app, "Connect", text, choices, first=len(names))
         if index < len(names):
             await app.show_tab(names[index])
-            await _attach(app, options.device)
+            await attach(app, options.device)
     if options.demo:
         one = options.chip or app.tab.session.status == "LIVE"
         flows.touring.begin(app, [app.tab.chip.name] if one else None)
@@ -46,7 +46,7 @@ async def connect(app: Workspace) -> None:
         text = f"The {chip.label} is on {session.board.description}. Disconnect it?"
         if await confirm(app, "Disconnect", text, "turn off and go back to the simulator", "stay"):
             session.board.leave_on = False
-            await _attach(app, SIMULATOR)
+            await attach(app, SIMULATOR)
         return
     while True:
         ports = await in_thread(lambda: find_offers(chip))
@@ -68,7 +68,7 @@ async def connect(app: Workspace) -> None:
             break
         if index > len(ports):
             if session.status != "SIMULATED":
-                await _attach(app, SIMULATOR)
+                await attach(app, SIMULATOR)
             return
     port = ports[index]
     if problems[index]:
@@ -81,10 +81,10 @@ async def connect(app: Workspace) -> None:
         f"other things to other chips. Connecting {effect}.\n\n{port.wiring}\n{port.warning}"
     ).rstrip()
     if await confirm(app, heading, text, f"it is an {chip.label}", "send nothing"):
-        await _attach(app, port.device, offer_restore=session.status == "DISCONNECTED")
+        await attach(app, port.device, offer_restore=session.status == "DISCONNECTED")
 
 
-async def _attach(app: Workspace, device: str, offer_restore: bool = False) -> None:
+async def attach(app: Workspace, device: str, offer_restore: bool = False) -> None:
     session = app.tab.session
     chip_on(session.chip, device)  # a refusal leaves the tab as it is
     # What was set on the simulator is never offered to a real board.
@@ -148,4 +148,4 @@ async def set_speed(app: Workspace) -> None:
     )
     session.chip = await ask(app, "Bus speed", text, parse, bus.speed)
     session.board.leave_on = False
-    await _attach(app, session.device, offer_restore=True)
+    await attach(app, session.device, offer_restore=True)

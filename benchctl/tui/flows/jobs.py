@@ -1,10 +1,12 @@
 """The menu of measuring jobs, and opening the run screen on one."""
 
+from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchctl.base.errors import InputError
-from benchctl.tui import memory
+from benchctl.tui import flows, memory
 from benchctl.tui.filelist import short_path
 from benchctl.tui.flows import pages
 from benchctl.tui.jobs.bring_up import BringUpJob
@@ -22,14 +24,16 @@ JOBS: dict[str, Any] = {job.KEY: job for job in _KINDS}
 
 async def menu(app: Workspace) -> None:
     session, left = app.tab.session, memory.left_runs(app.tab.chip.name)
-    lines = [f"{job.TITLE:<17} {job.PURPOSE}" for job in _KINDS]
-    lines += [f"{'Go on with':<17} {short_path(run.path)}" for run in left]
+    entries: dict[tuple[str, str], Callable[[], Awaitable[None]]] = {
+        **{(job.TITLE, job.PURPOSE): partial(begin, app, job.KEY) for job in _KINDS},
+        ("Set up the board", "Its LEDs, limits and rails"): lambda: flows.setup.board(app),
+        ("Set up the bench", "A supply and meters"): lambda: flows.setup.bench(app),
+        **{("Go on with", short_path(run.path)): partial(go_on, app, run) for run in left},
+    }
     lacking = [f"{job.TITLE} needs {job.lacks(session)}." for job in _KINDS if job.lacks(session)]
+    lines = [f"{title:<17} {purpose}" for title, purpose in entries]
     index = await choose(app, f"Measure the {session.chip.label}", " ".join(lacking), lines)
-    if index < len(_KINDS):
-        await begin(app, _KINDS[index].KEY)
-    else:
-        await go_on(app, left[index - len(_KINDS)])
+    await [*entries.values()][index]()
 
 
 async def go_on(app: Workspace, run: memory.LeftRun) -> None:

@@ -1,8 +1,9 @@
 """Opening and saving profiles."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from benchctl.base.errors import InputError
+from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import count
@@ -16,8 +17,9 @@ from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
 from benchctl.tui import flows
-from benchctl.tui.changes import confirm_changes, limit_changes, rising_ldos
-from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save
+from benchctl.tui.changes import change_lines, confirm_changes, limit_changes, rising_ldos
+from benchctl.tui.screens.dialogs import confirm
+from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save, save_with_comments
 from benchctl.tui.screens.textbox import ask
 from benchctl.tui.session import KEPT_EVENTS
 from benchctl.tui.workspace import Workspace
@@ -70,8 +72,26 @@ async def _agrees_to_open(app: Workspace, profile: Profile) -> bool:
 
 async def save_state(app: Workspace, profile: Profile, state: ChipState) -> None:
     path = await ask_where_to_save(app, "Save the settings", f"{profile.chip.name}-settings.yaml")
-    save_text(path, profile_text(profile, path, state), overwrite=True)
+    profile = await _keeping_limits(app, profile, path)
+    text = profile_text(profile, path, state)
+    read_profile(path, text=text)  # which refuses settings beyond the limits that were kept
+    await save_with_comments(app, path, text, profile.path)
     app.tell(f"Saved {path}.")
+
+
+async def _keeping_limits(app: Workspace, profile: Profile, path: Path) -> Profile:
+    """Saving over a board's profile must not drop its limits unasked."""
+    try:
+        stored = read_profile(path, profile.chip)
+    except InputError:  # a new file, or one that the user has agreed to replace
+        return profile
+    if "board" not in profile.kept:
+        return replace(profile, kept=stored.kept | profile.kept)
+    if changes := limit_changes(profile.chip, stored.board.limits, profile.board.limits):
+        text = "\n".join([f"The limits in {path} cannot be kept:", "", *change_lines(changes)])
+        if not await confirm(app, "Save the settings", text, "replace them", "save nothing"):
+            raise InterruptError("cancelled.")
+    return profile
 
 
 async def save_profile(app: Workspace) -> None:

@@ -17,10 +17,10 @@ from benchctl.measure.check.rails import rails_of
 from benchctl.measure.check.record import BringUpRecord, Check
 from benchctl.measure.check.record_reader import read_record
 from benchctl.measure.request import OptionError, Request
+from benchctl.tui.forms.form import FILE, Field
 from benchctl.tui.jobs.job import SERIAL, Job, P
 from benchctl.tui.jobs.result_list import ResultList
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.form import FILE, Field
 
 EYE, CURRENT = "eye", "current"
 _CHECKS = {

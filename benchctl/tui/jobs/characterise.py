@@ -11,10 +11,10 @@ from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
 from benchctl.measure.request import Request
 from benchctl.profiles.model import BoardSection
 from benchctl.transports.serial.discovery import SERIAL as CABLE
+from benchctl.tui.forms.form import FILE, Field
 from benchctl.tui.jobs.job import SERIAL, TEMPERATURE, Job, condition_values
 from benchctl.tui.jobs.result_list import ResultList
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.form import FILE, Field
 
 _BOARD = {
     "serial": SERIAL,

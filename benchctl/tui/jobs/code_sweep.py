@@ -17,11 +17,11 @@ from benchctl.measure.code_sweep.procedure import DEFAULT_SETTLE, CodeSweep, met
 from benchctl.measure.code_sweep.table import read_points
 from benchctl.measure.notes import users_own
 from benchctl.measure.request import OptionError, Request
+from benchctl.tui.forms.form import Field, quantity_text
 from benchctl.tui.jobs.code_views import ErrorPlot, MeasuredPlot, PointTable
-from benchctl.tui.jobs.job import TEMPERATURE, condition_values, quantity_text
+from benchctl.tui.jobs.job import TEMPERATURE, condition_values
 from benchctl.tui.jobs.sweep import RECORD, SweepJob, code_options, held_fields
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.form import Field
 
 _SWEPT = {
     "control": Field("Control", "What is stepped through its values. The chip is reset first."),

@@ -10,16 +10,13 @@ from typing import ClassVar, Generic, TypeVar
 from textual.widget import Widget
 
 from benchctl.base.errors import InputError
-from benchctl.base.files import user_path
-from benchctl.base.quantities import format_quantity
 from benchctl.bench.benchfile import BenchFile
 from benchctl.chips.leds import numbers
 from benchctl.measure.conditions import Conditions
 from benchctl.measure.procedure import Procedure
-from benchctl.measure.request import OptionError, Request, in_option
-from benchctl.tui.screens.files import with_ending
+from benchctl.measure.request import Request
+from benchctl.tui.forms.form import FILE, SUGGESTED, Field, Form, quantity_text
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.form import FILE, SUGGESTED, Field, Form
 from benchctl.tui.widgets.listing import Listing
 from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.plot import PlotBox
@@ -90,13 +87,6 @@ class Job(Form, Generic[P]):
         return procedure.paths[0].with_suffix(".html")
 
     @property
-    def path(self) -> Path:
-        if not self.text(FILE):
-            raise OptionError(FILE, "give it a name.")
-        with in_option(FILE):
-            return with_ending(user_path(self.text(FILE)), self.suffix)
-
-    @property
     def serial(self) -> str:
         return self.text("serial") if "serial" in self.fields else ""
 
@@ -127,10 +117,6 @@ class Job(Form, Generic[P]):
         """With the serial made fit for a file's name."""
         serial = re.sub(r"[^\w.]+", "-", self.serial)[:40].strip("-.")
         return "-".join(filter(None, (self.chip.name, serial, *parts))) + self.suffix
-
-
-def quantity_text(nano: int | None, unit: str) -> str:
-    return "" if nano is None else format_quantity(nano, unit)
 
 
 def condition_values(stored: Conditions) -> dict[str, str]:

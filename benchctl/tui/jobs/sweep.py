@@ -7,8 +7,8 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, parse_settings
 from benchctl.measure.request import OptionError, in_option
+from benchctl.tui.forms.form import FILE, Field
 from benchctl.tui.jobs.job import SERIAL, Job, P
-from benchctl.tui.widgets.form import FILE, Field
 
 RECORD = {
     "serial": SERIAL,

@@ -18,11 +18,11 @@ from benchctl.measure.vin_sweep.procedure import VinSweep
 from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.measure.vin_sweep.table import read_vin_runs
 from benchctl.measure.vin_sweep.wording import findings
+from benchctl.tui.forms.form import Field
 from benchctl.tui.jobs.job import TEMPERATURE, condition_values
 from benchctl.tui.jobs.sweep import RECORD, SweepJob, held_fields
 from benchctl.tui.jobs.vin_views import EfficiencyPlot, InputPlot, ReadingTable
 from benchctl.tui.session import Session
-from benchctl.tui.widgets.form import Field
 
 _SWEPT = {
     "leds": Field(

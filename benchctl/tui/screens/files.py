@@ -9,8 +9,11 @@ from rich.cells import cell_len
 from textual import events
 from textual.app import App, ComposeResult
 
-from benchctl.base.files import check_new, user_path
+from benchctl.base.errors import InputError, InterruptError
+from benchctl.base.files import check_new, read_text, save_text, user_path
 from benchctl.base.text import plain
+from benchctl.base.yamltext import with_comments_of
+from benchctl.base.yamltree import MAX_BYTES
 from benchctl.tui.filelist import Completion, FileList
 from benchctl.tui.memory import remember_file
 from benchctl.tui.screens.dialogs import answer_of, confirm
@@ -161,3 +164,15 @@ async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Pat
             remember_file(path)
             return path
         suggestion = str(path)
+
+
+async def save_with_comments(app: App[Any], path: Path, text: str, source: Path | None) -> None:
+    """Save YAML with the comments of the file that it replaces, or else of its `source`."""
+    old = path if path.is_file() else source
+    try:
+        text = with_comments_of(read_text(old, MAX_BYTES), text) if old else text
+    except InputError as error:
+        question = f"The comments in {old} cannot be kept, since {error}"
+        if old == path and not await confirm(app, "Save", question, "lose them", "save nothing"):
+            raise InterruptError("Nothing was saved.") from None
+    save_text(path, text, overwrite=True)

@@ -10,6 +10,7 @@ from tests.helpers import write_file
 from tests.reports.pages import Page
 from tests.virtual.cable import Cable
 from tests.virtual.evalboard import EvalBoard
+from tests.virtual.fixture import Fixture
 from tests.virtual.supplies import RigolDp832
 from tests.virtual.usb import Adapter
 
@@ -34,27 +35,13 @@ def tray(cli, clock, monkeypatch):
 @pytest.fixture
 def bench(clock):
     """`boards` are given to the socket in turn. Every write and switching is judged as it comes."""
-    engine, boards, faults = Adapter(load_chip("sc644"), clock=clock).engine, [], []
-    socket = [EvalBoard(engine)]
-
-    def on_switching(on, _):
-        if on != switched[-1]:
-            switched.append(on)
-            if engine.edges[-1][1] or not engine.is_off:
-                faults.append(f"the supply went {'on' if on else 'off'} with a pin high")
-            if on and boards:
-                socket[0] = EvalBoard(engine, **boards.pop(0))
-
-    def on_sending():
-        if engine.drives_high and not supply.output.on:
-            faults.append("a pin is high with no supply")
-
-    with RigolDp832(lambda volts: socket[0].input_a(volts)) as supply:
-        switched, supply.on_change, engine.on_change = [False], on_switching, on_sending
+    engine, boards = Adapter(load_chip("sc644"), clock=clock).engine, []
+    fixture = Fixture(engine, lambda: boards.pop(0) if boards else {})
+    with fixture.supply as supply:
         write_file("b.yaml", f"supply: {supply.resource}")
-        supply.boards, supply.switched = boards, switched
+        supply.boards, supply.switched = boards, fixture.switched
         yield supply
-        assert faults == [] and not supply.output.on and engine.is_off
+        assert fixture.faults == [] and not supply.output.on and engine.is_off
 
 
 def records():

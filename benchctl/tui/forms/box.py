@@ -18,10 +18,10 @@ from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.textfield import TextField
 
 _YES_OR_NO = ("y", "yes", "n", "no", "")
-_REFUSED, ASKING = "Not started", "Your turn"
+_REFUSED, ASKING = "Not done", "Your turn"
 
 
-class RunBox(Group):
+class FormBox(Group):
     class Asked(Message):
         def __init__(self, question: str, problem: str, answers: queue.Queue[str]) -> None:
             super().__init__()
@@ -56,7 +56,7 @@ class RunBox(Group):
         self._reading.display = False
         self._reading.clear()
 
-    def on_run_box_asked(self, message: Asked) -> None:
+    def on_form_box_asked(self, message: Asked) -> None:
         self._answers = message.answers
         question, _, answers = plain_lines(message.question).partition("\n")
         problem = plain_lines(message.problem)
@@ -85,7 +85,7 @@ class RunBox(Group):
 class Typist:
     """The person at the box, for one run. Its thread waits here until they answer."""
 
-    def __init__(self, box: RunBox) -> None:
+    def __init__(self, box: FormBox) -> None:
         self._box = box
         self._answers: queue.Queue[str] = queue.Queue()
 
@@ -94,7 +94,7 @@ class Typist:
             check()
             sleep(SCAN_GAP_S)  # or the rest of a scan would answer
         if self._answers.empty():  # or it was answered ahead
-            self._box.post_message(RunBox.Asked(question, problem, self._answers))
+            self._box.post_message(FormBox.Asked(question, problem, self._answers))
         while True:
             check()
             with suppress(queue.Empty):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from textual import events
@@ -10,12 +11,16 @@ from textual.message import Message
 from textual.widgets import Static
 
 from benchctl.base.errors import BenchctlError
+from benchctl.base.files import user_path
+from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import plain
-from benchctl.measure.request import OptionError
+from benchctl.chips.values import BARE_NUMBER
+from benchctl.measure.request import OptionError, in_option
 from benchctl.tui.filelist import FileList
+from benchctl.tui.forms.pickers import Picker, Ticker
+from benchctl.tui.screens.files import with_ending
 from benchctl.tui.widgets.lines import fit, set_titles
 from benchctl.tui.widgets.panel import Group
-from benchctl.tui.widgets.pickers import Picker, Ticker
 from benchctl.tui.widgets.textfield import TextField
 
 FILE = "out"  # the field for the file that a form saves in
@@ -89,9 +94,23 @@ class Form(Group):
         self._suggested = values.get(SUGGESTED, self._suggested)
         self.offer()
 
+    def quantity(self, name: str, unit: str) -> str:
+        """A field's text as a file has it. A bare number is in `unit`, such as mA."""
+        typed = self.text(name)
+        typed += f" {unit}" * bool(BARE_NUMBER.fullmatch(typed))
+        with in_option(name):
+            return quantity_text(parse_quantity(typed, unit[-1]) if typed else None, unit[-1])
+
     def text(self, name: str) -> str:
         """Empty for a field that does not apply."""
         return self.fields[name].value.strip() if self._rows[name].display else ""
+
+    @property
+    def path(self) -> Path:
+        if not self.text(FILE):
+            raise OptionError(FILE, "give it a name.")
+        with in_option(FILE):
+            return with_ending(user_path(self.text(FILE)), self.suffix)
 
     def show_only(self, applies: Mapping[str, object]) -> None:
         for name, shown in applies.items():
@@ -159,3 +178,7 @@ class Form(Group):
         if isinstance(field, TextField) and typed not in ("", self._suggested):
             field.fill(self._files.complete(typed))
         return field.value != typed
+
+
+def quantity_text(nano: int | None, unit: str) -> str:
+    return "" if nano is None else format_quantity(nano, unit)

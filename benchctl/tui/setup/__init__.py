@@ -1,0 +1,1 @@
+"""The forms that set a board and a bench up, and save them as ordinary files."""
