@@ -82,6 +82,24 @@ async def notebook():
         save(user, "notebook")
 
 
+async def tray():
+    async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
+        await user.press("T", "enter")
+        for question, serial in (("SAFE TO SWAP", "B01"), ("for B02", ""), ("for B03", "open3")):
+            await user.answer(question, serial)
+        await user.until("for open4")
+        save(user, "tray")
+
+
+async def bench():
+    async with running("sc644", size=(80, 28)) as user:
+        await user.press("j", "7")
+        await user.fill(ldo1=["end", "left"], leds=["end", "left"], supply=["end", "left"])
+        await user.until("(A leds)")
+        await asyncio.sleep(0.4)
+        save(user, "bench")
+
+
 async def capture():
     main(
         [
@@ -107,7 +125,7 @@ async def make_all():
     for profile in ("sc620-panel", "sc624-camera", "sc644-phone", "sc653-rails", "sc662-rgb"):
         await panel(profile[:5], profile)
     await panel("ascii", "sc644-phone", ascii_only=True)
-    for scene in (tour, fade, sweep, notebook, capture):
+    for scene in (tour, fade, sweep, notebook, tray, bench, capture):
         await scene()
 
 
