@@ -11,7 +11,7 @@ US, MS = 1_000, 1_000_000
 
 class FakeClock(Clock):
     def __init__(self):
-        self.started_unix_s, self.time_ns = 0.0, 0
+        self.started_unix_s, self.time_ns = 1e9, 0  # Windows has no local time near 0
 
     def now_ns(self):
         return self.time_ns

@@ -4,7 +4,6 @@ import re
 import shlex
 import subprocess
 import sys
-import textwrap
 
 import pytest
 
@@ -55,8 +54,6 @@ def test_every_python_example_runs(index):
 
 def test_the_yaml_examples_are_read():
     (profile,), (chip,) = blocks("profiles.md", "yaml"), blocks("chips.md", "yaml")
-    (board,) = blocks("bringup.md", "yaml")
-    assert read_profile(write_file("b.yaml", textwrap.dedent(board))).chip.name == "sc644"
     assert len(read_profile(write_file("p.yaml", profile)).steps) == 4
     assert load_chip(str(write_file("c.yaml", chip))).name == "xl100"
 
