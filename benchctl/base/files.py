@@ -2,6 +2,8 @@
 
 import io
 import os
+import re
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,6 +23,9 @@ def explained(path: Path, verb: str) -> Iterator[None]:
     """Turn the operating system's complaint about `path` into an InputError."""
     if "\0" in str(path):
         raise InputError(f"{path}: a file name cannot hold a null character.")
+    # After a colon, NTFS would save into a hidden stream of another file.
+    if sys.platform == "win32" and (found := re.search('[:*?"<>|]', str(path)[len(path.drive) :])):
+        raise InputError(f"{path}: on Windows a file name cannot hold {found[0]}. Choose another.")
     try:
         yield
     except OSError as error:
@@ -81,9 +86,9 @@ def replace_text(path: Path, text: str) -> None:
             draft.unlink(missing_ok=True)
 
 
-def finish_saving() -> None:
+def finish_saving(timeout_s: float = SAVE_TIMEOUT_S) -> None:
     """Call last before exiting, which would otherwise cut another thread's save short."""
-    _saving.acquire(timeout=SAVE_TIMEOUT_S)  # and kept, so that no other begins
+    _saving.acquire(timeout=timeout_s)  # and kept, so that no other begins
 
 
 def shipped_dir() -> Path:

@@ -12,15 +12,26 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import NoReturn, Protocol
+from typing import NamedTuple, NoReturn, Protocol
 
 from benchctl.base.errors import BenchctlError, DeviceError
 from benchctl.base.files import finish_saving
+from benchctl.board import windows
 
-OFF_TIMEOUT_S = 20.0
-BENCH_TIMEOUT_S = 15.0
-TERMINAL_TIMEOUT_S = 0.5
 SILENT_WAIT_S = 1.0
+
+
+class Budget(NamedTuple):
+    """How long each step of ending may take. They come in this order."""
+
+    off_s: float
+    bench_s: float
+    terminal_s: float  # twice: for the listeners, and for the last words
+    saving_s: float
+
+
+UNHURRIED = Budget(20.0, 15.0, 0.5, 5.0)
+HURRIED = Budget(2.5, 1.25, 0.25, 0.5)  # Windows kills a program 5 s after its window closes
 
 
 class Releasable(Protocol):
@@ -59,10 +70,15 @@ def _in_threads(jobs: list[Callable[[], None]], timeout_s: float) -> bool:
     return not any(thread.is_alive() for thread in threads)
 
 
-def _stop(number: int) -> NoReturn:
-    _exiting.acquire()
+def _stop(number: int, budget: Budget = UNHURRIED) -> NoReturn:
+    os._exit(128 + number if _wind_up(budget) else 3)
+
+
+def _wind_up(budget: Budget) -> bool:
+    """Leave everything safe, for a process that is about to end. False if any of it failed."""
+    _exiting.acquire()  # for good: a second way out waits here for the end
     boards = list(OPEN_BOARDS)
-    in_time = _in_threads([board.release for board in boards], OFF_TIMEOUT_S)
+    in_time = _in_threads([board.release for board in boards], budget.off_s)
     failures = [board.off_failure for board in boards if board.off_failure]
     if not in_time:
         failures.append(
@@ -75,7 +91,7 @@ def _stop(number: int) -> NoReturn:
         farewells.extend(left)
         failures.extend(failed)
 
-    if not _in_threads([leave_benches], BENCH_TIMEOUT_S):
+    if not _in_threads([leave_benches], budget.bench_s):
         failures.append("An instrument hangs, so the supply may not be at its usual VIN. Check it.")
 
     def say_goodbye() -> None:
@@ -86,16 +102,16 @@ def _stop(number: int) -> NoReturn:
         for message in (*farewells, *failures):
             os.write(errors, f"benchctl: {message}\n".encode())
 
-    _in_threads([board.close for board in boards], TERMINAL_TIMEOUT_S)
-    _in_threads([say_goodbye], TERMINAL_TIMEOUT_S)
-    finish_saving()
-    os._exit(3 if failures else 128 + number)
+    _in_threads([board.close for board in boards], budget.terminal_s)
+    _in_threads([say_goodbye], budget.terminal_s)
+    finish_saving(budget.saving_s)
+    return not failures
 
 
 def guard_process() -> None:
     """Call from the main thread before any other starts."""
     if sys.platform == "win32":
-        _guard_windows()
+        windows.on_ending(lambda ending: _stop(signal.SIGINT, _budget(ending)))
         return
     signals = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP}
     if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:  # under nohup
@@ -123,26 +139,26 @@ def _watch_terminal() -> None:
             _stop(signal.SIGHUP)
 
 
-_windows_handlers: list[object] = []  # Windows holds only a pointer
-
-
-def _guard_windows() -> None:
-    if sys.platform == "win32":
-        import ctypes
-
-        # Windows calls this in a new thread, for Ctrl-C, Ctrl-Break and a closed console.
-        prototype = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
-        _windows_handlers.append(prototype(lambda _: _stop(signal.SIGINT)))
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(_windows_handlers[-1], True)
+def _budget(ending: windows.Ending) -> Budget:
+    return HURRIED if ending == "closing" else UNHURRIED
 
 
 def guard_script() -> None:
     """For a user's program: have every way of ending it close the boards."""
     _unwind_on_signals()
+    windows.on_ending(_end_script)
     if "multiprocessing" in sys.modules:  # whose workers end without running `atexit`
         from multiprocessing.util import Finalize
 
         Finalize(None, _release_forgotten, exitpriority=0)
+
+
+def _end_script(ending: windows.Ending) -> None:
+    """Ctrl-C unwinds a program by itself, and the program may have its own use for Ctrl-Break."""
+    if sys.platform == "win32":
+        own_break = ending == "break" and signal.getsignal(signal.SIGBREAK) != signal.SIG_DFL
+        if ending != "interrupt" and not own_break:
+            _wind_up(_budget(ending))
 
 
 def _unwind_on_signals() -> None:

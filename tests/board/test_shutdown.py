@@ -48,7 +48,7 @@ def test_a_failure_to_turn_off_is_told_although_a_hook_fails(wired, stop, capfd)
 def test_an_adapter_that_hangs_holds_up_neither_the_others_nor_the_exit(
     wired, stop, capfd, monkeypatch
 ):
-    monkeypatch.setattr(shutdown, "OFF_TIMEOUT_S", 0.3)
+    monkeypatch.setattr(shutdown._stop, "__defaults__", (shutdown.UNHURRIED._replace(off_s=0.3),))
     (_, hanging), (board, adapter) = wired("sc644"), wired("sc644")
     board.set(ldo1="1.8 V")
     go_on = threading.Event()
