@@ -1,6 +1,8 @@
 """Shell completion of commands, chips, controls and their values."""
 
 import argparse
+import glob
+import os
 from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import Any
@@ -30,19 +32,26 @@ def _controls(parsed_args: Arguments, **_: Any) -> list[str]:
     return [control.name for control in sweepable(load_chip(parsed_args.chip))]
 
 
+def _files(prefix: str, **_: Any) -> list[str]:
+    """argcomplete's own runs bash, which Windows has not."""
+    found = sorted(glob.glob(f"{glob.escape(prefix)}*"))
+    return [path + os.sep * os.path.isdir(path) for path in found]
+
+
 _COMPLETERS: dict[str, Callable[..., list[str]]] = {
     "chip": lambda **_: chip_names(),
     "settings": _settings,
     "control": _controls,
-    "device": lambda **_: ["sim", "ftdi", "serial:"],
+    "device": lambda **_: ["sim", "ftdi", "d2xx", "serial:"],
     "meter": lambda **_: ["sim", "manual"],
 }
 
 
 def _complete_value(action: argparse.Action, **context: Any) -> list[str]:
-    files: Any = argcomplete.FilesCompleter()
     try:
-        return list(_COMPLETERS.get(action.dest, files)(**context))
+        return (
+            _COMPLETERS[action.dest](**context) if action.dest in _COMPLETERS else _files(**context)
+        )
     except InputError:
         return []
 

@@ -1,6 +1,7 @@
 # PYTHON_ARGCOMPLETE_OK
 """The entry point: picks a command, imports only that, and turns errors into exit statuses."""
 
+import errno
 import gc
 import io
 import os
@@ -86,16 +87,28 @@ def main(words: Sequence[str]) -> int:
         return 3 if isinstance(error, DeviceError) else 2 if isinstance(error, InputError) else 130
 
 
+def _prepare_streams() -> None:
+    """No closed stream or odd character may end a command."""
+    # Windows would give a file or a pipe its code page, which has no ohm sign.
+    utf8 = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        stream = getattr(sys, name) or open(os.devnull, mode)  # noqa: SIM115 - it was closed
+        setattr(sys, name, stream)
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if utf8 else None, errors="replace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
 def run() -> NoReturn:
     if "_ARGCOMPLETE" in os.environ:
         from benchctl.cli.completing import complete
 
         complete({name: command_module(name) for name in COMMANDS}, command_module(None))
-    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
-        stream = getattr(sys, name) or open(os.devnull, mode)  # noqa: SIM115 - it was closed
-        setattr(sys, name, stream)
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    _prepare_streams()
     gc.set_threshold(YOUNG_OBJECTS)
     # Importing numpy would start a thread for each core, for linear algebra that is never used.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -105,7 +118,7 @@ def run() -> NoReturn:
         sys.stdout.flush()
     except OSError as error:  # the output's pipe has closed, or its disk is full
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141 if isinstance(error, BrokenPipeError) else 3
+        status = 141 if _is_closed_pipe(error) else 3
         if status == 3:
             print(f"benchctl: stopped by the system: {plain_lines(str(error))}", file=sys.stderr)
     finally:

@@ -87,7 +87,9 @@ class Parser(argparse.ArgumentParser):
         self.add_flag("--resume", "go on with the run in --out, which gives the options left out")
 
     def add_device(self) -> None:
-        self.add_argument("--device", help="sim (the default), ftdi, an ftdi:// URL or serial:PORT")
+        self.add_argument(
+            "--device", help="sim (the default), ftdi, an ftdi:// URL, d2xx or serial:PORT"
+        )
         self.add_argument("--speed", help="pulse width, bit rate or clock: 20us, 20kbit/s, 50kHz")
         self.add_file("--log", "append the events to this file as they happen")
 

@@ -46,7 +46,7 @@ class Printer:
             from benchctl.board.logfile import JsonLines
 
             self._json = JsonLines(started_unix_s)
-        self._progress_shown = False
+        self._progress_cells = 0  # that stand on the terminal's last line
         self._progress_due_s = time.monotonic() + PROGRESS_AFTER_S
 
     def event(self, event: Event, text: str | None = None) -> None:
@@ -66,13 +66,15 @@ class Printer:
         """Rewritten in place on a terminal. Elsewhere, a line every few seconds."""
         if time.monotonic() < self._progress_due_s:
             return
-        self._progress_shown = sys.stderr.isatty()
-        self._progress_due_s = time.monotonic() + (0.1 if self._progress_shown else 5)
+        in_place = sys.stderr.isatty()
+        self._progress_due_s = time.monotonic() + (0.1 if in_place else 5)
         sys.stdout.flush()
-        sys.stderr.write(f"\r{text}\x1b[K" if self._progress_shown else f"{text}\n")
+        # Spaces, since a Windows console prints an escape code unless it is told not to.
+        sys.stderr.write(f"\r{text:<{self._progress_cells}}" if in_place else f"{text}\n")
         sys.stderr.flush()
+        self._progress_cells = len(text) * in_place
 
     def clear_progress(self) -> None:
-        if self._progress_shown:
-            self._progress_shown = False
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if self._progress_cells:
+            blank, self._progress_cells = " " * self._progress_cells, 0
+            print(f"\r{blank}\r", end="", file=sys.stderr, flush=True)

@@ -18,18 +18,38 @@ def _read_line(check: Check) -> bytes:
     """Empty at the end of the input."""
     try:
         descriptor = sys.stdin.fileno()
-        select.select([descriptor], [], [], 0)
-    except (OSError, ValueError, AttributeError):  # Windows, or an input that is not a file
+    except (OSError, ValueError, AttributeError):  # an input that is not a file
         return sys.stdin.buffer.readline(MAX_ANSWER_BYTES)
     line = b""
     while not line.endswith(b"\n") and len(line) < MAX_ANSWER_BYTES:
-        if not select.select([descriptor], [], [], CHECK_EVERY_S)[0]:
+        if not _has_input(descriptor):
             check()
-        elif byte := os.read(descriptor, 1):  # a buffer would hide the next line from `select`
+        elif sys.platform == "win32" and os.isatty(descriptor):
+            return sys.stdin.buffer.readline(MAX_ANSWER_BYTES)  # which the console lets one edit
+        elif byte := os.read(descriptor, 1):  # a buffer would hide the next line from `_has_input`
             line += byte
         else:
             break
     return line
+
+
+def _has_input(descriptor: int) -> bool:
+    """Waits a moment for it. The end of the input counts."""
+    if sys.platform != "win32":
+        return bool(select.select([descriptor], [], [], CHECK_EVERY_S)[0])
+    import _winapi
+    import ctypes
+    import msvcrt
+
+    handle = msvcrt.get_osfhandle(descriptor)
+    try:
+        # The null device passes for a terminal too, and no key would ever come.
+        console = ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong()))
+        waiting = msvcrt.kbhit() if console else _winapi.PeekNamedPipe(handle)[0]
+    except OSError:  # a file, or a pipe that has closed
+        return True
+    time.sleep(0 if waiting else CHECK_EVERY_S / 5)
+    return bool(waiting)
 
 
 def _drop_typed_keys() -> None:

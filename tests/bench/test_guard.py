@@ -117,7 +117,6 @@ def test_the_farewell_gives_what_the_supply_reads(adapter, supply, capsys):
     assert "left on at 3.67 V" in capsys.readouterr().err
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a pipe cannot be polled there")
 @pytest.mark.parametrize(("volts", "told"), [(12, "OVER-VOLTAGE"), (3.3, "reads 3.3 V")])
 def test_a_question_that_nobody_answers_is_ended_by_a_knob(
     cli, adapter, supply, monkeypatch, volts, told

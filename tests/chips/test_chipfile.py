@@ -1,5 +1,4 @@
 import shutil
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -7,6 +6,7 @@ from hypothesis import strategies as st
 
 import benchctl
 from benchctl import InputError
+from benchctl.base.files import config_dir
 from benchctl.chips.catalog import load_chip
 from tests.helpers import ROOT, write_file
 
@@ -21,8 +21,8 @@ def test_a_made_up_chip_gets_the_commands_and_a_simulator(cli):
 
 
 def test_a_chip_in_the_config_folder_is_known_by_name(cli):
-    Path("config/benchctl/chips").mkdir(parents=True)
-    shutil.copy(MADE_UP, "config/benchctl/chips")
+    (config_dir() / "chips").mkdir(parents=True)
+    shutil.copy(MADE_UP, config_dir() / "chips")
     assert "xl100" in cli("chips").out
     assert cli("sweep xl100 glow --meter sim --json").of("point")[-1]["nominal"] == 8
 

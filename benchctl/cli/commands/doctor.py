@@ -20,7 +20,9 @@ from benchctl.transports.simulator.transport import SIMULATOR
 
 def add_arguments(parser: Parser) -> None:
     parser.add_chip(optional=True)
-    parser.add_argument("--device", help="serial:PORT, or an ftdi:// URL if there are several")
+    parser.add_argument(
+        "--device", help="serial:PORT, d2xx, or an ftdi:// URL if there are several"
+    )
     parser.add_bench()
     parser.add_json()
 

@@ -2,10 +2,13 @@
 
 example: benchctl report board7.csv board8.csv --out boards.html"""
 
+import glob
 import json
 import os
+import re
 from pathlib import Path
 
+from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.cli.options import Arguments, Parser
@@ -21,6 +24,15 @@ def add_arguments(parser: Parser) -> None:
     parser.add_json()
 
 
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave `*.csv` to the program."""
+    if os.path.lexists(path) or not re.search(r"[*?]", str(path)):
+        return [path]
+    if found := sorted(glob.glob(str(path).replace("[", "[[]"))):
+        return [*map(Path, found)]
+    raise InputError(f"no file matches {plain(str(path))}. Check the folder.")
+
+
 def _default_page(files: list[Path]) -> Path:
     first = files[0]
     if not os.path.isdir(first):
@@ -30,9 +42,10 @@ def _default_page(files: list[Path]) -> Path:
 
 
 def execute(arguments: Arguments) -> int:
-    out = arguments.out or _default_page(arguments.files)
+    files = [path for named in arguments.files for path in _expanded(named)]
+    out = arguments.out or _default_page(files)
     runs = write_report(
-        arguments.files,
+        files,
         out,
         title=arguments.title,
         operator=arguments.operator,
