@@ -32,7 +32,7 @@ _READINGS = Table(
     units={"mA": MILLI, "V": ONE},
 )
 _HISTORY = Table(
-    (Column("time"), Column("event")),
+    (Column("time"), Column("event", prose=True)),
     written_by="benchctl characterise",
     if_changed="this line is not as it was saved. Undo the change.",
 )

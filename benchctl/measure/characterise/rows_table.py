@@ -14,7 +14,7 @@ ROWS_FILE = "rows.csv"
 TABLE = Table(
     (
         Column("position", COUNT),
-        *map(Column, ("parameter", "output", "conditions")),
+        *(Column(name, prose=True) for name in ("parameter", "output", "conditions")),
         Column("min", OWN, "minimum"),
         Column("typ", OWN, "typical"),
         Column("max", OWN, "maximum"),
@@ -22,9 +22,9 @@ TABLE = Table(
         Column("unit"),
         Column("status", use="shown"),
         Column("uncertainty", OWN),
-        Column("basis", use="free"),
-        *map(Column, ("fault", "withheld", "not_measured")),
-        Column("needs", use="free"),
+        Column("basis", use="free", prose=True),
+        *(Column(name, prose=True) for name in ("fault", "withheld", "not_measured")),
+        Column("needs", use="free", prose=True),
         *map(Column, ("file", "chip", "kind")),
         Column("row_count", COUNT),
         Column("time", use="free"),

@@ -40,7 +40,7 @@ TABLE = Table(
         Column("planned", COUNT),
         *map(Column, ("planned_outputs", "planned_codes")),
         Column("reachable", OWN),
-        Column("withheld", use="free"),
+        Column("withheld", use="free", prose=True),
     ),
     written_by="benchctl sweep --out",
     if_changed="this row's conditions, limits or plan are not as the sweep saved them. Undo the "

@@ -18,6 +18,26 @@ _NOT_TEXT = re.compile(
     rf"|{_MONTH}[-/ ]?\d+|\d+[-/ ]?{_MONTH}[-/ \d]*",
     re.IGNORECASE,
 )
+_SPELLINGS = {" °C": " degC", " × ": " x ", "±": "+/-", "I²C": "I2C"}
+_ONE_WAY = str.maketrans({"Ω": "ohm", "µ": "u"})  # these have both spellings on screen too
+
+
+def in_ascii(prose: str) -> str:
+    """Excel reads a file with no byte order mark in the PC's own code page."""
+    for symbol, spelling in _SPELLINGS.items():
+        prose = prose.replace(symbol, spelling)
+    return prose.translate(_ONE_WAY)
+
+
+def with_symbols(prose: str) -> str:
+    for symbol, spelling in _SPELLINGS.items():
+        prose = prose.replace(spelling, symbol)
+    return prose
+
+
+def marked(text: str) -> str:
+    """A whole file. Only a user's own characters need the mark, which can trip a script."""
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def checksum_of(cells: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from codecs import BOM_UTF8
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import check_new, explained, replace_text, state_dir
 from benchctl.base.text import plain
+from benchctl.measure.store.cells import marked
 from benchctl.measure.store.table import Table, Values
 
 
@@ -43,6 +45,8 @@ class GuardedFile:
     def _append(self, line: str) -> bool:
         """False unless the file is just as it was last written here. Then write it whole."""
         if not self.path or self._saved is None:
+            return False
+        if not (line.isascii() or self._saved.startswith(BOM_UTF8)):
             return False
         data = line.encode(errors="replace")
         try:
@@ -111,7 +115,7 @@ class TableFile(GuardedFile):
 
     def require_untouched(self, cure: str) -> None:
         """Refuse to go on if writing those rows would lose something of another program's."""
-        header, *lines = bytes(self._saved or b"").split(b"\n")
+        header, *lines = bytes(self._saved or b"").removeprefix(BOM_UTF8).split(b"\n")
         own = self._table.header.encode().startswith(header.rstrip())  # an older one is shorter
         if not own or sum(bool(line.strip()) for line in lines[:-1]) > len(self._lines):
             raise InputError(
@@ -130,7 +134,7 @@ class TableFile(GuardedFile):
         self._lines.pop(key, None)
 
     def _write_lines(self, lines: Mapping[Hashable, str]) -> None:
-        self.write(self._table.header + "".join(lines.values()))
+        self.write(marked(self._table.header + "".join(lines.values())))
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

@@ -12,10 +12,13 @@ from benchctl.base.text import fold, quote
 from benchctl.measure.store.cells import (
     checksum_of,
     csv_line,
+    in_ascii,
+    marked,
     number_cell,
     read_number_cell,
     read_text_cell,
     text_cell,
+    with_symbols,
 )
 from benchctl.measure.store.csv_rows import Cells, read_cells
 
@@ -33,6 +36,7 @@ class Column(NamedTuple):
     unit: str | None = None  # None for text
     field: str = ""  # if not `name`
     use: Literal["checked", "free", "shown"] = "checked"
+    prose: bool = False  # benchctl's own words, whose symbols are spelt in ASCII
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Table:
     def checked(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.use == "checked")
 
+    @cached_property
+    def _as_stored(self) -> tuple[Column, ...]:
+        """The checked columns, with nothing respelt: an earlier release's prose has symbols."""
+        return tuple(c._replace(prose=False) for c in self.columns if c.use == "checked")
+
     @property
     def header(self) -> str:
         return csv_line(self.names)
@@ -67,11 +76,12 @@ class Table:
     def line(self, values: Values) -> str:
         cells = [self._cell(column, values) for column in self.columns]
         added = [self._cell(column, values) for column in self.added]
-        checksum = [self._checksum(values)] if self.checked else []
+        checked = (cell for c, cell in zip(self.columns, cells, strict=True) if c.use == "checked")
+        checksum = [self._checksum(checked)] if self.checked else []
         return csv_line([*cells, *checksum, *added])
 
     def text(self, rows: Iterable[Values]) -> str:
-        return self.header + "".join(map(self.line, rows))
+        return marked(self.header + "".join(map(self.line, rows)))
 
     def read(self, path: Path, make: Callable[[Values, Cells], T]) -> Iterator[T]:
         """`make` turns a row into a record. Its InputError is given the file and the line."""
@@ -79,7 +89,9 @@ class Table:
         for line, cells in read_cells(path, required, self.names, self.written_by, self.remarks):
             try:
                 values = self._values(cells)
-                expected, record = self._checksum(values), make(values, cells)
+                expected = self._checksum(self._cell(c, values) for c in self._as_stored)
+                values |= {c.name: with_symbols(values[c.name]) for c in self.columns if c.prose}
+                record = make(values, cells)
                 stored = fold(read_text_cell(cells, "checksum"))
                 if self.checked and "checksum" in cells and stored != expected:
                     raise InputError(self.if_changed)
@@ -94,10 +106,10 @@ class Table:
         value = values.get(column.field or column.name)
         if column.unit is not None:
             return number_cell(value, self._scale(column.unit, values))
-        return (value or "") if column.use == "shown" else text_cell(value or "")
+        text = in_ascii(value or "") if column.prose else value or ""
+        return text if column.use == "shown" else text_cell(text)
 
-    def _checksum(self, values: Values) -> str:
-        cells = (self._cell(column, values) for column in self.columns if column.use == "checked")
+    def _checksum(self, cells: Iterable[str]) -> str:
         if self.ascii_checksum:
             cells = (cell.encode("ascii", "ignore").decode() for cell in cells)
         return checksum_of(cells)
@@ -110,7 +122,7 @@ class Table:
             if values["unit"] is None:
                 known = " or ".join(filter(None, self.units))
                 raise InputError(f"unit is {quote(typed)}. It must be {known}.")
-        for name, unit, field, use in (*self.columns, *self.added):
+        for name, unit, field, use, _ in (*self.columns, *self.added):
             if use != "shown" and unit is None:
                 values.setdefault(field or name, read_text_cell(cells, name))
             elif use != "shown" and unit:
