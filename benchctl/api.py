@@ -154,9 +154,9 @@ def connect(
 ) -> Board:
     """Open a chip and reset it. Closing the Board turns it off, unless `leave_on`.
 
-    `chip` is a name or a chip file's path. `device` is `sim`, `ftdi`, an `ftdi://` URL or
-    `serial:PORT`, and defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only the board
-    section is taken.
+    `chip` is a name or a chip file's path. `device` is `sim`, `ftdi`, an `ftdi://` URL, `d2xx`,
+    `d2xx:SERIAL` or `serial:PORT`, and defaults to BENCHCTL_DEVICE, else `sim`. Of `profile`, only
+    the board section is taken.
     `bench` is a bench file's path, or `sim`. Its supply is switched on first, and left on.
     """
     found = at_speed(load_chip(os.fspath(chip)), speed)

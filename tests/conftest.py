@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 from pyftdi.usbtools import UsbTools
+from pyvisa.ctwrapper import IVIVisaLibrary
 from serial.tools import list_ports
 
 from benchctl.base import lock
@@ -13,10 +14,10 @@ from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli import output
 from benchctl.cli.main import main
-from benchctl.transports.ftdi import link
+from benchctl.transports.ftdi import adapters, mpsse_link
 from benchctl.transports.serial import port
 from tests.helpers import FakeClock
-from tests.virtual import cable, usb
+from tests.virtual import cable, d2xx, usb
 
 settings.register_profile(
     "seeded",
@@ -47,14 +48,18 @@ def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("CONFIG", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(tmp_path / "state"))
+    monkeypatch.setenv("PROGRAMDATA", str(tmp_path_factory.getbasetemp()))  # for the locks
     monkeypatch.delenv("BENCHCTL_BENCH", raising=False)
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setattr(output, "PROGRESS_AFTER_S", 600)  # or a busy machine would add to stderr
     if not request.node.get_closest_marker("hardware"):
         monkeypatch.delenv("BENCHCTL_DEVICE", raising=False)
         monkeypatch.setattr(UsbTools, "BACKENDS", (usb.__name__,))
+        monkeypatch.setattr(adapters, "TRIES_D2XX", False)
+        monkeypatch.setattr(IVIVisaLibrary, "get_library_paths", staticmethod(tuple))
         monkeypatch.setattr(list_ports, "comports", cable.comports)
-        monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
+        monkeypatch.setattr(mpsse_link, "REPLY_TIMEOUT_S", 0.01)
         monkeypatch.setattr(port, "WRITE_TIMEOUT_S", 30)  # the virtual cable works inside a write
         monkeypatch.setattr(lock, "FOLDER", tmp_path_factory.getbasetemp())
     yield
@@ -62,6 +67,13 @@ def sandbox(request, tmp_path, tmp_path_factory, monkeypatch):
     close_benches()
     usb.ADAPTERS.clear()
     cable.remove_all()
+
+
+@pytest.fixture
+def ftdi_driver():
+    yield d2xx.install()
+    release_all()
+    d2xx.forget()
 
 
 @pytest.fixture

@@ -1,4 +1,7 @@
+import os
 from pathlib import Path
+
+import pytest
 
 from benchctl.base.clock import Clock
 from benchctl.measure.station import Station
@@ -7,6 +10,7 @@ from benchctl.protocols.decoder import Remark, Transfer
 ROOT = Path(__file__).parent.parent
 CHIPS = ("sc620", "sc624", "sc644", "sc653", "sc662")
 US, MS = 1_000, 1_000_000
+needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX pseudo-terminal")
 
 
 class FakeClock(Clock):

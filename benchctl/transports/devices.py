@@ -45,6 +45,7 @@ def _fit_serial(chip: Chip) -> Chip:
 SCHEMES = {
     SIMULATOR: Scheme(SIMULATOR, SIMULATOR, _open_simulator),
     "ftdi": Scheme("ftdi(://.*)?", "ftdi, an ftdi:// URL", _open_ftdi),
+    "d2xx": Scheme(r"d2xx(:\S+)?", "d2xx", _open_ftdi),
     "serial": Scheme(r"serial:[^\s\x00][^\x00]*", "serial:PORT", _open_serial, _fit_serial),
 }
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.chips.model import Chip
 from benchctl.transports.devices import chip_on
-from benchctl.transports.ftdi.discovery import find_ports
+from benchctl.transports.ftdi.adapters import find_adapters
 from benchctl.transports.ftdi.parts import CABLE_KINDS
 from benchctl.transports.serial.discovery import find_cables
 from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
@@ -24,7 +24,7 @@ def find_offers(chip: Chip) -> list[DeviceOffer]:
     """Adapters come first. An FT232R or FT-X is found as both, and offered as a cable."""
     cables = find_cables()
     try:
-        ports = find_ports()
+        ports = find_adapters()
     except DeviceError:
         if not cables:  # which need no libusb
             raise

@@ -1,4 +1,4 @@
-"""What holds on the simulator, an FT232H and a serial cable alike."""
+"""What holds on the simulator, an FT232H under either driver, and a serial cable alike."""
 
 import signal
 from contextlib import closing
@@ -12,21 +12,21 @@ from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
 from benchctl.transports.operations import Reset, Write
-from tests.helpers import write_file
+from tests.helpers import needs_pty, write_file
 from tests.measure.characterise.running import characterise
+from tests.virtual import d2xx
 from tests.virtual.cable import Cable
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import KeysightE36312A
 from tests.virtual.usb import Adapter
 
-pytest.importorskip("termios")
-from tests.virtual.terminal import Terminal, traced  # noqa: E402
-
 CHIP = load_chip("sc644")
 
 
-@pytest.fixture(params=["sim", "ftdi", "serial"])
+@pytest.fixture(params=["sim", "ftdi", "d2xx", pytest.param("serial", marks=needs_pty)])
 def kind(request):
+    if request.param == "d2xx":
+        request.getfixturevalue("ftdi_driver")
     return request.param
 
 
@@ -35,8 +35,8 @@ def plug_in(kind, clock=None):
     if kind == "serial":
         cable = Cable(CHIP, clock)
         return cable.device, lambda board: cable.state
-    if kind == "ftdi":
-        adapter = Adapter(CHIP, clock=clock)
+    if kind in ("ftdi", "d2xx"):
+        adapter = (Adapter if kind == "ftdi" else d2xx.plug_in)(CHIP, clock=clock)
         return kind, lambda board: adapter.catch_up() or adapter.engine.state
     return kind, lambda board: board.outputs
 
@@ -94,9 +94,13 @@ def test_the_vcd_decodes_back_and_agrees_with_the_log(kind, cli):
     assert decoded.status == 0 and decoded.writes == [(0x01, 0x1F), (0x00, 0x3F)]
 
 
-@pytest.mark.parametrize("device", ["ftdi", "serial:cable"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_amid_writes_turns_off(device, number):
+@needs_pty
+@pytest.mark.parametrize("device", ["ftdi", "d2xx", "serial:cable"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_amid_writes_turns_off(device, name):
+    from tests.virtual.terminal import Terminal, traced
+
+    number = signal.Signals[name]
     steps = "[{repeat: 100000, steps: [{set: {leds: 1}}, {set: {leds: 2}}]}]"
     write_file("p.yaml", f"chip: sc644\nsettings: {{main: 1 mA, ldo1: 1.8 V}}\nsteps: {steps}")
     line = f"-m tests.virtual.launch sc644 run p.yaml --device {device}"
@@ -107,6 +111,7 @@ def test_a_signal_amid_writes_turns_off(device, number):
     assert not all(line["off"] for line in traced()) and traced()[-1]["off"]
 
 
+@needs_pty
 def test_on_an_over_current_a_cables_wire_is_low_before_the_supply_goes_off():
     cable, supply_on_at_edge = Cable(CHIP), []
     with KeysightE36312A(lambda volts: 0.001, wired=1) as supply:
@@ -122,6 +127,7 @@ def test_on_an_over_current_a_cables_wire_is_low_before_the_supply_goes_off():
     assert all(supply_on_at_edge) and cable.low and cable.is_off
 
 
+@needs_pty
 def test_a_cable_that_drops_a_break_is_never_said_to_hold_its_wire_low():
     cable, heard = Cable(CHIP), []
     with KeysightE36312A(lambda volts: 0.001) as supply:
@@ -136,6 +142,7 @@ def test_a_cable_that_drops_a_break_is_never_said_to_hold_its_wire_low():
     assert "are low" not in said and "held low" not in said
 
 
+@needs_pty
 def test_a_cable_that_drops_a_break_does_not_fail_the_shutdown_current(cli, clock, monkeypatch):
     monkeypatch.setattr("benchctl.cli.driving.Clock", lambda: clock)
     cable = Cable(CHIP, clock)

@@ -6,7 +6,7 @@ from pyftdi.ftdi import Ftdi
 
 from benchctl import DeviceError, DisconnectedError
 from benchctl.chips.catalog import load_chip
-from benchctl.transports.ftdi import link
+from benchctl.transports.ftdi import mpsse_link
 from tests.virtual.usb import Adapter
 
 CHANGES = {  # the settings, and the packets that they take
@@ -65,7 +65,7 @@ def test_a_host_that_stalls_while_opening_does_not_blame_the_adapter(wired, monk
     def read_part_then_stall(ftdi, size):
         monkeypatch.setattr(Ftdi, "read_data_bytes", read)
         part = read(ftdi, arrived) if arrived else b""
-        time.sleep(3 * link.REPLY_TIMEOUT_S)
+        time.sleep(3 * mpsse_link.REPLY_TIMEOUT_S)
         return part
 
     def stall_once_open(ftdi, *arguments, open_mpsse=Ftdi.open_mpsse_from_device, **options):

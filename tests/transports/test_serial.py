@@ -152,6 +152,7 @@ def test_a_cable_with_no_break_says_so(cli):
 
 def test_an_idle_unplug_is_noticed(cabled):
     board, cable = cabled()
+    board.set(leds="1")
     board.check()
     cable.unplug()
     with pytest.raises(DisconnectedError, match="unplugged"):

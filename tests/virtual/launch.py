@@ -6,6 +6,7 @@ VIRTUAL_TRACE names a file that gets a JSON line whenever the chip's registers c
 VIRTUAL_BOARD puts a board, a supply and meters around the chip, and makes them and the adapter the
 defaults of --bench and --device. It holds an EvalBoard's figures, such as "open_leds: [3]" or "".
 With `--device serial:PATH`, a virtual cable appears at that path too.
+With `--device d2xx`, a stand-in for FTDI's own driver holds the adapter.
 SIGUSR1 unplugs the adapter, or plugs it in again.
 """
 
@@ -15,6 +16,7 @@ import signal
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import yaml
 
@@ -49,7 +51,7 @@ def trace_cable(plugged, path):
 
 
 def wire_bench(engine, figures):
-    """A bench file, which lasts as long as the result is kept."""
+    """A folder with a bench.yaml, which lasts as long as the result is kept."""
     # Imported here, since the benchmark times this module's start.
     from tests.virtual.evalboard import EvalBoard
     from tests.virtual.multimeters import Keysight34461A
@@ -61,10 +63,11 @@ def wire_bench(engine, figures):
     for ldo in engine.chip.of_kind("ldo"):
         readers[ldo.name] = lambda name=ldo.name: board.ldo_v(name)
     meters = {role: Keysight34461A(read).resource for role, read in readers.items()}
-    file = tempfile.NamedTemporaryFile("w", suffix=".yaml")  # noqa: SIM115
-    json.dump({"supply": supply.resource, "meters": meters}, file)
-    file.flush()
-    return file
+    folder = tempfile.TemporaryDirectory()
+    Path(folder.name, "bench.yaml").write_text(
+        json.dumps({"supply": supply.resource, "meters": meters})
+    )
+    return folder
 
 
 if __name__ == "__main__":
@@ -73,13 +76,18 @@ if __name__ == "__main__":
     if "VIRTUAL_TRACE" in os.environ:
         trace(adapter.engine, os.environ["VIRTUAL_TRACE"])
     if "VIRTUAL_BOARD" in os.environ:
-        bench_file = wire_bench(adapter.engine, os.environ["VIRTUAL_BOARD"])
-        os.environ.update(BENCHCTL_BENCH=bench_file.name, BENCHCTL_DEVICE="ftdi")
+        folder = wire_bench(adapter.engine, os.environ["VIRTUAL_BOARD"])
+        os.environ.update(BENCHCTL_BENCH=f"{folder.name}/bench.yaml", BENCHCTL_DEVICE="ftdi")
     for word in sys.argv:
+        if word.startswith("d2xx"):
+            from tests.virtual import d2xx
+
+            adapter.denied = bool(d2xx.install())
         if word.startswith("serial:"):
             plugged = cable.Cable(adapter.engine.chip, path=word.removeprefix("serial:"))
             trace_cable(plugged, os.environ.get("VIRTUAL_TRACE", os.devnull))
-    signal.signal(
-        signal.SIGUSR1, lambda *_: (adapter.unplug if adapter.plugged else adapter.replug)()
-    )
+    if hasattr(signal, "SIGUSR1"):
+        signal.signal(
+            signal.SIGUSR1, lambda *_: (adapter.unplug if adapter.plugged else adapter.replug)()
+        )
     run()

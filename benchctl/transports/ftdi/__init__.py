@@ -1,1 +1,1 @@
-"""The FTDI adapter. The only package that imports pyftdi or pyusb."""
+"""The FTDI adapter. The only package that imports pyftdi, pyusb or ftd2xx."""

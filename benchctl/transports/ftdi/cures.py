@@ -27,6 +27,14 @@ SDA_RESISTOR = (
     "only an FT232H is used as open drain, so this adapter drives SDA for a moment while the chip "
     "acknowledges. Put 150 Ohm in series with ADBUS1, with ADBUS2 on the chip's side"
 )
+NO_D2XX_DRIVER = (
+    "FTDI's D2XX driver is not installed. On Windows, plug the adapter in while online, or install "
+    "FTDI's CDM driver package. Elsewhere, use --device ftdi."
+)
+NO_D2XX_PACKAGE = (
+    "d2xx needs FTDI's driver and the ftd2xx package, which benchctl installs only on Windows. Use "
+    "--device ftdi, or install both."
+)
 
 
 def libusb_cure() -> str:
@@ -50,7 +58,7 @@ def permission_cure() -> str:
     }
     return cures.get(
         sys.platform,
-        "It may be in use: close other programs. Else give it the libusbK driver with Zadig.",
+        "It may be in use: close other programs. If FTDI's own driver holds it, use --device d2xx.",
     )
 
 

@@ -4,6 +4,7 @@ pyftdi's own search caches devices, and fails outright if any FTDI device cannot
 """
 
 import re
+import sys
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -29,26 +30,30 @@ from benchctl.transports.mpsse import PACKET_BYTES
 _MPSSE_PORTS = 2
 _URL = re.compile(r"ftdi://([^:/]*)(?::([^:/]*))?(?::([^/]*))?/([0-9])/?")
 _TIGARD_SERIAL = re.compile(r"TG[0-9]{2}[0-9a-f]{4}")
-_UNKNOWN = "unknown FTDI part"
+UNKNOWN_KIND = "unknown FTDI part"
 
 
 @dataclass(frozen=True)
 class AdapterPort:
     """One port of one adapter."""
 
-    usb_device: Any = field(repr=False, compare=False)
     kind: str
     serial: str
     number: int
     denied: str | None  # why it cannot be opened, with the cure
     product: str  # what the adapter calls itself
+    product_id: int
+    place: tuple[int, int]  # on USB. The ports of one adapter share it
+    has_neighbours: bool
+    high_speed: bool
+    usb_device: Any = field(default=None, repr=False, compare=False)
     shares_serial: bool = False  # with another adapter that is plugged in
 
     @property
     def name(self) -> str:
         words = ["Tigard" if self.on_tigard else self.kind, self.serial]
         if self.custom_id:
-            ids = f"0403:{self.usb_device.idProduct:04x}"
+            ids = f"0403:{self.product_id:04x}"
             words.append(f"({self.product}, {ids})" if self.product else f"({ids})")
         if self.shares_serial:
             words.append("at {:x}:{:x}".format(*self.place))
@@ -59,12 +64,8 @@ class AdapterPort:
         return " ".join(filter(None, words))
 
     @property
-    def has_neighbours(self) -> bool:
-        return bool(self.usb_device[0].bNumInterfaces > 1)
-
-    @property
     def custom_id(self) -> bool:
-        return self.usb_device.idProduct not in PRODUCTS.values()
+        return self.product_id not in PRODUCTS.values()
 
     @property
     def on_tigard(self) -> bool:
@@ -86,8 +87,17 @@ class AdapterPort:
         return self.kind == "FT232H"
 
     @property
-    def place(self) -> tuple[int, int]:
-        return self.usb_device.bus or 0, self.usb_device.address or 0
+    def driver(self) -> str:
+        """What holds it while benchctl does not."""
+        if sys.platform == "win32":
+            return "not a libusb driver" if self.denied else "a libusb driver"
+        try:
+            as_serial = self.usb_device.is_kernel_driver_active(self.number - 1)
+        except (OSError, NotImplementedError):
+            return "a driver that cannot be asked"
+        finally:
+            usb.util.dispose_resources(self.usb_device)
+        return "the system's serial driver, until libusb opens it" if as_serial else "libusb"
 
     @property
     def present(self) -> bool:
@@ -101,7 +111,7 @@ class AdapterPort:
 
     @property
     def url(self) -> str:
-        product_id, short_kind = self.usb_device.idProduct, self.kind[2:].lower()
+        product_id, short_kind = self.product_id, self.kind[2:].lower()
         names = [name for name, known_id in PRODUCTS.items() if known_id == product_id]
         product = short_kind if short_kind in names else next(iter(names), f"{product_id:#06x}")
         by_serial = re.fullmatch(r"[\w.-]+", self.serial, re.ASCII) and not self.shares_serial
@@ -110,7 +120,7 @@ class AdapterPort:
 
     @property
     def unsuitable(self) -> str | None:
-        if self.kind == _UNKNOWN:
+        if self.kind == UNKNOWN_KIND:
             return f"benchctl cannot drive the {self.name}. {cures.SUITABLE}"
         if self.kind not in SUITABLE_KINDS:
             why = {
@@ -121,7 +131,7 @@ class AdapterPort:
             return f"the {self.kind} {why.get(self.kind, 'has no MPSSE')}. {cure}"
         if self.number > _MPSSE_PORTS:
             return f"port {self.number} of the {self.kind} has no MPSSE. Use port 1 or 2."
-        if self.usb_device[0][self.number - 1, 0][0].wMaxPacketSize < PACKET_BYTES:
+        if not self.high_speed:
             return (
                 f"{self.name} is on a full-speed USB link, whose packets are too short for a "
                 "frame. Use a high-speed (USB 2.0) port, hub and isolator."
@@ -147,6 +157,11 @@ def find_ports() -> list[AdapterPort]:
         ports = [port for device in devices for port in _ports_of(device)]
     except OSError as error:
         raise cures.explain(error, "USB") from None
+    return in_order(ports)
+
+
+def in_order(ports: list[AdapterPort]) -> list[AdapterPort]:
+    """With those marked that share a serial number."""
     labels = Counter(_label(port) for port in ports)
     ports = [replace(p, shares_serial=bool(p.serial) and labels[_label(p)] > 1) for p in ports]
     # An index in a URL counts pyftdi's products first, so that it means what it does to pyftdi.
@@ -155,15 +170,15 @@ def find_ports() -> list[AdapterPort]:
 
 def _label(port: AdapterPort) -> tuple[int, str, int]:
     """All that a URL with a serial number says."""
-    return port.usb_device.idProduct, port.serial, port.number
+    return port.product_id, port.serial, port.number
 
 
 def _known_to_pyftdi(port: AdapterPort) -> bool:
-    return port.usb_device.idProduct in PYFTDI_PRODUCTS.values()
+    return port.product_id in PYFTDI_PRODUCTS.values()
 
 
 def _ports_of(device: Any) -> list[AdapterPort]:
-    kind = KINDS.get(device.bcdDevice, _UNKNOWN)
+    kind = KINDS.get(device.bcdDevice, UNKNOWN_KIND)
     serial, product, denied = "", "", None
     try:
         serial = _string(device, device.iSerialNumber)
@@ -173,8 +188,16 @@ def _ports_of(device: Any) -> list[AdapterPort]:
         denied = str(cures.explain(error, f"the {kind}"))
     finally:
         usb.util.dispose_resources(device)
-    numbers = range(1, device[0].bNumInterfaces + 1)
-    return [AdapterPort(device, kind, serial, number, denied, product) for number in numbers]
+    place, count = (device.bus or 0, device.address or 0), device[0].bNumInterfaces
+    shared = (denied, product, device.idProduct, place, count > 1)
+    return [
+        AdapterPort(kind, serial, index + 1, *shared, _is_high_speed(device, index), device)
+        for index in range(count)
+    ]
+
+
+def _is_high_speed(device: Any, interface: int) -> bool:
+    return any(end.wMaxPacketSize >= PACKET_BYTES for end in device[0][interface, 0])
 
 
 def _string(device: Any, index: int) -> str:
@@ -197,6 +220,13 @@ def choose_port(device: str) -> AdapterPort:
         ports = _matching(present, match[1], match[2], match[3], int(match[4]) or 1)
     else:
         ports = [port for port in present if port.is_default]
+    return only_usable(ports, present, device, named=bool(match and (match[2] or match[3])))
+
+
+def only_usable(
+    ports: list[AdapterPort], present: list[AdapterPort], device: str, named: bool
+) -> AdapterPort:
+    """Of the `ports` that `device` matches. `named`: it gives a product or a serial number."""
     if not ports:
         denied = next((port.denied for port in present if port.denied), None)
         urls = ", ".join(port.url for port in present)
@@ -205,7 +235,6 @@ def choose_port(device: str) -> AdapterPort:
     usable = [port for port in ports if not port.unsuitable]
     if not usable:
         raise DeviceError(ports[0].unsuitable)
-    named = match and (match[2] or match[3])
     if not named and all(port.custom_id for port in usable):
         raise cures.custom_id(usable[0].name, usable[0].url)
     usable = (
@@ -234,9 +263,7 @@ def _matching(
     if vendor not in ("", "ftdi") and _number(vendor) != Ftdi.FTDI_VENDOR:
         return []
     pid = product and PRODUCTS.get(product.lower(), _number(product))
-    ports = [
-        p for p in ports if p.number == number and (not product or pid == p.usb_device.idProduct)
-    ]
+    ports = [p for p in ports if p.number == number and (not product or pid == p.product_id)]
     if not locator:
         return ports
     if ":" in locator:

@@ -11,24 +11,26 @@ from benchctl.protocols.i2c import I2c
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.transports import mpsse
 from benchctl.transports.ftdi import cures
-from benchctl.transports.ftdi.discovery import AdapterPort, backend, choose_port, find_ports
-from benchctl.transports.ftdi.link import UsbLink
+from benchctl.transports.ftdi.adapters import choose_adapter, find_adapters, open_link, uses_d2xx
+from benchctl.transports.ftdi.d2xx import find_d2xx_ports
+from benchctl.transports.ftdi.discovery import AdapterPort, backend
 from benchctl.transports.ftdi.transport import FtdiTransport, stuck_low
 from benchctl.transports.operations import Read
 
 
 def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
     """Stops at the first failure, since each check needs those before it."""
-    name = "libusb"
+    by_d2xx = uses_d2xx(device)
+    name = "D2XX" if by_d2xx else "libusb"
     try:
-        backend()
+        held = find_d2xx_ports() if by_d2xx else backend()
         yield Finding(name, "ok", "loaded")
         name = "adapter"
-        ports = find_ports()
+        ports = held if by_d2xx else find_adapters()
         yield from _listed(ports)
         if any(port.denied and not port.unsuitable for port in ports):
             name = "permission"
-        port = choose_port(device)
+        port = choose_adapter(device)
         if port.has_neighbours:
             yield Finding("port", "note", _which_port(port, ports))
         if port.on_tigard:
@@ -36,7 +38,7 @@ def examine(device: str, chip: Chip | None) -> Iterator[Finding]:
         elif chip and chip.uses_i2c and not port.open_drain:
             yield Finding("wiring", "note", cures.SDA_RESISTOR)
         name = "permission"
-        with closing(UsbLink(port)) as link:
+        with closing(open_link(port)) as link:
             yield Finding(name, "ok", f"{port.name} opens, and is not in use")
             yield Finding("MPSSE", "ok", "answers")
             name = "idle level"
@@ -59,7 +61,7 @@ def _listed(ports: list[AdapterPort]) -> Iterator[Finding]:
         elif port.tigard_uart:
             yield Finding("adapter", "note", f"{port.name}: {cures.TIGARD_UART}")
         else:
-            yield Finding("adapter", "ok", f"{port.name}: {port.url}")
+            yield Finding("adapter", "ok", f"{port.name}: {port.url}\nIt is held by {port.driver}")
     for serial in sorted({p.serial for p in ports if p.shares_serial and not p.unsuitable}):
         yield Finding("adapter", "note", cures.shared_serial(serial))
 

@@ -6,8 +6,7 @@ from benchctl.chips.model import Chip
 from benchctl.protocols.onewire import OneWireBus
 from benchctl.protocols.waveform import Waveform
 from benchctl.transports import mpsse
-from benchctl.transports.ftdi.discovery import choose_port
-from benchctl.transports.ftdi.link import UsbLink
+from benchctl.transports.ftdi.adapters import choose_adapter, open_link
 from benchctl.transports.mpsse_transport import MpsseTransport
 from benchctl.transports.transport import Receipt, Status, no_ack_error
 
@@ -22,11 +21,11 @@ def stuck_low(wire: str) -> WireError:
 class FtdiTransport(MpsseTransport):
     def __init__(self, chip: Chip, device: str, clock: Clock) -> None:
         super().__init__(chip, clock)
-        port = choose_port(device)
+        port = choose_adapter(device)
         self.device, self.description = port.url, port.name
         self.reads_back = False  # ADBUS2 has been seen to follow the wire
         self._bus_at_rest = False
-        self._link = UsbLink(port)
+        self._link = open_link(port)
         try:
             self._link.exchange(mpsse.set_up(chip, port.open_drain), 1)
         except DeviceError:

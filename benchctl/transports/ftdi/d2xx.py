@@ -1,0 +1,171 @@
+"""An MPSSE port through FTDI's own driver, which Windows installs by itself."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from benchctl.base.errors import DeviceError
+from benchctl.base.text import plain
+from benchctl.transports.ftdi import cures
+from benchctl.transports.ftdi.discovery import UNKNOWN_KIND, AdapterPort, in_order, only_usable
+from benchctl.transports.ftdi.mpsse_link import MpsseLink
+
+D2XX = "d2xx"
+_KINDS = {4: "FT2232C", 5: "FT232R", 6: "FT2232H", 7: "FT4232H", 8: "FT232H", 9: "FT-X"}
+_LETTERS = {"FT2232C": "AB", "FT2232H": "AB", "FT4232H": "ABCD"}  # that end each port's names
+_IS_OPEN, _IS_HIGH_SPEED = 1, 2
+_BY_LOCATION, _RESET_MODE, _MPSSE_MODE = 4, 0, 2
+_TRANSFER_BYTES, _WRITE_TIMEOUT_MS, _POLL_S = 65536, 1000, 0.0002
+
+
+class D2xxPort(AdapterPort):
+    """The second number of its `place` is the driver's location for its adapter's first port."""
+
+    @property
+    def location(self) -> int:
+        return self.place[1] + self.number - 1
+
+    @property
+    def locator(self) -> str:
+        if not self.serial or self.shares_serial:
+            return f"{self.location:#x}"
+        return self.serial + "ABCD"[self.number - 1] * self.has_neighbours
+
+    @property
+    def url(self) -> str:
+        return f"{D2XX}:{self.locator}"
+
+    @property
+    def driver(self) -> str:
+        return "FTDI's own driver"
+
+    @property
+    def present(self) -> bool:
+        with suppress(DeviceError):
+            return any(found["location"] == self.location for found in _entries())
+        return False
+
+
+def _library() -> Any:
+    try:
+        import ftd2xx
+    except ImportError:
+        raise DeviceError(cures.NO_D2XX_PACKAGE) from None
+    except (OSError, AttributeError):  # no library, or an old one that lacks a call
+        raise DeviceError(cures.NO_D2XX_DRIVER) from None
+    return ftd2xx
+
+
+def _entries() -> list[dict[str, Any]]:
+    library = _library()
+    try:
+        count = library.createDeviceInfoList()
+        return [library.getDeviceInfoDetail(index, update=False) for index in range(count)]
+    except library.DeviceError as error:
+        raise DeviceError(f"FTDI's driver failed ({error}). Replug the adapter.") from None
+
+
+def _port_of(entry: dict[str, Any]) -> D2xxPort:
+    kind = _KINDS.get(entry["type"], UNKNOWN_KIND)
+    serial, product = (plain(entry[name].decode("latin-1")) for name in ("serial", "description"))
+    letters = _LETTERS.get(kind, "")
+    index = max(letters.find(product[-1:] or "A"), 0)
+    if letters:
+        serial, product = serial[:-1], product[:-1].strip()
+    denied = str(cures.in_use(f"{kind} {serial}".strip())) if entry["flags"] & _IS_OPEN else None
+    place, high_speed = (0, entry["location"] - index), bool(entry["flags"] & _IS_HIGH_SPEED)
+    product_id = entry["id"] & 0xFFFF
+    return D2xxPort(
+        kind, serial, index + 1, denied, product, product_id, place, bool(letters), high_speed
+    )
+
+
+def _is_hidden(entry: dict[str, Any]) -> bool:
+    """A port that another program has open tells nothing of itself."""
+    return bool(entry["flags"] & _IS_OPEN) and not entry["id"]
+
+
+def find_d2xx_ports() -> list[AdapterPort]:
+    return in_order([_port_of(entry) for entry in _entries() if not _is_hidden(entry)])
+
+
+def choose_d2xx_port(device: str) -> AdapterPort:
+    """The one usable port that `d2xx` or `d2xx:SERIAL` names."""
+    present, wanted = find_d2xx_ports(), device.partition(":")[2].lower()
+    ports = [port for port in present if port.url.lower() == f"{D2XX}:{wanted}"] or [
+        port for port in present if port.is_default and wanted in ("", port.serial.lower())
+    ]
+    hidden = [entry for entry in _entries() if _is_hidden(entry)]
+    if hidden and not ports:
+        raise cures.in_use("an FTDI adapter")
+    port = only_usable(ports, present, device, named=bool(wanted))
+    if not wanted and any(entry["flags"] & _IS_HIGH_SPEED for entry in hidden):
+        raise DeviceError(
+            "another adapter is in use, and may be the one that you mean. If you mean "
+            f"{port.name}, name it: --device {port.url}"
+        )
+    return port
+
+
+class D2xxLink(MpsseLink):
+    """The driver lets only one program open a port, so it needs no lock."""
+
+    def __init__(self, port: D2xxPort) -> None:
+        super().__init__(port.name)
+        self._port, self._library = port, _library()
+        with self._explained():
+            if port.serial and not port.shares_serial:
+                self._handle = self._library.openEx(port.locator.encode("latin-1"), update=False)
+            else:
+                self._handle = self._library.openEx(port.location, _BY_LOCATION, update=False)
+        try:
+            with self._explained():
+                self._start_mpsse()
+        except DeviceError:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        if self._handle.status:  # a closed handle's number may be another port's by now
+            with suppress(self._library.DeviceError):
+                self._handle.setBitMode(0, _RESET_MODE)
+            with suppress(self._library.DeviceError):
+                self._handle.close()
+            self._handle.status = 0
+
+    def _start_mpsse(self) -> None:
+        handle = self._handle
+        handle.resetDevice()
+        handle.setUSBParameters(_TRANSFER_BYTES, _TRANSFER_BYTES)
+        handle.setChars(0, 0, 0, 0)
+        handle.setTimeouts(_WRITE_TIMEOUT_MS, _WRITE_TIMEOUT_MS)
+        handle.setLatencyTimer(1)
+        handle.setBitMode(0, _RESET_MODE)
+        handle.setBitMode(0, _MPSSE_MODE)
+        self._synchronise()
+
+    def _write(self, packet: bytes) -> None:
+        if self._handle.write(packet) < len(packet):  # the driver counts a timeout as a success
+            raise DeviceError(f"{self._name} timed out. Check its USB cable, and replug it.")
+
+    def _read_waiting(self, most_bytes: int) -> bytes:
+        if waiting := min(self._handle.getQueueStatus(), most_bytes):
+            return bytes(self._handle.read(waiting))
+        time.sleep(_POLL_S)
+        return b""
+
+    def _purge(self) -> None:
+        self._handle.purge()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except self._library.DeviceError as error:
+            if str(error) == "DEVICE_NOT_OPENED" and not hasattr(self, "_handle"):
+                raise cures.in_use(self._name) from None
+            present = self._port.present
+            raise (
+                cures.explain(error, self._name) if present else cures.unplugged(self._name)
+            ) from None

@@ -1,0 +1,126 @@
+"""FTDI's own driver, through the real ftd2xx package and a stand-in for the library."""
+
+import sys
+
+import pytest
+
+import benchctl
+from benchctl import DeviceError, DisconnectedError
+from benchctl.board.opening import open_board
+from benchctl.chips.catalog import load_chip
+from benchctl.transports.ftdi import adapters
+from benchctl.transports.offers import find_offers
+from tests.helpers import CHIPS
+from tests.virtual import d2xx
+from tests.virtual.usb import Adapter
+
+CHIP = load_chip("sc644")
+
+
+@pytest.fixture
+def as_on_windows(ftdi_driver, monkeypatch):
+    monkeypatch.setattr(adapters, "TRIES_D2XX", True)
+
+
+@pytest.mark.parametrize("name", CHIPS)
+def test_both_drivers_send_the_same_packets(ftdi_driver, cli, name):
+    chip, sent = load_chip(name), []
+    for device, plug_in in (("ftdi", Adapter), ("d2xx", d2xx.plug_in)):
+        adapter = plug_in(chip)
+        assert cli(f"apply {name} leds=1 --device {device}").status == 0
+        opened = max(n for n, packet in enumerate(adapter.packets) if packet == b"\xaa\x87")
+        sent.append(adapter.packets[opened:])
+        assert adapter.engine.state.codes()["leds"] == 1 and not any(adapter.mpsse)
+        adapter.unplug()
+    assert sent[0] == sent[1] and ftdi_driver.handles == {}
+
+
+@pytest.mark.parametrize("missing", ["library", "package"])
+def test_with_no_driver_the_status_is_3_and_the_cure_is_named(cli, monkeypatch, missing):
+    def refuse(_):
+        error = OSError(22, "The specified module could not be found. ")
+        error.winerror = 126
+        raise error
+
+    monkeypatch.setattr("ctypes.WinDLL" if sys.platform == "win32" else "ctypes.CDLL", refuse)
+    if missing == "package":
+        monkeypatch.setitem(sys.modules, "ftd2xx", None)
+    result = cli("off sc644 --device d2xx")
+    assert result.status == 3 and "--device ftdi" in result.err
+    assert ("CDM" if missing == "library" else "ftd2xx package") in result.err
+
+
+def test_plain_ftdi_and_connect_use_it_only_where_libusb_cannot_reach(as_on_windows, cli):
+    d2xx.plug_in(CHIP, serial="HELD")
+    assert cli("off sc644 --device ftdi --json").events[0]["device"] == "d2xx:HELD"
+    assert "It is held by FTDI's own driver" in cli("doctor sc644").out
+    Adapter(CHIP, serial="FREE")
+    assert "several adapters" in cli("off sc644 --device ftdi").err
+    offered = [(offer.device, offer.problem) for offer in find_offers(CHIP)]
+    assert offered == [("ftdi://ftdi:232h:FREE/1", None), ("d2xx:HELD", None)]
+
+
+def test_elsewhere_plain_ftdi_never_uses_it(ftdi_driver, cli):
+    d2xx.plug_in(CHIP)
+    assert "no permission" in cli("off sc644 --device ftdi").err
+
+
+@pytest.mark.parametrize(
+    ("device", "port"), [("d2xx", 0), ("d2xx:FT9", 0), ("d2xx:ft9b", 1), ("D2XX:FT9A", 0)]
+)
+def test_a_letter_after_the_serial_picks_the_port(ftdi_driver, cli, device, port):
+    adapter = d2xx.plug_in(CHIP, kind="FT2232H", serial="FT9")
+    assert cli(f"apply sc644 leds=1 --device {device}").status == 0
+    assert [bool(engine.writes) for engine in adapter.engines] == [port == 0, port == 1]
+
+
+@pytest.mark.parametrize("serial", ["", "SAME"])
+def test_adapters_that_no_serial_tells_apart_are_named_by_their_places(ftdi_driver, cli, serial):
+    first, second = d2xx.plug_in(CHIP, serial=serial), d2xx.plug_in(CHIP, serial=serial)
+    *_, device = cli("off sc644 --device d2xx").err.split()
+    assert cli(f"apply sc644 leds=1 --device {device}").status == 0
+    assert second.engine.writes and not first.packets
+
+
+@pytest.mark.parametrize(
+    ("kind", "packet_bytes", "device", "cause"),
+    [
+        ("FT232R", 64, "d2xx", "has no MPSSE"),
+        ("FT232H", 64, "d2xx", "full-speed"),
+        ("FT4232H", 512, "d2xx:FT000001C", "port 3 of the FT4232H has no MPSSE"),
+        ("FT232H", 512, "d2xx:OTHER", "Plugged in: d2xx:FT000001"),
+    ],
+)
+def test_a_port_that_cannot_serve_is_not_opened(
+    ftdi_driver, cli, kind, packet_bytes, device, cause
+):
+    d2xx.plug_in(CHIP, kind=kind).packet_bytes = packet_bytes
+    result = cli(f"off sc644 --device {device}")
+    assert (result.status, ftdi_driver.calls) == (3, []) and cause in result.err
+
+
+def test_a_port_in_use_is_said_to_be_and_no_other_board_takes_its_place(ftdi_driver, cli):
+    d2xx.plug_in(CHIP, serial="BUSY").claims[0] = "another program"
+    assert "in use by another program" in cli("off sc644 --device d2xx:BUSY").err
+    other = d2xx.plug_in(CHIP, serial="OTHER")
+    assert "--device d2xx:OTHER" in cli("off sc644 --device d2xx").err and not other.packets
+    with benchctl.connect("sc644", "d2xx:OTHER"):
+        assert "in use" in cli("off sc644 --device d2xx:OTHER").err
+
+
+@pytest.mark.parametrize(
+    ("fault", "error", "cause"),
+    [
+        ("vanish", DisconnectedError, "unplugged"),
+        ("vanish after", DisconnectedError, "unplugged"),
+        ("timeout", DeviceError, "timed out"),
+        ("answer short", DeviceError, "may not have left"),
+    ],
+)
+def test_a_fault_leaves_the_state_unknown(ftdi_driver, clock, fault, error, cause):
+    adapter = d2xx.plug_in(CHIP, clock=clock)
+    board = open_board(CHIP, "d2xx", clock, begin=lambda board: board.reset())
+    adapter.faults[len(adapter.packets)] = fault
+    with pytest.raises(error, match=cause):
+        board.set(leds="1")
+    assert not board.known.is_complete
