@@ -14,10 +14,13 @@ from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.dialogue import Dialogue
 from benchctl.instruments.instrument import Instrument, Meter, Move, Supply
 from benchctl.instruments.roles import SUPPLY, unit_of
+from benchctl.instruments.visa import OWN_BUSES, visa_in_use
 
 
 def examine_bench(file: BenchFile) -> Iterator[Finding]:
     """One that fails is no reason to skip the next."""
+    if any(a.resource.upper().startswith(OWN_BUSES) for a in file.addresses.values()):
+        yield Finding("VISA", "note", visa_in_use())
     for role, address in file.addresses.items():
         if address.resource == MANUAL:
             yield Finding(role, "note", "manual: benchctl will ask")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from benchctl.base.errors import InputError
 from benchctl.base.text import plain, quote
 from benchctl.instruments.address import parse_resource
+from benchctl.instruments.visa import installed_visa
 from benchctl.transports.serial.discovery import find_cables
 
 # Where a LAN instrument listens, if it has no VXI-11: most makers', Rigol's, and Fluke's.
@@ -26,7 +27,7 @@ class Plugged(NamedTuple):
 def find_instruments() -> list[Plugged]:
     """A serial port may be anything, so it is given with the name that its cable has."""
     ports = (Plugged(f"{c.path} {c.name}", resources_of(c.path)[0]) for c in find_cables())
-    return [*_usb_instruments(), *ports]
+    return [*(_known_to_visa() or _usb_instruments()), *ports]
 
 
 def resources_of(text: str) -> list[str]:
@@ -42,6 +43,14 @@ def resources_of(text: str) -> list[str]:
         raise InputError(f"{quote(text)} is not a host or a port. Type one such as psu-3 or COM5.")
     sockets = [f"TCPIP::{host[1]}::{n}::SOCKET" for n in ([host[2]] if host[2] else _SOCKET_PORTS)]
     return sockets if host[2] else [f"TCPIP::{host[1]}::INSTR", *sockets]
+
+
+def _known_to_visa() -> list[Plugged]:
+    """Only on USB, since a search of GPIB would address each instrument."""
+    with suppress(Exception):  # no VISA is installed, or it finds none
+        found = installed_visa().list_resources("USB?*INSTR")
+        return [Plugged(plain(" ".join(["USB", *r.split("::")[3:4]])), plain(r)) for r in found]
+    return []
 
 
 def _usb_instruments() -> list[Plugged]:

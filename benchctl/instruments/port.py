@@ -4,10 +4,11 @@ import select
 import socket
 import threading
 import time
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Protocol
+
+from benchctl.instruments.visa import open_resource
 
 MAX_REPLY_BYTES = 4096
 _SERIAL_POLL_S = 0.001
@@ -38,16 +39,15 @@ class VisaPort:
     """Raises whatever PyVISA does, which includes bare Exception."""
 
     def __init__(self, resource: str, timeout_s: float) -> None:
-        with warnings.catch_warnings(action="ignore"):  # of back ends that are not installed
-            import pyvisa
+        import pyvisa
 
-            timeout_ms = round(timeout_s * 1000)
-            manager = pyvisa.ResourceManager("@py")
-            self._visa: Any = manager.open_resource(resource, open_timeout=timeout_ms)
+        timeout_ms = round(timeout_s * 1000)
+        self._visa = open_resource(resource, timeout_ms)
         self._visa.timeout = timeout_ms
         self.lock = threading.RLock()
-        library: Any = manager.visalib
-        self._session = library.sessions[self._visa.session]  # for what pyvisa-py leaves out
+        # For what pyvisa-py leaves out. An installed VISA has no such object, and needs none.
+        sessions: Any = getattr(self._visa.visalib, "sessions", {})
+        self._session = sessions.get(self._visa.session)
         self.is_serial = isinstance(self._visa, pyvisa.resources.SerialInstrument)
         self._socket: socket.socket | None = None
         if isinstance(self._visa, pyvisa.resources.TCPIPSocket):
@@ -98,7 +98,7 @@ class VisaPort:
         """pyvisa-py has this only for GPIB."""
         from pyvisa.constants import RENLineOperation
 
-        interface = self._session.interface
+        interface = self._session and self._session.interface
         if hasattr(interface, "device_local"):  # VXI-11
             interface.device_local(self._session.link, 0, 0, self._visa.timeout)
         elif hasattr(interface, "usb_dev"):

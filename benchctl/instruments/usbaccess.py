@@ -30,7 +30,7 @@ def _is_denied(vendor: int, product: int) -> bool:
 
 def _cure(vendor: int) -> str:
     if PLATFORM == "win32":
-        return "Close other programs that use it, or give it the WinUSB driver with Zadig."
+        return "Close other programs that use it. Install a VISA, or give it WinUSB with Zadig."
     if PLATFORM != "linux":
         return "Close other programs that use it, allow the accessory, and replug it."
     device = f'SUBSYSTEM=="usb", ATTR{{idVendor}}=="{vendor:04x}"'
