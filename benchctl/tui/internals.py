@@ -12,6 +12,7 @@ test_internals.py also fails if another module reaches into Textual.
 
 import asyncio
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -131,40 +132,44 @@ class FirstScreen(Screen[None]):
         """No tooltip and no rack for toasts: the app has neither."""
 
 
-def posix_driver(make_decoder: Callable[[], object]) -> type[Driver]:
-    """A driver that passes the terminal's bytes to this decoder, not to strict UTF-8."""
-    import termios
+if sys.platform != "win32":
 
-    from textual.drivers import linux_driver
+    def posix_driver(make_decoder: Callable[[], object]) -> type[Driver]:
+        """A driver that passes the terminal's bytes to this decoder, not to strict UTF-8."""
+        import termios
 
-    vars(linux_driver)["getincrementaldecoder"] = lambda _encoding: make_decoder
+        from textual.drivers import linux_driver
 
-    class SteadyDriver(linux_driver.LinuxDriver):
-        """On any SIGCONT Textual starts its threads, even if they run or the app has ended."""
+        vars(linux_driver)["getincrementaldecoder"] = lambda _encoding: make_decoder
 
-        _raw_modes: list[Any] | None = None  # while the app has the terminal
+        class SteadyDriver(linux_driver.LinuxDriver):
+            """On any SIGCONT Textual starts its threads, even if they run or the app has ended."""
 
-        def start_application_mode(self) -> None:
-            # Textual's own handler does not wake an idle loop.
-            asyncio.get_running_loop().add_signal_handler(signal.SIGCONT, self._sigcont_application)
-            super().start_application_mode()  # type: ignore[no-untyped-call]
-            with suppress(termios.error):
-                self._raw_modes = termios.tcgetattr(self.fileno)
+            _raw_modes: list[Any] | None = None  # while the app has the terminal
 
-        def stop_application_mode(self) -> None:
-            self._raw_modes = None
-            super().stop_application_mode()
-
-        def _sigtstp_application(self, *_: object) -> None:
-            """Ignored, since a suspended app could turn nothing off."""
-
-        def _sigcont_application(self, *_: object) -> None:
-            """After a SIGSTOP, a shell may have set its own modes and written over the screen."""
-            if self._raw_modes:
+            def start_application_mode(self) -> None:
+                # Textual's own handler does not wake an idle loop.
+                asyncio.get_running_loop().add_signal_handler(
+                    signal.SIGCONT, self._sigcont_application
+                )
+                super().start_application_mode()  # type: ignore[no-untyped-call]
                 with suppress(termios.error):
-                    # Through standard output, which leads nowhere once a signal is ending the app.
-                    termios.tcsetattr(1, termios.TCSANOW, self._raw_modes)
-                self._enable_bracketed_paste()
-                self._app.refresh()
+                    self._raw_modes = termios.tcgetattr(self.fileno)
 
-    return SteadyDriver
+            def stop_application_mode(self) -> None:
+                self._raw_modes = None
+                super().stop_application_mode()
+
+            def _sigtstp_application(self, *_: object) -> None:
+                """Ignored, since a suspended app could turn nothing off."""
+
+            def _sigcont_application(self, *_: object) -> None:
+                """After a SIGSTOP, a shell may have set its modes and written on the screen."""
+                if self._raw_modes:
+                    with suppress(termios.error):
+                        # By standard output, which leads nowhere once a signal is ending the app.
+                        termios.tcsetattr(1, termios.TCSANOW, self._raw_modes)
+                    self._enable_bracketed_paste()
+                    self._app.refresh()
+
+        return SteadyDriver

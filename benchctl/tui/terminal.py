@@ -14,7 +14,7 @@ from textual.filter import LineFilter
 
 from benchctl.base.text import LENIENT, plain
 from benchctl.board.shutdown import BEFORE_EXIT
-from benchctl.tui.internals import posix_driver
+from benchctl.tui import internals
 
 # Mouse, focus and paste reports off, plain keys, line wrap, the cursor, and the main screen.
 _RESTORE = (
@@ -96,10 +96,10 @@ def prepare_terminal(app: App[None]) -> None:
         return
     import termios
 
-    app.driver_class = posix_driver(InputDecoder)
+    app.driver_class = internals.posix_driver(InputDecoder)
     if not os.path.sameopenfile(1, 2):
         # Textual draws on this stream, and would run unseen. Errors still go to `sys.stderr`.
-        sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
+        vars(sys)["__stderr__"] = sys.__stdout__
     modes = termios.tcgetattr(0)
 
     def restore_modes_and_screen() -> None:
