@@ -41,7 +41,7 @@ def open_capture(
         from benchctl.captures.vcd import VcdCapture
 
         return VcdCapture(path, rate_hz, progress)
-    from benchctl.captures.csvfile import CsvCapture
+    from benchctl.captures.csv.reader import CsvCapture
 
     return CsvCapture(path, rate_hz, progress)
 

@@ -305,6 +305,6 @@ def test_where_blocks_end_makes_no_difference(cli, monkeypatch, name, block_char
 
 
 def test_a_missing_temporary_folder_is_explained(cli, monkeypatch):
-    monkeypatch.setattr("benchctl.captures.csvsamples.IN_MEMORY_BYTES", 100)
+    monkeypatch.setattr("benchctl.captures.csv.samples.IN_MEMORY_BYTES", 100)
     monkeypatch.setattr(tempfile, "tempdir", "missing")
     assert "TMPDIR" in decode(cli, scope()).err

@@ -8,7 +8,7 @@ import numpy as np
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
 from benchctl.captures.capture import NoRateError
-from benchctl.captures.csvsamples import Block, Floats, Samples
+from benchctl.captures.csv.samples import Block, Floats, Samples
 
 MAX_TIME_NS = 4e18  # fits 64 bits
 EPOCH_NS = 1e17  # a time beyond this is a date, and is counted from the first row instead

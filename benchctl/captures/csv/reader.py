@@ -15,10 +15,10 @@ from benchctl.base.files import text_lines
 from benchctl.base.quantities import ONE
 from benchctl.base.text import count, quote
 from benchctl.captures.capture import Capture, NoRateError, Progress, parse_rate_hz
-from benchctl.captures.csvlayout import find_layout
-from benchctl.captures.csvlevels import Levels
-from benchctl.captures.csvsamples import Samples
-from benchctl.captures.csvtime import Spacing, TimeError, Timeline, find_timeline
+from benchctl.captures.csv.layout import find_layout
+from benchctl.captures.csv.levels import Levels
+from benchctl.captures.csv.samples import Samples
+from benchctl.captures.csv.timeline import Spacing, TimeError, Timeline, find_timeline
 from benchctl.protocols.waveform import Edge
 
 HEAD_LINES = 300

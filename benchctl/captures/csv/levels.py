@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from benchctl.captures.csvlayout import Column
-from benchctl.captures.csvsamples import Block, Floats
+from benchctl.captures.csv.layout import Column
+from benchctl.captures.csv.samples import Block, Floats
 
 MIN_SWING_V = 0.8  # any less is noise on a wire that never moved
 MAX_WIRE_V = 50  # values that stay above this, with no unit, are not volts

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import fold
-from benchctl.captures import csvcells
 from benchctl.captures.capture import MAX_CHANNELS
-from benchctl.captures.csvcells import is_comment, is_row, reads, split
+from benchctl.captures.csv import cells as csvcells
+from benchctl.captures.csv.cells import is_comment, is_row, reads, split
 
 TIME_NAME = re.compile(r"time|(nano|micro|milli)?seconds?\b|x-axis|[xts]\b")
 INDEX_NAME = re.compile(r"samples?\b|sequence|(index|#|no?\.?|points?)$")

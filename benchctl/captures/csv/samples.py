@@ -15,8 +15,8 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import line_blocks, text_lines
 from benchctl.base.text import quote
 from benchctl.captures.capture import Progress
-from benchctl.captures.csvcells import is_row, reads, split
-from benchctl.captures.csvlayout import Layout
+from benchctl.captures.csv.cells import is_row, reads, split
+from benchctl.captures.csv.layout import Layout
 
 IN_MEMORY_BYTES = 2**22
 Floats = NDArray[np.float64]

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import fold, plain, quote
-from benchctl.captures import csvcells
 from benchctl.captures.capture import MAX_CHANNELS
-from benchctl.captures.csvcells import UNITS_NS, UNITS_V, is_logic, reads
-from benchctl.captures.csvhead import INDEX_NAME, TIME_NAME, Head, read_head
-from benchctl.captures.csvvendors import Vendor, stated, vendor_of
+from benchctl.captures.csv import cells as csvcells
+from benchctl.captures.csv.cells import UNITS_NS, UNITS_V, is_logic, reads
+from benchctl.captures.csv.head import INDEX_NAME, TIME_NAME, Head, read_head
+from benchctl.captures.csv.vendors import Vendor, stated, vendor_of
 
 MIN_COUNTER_ROWS = 20
 _VOLT_UNIT = re.compile(r"(?:[(\[_/]|(?<!\d\d) )([mu]?v)\b(?!/)")  # not a scale, as in 500 mV/div

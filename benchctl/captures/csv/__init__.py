@@ -1,0 +1,1 @@
+"""The CSV exports of logic analysers and oscilloscopes."""
