@@ -38,7 +38,7 @@ COMMANDS = {
     "log": "print a log, or list past runs",
     "decode": "read a logic analyser or scope capture",
     "convert": "turn a log into a profile that replays it",
-    "export": "print settings as a C array for firmware",
+    "export": "print settings as a C array or a C driver, for firmware",
     "chips": "list the chips, or one chip's controls, registers and wiring",
     "completion": "print the script for shell completion",
 }

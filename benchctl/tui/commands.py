@@ -202,7 +202,13 @@ COMMANDS: tuple[Command, ...] = (
         "",
         "Export C array",
         "Save the settings as writes for firmware",
-        lambda app: app.run_flow(flows.profiles.export_c),
+        lambda app: app.run_flow(flows.profiles.export_array),
+    ),
+    Command(
+        "",
+        "Export C driver",
+        "Save a C file that resets the chip and sends the settings",
+        lambda app: app.run_flow(flows.profiles.export_driver),
     ),
     Command(
         "",

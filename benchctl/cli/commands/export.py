@@ -1,15 +1,16 @@
-"""Print the ordered register writes for some settings as a C array. Nothing is sent.
+"""Print some settings as C for firmware: an array of writes, or a whole driver. Nothing is sent.
 
-example: benchctl export sc644 main=10mA leds=1-4"""
+example: benchctl export sc644 main=10mA leds=1-4 --driver --out sc644.c"""
 
 from benchctl.base.files import save_text
 from benchctl.base.text import name_value_pairs
-from benchctl.board.export import c_source
 from benchctl.board.requests import check_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
 from benchctl.cli.options import Arguments, Parser
+from benchctl.firmware.array import array_source
+from benchctl.firmware.driver import driver_source
 from benchctl.profiles.model import Profile
 from benchctl.profiles.player import settings_codes
 from benchctl.profiles.reader import find_profile, read_profile
@@ -19,6 +20,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_settings()
     parser.add_argument("--profile", metavar="FILE", help="begin from its settings and limits")
+    parser.add_flag("--driver", "a C99 file with the reset, the sender and the settings")
     parser.add_file("--out", "save the source here instead of printing it")
     parser.add_overwrite()
 
@@ -33,8 +35,9 @@ def execute(arguments: Arguments) -> int:
         defaults.with_codes(codes), name_value_pairs(arguments.settings, "leds=1-4")
     )
     check_change(defaults, profile.board.limits, codes)
+    source = (driver_source if arguments.driver else array_source)(chip, codes)
     if arguments.out:
-        save_text(arguments.out, c_source(chip, codes), overwrite=arguments.overwrite)
+        save_text(arguments.out, source, overwrite=arguments.overwrite)
     else:
-        print(c_source(chip, codes), end="")
+        print(source, end="")
     return 0

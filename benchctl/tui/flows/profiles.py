@@ -1,5 +1,6 @@
 """Opening and saving profiles."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,10 +8,12 @@ from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import save_text
 from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import count
-from benchctl.board.export import c_source
 from benchctl.chips.catalog import SUFFIXES
+from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
-from benchctl.chips.state import ChipState
+from benchctl.chips.state import ChipState, Codes
+from benchctl.firmware.array import array_source
+from benchctl.firmware.driver import driver_source
 from benchctl.profiles.model import Profile, step_count, with_board
 from benchctl.profiles.player import whole_settings
 from benchctl.profiles.reader import example_names, find_profile, read_profile
@@ -110,11 +113,22 @@ async def save_recording(app: Workspace) -> None:
     app.tell(f"Saved {path}.{partial} Open it and press p to replay.")
 
 
-async def export_c(app: Workspace) -> None:
+async def export_array(app: Workspace) -> None:
+    await _export(app, "Export a C array", array_source, f"{app.tab.chip.name}_settings.h")
+
+
+async def export_driver(app: Workspace) -> None:
+    await _export(app, "Export a C driver", driver_source, f"{app.tab.chip.name}.c")
+
+
+async def _export(
+    app: Workspace, heading: str, source_of: Callable[[Chip, Codes], str], name: str
+) -> None:
     session = app.tab.session
     session.require_known()
-    source = c_source(session.chip, session.wanted.codes())
-    path = await ask_where_to_save(app, "Export a C array", f"{session.chip.name}_settings.h")
+    # `settings` has the LDOs in the order in which they rose.
+    source = source_of(session.chip, session.settings | session.wanted.codes())
+    path = await ask_where_to_save(app, heading, name)
     save_text(path, source, overwrite=True)
     app.tell(f"Saved {path}.")
 

@@ -1,0 +1,1 @@
+"""Settings as C source, for a microcontroller to do what the bench did."""
