@@ -45,6 +45,7 @@ class Capture(ABC):
         self.channels: list[str] = []
         self.aliases: dict[int, list[str]] = {}  # the file's other names for a channel
         self.notes: list[str] = []  # what was left out of the file or replaced, so far
+        self.trigger = ""  # when it was acquired, if it says
         self.given_channel: int | None = None  # where each has a file: the one that was opened
 
     def resolution_ns(self, head: Sequence[Edge]) -> int:

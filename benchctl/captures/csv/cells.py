@@ -3,9 +3,10 @@
 import csv
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import NamedTuple, Self
 
 from benchctl.base.text import fold
 
@@ -14,6 +15,26 @@ UNITS_V = {"v": 1.0, "mv": 1e-3, "uv": 1e-6}
 _LEVEL_WORDS = {"false": 0.0, "true": 1.0, "x": math.nan, "z": math.nan, "": math.nan}
 _COMMENT = re.compile(r'\s*"?(#(?!#|[A-Z]+[/!?])|;(?![\d"-])|META |FRAME-)')
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?")
+
+
+class TimeDigits(NamedTuple):
+    """How finely a column's times are printed: to fixed `decimals`, or else to `significant`."""
+
+    decimals: int | None
+    significant: int
+
+    @classmethod
+    def of(cls, cells: Sequence[str]) -> Self:
+        found = [re.fullmatch(r"-?(\d*)[.,]?(\d*)([eE].*)?", cell) for cell in cells]
+        parts = [match.groups() for match in found if match]
+        places = {None if exponent else len(fraction) for _, fraction, exponent in parts}
+        figures = [len((whole + fraction).lstrip("0")) for whole, fraction, _ in parts]
+        return cls(places.pop() if len(places) == 1 else None, max(figures, default=0))
+
+    def last_digit(self, largest: float) -> float:
+        if self.decimals is not None:
+            return 10.0**-self.decimals
+        return 10.0 ** (math.floor(math.log10(largest or 1)) + 1 - self.significant)
 
 
 def is_comment(line: str) -> bool:

@@ -10,6 +10,7 @@ from benchctl.base.text import fold
 from benchctl.captures.capture import MAX_CHANNELS
 from benchctl.captures.csv import cells as csvcells
 from benchctl.captures.csv.cells import is_comment, is_row, reads, split
+from benchctl.captures.csv.vendors import Vendor, stated, vendor_of
 
 TIME_NAME = re.compile(r"time|(nano|micro|milli)?seconds?\b|x-axis|[xts]\b")
 INDEX_NAME = re.compile(r"samples?\b|sequence|(index|#|no?\.?|points?)$")
@@ -27,6 +28,7 @@ class Head:
     names_in_comment: bool
     rows: list[Row]  # of data
     value_columns: list[int]
+    vendor: Vendor
     preamble: str  # as a Vendor's patterns expect it
 
     def cells(self, column: int) -> list[str]:
@@ -38,6 +40,11 @@ class Head:
 
 def read_head(lines: Sequence[str]) -> Head:
     delimiter, rows = _split_rows(lines)
+    texts = {number: "\t".join(row.values()) for number, row in rows.items()}
+    preamble = [*(line.strip('\n"') for line in lines if is_comment(line)), *texts.values()]
+    vendor = vendor_of("\n".join(preamble))
+    if vendor.labelled:
+        rows = {n: row for n, row in rows.items() if not re.match(vendor.labelled, texts[n], re.I)}
     columns = _value_columns(list(rows.values()))
     data = {n: row for n, row in rows.items() if all(_is_value(row[i]) for i in columns)}
     first = next((n for n, row in data.items() if any(row[i] for i in columns)), None)
@@ -50,13 +57,13 @@ def read_head(lines: Sequence[str]) -> Head:
     in_comment = not any(names.values())
     if in_comment:
         names = _commented_header(lines[: first - 1], delimiter, rows[first])
-    preamble = [
-        *(line.strip('\n"') for line in lines if is_comment(line)),
-        *("\t".join(row.values()) for row in headers.values()),
-        *(f"{name}\t{units[column]}" for column, name in names.items()),
-    ]
+    preamble += [f"{name}\t{units[column]}" for column, name in names.items()]
+    text = "\n".join(preamble)
+    for column, radix in enumerate(stated(vendor.radixes, text).split("\t")):
+        if fold(radix) == "hex" and re.search(r"\d:\d+]$", names[column]):  # a bus, not one wire
+            units[column] = "(hex)"
     data_rows = [row for n, row in data.items() if n >= first]
-    return Head(delimiter, first, names, units, in_comment, data_rows, columns, "\n".join(preamble))
+    return Head(delimiter, first, names, units, in_comment, data_rows, columns, vendor, text)
 
 
 def _is_value(cell: str) -> bool:

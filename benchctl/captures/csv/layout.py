@@ -10,9 +10,9 @@ from benchctl.base.errors import InputError
 from benchctl.base.text import fold, plain, quote
 from benchctl.captures.capture import MAX_CHANNELS
 from benchctl.captures.csv import cells as csvcells
-from benchctl.captures.csv.cells import UNITS_NS, UNITS_V, is_logic, reads
+from benchctl.captures.csv.cells import UNITS_NS, UNITS_V, TimeDigits, is_logic, reads
 from benchctl.captures.csv.head import INDEX_NAME, TIME_NAME, Head, read_head
-from benchctl.captures.csv.vendors import Vendor, stated, vendor_of
+from benchctl.captures.csv.vendors import Vendor, stated, stated_names
 
 MIN_COUNTER_ROWS = 20
 _VOLT_UNIT = re.compile(r"(?:[(\[_/]|(?<!\d\d) )([mu]?v)\b(?!/)")  # not a scale, as in 500 mV/div
@@ -54,12 +54,15 @@ class Layout:
     channels: list[Channel]
     stated_rate: str
     interval_ns: float | None  # between samples, as stated
+    stated_length: str  # in samples
+    trigger: str
+    digits: TimeDigits
     left_out: list[str]  # a sentence for each column that is not read
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     head = read_head(lines)
-    vendor = vendor_of(head.preamble)
+    vendor = head.vendor
     rate = stated(vendor.rate, head.preamble)
     time_place = _time_place(head)
     time, unit_ns = None, None
@@ -80,9 +83,12 @@ def find_layout(lines: Sequence[str]) -> Layout:
         time,
         unit_ns,
         columns,
-        _channels(columns, stated(vendor.names, head.preamble), head.names_in_comment),
+        _channels(columns, stated_names(vendor, head.preamble), head.names_in_comment),
         rate,
         _interval_ns(stated(vendor.interval, head.preamble)),
+        stated(vendor.length, head.preamble),
+        stated(vendor.trigger, head.preamble),
+        TimeDigits.of(head.cells(time.place) if time else []),
         left_out,
     )
 
@@ -175,11 +181,19 @@ def _level_columns(
         name = head.names[place]
         if place == time_place or vendor.settings and re.fullmatch(vendor.settings, fold(name)):
             continue
-        if reason := _why_not_levels(head, place):
+        if time_place is not None and _repeats_time(head, place, time_place):
+            left_out.append(f"{_title(name, place)} is left out: it repeats the time")
+        elif reason := _why_not_levels(head, place):
             left_out.append(f"{_title(name, place)} is left out: {reason}")
         else:
             columns.append(_level_column(head, place))
     return columns, left_out
+
+
+def _repeats_time(head: Head, place: int, time_place: int) -> bool:
+    """As where a scope puts each channel's own table beside the last."""
+    cells = head.cells(place)
+    return not head.names[place] and cells == head.cells(time_place) and _runs_like_time(cells)
 
 
 def _in_hex(head: Head, place: int) -> bool:
@@ -224,20 +238,19 @@ def _bit_names(name: str) -> tuple[str, ...]:
     return tuple(f"{span[1]}{bit}" for bit in range(int(span[3]), int(span[2]) + 1))
 
 
-def _channels(columns: list[Column], listed_names: str, numbered: bool) -> list[Channel]:
-    """Named by the header. Where that is no help, by a list in a comment, or else by place."""
+def _channels(columns: list[Column], stated: list[list[str]], numbered: bool) -> list[Channel]:
+    """Named by the header. Where that is no help, by a list above it, or else by place."""
     headed = [column.name for column in columns]
-    listed = [plain(n) for name in re.split("[,;\t]", listed_names) if (n := name.strip(' "'))]
+    lists = [[*map(plain, names)] for names in stated if len(names) == len(columns)]
     useless = len(set(headed)) < len(headed) or {"", "logic"} & set(map(fold, headed))
-    if len(listed) != len(columns):
-        listed = [str(place) for place in range(len(columns))] if useless or numbered else headed
+    if not lists and (useless or numbered):
+        lists = [[str(place) for place in range(len(columns))]]
+    lists.insert(len(lists) if useless else 0, headed)
     channels = []
     for number, column in enumerate(columns):
-        name, alias = headed[number], listed[number]
-        if useless:
-            name, alias = alias, name
+        name, *aliases = (names[number] for names in lists)
         packed = [Channel(bit_name, number, bit) for bit, bit_name in enumerate(column.bits)]
-        channels += packed or [Channel(name, number, aliases=(alias,))]
+        channels += packed or [Channel(name, number, aliases=tuple(aliases))]
     if len(channels) > MAX_CHANNELS:
         raise InputError(f"it has more than {MAX_CHANNELS:,} channels. Export fewer.")
     return channels

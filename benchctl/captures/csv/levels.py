@@ -80,7 +80,8 @@ class Levels:
         elif not self.is_volts:
             high, known = values == 1, ~np.isnan(values)
         elif self._usual_v is None:
-            return np.full(len(values), before)
+            steady_v = max(self._counts, key=self._counts.__getitem__, default=None)
+            return np.full(len(values), before if steady_v is None else steady_v >= MIN_SWING_V)
         else:
             low_v, high_v = self._usual_v
             volts = values * self._unit_v

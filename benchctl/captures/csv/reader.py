@@ -1,10 +1,10 @@
 """CSV exports of logic analysers (levels) and oscilloscopes (volts)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,11 +13,11 @@ import numpy as np
 from benchctl.base.errors import InputError
 from benchctl.base.files import text_lines
 from benchctl.base.quantities import ONE
-from benchctl.base.text import count, quote
+from benchctl.base.text import count, plain, quote
 from benchctl.captures.capture import Capture, NoRateError, Progress, parse_rate_hz
 from benchctl.captures.csv.layout import find_layout
 from benchctl.captures.csv.levels import Levels
-from benchctl.captures.csv.samples import Samples
+from benchctl.captures.csv.samples import Block, Samples
 from benchctl.captures.csv.timeline import Spacing, TimeError, Timeline, find_timeline
 from benchctl.protocols.waveform import Edge
 
@@ -30,6 +30,7 @@ class Survey(NamedTuple):
     samples: Samples
     timeline: Timeline
     levels: list[Levels]  # by column
+    last_row_wins: bool  # of those that share a time
     faults: dict[int, str]  # the first cell that is no level, by column
 
 
@@ -43,6 +44,9 @@ class CsvCapture(Capture):
             raise self.fail(str(error)) from None
         self.channels = [channel.name for channel in layout.channels]
         self.aliases = {n: list(channel.aliases) for n, channel in enumerate(layout.channels)}
+        if len(self.channels) == 1:  # a scope that saves a file a channel names it there
+            self.aliases[0].append(plain(path.stem))
+        self.trigger = layout.trigger
         self.notes += layout.left_out
         self._given_hz = rate_hz
         # A time column with a unit needs no interval, and may have been thinned out since.
@@ -50,7 +54,10 @@ class CsvCapture(Capture):
         stated_hz = round(ONE / interval_ns) if interval_ns else None
         with suppress(InputError):
             stated_hz = parse_rate_hz(layout.stated_rate)
+        self._length_ns = 0
         if stated_hz:
+            with suppress(InputError):  # a count is written as a rate is
+                self._length_ns = parse_rate_hz(layout.stated_length) * ONE // stated_hz
             self.take_rate_hz(stated_hz)
             if self.rate_hz != stated_hz:
                 interval_ns = None
@@ -73,7 +80,10 @@ class CsvCapture(Capture):
             raise NoRateError(f"{self.path}: {error}") from None
         except TimeError as error:
             raise self.fail(str(error), error.row and samples.line_of(error.row)) from None
-        survey = Survey(samples, timeline, levels, dict(self._faults(samples, levels)))
+        exact = not (analog or timeline.by_row) and spacing.repeats_exactly(
+            layout.digits, self._unit_ns
+        )
+        survey = Survey(samples, timeline, levels, exact, dict(self._faults(samples, levels)))
         self.notes += self._notes_on(survey)
         return survey
 
@@ -90,6 +100,8 @@ class CsvCapture(Capture):
     def _notes_on(self, survey: Survey) -> Iterator[str]:
         if survey.timeline.note:
             yield survey.timeline.note
+        if survey.last_row_wins:
+            yield "where rows share a time, the last of them counts"
         if survey.samples.cut_line:
             yield f"its last row, line {survey.samples.cut_line}, is cut off and left out"
         for column, levels in zip(self._layout.columns, survey.levels, strict=True):
@@ -108,13 +120,13 @@ class CsvCapture(Capture):
         return [n for n, wire in enumerate(channels) if levels[wire.column].toggles(wire.bit)]
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
-        samples, timeline, columns, faults = self._survey
+        samples, timeline, columns, last_row_wins, faults = self._survey
         wires = [self._layout.channels[channel] for channel in channels]
         for wire in wires:
             if wire.column in faults:
                 raise InputError(f"{self.path}, {faults[wire.column]}. Delete or correct that row.")
         last_levels, last_time, last_ns = -1, -math.inf, -(2**62)  # -1: every wire idles high
-        for block in samples:
+        for block in _last_at_each_time(samples) if last_row_wins else samples:
             levels = np.zeros(len(block.rows), np.int64)
             for place, wire in enumerate(wires):
                 before = bool(last_levels >> place & 1)
@@ -141,4 +153,14 @@ class CsvCapture(Capture):
         if samples.row_count:
             if self._layout.time is None:  # the last sample lasts as long as the others
                 end_ns = round(samples.row_count * timeline.scale_ns)
+            if not samples.cut_line:  # else edges have been lost, and the wire was not at rest
+                end_ns = max(end_ns, self._length_ns)
             yield max(end_ns, last_ns), last_levels
+
+
+def _last_at_each_time(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block, following in pairwise(chain(blocks, [None])):
+        assert block is not None, "None comes last"
+        kept = np.diff(block.times, append=following.times[0] if following else math.inf) != 0
+        if kept.any():
+            yield Block(block.rows[kept], block.times[kept], block.values[:, kept])

@@ -8,6 +8,7 @@ import numpy as np
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
 from benchctl.captures.capture import NoRateError
+from benchctl.captures.csv.cells import TimeDigits
 from benchctl.captures.csv.samples import Block, Floats, Samples
 
 MAX_TIME_NS = 4e18  # fits 64 bits
@@ -24,6 +25,7 @@ class Spacing:
         self.rows = self.changes = 0
         self.first = self.last = self.largest = self.early = 0.0
         self.shortest, self.longest = math.inf, -math.inf
+        self.shortest_forward = math.inf
         self.backwards_row: int | None = None
 
     def see(self, block: Block) -> None:
@@ -36,6 +38,8 @@ class Spacing:
         if len(steps) and not self.early:
             self.early = float(steps[:EARLY_STEPS].mean())
         self.shortest = float(steps.min(initial=self.shortest))
+        if self.shortest <= 0 or self.shortest < self.shortest_forward:
+            self.shortest_forward = float(steps[steps > 0].min(initial=self.shortest_forward))
         self.longest = float(steps.max(initial=self.longest))
         self.rows += len(block.rows)
         if self.shortest < 0 and self.backwards_row is None:
@@ -47,6 +51,12 @@ class Spacing:
     @property
     def mean(self) -> float:
         return (self.last - self.first) / max(self.rows - 1, 1)
+
+    def repeats_exactly(self, digits: TimeDigits, unit_ns: float) -> bool:
+        """Whether rows share a time in truth, as a simulator's may, and not by rounding."""
+        last_digit = digits.last_digit(self.largest)
+        fine = last_digit * unit_ns <= 1.001 or 10 * last_digit <= self.shortest_forward
+        return self.shortest == 0 and fine
 
     @property
     def is_even(self) -> bool:
