@@ -3,6 +3,7 @@
 from textual import events
 
 from benchctl.base.quantities import about
+from benchctl.chips.darkness import is_held_off
 from benchctl.chips.model import Control
 from benchctl.chips.values import describe, format_value
 from benchctl.tui.view import View
@@ -149,7 +150,7 @@ class LdoSelector(Selector):
             return "not sent", "warn"
         if control.name in view.unsent:
             return super().remark()
-        if control.gate in view.wanted.low_pins and self.code != control.off_code:
+        if is_held_off(view.wanted, control):
             return "gated off", "warn"
         return ("" if limit_nv is None else f"max {format_value(control, limit_nv)}"), "dim"
 

@@ -3,6 +3,7 @@
 from textual import events
 
 from benchctl.base.quantities import format_quantity
+from benchctl.chips.darkness import lights_an_led, why_dark
 from benchctl.tui.rounding import shown_value
 from benchctl.tui.theme import bank_tone
 from benchctl.tui.widgets.control import ControlWidget
@@ -34,12 +35,15 @@ class Slider(ControlWidget):
         wanted, control = self.view.wanted, self.control
         if control.kind != "current" or not self.can_focus or not wanted.is_complete:
             return ()
-        if wanted.lit(control) or self.view.playing:  # a chaser would make the notes flicker
+        why = why_dark(wanted, control, self.view.board.limits.leds)
+        if why is None or self.view.playing:  # a chaser would make the notes flicker
             return ()
-        if not wanted.members(control):
+        if why == "empty bank":
             return "no LEDs in this bank: ↓ to Banks", "no LEDs: ↓ Banks"
-        if not self._fitted:
+        if why == "not fitted":
             return ("not fitted",)
+        if why == "zero level":  # once something is lit, 0 mA is a level like any other
+            return () if lights_an_led(wanted) else ("dark at 0 mA: press →", "dark: press →")
         # With any LED on, `a` would switch them all off.
         key = "Space" if wanted.code(wanted.chip.enable) else "a"
         leds = "LEDs" if self._fitted.bit_count() > 1 else "LED"
