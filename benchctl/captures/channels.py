@@ -18,11 +18,20 @@ class ChannelError(InputError):
         self.candidates = candidates
 
 
+class LoneWireError(InputError):
+    """The user has to give the other wire's file."""
+
+
 def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:
     """A channel for each of the bus's wires: as asked, by its name, or the one that moves."""
     wires = chip.bus.wires
+    if len(capture.channels) < len(wires) and not _carries_one_wire_bus(capture):
+        raise LoneWireError(
+            f"{capture.path}: it has only one channel, and {chip.bus.name} needs two. Give a file "
+            f"for each, as in `benchctl decode {chip.name} SCL_FILE SDA_FILE`."
+        )
     picks = [
-        _named(capture, name) if name else _like(capture, w)
+        _named(capture, name) if name else like(capture, w)
         for w, name in zip(wires, asked, strict=True)
     ]
     if picks == [None]:
@@ -38,7 +47,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
             if (
                 bus.wires != wires
                 and not any(asked)
-                and all(_like(capture, w) in moving for w in bus.wires)
+                and all(like(capture, w) in moving for w in bus.wires)
             ):
                 raise capture.fail(
                     f"it carries {' and '.join(bus.wires)}, so {bus.name}, and the {chip.label} "
@@ -64,6 +73,25 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
     return [pick for pick in picks if pick is not None]
 
 
+def pick_wire(capture: Capture, wire: str, asked: str | None) -> int:
+    """In a file that was given for this wire alone."""
+    if asked:
+        return _named(capture, asked)
+    known = capture.given_channel if capture.given_channel is not None else like(capture, wire)
+    moving = capture.toggling() if known is None else [known]
+    if not moving:
+        raise capture.fail_with_notes("no channel has an edge. Check the probe and the trigger.")
+    if len(moving) > 1:
+        names = ", ".join(capture.channels[channel] for channel in moving)
+        raise capture.fail(f"these have edges: {names}. Choose with --{wire.lower()} NAME.")
+    return moving[0]
+
+
+def _carries_one_wire_bus(capture: Capture) -> bool:
+    one_wire = (bus.wires[0] for bus in BUSES.values() if len(bus.wires) == 1)
+    return any(like(capture, wire) is not None for wire in one_wire)
+
+
 def _named(capture: Capture, name: str) -> int:
     found = _matches(capture, name)
     if not found:
@@ -76,7 +104,8 @@ def _named(capture: Capture, name: str) -> int:
     return found[0]
 
 
-def _like(capture: Capture, wire: str) -> int | None:
+def like(capture: Capture, wire: str) -> int | None:
+    """The one channel that is named for a wire or a pin, if there is one."""
     found = _matches(capture, wire)
     return found[0] if len(found) == 1 else None
 

@@ -1,6 +1,7 @@
 """A capture as events: what the chip heard, what was wrong, and the state that it is left in."""
 
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -10,9 +11,12 @@ from benchctl.base.clock import SECOND
 from benchctl.base.errors import InputError
 from benchctl.board.events import Event, State
 from benchctl.captures.capture import BATCH_EDGES, Batch, Capture
+from benchctl.captures.channels import like
 from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
+from benchctl.captures.mistakes import guess_address_mistake, guess_mistakes
+from benchctl.captures.outcome import Outcome
 from benchctl.captures.samplegrid import is_sampled
-from benchctl.chips.model import Chip
+from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning
@@ -60,6 +64,9 @@ class Decoding:
         self.decoder = self.bus.decoder(self.resolution_ns)
         self._recent: list[Edge] | None = [] if keep_waveforms else None
         self._end_ns = 0
+        self._outcome, self._hints = Outcome(chip), list[str]()
+        pins = {name: like(capture, name) for name in chip.gpio}
+        self._pins = {name: n for name, n in pins.items() if n is not None and n not in channels}
 
     def events(self) -> Iterator[Event]:
         held: list[Event] | None = []  # until it is clear that the capture has our traffic
@@ -75,6 +82,31 @@ class Decoding:
         if held is not None:
             self._refuse_if_not_ours(resets=sum(event.kind == "reset" for event in held))
             yield from held
+        if not self.foreign:
+            self._explain()
+
+    @property
+    def summary(self) -> str:
+        """What the LEDs and the rails would do. Of another part, nothing is known."""
+        unseen = set(self.chip.gpio) - self._pins.keys()
+        return "" if self.foreign else self._outcome.summary(self.state, unseen, self._was_reset)
+
+    def hint_events(self) -> list[Event]:
+        """Also after `events` has refused the capture."""
+        return [self._event("hint", self._end_ns, {"message": hint}) for hint in self._hints]
+
+    def _explain(self) -> None:
+        for name, channel in self._pins.items():
+            [(_, high)] = deque(self._capture.edges([channel]), maxlen=1)
+            self.state = self.state.with_pin(name, bool(high))
+        if RESET_PIN in self.state.low_pins:
+            self.state = ChipState.after_reset(self.chip, self.state.low_pins)
+        edges = [] if self.chip.uses_i2c else self._head[: 4 * BATCH_EDGES]
+        steps = [Step(levels, end_ns - ns) for (ns, levels), (end_ns, _) in pairwise(edges)]
+        # A mistake in every frame explains the rest, so that is not said too.
+        self._hints = guess_mistakes(self.chip, self._outcome.first_writes, steps) or list(
+            self._outcome.hints(self.state, self._was_reset)
+        )
 
     def _is_addressed(self) -> bool:
         decoder = self.decoder
@@ -121,8 +153,10 @@ class Decoding:
             notes.append(
                 "the capture holds no reset, so the chip is assumed to have begun at its defaults"
             )
-        if not self.foreign and self.chip.gpio:
-            notes.append(f"{' and '.join(self.chip.gpio).upper()} assumed high throughout")
+        if not self.foreign and (unseen := [p for p in self.chip.gpio if p not in self._pins]):
+            notes.append(f"{' and '.join(unseen).upper()} assumed high throughout")
+        if not self.foreign and self._pins:
+            notes.append(f"of {' and '.join(self._pins).upper()}, only the last level is used")
         if others := self._other_addresses():
             notes.append(f"traffic to {others} is not listed: choose an address with --address")
         notes += self._capture.notes
@@ -164,9 +198,11 @@ class Decoding:
         decoder = self.decoder
         if isinstance(decoder, I2cDecoder) and not self._is_addressed():
             if seen := self._other_addresses():
+                self._hints = guess_address_mistake(decoder.address, decoder.addresses_seen)
                 raise self._capture.fail(
                     f"nothing in it goes to 0x{decoder.address:02X}. It addresses {seen}: choose "
                     "one with --address, or check that SCL and SDA are not swapped."
+                    + "".join(f"\nHint: {hint}" for hint in self._hints)
                 )
             raise self._capture.fail(
                 "it holds no I2C frame. Check the bus, and which channel is SCL."
@@ -226,6 +262,7 @@ class Decoding:
             fields["meaning"] = meaning(self.state, register, value)
             if kind == "write":
                 self.state, mistakes = receive(self.state, register, value, end_ns)
+                self._outcome.see(register, value, self.state)
             elif register in self.chip.registers:
                 self.state = self.state.with_register(register, value)
         if kind == "read" and isinstance(self.bus, I2c):

@@ -51,6 +51,16 @@ class SemPulse(OneWireBus):
             i for i, step in enumerate(steps) if step.levels and step.duration_ns >= shortest_ns
         ]
 
+    def trains(self, steps: Sequence[Step]) -> list[tuple[int, int]]:
+        """Each train's pulses, and how many ns the hold after it lasts. A shutdown is none."""
+        longest_ns, found, first = self.limits["shutdown"].min_ns // 2, [], 0
+        for hold in self._holds(steps):
+            lows_ns = [step.duration_ns for step in steps[first:hold] if not step.levels]
+            if lows_ns and max(lows_ns) < longest_ns:
+                found.append((len(lows_ns), steps[hold].duration_ns))
+            first = hold + 1
+        return found
+
     def mark(self, steps: Sequence[Step]) -> tuple[Span, ...]:
         spans: list[Span] = []
         first = 0

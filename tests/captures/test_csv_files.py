@@ -20,6 +20,11 @@ needs_vendors = pytest.mark.skipif(not VENDORS.is_dir(), reason="no files from i
         ("rigol_mso_digital.csv", "sc620 --scl D0 --sda D1"),
         ("rigol_5digit_time.csv", "sc620 --scl CH1(V) --sda CH2(V)"),
         ("scanastudio.csv", "sc620"),
+        ("dsview_one.csv", "sc644"),
+        ("vivado_ila_radix.csv", "sc620 --rate 2MHz"),
+        ("yokogawa_names.csv", "sc620 --scl CH1 --sda CH2"),
+        ("C2--i2c--00000.csv", f"sc620 {CASES / 'C1--i2c--00000.csv'}"),
+        ("sim_same_time.csv", "sc620"),
         ("sim_similar_names.vcd", "sc620"),
     ],
 )

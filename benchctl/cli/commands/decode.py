@@ -1,10 +1,12 @@
-"""List the writes in a logic analyser or scope capture, and check their timing.
+"""List the writes in a capture, check their timing, and say why a board would stay dark.
 
 Reads sigrok .sr, Saleae .sal and binary exports, DSView .dsl, VCD and CSV.
 example: benchctl decode sc644 boot.sr --channel D0"""
 
+import textwrap
 import time
 from dataclasses import replace
+from functools import partial
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
@@ -15,6 +17,7 @@ from benchctl.captures.capture import parse_rate_hz
 from benchctl.captures.channels import pick_channels
 from benchctl.captures.decoding import Decoding
 from benchctl.captures.formats import open_capture
+from benchctl.captures.pair import FilePerWire
 from benchctl.captures.timingtable import timing_fields, timing_lines
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.model import Chip
@@ -25,6 +28,8 @@ from benchctl.cli.output import Printer, output_in_blocks, state_lines
 def add_arguments(parser: Parser) -> None:
     parser.add_chip()
     parser.add_argument("capture", metavar="CAPTURE", type=user_path)
+    text = "for I2C saved as one file a channel: CAPTURE is then SCL's"
+    parser.add_argument("sda_file", metavar="SDA_FILE", nargs="?", type=user_path, help=text)
     parser.add_argument("--channel", metavar="NAME", help="the channel of a one-wire bus")
     parser.add_argument("--scl", metavar="NAME", help="the I2C clock's channel")
     parser.add_argument("--sda", metavar="NAME", help="the I2C data's channel")
@@ -38,6 +43,8 @@ def _bus_options(arguments: Arguments, chip: Chip) -> tuple[list[str | None], in
     if not chip.uses_i2c:
         if arguments.scl or arguments.sda or arguments.address:
             raise InputError(f"the {chip.label} uses {chip.bus.name}, not I2C. Use only --channel.")
+        if arguments.sda_file:
+            raise InputError(f"the {chip.label}'s bus has one wire. Give one file.")
         return [arguments.channel], None
     if arguments.channel:
         raise InputError(f"the {chip.label} uses I2C. Name its channels with --scl and --sda.")
@@ -57,10 +64,15 @@ def execute(arguments: Arguments) -> int:
 
         comparison = Comparison(chip, arguments.against)
     printer = Printer(arguments.json, time.time())
+    open_file = partial(
+        open_capture, rate_hz=rate_hz, progress=lambda part: printer.progress(f"reading {part:.0%}")
+    )
+    decoding = None
     try:
-        capture = open_capture(
-            arguments.capture, rate_hz, lambda part: printer.progress(f"reading {part:.0%}")
-        )
+        capture = open_file(arguments.capture)
+        if arguments.sda_file:
+            capture = FilePerWire([capture, open_file(arguments.sda_file)], chip.bus.wires, asked)
+            asked = list(chip.bus.wires)
         decoding = Decoding(chip, capture, pick_channels(capture, chip, asked), address)
         with output_in_blocks():
             for event in decoding.events():
@@ -70,6 +82,8 @@ def execute(arguments: Arguments) -> int:
                     comparison.see(event)
     finally:
         printer.clear_progress()
+        for hint in decoding.hint_events() if decoding and arguments.json else ():
+            printer.event(hint)
     state = decoding.state_event()
     agree, verdict = comparison.result() if comparison else (True, "")
     if arguments.json:
@@ -86,4 +100,7 @@ def execute(arguments: Arguments) -> int:
         )
         print("", *timing_lines(decoding.decoder), sep="\n")
         print(f"\n{count(decoding.violations, 'violation')}{f'; {verdict}' if verdict else ''}.")
+        hints = [f"Hint: {hint['message']}" for hint in decoding.hint_events()]
+        for paragraph in filter(None, (decoding.summary, *hints)):
+            print(textwrap.fill(paragraph, 100, subsequent_indent="  "))
     return int(bool(decoding.violations) or not agree)

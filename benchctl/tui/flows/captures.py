@@ -9,8 +9,9 @@ from benchctl.base.files import user_path
 from benchctl.base.text import count, plain, quote
 from benchctl.captures import formats
 from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
-from benchctl.captures.channels import ChannelError, pick_channels
+from benchctl.captures.channels import ChannelError, LoneWireError, pick_channels
 from benchctl.captures.decoding import Decoding
+from benchctl.captures.pair import FilePerWire
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
 from benchctl.tui.flows.profiles import save_state
@@ -29,13 +30,8 @@ SLOW_CAPTURE_BYTES = 500_000
 async def open_capture(app: Workspace) -> None:
     chip, heading = app.tab.chip, f"Open a capture of the {app.tab.chip.label}"
 
-    def existing(text: str) -> Path:
-        if not os.path.isfile(user_path(text)):
-            raise InputError(f"there is no file {quote(text)}. Check the path.")
-        return user_path(text)
-
     text = "From sigrok, Saleae or DSView, or a VCD or CSV file. Nothing is sent."
-    path = await ask_what_to_open(app, heading, text, existing, formats.SUFFIXES)
+    path = await ask_what_to_open(app, heading, text, _existing, formats.SUFFIXES)
     try:
         capture, decoding = await _begin_decoding(app, heading, path, None)
     except NoRateError:
@@ -48,12 +44,29 @@ async def open_capture(app: Workspace) -> None:
     origin = "from the capture" if events[0].kind == "reset" else "captured; defaults assumed"
     name = f"{plain(path.name)[:28]}, {count(decoding.violations, 'violation')}"
     app.forget_message()
-    screen = CaptureScreen(chip, name, events, origin)
+    screen = CaptureScreen(chip, name, [*events, *decoding.hint_events()], origin)
     screen.save = lambda: app.run_flow(save_state, Profile(chip), screen.state)
     app.wire_log(screen.panel.event_log)
     await app.push_screen(screen)
-    if capture.notes:
-        app.tell(" ".join(f"Note: {note}." for note in capture.notes[:MAX_CAPTURE_NOTES]))
+    hints = [f"Hint: {hint['message']}" for hint in decoding.hint_events()]
+    notes = [f"Note: {note}." for note in capture.notes[:MAX_CAPTURE_NOTES]]
+    app.tell(" ".join([decoding.summary, *hints, *notes]))
+
+
+def _existing(text: str) -> Path:
+    if not os.path.isfile(user_path(text)):
+        raise InputError(f"there is no file {quote(text)}. Check the path.")
+    return user_path(text)
+
+
+async def _with_other_file(app: Workspace, heading: str, lone: Capture) -> Capture:
+    wires, name = app.tab.chip.bus.wires, plain(lone.path.name)
+    index = await choose(app, heading, f"{name} has one channel. Which wire is it?", wires)
+    text = f"The file of {wires[1 - index]}, from the same acquisition."
+    path = await ask_what_to_open(app, heading, text, _existing, formats.SUFFIXES)
+    files = [await in_thread(lambda: formats.open_capture(path, lone.rate_hz))]
+    files.insert(index, lone)
+    return await in_thread(lambda: FilePerWire(files, wires, [None] * len(wires)))
 
 
 async def _begin_decoding(
@@ -61,7 +74,11 @@ async def _begin_decoding(
 ) -> tuple[Capture, Decoding]:
     chip = app.tab.chip
     capture = await in_thread(lambda: formats.open_capture(path, rate_hz))
-    channels = await _channels(app, heading, capture, chip)
+    try:
+        channels = await _channels(app, heading, capture, chip)
+    except LoneWireError:
+        capture = await _with_other_file(app, heading, capture)
+        channels = await _channels(app, heading, capture, chip)
     if path.stat().st_size > SLOW_CAPTURE_BYTES:
         app.tell(f"Reading {path.name}")
     return capture, await in_thread(lambda: Decoding(chip, capture, channels, keep_waveforms=True))

@@ -1,0 +1,146 @@
+"""Guessing a firmware's mistake: which other reading of its writes would have made sense."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from benchctl.chips.catalog import load_chip, shipped_names
+from benchctl.chips.darkness import lights_an_led
+from benchctl.chips.model import Chip
+from benchctl.chips.reception import reserved_parts
+from benchctl.chips.state import ChipState
+from benchctl.protocols.sempulse import SemPulse
+from benchctl.protocols.semwire import SemWire
+from benchctl.protocols.waveform import Step
+
+MAX_WRITES = 100  # the first ones, in which a firmware sets the chip up
+Writes = list[tuple[int, int]]
+
+
+class Sense(NamedTuple):
+    foreign: int  # writes to a register or a bit that the chip does not have
+    odd: int  # those, and writes of a reserved code
+    lights: bool  # at some point
+    ends_lit: bool
+
+
+def guess_mistakes(chip: Chip, heard: Writes, steps: Sequence[Step]) -> list[str]:
+    """`steps` are a one-wire capture's first, from the start of a frame."""
+    trains = chip.bus.trains(steps)[: 2 * MAX_WRITES] if isinstance(chip.bus, SemPulse) else []
+    # The chip drops a frame that is far out of range, so the pulses say more than it heard.
+    counts = [pulses - 1 for pulses, _ in trains]
+    sent = list(zip(counts[::2], counts[1::2], strict=False)) or heard
+    as_sent = _sense(chip, sent)
+    # A last train with a long rest after it is an address that got no data.
+    orphan = len(trains) % 2 and chip.bus.limits["address_hold"].broken_by(trains[-1][1], 0)
+    foreign = as_sent.foreign + orphan
+    rails = {ldo.bits.register for ldo in chip.of_kind("ldo") if ldo.bits}
+    if not foreign and (as_sent.lights or dict(sent).keys() <= rails):
+        return []
+
+    sent = [] if orphan else sent  # then the trains do not pair up, however they are read
+
+    def fits(other: Chip, writes: Writes) -> bool:
+        """Writes that are only dark have a plainer cause, so it takes more to doubt them."""
+        sense = _sense(other, writes)
+        if sense.odd or not writes:
+            return False
+        if not foreign:
+            return sense.ends_lit and len(dict(writes)) >= len(dict(sent))
+        return sense.lights or foreign >= max(len(writes) / 2, 2)
+
+    readings = {
+        hint: writes for hint, writes in _readings(chip, sent, trains) if fits(chip, writes)
+    }
+    hints = [f"{hint} The first writes would then be {_listed(w)}." for hint, w in readings.items()]
+    others = [load_chip(name) for name in shipped_names() if name != chip.name]
+    fitting = [c.label for c in others if c.bus.name == chip.bus.name and fits(c, sent)]
+    if fitting:
+        hints.append(
+            f"These writes make more sense for the {' or the '.join(fitting)} than for the "
+            f"{chip.label}. Check which chip the firmware is for, and which is fitted."
+        )
+    return hints
+
+
+def guess_address_mistake(address: int, seen: set[int]) -> list[str]:
+    """For an I²C capture in which nothing goes to `address`."""
+    byte, use = address << 1, f"Give the I2C library the 7-bit address, 0x{address:02X}."
+    hints = {
+        address >> 1: (
+            f"Traffic goes to 0x{address >> 1:02X}, as if the 7-bit address were sent unshifted. "
+            f"This I2C library wants the 8-bit one, 0x{byte:02X}."
+        ),
+        _reversed(byte, 8) >> 1: (
+            f"The address byte is 0x{byte:02X} with its bits in the wrong order. I2C sends the "
+            "most significant bit first."
+        ),
+        byte & 0x7F: (
+            f"Traffic goes to 0x{byte & 0x7F:02X}, as if the 8-bit address 0x{byte:02X} were used "
+            f"as a 7-bit one. {use}"
+        ),
+    }
+    return [hint for wrong, hint in hints.items() if wrong in seen]
+
+
+def _sense(chip: Chip, writes: Writes) -> Sense:
+    state, foreign, odd, lights = ChipState.after_reset(chip), 0, 0, False
+    for address, value in writes:
+        register = chip.registers.get(address)
+        foreign += register is None or bool(value & ~register.used_mask)
+        odd += register is None or bool(reserved_parts(chip, address, value))
+        if register:
+            state = state.with_register(address, value)
+            lights = lights or lights_an_led(state)
+    return Sense(foreign, odd, lights, lights_an_led(state))
+
+
+def _readings(
+    chip: Chip, sent: Writes, trains: list[tuple[int, int]]
+) -> Iterator[tuple[str, Writes]]:
+    """Each mistake that this bus allows, and the writes that were meant if it was made."""
+    swapped = "Address and data look swapped: the address goes first."
+    yield swapped, [(value, address) for address, value in sent]
+    if isinstance(chip.bus, SemPulse):
+        short = "Every count looks one short: the value N is N + 1 edges, so 0 is one edge."
+        yield short, _counted_from_zero(chip, trains)
+        return
+    backwards = "The bits look to be in the wrong order: the most significant goes first."
+    address_bits = chip.bus.max_register.bit_length()
+    yield backwards, [(_reversed(a, address_bits), _reversed(v, 8)) for a, v in sent]
+    if isinstance(chip.bus, SemWire):  # whose two fields may have been sent as one word
+        words = [address << 8 | value for address, value in sent]
+        yield swapped, [(word & 0x1F, word >> address_bits) for word in words]
+        yield backwards, [divmod(_reversed(word, address_bits + 8), 256) for word in words]
+
+
+def _counted_from_zero(chip: Chip, trains: list[tuple[int, int]]) -> Writes:
+    """The best writes if N was sent as N pulses. A 0 is then no train, and only a longer hold."""
+    usual_ns = min((hold_ns for _, hold_ns in trains), default=0)
+
+    @cache
+    def best(index: int) -> tuple[int, Writes]:
+        """From this train on: a cost, in which an odd write outweighs any missing train."""
+        if index == len(trains):
+            return 0, []
+        pulses, hold_ns = trains[index]
+        options = [(1, (0, pulses))] if not index or trains[index - 1][1] > 1.5 * usual_ns else []
+        if hold_ns > 1.5 * usual_ns or index + 1 == len(trains):
+            options.append((1, (pulses, 0)))
+        if index + 1 < len(trains):
+            options.append((2, (pulses, trains[index + 1][0])))
+        ways = []
+        for used, write in options:
+            cost, rest = best(index + used)
+            ways.append((cost + (used == 1) + 1000 * _sense(chip, [write]).odd, [write, *rest]))
+        return min(ways)
+
+    return best(0)[1]
+
+
+def _reversed(value: int, bits: int) -> int:
+    return int(f"{value:0{bits}b}"[::-1], 2)
+
+
+def _listed(writes: Writes) -> str:
+    return ", ".join(f"{address:02X}h <- {value:02X}h" for address, value in writes[:3])
