@@ -10,7 +10,13 @@ from benchctl.protocols.decoder import Remark, Transfer
 ROOT = Path(__file__).parent.parent
 CHIPS = ("sc620", "sc624", "sc644", "sc653", "sc662")
 US, MS = 1_000, 1_000_000
-needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX pseudo-terminal")
+NO_PTY = "needs a POSIX pseudo-terminal"
+needs_pty = pytest.mark.skipif(os.name != "posix", reason=NO_PTY)
+
+
+def require_pty():
+    """Skips the test, or the module that is being imported. Gives termios."""
+    return pytest.importorskip("termios", reason=NO_PTY)
 
 
 class FakeClock(Clock):

@@ -5,6 +5,7 @@ import os
 import re
 import socket
 from contextlib import suppress
+from pathlib import Path
 
 from benchctl.base.lock import Lock
 from benchctl.instruments.address import behind_prologix
@@ -49,7 +50,7 @@ def _serial_place(device: str) -> str:
     if numbered := re.fullmatch(r"(?:COM)?(\d+)", device, re.I):
         return f"COM{int(numbered[1])}"
     # macOS has two names for each port, and Linux has links such as /dev/serial/by-id/.
-    return os.path.realpath(device).replace("/dev/cu.", "/dev/tty.")
+    return Path(os.path.realpath(device)).as_posix().replace("/dev/cu.", "/dev/tty.")
 
 
 def _network_place(host: str, door: str) -> str:

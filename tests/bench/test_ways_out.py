@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import write_file
+from tests.helpers import require_pty, write_file
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import Channel, KeysightE3631A, KeysightE36312A
 
-termios = pytest.importorskip("termios")
+termios = require_pty()
 from tests.virtual.terminal import Terminal, traced  # noqa: E402
 
 SWEEP = "benchctl sweep sc644 main --to 2mA --settle 0ms --out a.csv --device ftdi --bench b.yaml"

@@ -3,6 +3,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 import time
 from pathlib import Path
 from shutil import which
@@ -56,7 +57,7 @@ def test_a_runs_files_sort_in_their_order_although_the_clock(wired, monkeypatch,
     assert told == [str(value) for value in range(20)]
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 def test_a_full_disk_is_a_warning_and_stops_no_write():
     events = []
     with benchctl.connect("sc644", log="/dev/full", on_event=events.append) as board:

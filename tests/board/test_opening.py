@@ -55,7 +55,7 @@ def test_an_automatic_log_that_cannot_be_kept_is_a_warning(clock):
 
 
 def test_a_log_that_was_open_already_outlives_the_board(clock):
-    log = LogFile(Path("run.jsonl"), 0)
+    log = LogFile(Path("run.jsonl"), clock.started_unix_s)
     for _ in range(2):
         open_board(load_chip("sc644"), "sim", clock, log=log, begin=OpenBoard.reset).close()
     log.close()

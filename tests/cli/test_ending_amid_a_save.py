@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from benchctl.tui.memory import remember_chip
+from tests.helpers import require_pty
 
-pytest.importorskip("termios")
+require_pty()
 from tests.virtual.terminal import Terminal  # noqa: E402
 
 SLOW_DISK = """

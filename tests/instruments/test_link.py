@@ -11,6 +11,7 @@ import pytest
 from benchctl.instruments.address import Address
 from benchctl.instruments.identifying import open_visa_meter
 from benchctl.instruments.instrument import InstrumentError
+from tests.helpers import require_pty
 from tests.virtual.multimeters import Hp34401A, Keysight34461A
 from tests.virtual.supplies import KeysightE3631A, RigolDp832
 from tests.virtual.vxi11 import Vxi11Front
@@ -139,7 +140,7 @@ def test_an_address_with_nothing_there_is_named(tmp_path):
 def test_serial_settings_come_from_the_bench_and_else_from_the_instruments_file(
     supply_at, meter_at
 ):
-    termios = pytest.importorskip("termios")
+    termios = require_pty()
 
     def line(virtual):
         _, _, control, _, speed, *_ = termios.tcgetattr(virtual.tty)

@@ -82,7 +82,7 @@ def test_a_folder_resumes_with_none_of_its_options_and_tells_of_deleted_readings
     assert rows("run/rows.csv", *noisy) == whole
     shutdown, said = first[0], " ".join(Page("run/report.html").all("p"))
     assert f"{rows('run/history.csv')[0]['time']}: The run was resumed" in said
-    assert f"Shutdown current was read at {shutdown['time']} (0.1 µA, pass)" in said
+    assert f"Shutdown current was read at {shutdown['time']} (0.1 uA, pass)" in said
 
 
 def test_a_reading_deleted_from_a_sweep_and_taken_again_shows_in_its_report(cli):

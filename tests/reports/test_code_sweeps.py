@@ -36,7 +36,7 @@ def decimal_commas(rows):
 def test_a_file_that_has_been_through_a_spreadsheet_reports_the_same(cli, spreadsheet):
     cli(f"{SWEEP} --out a.csv --serial 0042 --note 25°C")
     write_file(
-        "b.csv", spreadsheet(list(csv.reader(io.StringIO(Path("a.csv").read_text("utf-8")))))
+        "b.csv", spreadsheet(list(csv.reader(io.StringIO(Path("a.csv").read_text("utf-8-sig")))))
     )
     assert cli("report a.csv").out.startswith("0042: PASS: 3 of 3")
     assert cli("report b.csv").status == 0

@@ -170,7 +170,8 @@ def test_doctor_hears_an_sc620_and_leaves_en_alone(cli):
     ],
 )
 def test_doctor_stops_at_a_failure_with_its_cure(cli, monkeypatch, fault, check, words):
-    monkeypatch.setattr(sys, "platform", "linux")
+    if fault == "denied":
+        monkeypatch.setattr(sys, "platform", "linux")
     adapter = Adapter()
     adapter.denied, adapter.mute = fault == "denied", fault == "mute"
     adapter.engine.short = 0 if fault == "short" else None

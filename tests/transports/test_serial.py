@@ -16,11 +16,11 @@ from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport, resolve_device
 from benchctl.transports.operations import Reset, Write
-from tests.helpers import MS, ROOT, write_file
+from tests.helpers import MS, ROOT, require_pty, write_file
 from tests.virtual.cable import Cable
 from tests.virtual.usb import Adapter
 
-pytest.importorskip("termios")
+require_pty()
 
 
 @pytest.fixture

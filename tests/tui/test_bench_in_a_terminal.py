@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import require_pty
 from tests.virtual.supplies import KeysightE3631A, RigolDp832
 
-pytest.importorskip("termios")
+require_pty()
 from tests.virtual.terminal import ROOT, Terminal, traced  # noqa: E402
 
 LIVE = ("-m", "tests.virtual.launch", "sc644", "--profile", "sc644-phone", "--device", "ftdi")

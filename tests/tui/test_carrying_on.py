@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.chips.catalog import load_chip
-from tests.helpers import write_file
+from tests.helpers import require_pty, write_file
 from tests.reports.pages import Page
 from tests.tui.driving import running
 from tests.virtual.usb import Adapter
@@ -85,7 +85,7 @@ async def test_a_damaged_memory_costs_only_the_offer(junk):
 
 
 def test_an_afternoon_of_readings_outlives_a_kill(cli):
-    pytest.importorskip("termios")
+    require_pty()
     from tests.virtual.terminal import RIGHT, Terminal, traced
 
     def app():

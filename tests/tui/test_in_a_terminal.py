@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import write_file
+from tests.helpers import require_pty, write_file
 from tests.virtual.multimeters import Keysight34461A
 
-termios = pytest.importorskip("termios")
+termios = require_pty()
 from tests.virtual.terminal import DOWN, RIGHT, UP, Terminal, traced  # noqa: E402
 
 ON_ADAPTER = ("-m", "tests.virtual.launch", "sc644")

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import pkgutil
 import re
+from pathlib import Path
 
 import pytest
 from textual.app import App
@@ -11,12 +12,11 @@ from textual.screen import Screen
 
 import benchctl.tui
 from benchctl.tui.internals import FirstScreen
-from tests.helpers import ROOT
 
 
 def test_only_one_module_imports_or_reads_a_private_part_of_textual():
     private = re.compile(r"textual\.drivers|textual[\w.]*(\.| import )_|\b(app|screen)\._[a-z]")
-    sources = (ROOT / "benchctl").rglob("*.py")
+    sources = Path(benchctl.__file__).parent.rglob("*.py")
     users = [path.name for path in sources if private.search(path.read_text(encoding="utf-8"))]
     assert users == ["internals.py"]
 

@@ -3,6 +3,7 @@
 import pytest
 from textual._xterm_parser import XTermParser
 
+from tests.helpers import require_pty
 from tests.tui.driving import running
 
 # What the X, C and Q keys type. Greek and Hebrew have punctuation on Q.
@@ -98,7 +99,7 @@ async def test_the_c_key_alone_and_x_with_alt_neither_quit_nor_turn_off(ran):
 
 
 def test_caps_lock_and_a_cyrillic_layout_turn_a_real_process_off():
-    pytest.importorskip("termios")
+    require_pty()
     from tests.tui.test_in_a_terminal import LIT, ON_ADAPTER, lit
     from tests.virtual.terminal import traced
 

@@ -5,11 +5,12 @@ import pytest
 from benchctl import DeviceError
 from benchctl.chips.catalog import load_chip
 from benchctl.transports import offers
+from tests.helpers import require_pty
 from tests.tui.driving import running
 from tests.virtual.cable import Cable
 from tests.virtual.usb import Adapter
 
-pytest.importorskip("termios")
+require_pty()
 
 
 async def test_connect_warns_and_opens_only_the_cable_chosen_once_it_is_confirmed():

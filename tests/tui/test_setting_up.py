@@ -10,7 +10,7 @@ import pytest
 from benchctl.bench.benchfile import find_bench, read_bench
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.reader import read_profile
-from tests.helpers import write_file
+from tests.helpers import require_pty, write_file
 from tests.reports.pages import Page
 from tests.tui.driving import running
 from tests.virtual.fixture import host_of
@@ -140,7 +140,7 @@ async def test_by_eye_a_good_board_takes_a_key_an_led_and_a_reading_and_a_scan_a
 
 
 def test_a_newcomer_brings_up_twelve_boards_from_an_empty_folder():
-    pytest.importorskip("termios")
+    require_pty()
     from tests.virtual.terminal import DOWN, RIGHT, Terminal
 
     def state():

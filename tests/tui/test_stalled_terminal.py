@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
-termios = pytest.importorskip("termios")
+from tests.helpers import require_pty
+
+termios = require_pty()
 from tests.tui.test_in_a_terminal import CRASHING, LIT, ON_ADAPTER, lit  # noqa: E402
 from tests.virtual.terminal import RIGHT, Terminal, traced  # noqa: E402
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from benchctl.tui.memory import last_chip, recent_files, remember_chip, remember_file
+from tests.helpers import require_pty
 from tests.tui.driving import running
 
-pytest.importorskip("termios")
+require_pty()
 from tests.virtual.terminal import Terminal  # noqa: E402
 
 STATE = Path("state/benchctl/app.json")

@@ -3,11 +3,10 @@
 import os
 import signal
 
-import pytest
-
+from tests.helpers import require_pty
 from tests.virtual.supplies import RigolDp832
 
-termios = pytest.importorskip("termios")
+termios = require_pty()
 from tests.tui.test_bench_in_a_terminal import LIVE, on_bench  # noqa: E402
 from tests.virtual.terminal import Terminal, traced  # noqa: E402
 

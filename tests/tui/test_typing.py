@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.helpers import require_pty
 from tests.tui.driving import running
 
 ENTER, BACKSPACE, DOWN, CTRL_X = "\r", "\x7f", "\x1b[B", "\x18"
@@ -88,7 +89,7 @@ async def test_the_palette_goes_to_a_tab():
 
 
 def test_0x12_in_one_write_to_a_real_terminal_turns_nothing_off():
-    pytest.importorskip("termios")
+    require_pty()
     from tests.tui.test_in_a_terminal import LIT, ON_ADAPTER, lit
     from tests.virtual.terminal import traced
 

@@ -39,6 +39,10 @@ class Cable:
     """
 
     def __init__(self, chip, clock=None, echo=True, break_echo=True, path=None, **usb):
+        if not hasattr(os, "openpty"):
+            import pytest  # not above, since the benchmark times this module's import
+
+            pytest.skip("needs a POSIX pseudo-terminal")
         self.chip, self.clock, self.target = chip, clock or Clock(), SimulatedChip(chip)
         self.echo, self.break_echo = echo, break_echo
         self.usb = {"vid": 0x0403, "pid": 0x6001, "product": "FT232R USB UART"} | usb

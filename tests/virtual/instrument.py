@@ -8,6 +8,8 @@ import threading
 import time
 from contextlib import suppress
 
+from tests.helpers import require_pty
+
 _LONG_FORMS = """SOURce VOLTage CURRent MEASure OUTPut INSTrument NSELect SYSTem STATus QUEStionable
 ISUMmary CONDition SENSe FUNCtion RANGe CONFigure PROTection TRIPped LEVel FORMat ELEMents REMote
 LOCal ERRor INITiate CONTinuous ILIMit STATe SELect CLEar
@@ -52,6 +54,7 @@ class VirtualInstrument:
         self.silent, self.second_line_s, self.remote = False, None, False
         self._unplugged, self._connection = False, None
         if serial:
+            require_pty()
             import tty
 
             self._master, self.tty = os.openpty()

@@ -68,6 +68,7 @@ def test_a_half_written_line_waits_until_it_is_whole():
     assert [json.loads(line)["time_s"] for line in follower.new_lines()] == [1]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows replaces no file that is open")
 def test_a_log_that_is_replaced_is_read_afresh():
     follower = Follower(write_file("run.jsonl", '{"event": "a", "time_s": 0}\n'))
     list(follower.new_lines())

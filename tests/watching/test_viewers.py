@@ -3,11 +3,9 @@
 import json
 from pathlib import Path
 
-import pytest
+from tests.helpers import require_pty, write_file
 
-from tests.helpers import write_file
-
-termios = pytest.importorskip("termios")
+termios = require_pty()
 from tests.virtual.terminal import RIGHT, Terminal, traced  # noqa: E402
 
 PRESENTER = ("-m", "tests.virtual.launch", "sc644", "--profile", "p.yaml", "--device", "ftdi")

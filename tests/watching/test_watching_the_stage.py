@@ -2,7 +2,9 @@
 
 import pytest
 
-pytest.importorskip("termios")
+from tests.helpers import require_pty
+
+require_pty()
 from tests.virtual.terminal import RIGHT, Terminal  # noqa: E402
 
 

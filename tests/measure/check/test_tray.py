@@ -6,7 +6,7 @@ import pytest
 
 from benchctl.chips.catalog import load_chip
 from benchctl.cli import driving
-from tests.helpers import write_file
+from tests.helpers import require_pty, write_file
 from tests.reports.pages import Page
 from tests.virtual.cable import Cable
 from tests.virtual.evalboard import EvalBoard
@@ -161,7 +161,7 @@ def test_records_with_no_retest_of_are_judged_each_by_itself(cli):
 
 @pytest.mark.parametrize("way_out", [b"q\r", b"\x04", signal.SIGTERM, "switched on"])
 def test_on_a_terminal_a_scans_line_feed_starts_no_board_and_every_way_out_is_off(way_out):
-    pytest.importorskip("termios")
+    require_pty()
     from tests.virtual.terminal import Terminal, traced
 
     with RigolDp832(lambda volts: 0.0) as supply:
