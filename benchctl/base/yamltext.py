@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import yaml
 
 from benchctl.base.document import key_name
-from benchctl.base.yamltree import Node, parse_tree
+from benchctl.base.yamltree import Node, parse_tree, with_plain_spaces
 
 Place = tuple[str | int, ...]  # the keys, and places in lists, that lead to a line
 
@@ -116,7 +116,7 @@ def _places(node: Node, place: Place = ()) -> Iterator[tuple[Place, int]]:
 
 def _comments(text: str) -> dict[int, str]:
     """By line. A # inside a value is no comment."""
-    text = text.replace("\xa0", " ").replace("\ufeff", "")
+    text = with_plain_spaces(text)
     scalars = (token for token in yaml.scan(text) if isinstance(token, yaml.ScalarToken))
     blanked = list(text)
     for token in scalars:

@@ -13,6 +13,10 @@ MAX_BYTES = 2 * 2**20
 MAX_DEPTH = 40
 MAX_NODES = 1_000_000  # counted with every alias expanded
 _TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep. Flatten it."
+_NO_WIDTH = "\u200b-\u200f\u2060"
+_SPACE = f"[ \u1680\u2000-\u200a\u202f\u205f\u3000{_NO_WIDTH}]"
+# An indent, or what follows a colon or a dash, or precedes a comment. In a value they are text.
+_LAYOUT = re.compile(f"(?:^|(?<=[:-])){_SPACE}+|{_SPACE}(?=#)", re.MULTILINE)
 
 
 @dataclass(slots=True, eq=False)
@@ -86,10 +90,17 @@ def _rejoin_commas(pairs: list[tuple[Node, Node]]) -> list[tuple[Node, Node]]:
     return joined
 
 
+def with_plain_spaces(text: str) -> str:
+    """Word processors, web pages and input methods leave other spaces where YAML needs its own."""
+    if text.isascii():
+        return text
+    text = text.replace("\xa0", " ").replace("\ufeff", "")
+    return _LAYOUT.sub(lambda run: " " * len(re.sub(f"[{_NO_WIDTH}]", "", run[0])), text)
+
+
 def parse_tree(text: str, name: str) -> Node:
     """The one document in `text`. `name` is the file's, for messages."""
-    # Word processors and web pages leave these where a space was typed.
-    text = text.replace("\xa0", " ").replace("\ufeff", "")
+    text = with_plain_spaces(text)
     builder = _Builder(name, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     try:
         roots = [builder.build(e, 0) for e in builder.events if isinstance(e, yaml.NodeEvent)]

@@ -40,6 +40,8 @@ def problems(text):
         CLEAN.upper(),
         CLEAN.replace("1-4", "[1, 2, 3-4]"),
         CLEAN.replace("2.8", "2,8").replace("max_current", "Max Current"),
+        *(CLEAN.replace("  ", space * 2) for space in "\u2002\u2003\u2009\u202f\u3000"),
+        CLEAN.replace(": ", ":\u2002").replace("\n  ", "\n\u200b  "),
         CLEAN.replace("1-4", "“1-4”").replace("  sub", "\xa0\xa0sub"),
         CLEAN.split("settings")[0]
         + "settings: {main: 0,5 mA, sub: 12h, ldo1: 2V8, ldo2: off, leds: 1,2,3-4}",
