@@ -5,24 +5,22 @@ in any script and with no meaning given to `$`.
 """
 
 import io
-import logging
 import re
 import threading
 from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-# Its notes on font caches would land in the middle of the app's screen.
-logging.getLogger("matplotlib").addHandler(logging.NullHandler())
+from benchctl.reports.isolation import users_settings_hidden
+from benchctl.reports.markup import Html, simulated_notice, tag
+from benchctl.reports.plots import Band, Chart, Curve, Mark, curves_of
 
-import matplotlib  # noqa: E402
-from matplotlib.axes import Axes  # noqa: E402
-from matplotlib.backends.backend_svg import FigureCanvasSVG  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
-from matplotlib.ticker import MaxNLocator  # noqa: E402
-
-from benchctl.reports.markup import Html, simulated_notice, tag  # noqa: E402
-from benchctl.reports.plots import Band, Chart, Curve, Mark, curves_of  # noqa: E402
+with users_settings_hidden():
+    import matplotlib
+    from matplotlib.axes import Axes
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
 
 INK, GREY, BAND_FILL, BAND_EDGE, WARNING = "#1c2430", "#566273", "#e3efe6", "#2f6b42", "#8a5a00"
 # A colour, a marker, and the marker's outline for the legend. The shapes tell curves apart in grey.
@@ -57,7 +55,7 @@ _settings_lock = threading.Lock()  # matplotlib's settings are the whole process
 
 def figure(plot: Chart, number: int) -> Html:
     curves = curves_of(plot)
-    # From the defaults, so that a user's matplotlibrc changes nothing.
+    # From the defaults, since a program that calls benchctl may have loaded matplotlib first.
     settings: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
     settings |= _SETTINGS | {"svg.hashsalt": f"figure {number}"}
     with _settings_lock, matplotlib.rc_context(settings):

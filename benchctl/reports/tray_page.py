@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from benchctl.base.errors import InputError
-from benchctl.base.files import save_text
+from benchctl.base.errors import BenchctlError
 from benchctl.measure.check.history import History
 from benchctl.measure.check.tray import PAGE_FILE
 from benchctl.measure.check.tray_run import TrayRun
-from benchctl.reports.page import render
 from benchctl.reports.sources import tray_runs
+from benchctl.reports.writing import save_page
 
 # After writing it, the thread rests for so many times as long. Python runs one thread at a time,
 # and a page of hundreds of boards would otherwise slow a quick bench down.
@@ -55,6 +54,6 @@ class TrayPage:
 
     def _write(self, boards: list[History]) -> None:
         try:
-            save_text(self.path, render(tray_runs(boards)), overwrite=True)
-        except InputError as error:
+            save_page(self.path, tray_runs(boards), "", "", overwrite=True)
+        except BenchctlError as error:
             self._warn(f"The page is not up to date, but the records are safe: {error}")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchctl.base.errors import InputError
+from benchctl.base.errors import BenchctlError, DeviceError, InputError
 from benchctl.base.files import check_new, save_text
 from benchctl.reports.page import render
 from benchctl.reports.runs import Run
@@ -26,8 +26,22 @@ def write_report(
         raise InputError(f"{out} is one of the result files. Give another --out.")
     _check_page_name(out)
     check_new(out, overwrite)  # before the drawing, which takes a while
-    save_text(out, render(runs, title, operator), overwrite=overwrite)
+    save_page(out, runs, title, operator, overwrite)
     return runs
+
+
+def save_page(out: Path, runs: Sequence[Run], title: str, operator: str, overwrite: bool) -> None:
+    """Whatever fails in drawing it, no traceback may end the app or exit as a FAIL would."""
+    try:
+        page = render(runs, title, operator)
+    except BenchctlError:
+        raise
+    except Exception as error:
+        raise DeviceError(
+            f"{out} could not be drawn ({type(error).__name__}: {error}). The results are safe. "
+            "Reinstall matplotlib, and run `benchctl report` on them."
+        ) from None
+    save_text(out, page, overwrite=overwrite)
 
 
 def _check_page_name(path: Path) -> None:

@@ -247,6 +247,18 @@ def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
     write_file("matplotlibrc", "text.usetex: True\nfigure.facecolor: black\nsvg.fonttype: path")
     assert report("c.csv", PYTHONHASHSEED="7") == "True"
     assert Path("r.html").read_bytes() == Path("c.html").read_bytes()
+    Path("r.html").unlink()
+    latin_1 = write_file("matplotlibrc", "# für Plots\n".encode("latin-1")).absolute()
+    assert report("c.csv", MPLBACKEND="jupyters_own", MATPLOTLIBRC=str(latin_1)) == "True"
+    assert Path("r.html").read_bytes() == Path("c.html").read_bytes()
+
+
+def test_a_page_that_cannot_be_drawn_is_a_fault_and_no_fail(cli, monkeypatch):
+    cli("sweep sc644 main --at 1mA,12mA --meter sim --out c.csv")
+    monkeypatch.setattr("benchctl.reports.drawing._svg", lambda *_: 1 / 0)
+    result = cli("report c.csv")
+    assert result.status == 3 and "The results are safe" in result.err
+    assert not Path("c.html").exists()
 
 
 def test_another_boards_curve_in_a_folder_keeps_its_own_serial(cli):
