@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from itertools import pairwise
 from types import ModuleType
@@ -98,6 +99,18 @@ def _prepare_streams() -> None:
             stream.reconfigure(encoding="utf-8" if utf8 else None, errors="replace")
 
 
+def _trust_the_terminal() -> None:
+    """Drop what the environment says of the terminal, where that is known to mislead."""
+    with suppress(OSError, ValueError):
+        if all(os.get_terminal_size(sys.stdout.fileno())):  # a serial console reports 0
+            os.environ.pop("COLUMNS", None)
+            os.environ.pop("LINES", None)
+    # GNU screen passes on the outer terminal's COLORTERM, and garbles 24-bit colour.
+    named_screen = os.environ.get("TERM", "").startswith("screen") and "TMUX" not in os.environ
+    if named_screen or "STY" in os.environ:
+        os.environ.pop("COLORTERM", None)
+
+
 def _is_closed_pipe(error: OSError) -> bool:
     on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
     return on_windows or isinstance(error, BrokenPipeError)
@@ -109,6 +122,7 @@ def run() -> NoReturn:
 
         complete({name: command_module(name) for name in COMMANDS}, command_module(None))
     _prepare_streams()
+    _trust_the_terminal()
     gc.set_threshold(YOUNG_OBJECTS)
     # Importing numpy would start a thread for each core, for linear algebra that is never used.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -99,3 +99,26 @@ def test_with_no_terminal_to_use_the_app_refuses(redirection):
     with Terminal("-c", REDIRECTED, redirection) as terminal:
         assert terminal.wait_for_exit() == 2
         assert "needs a terminal" in terminal.text
+
+
+def test_a_stale_size_in_the_environment_is_ignored():
+    with Terminal("-m", "benchctl", size=(120, 40), COLUMNS="80", LINES="24") as terminal:
+        terminal.until("Registers")
+        terminal.until(lambda: "q Quit" in terminal.screen.display[39])
+
+
+@pytest.mark.parametrize(
+    ("variables", "true_colour"),
+    [
+        ({"TERM": "screen.xterm-256color"}, False),
+        ({"STY": "1.pts-0"}, False),
+        ({"TERM": "screen-256color", "TMUX": "/tmp/tmux,1,0"}, True),
+    ],
+)
+def test_gnu_screen_is_sent_no_24_bit_colour(variables, true_colour):
+    with Terminal("-m", "benchctl", **variables) as terminal:
+        terminal.until("q Quit")
+        assert (b"38;2;" in terminal.output, b"38;5;" in terminal.output) == (
+            true_colour,
+            not true_colour,
+        )
