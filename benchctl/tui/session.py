@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from benchctl.base.clock import Clock
+from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DeviceError, DisconnectedError, InterruptError
 from benchctl.board.board import OpenBoard
 from benchctl.board.cue import Cue
@@ -190,6 +190,14 @@ class Session:
         self.history.append(event)
         self.unseen.append(event)
         self.on_change()
+
+    def log_showing(self) -> None:
+        """Say in the tabs' shared log that this is the one on screen, for a viewer to follow."""
+        if self._log:
+            fields = {"message": f"the app shows the {self.chip.label}"}
+            self._log(
+                Event("tab", self.clock.now_ns() / SECOND, self.chip.name, self.device, fields)
+            )
 
     @property
     def known(self) -> ChipState:

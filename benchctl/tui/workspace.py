@@ -112,6 +112,8 @@ class Workspace(ThemedApp):
             if name not in self.tabs:
                 self.tabs[name] = self.make_tab(self.sessions.session(name))
                 await self.screen_stack[0].mount(self.tabs[name])
+            if self.tab is not self.tabs[name]:
+                self.tabs[name].session.log_showing()
             self.tab = self.tabs[name]
             for tab in self.tabs.values():
                 tab.display = tab is self.tab
@@ -139,6 +141,10 @@ class Workspace(ThemedApp):
             line.show(self.last_notice)
         reading_s = MESSAGE_S + len(message) / READ_CHARS_PER_S
         self._message_timer = self.set_timer(reading_s, self.forget_message)
+
+    def mention(self, message: str) -> None:
+        """A message for after the present key's command, unless that has something to say."""
+        self.call_later(lambda: None if self._message_timer else self.tell(message))
 
     def forget_message(self) -> None:
         if self._message_timer:

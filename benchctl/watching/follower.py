@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchctl.base.files import MAX_LINE_CHARS, explained
 from benchctl.board.inuse import is_in_use
-from benchctl.watching.runs import check_is_log, files_of_run
+from benchctl.watching.runs import check_is_log, files_of_run, rotated_to
 
 BLOCK_BYTES = 2**20
 POLL_S = 0.05
@@ -16,7 +16,7 @@ class Follower:
     def __init__(self, path: Path) -> None:
         check_is_log(path)
         self.running: bool | None = None  # as of the last reading. None: the system cannot tell
-        self._open(files_of_run(path)[0])
+        self._open(files_of_run(rotated_to(path))[0])
 
     def new_lines(self) -> Iterator[bytes]:
         """A line that is only half written is kept back until it is whole."""
@@ -51,13 +51,16 @@ class Follower:
     def _next_file(self, running: bool | None) -> Path | None:
         """The run's next file, or this one afresh if it has been emptied or replaced."""
         try:
-            named, opened = self.path.stat(), os.fstat(self._file.fileno())
+            opened = os.fstat(self._file.fileno())
+            if running and opened.st_size >= self._file.tell():
+                return None  # even if it was renamed, as logrotate does: the run still writes here
+            named = self.path.stat()
             if not os.path.samestat(named, opened) or named.st_size < self._file.tell():
                 return self.path if self.path.is_file() else None
             changed_ns = self.path.parent.stat().st_mtime_ns
         except OSError:
             return None
-        if running or (changed_ns, running) == (self._folder_seen_ns, self.running):
+        if (changed_ns, running) == (self._folder_seen_ns, self.running):
             return None
         self._folder_seen_ns = changed_ns
         later = [file for file in files_of_run(self.path) if file.name > self.path.name]

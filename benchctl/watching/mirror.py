@@ -33,14 +33,16 @@ class Mirror:
     """A log names a chip, and can never make this open a file of its choosing."""
 
     def __init__(self, own_chip: Chip | None = None) -> None:
-        self.latest: Seen | None = None  # the chip that the run last spoke of
+        self.latest: Seen | None = None  # the chip on the app's screen, or else the last spoken of
         self.has_captions = False
         self._own_chip = own_chip
         self._names = chip_names()
         self._chips: dict[str, Seen] = {}
+        self._tab = ""
 
     def begin_run(self) -> None:
         self._chips.clear()
+        self._tab = ""
 
     def take(self, event: Event) -> Event:
         """The event, with the state after it and its frame drawn at the bus's usual speed."""
@@ -53,7 +55,9 @@ class Mirror:
         vin_v = event.fields.get("vin_v")
         if isinstance(vin_v, int | float) and 0 < vin_v < MAX_VIN_V:
             seen = replace(seen, vin_nv=round(vin_v * ONE))
-        self.latest = self._chips[event.chip] = seen
+        self._chips[event.chip] = seen
+        self._tab = event.chip if event.kind == "tab" else self._tab
+        self.latest = self._chips[self._tab or event.chip]
         return replace(event, after=state, waveform=waveform)
 
     def _first_sight(self, name: str) -> Seen | None:

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from glob import escape
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,6 +56,17 @@ def newest_log() -> Path:
             "other, start it with --log FILE, and name that file here."
         )
     return runs[-1].files[-1]
+
+
+def rotated_to(path: Path) -> Path:
+    """Where the run is now writing, if logrotate has left an empty file under its log's name."""
+    with suppress(OSError):
+        beside = () if path.stat().st_size else path.parent.glob(f"{escape(path.name)}[.-]*")
+        for renamed in filter(Path.is_file, beside):
+            with renamed.open("rb") as file:
+                if is_in_use(file):
+                    return renamed
+    return path
 
 
 def files_of_run(path: Path) -> list[Path]:

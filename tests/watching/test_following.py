@@ -17,6 +17,7 @@ from benchctl.watching.mirror import Mirror
 from benchctl.watching.runs import newest_log
 from tests.board.test_ordering import changes
 from tests.helpers import CHIPS, ROOT, FakeClock, write_file
+from tests.tui.driving import running
 
 needs_locks = pytest.mark.skipif(os.name != "posix", reason="Windows cannot tell that a run ended")
 
@@ -146,3 +147,32 @@ def test_what_is_no_log_is_refused(cli, command, name, words):
     write_file("p.yaml", "chip: sc644")
     result = cli(f"{command} {name}")
     assert result.status == 2 and words in result.err
+
+
+@needs_locks
+@pytest.mark.parametrize("way", ["rename", "copy and truncate"])
+def test_a_log_that_is_rotated_has_not_ended(way):
+    with benchctl.connect("sc644", log="run.jsonl") as board:
+        followers = [Follower(Path("run.jsonl"))]
+        list(followers[0].new_lines())
+        if way == "rename":
+            Path("run.jsonl").rename("run.jsonl.1")
+        write_file("run.jsonl", "")
+        followers.append(Follower(Path("run.jsonl")))
+        for follower in followers:
+            list(follower.new_lines())
+            assert follower.running
+        board.write(0x01, 0x12)
+        assert [json.loads([*each.new_lines()][-1])["value"] for each in followers] == [0x12] * 2
+    for follower in followers:
+        list(follower.new_lines())
+        assert follower.running is False
+
+
+async def test_a_viewer_stays_with_the_tab_that_the_presenter_shows():
+    async with running("sc644", log=Path("run.jsonl")) as user:
+        await user.press("a", "]", "a", "[")
+        assert mirrored(Path("run.jsonl").read_bytes().splitlines())[0].state.chip.name == "sc644"
+        user.app.sessions.opened["sc653"].board.close()  # which turns it off, as quitting does
+    lines = thinned(Path("run.jsonl").read_bytes().splitlines(), kept=1)
+    assert mirrored(lines)[0].state.chip.name == "sc644"
