@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from benchctl.base.text import LENIENT, decode, foreign_code_page_line, sniff_en
 MAX_LINE_CHARS = 65_536
 BLOCK_CHARS = 2**19
 SAVE_TIMEOUT_S = 5.0
+WINDOWS_RETRIES = 10
 _saving = threading.RLock()
 
 
@@ -81,9 +83,19 @@ def replace_text(path: Path, text: str) -> None:
                 os.fsync(file.fileno())
             with suppress(FileNotFoundError):
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            _move_over(draft, target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _move_over(draft: Path, target: Path) -> None:
+    """Windows refuses while any program has the file open, as a virus scanner does for a moment."""
+    for _ in range(WINDOWS_RETRIES * (sys.platform == "win32")):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(0.02)
+    draft.replace(target)
 
 
 def finish_saving(timeout_s: float = SAVE_TIMEOUT_S) -> None:

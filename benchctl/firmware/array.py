@@ -13,8 +13,8 @@ def array_source(chip: Chip, codes: Codes) -> str:
     writes = sequence.writes or [PlannedWrite(first.address, first.reset, "its default")]
     low = [name.upper() for name, high in sequence.pins.items() if not high]
     about = [
-        f"{chip.label} settings from benchctl. Reset the chip, then send these in this order. "
-        + "".join(f"Hold {pin} low before the first write. " for pin in low),
+        f"{chip.label} settings from benchctl. Reset the chip, then send these in this order.",
+        *(f"Hold {pin} low before the first write." for pin in low),
         rule(chip),
         timing_table(chip),
         "`benchctl export --driver` gives the sender too.",

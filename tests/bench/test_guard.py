@@ -62,7 +62,8 @@ def test_a_supplys_own_protection_is_armed_and_named_when_it_trips(adapter):
         bench = write_file("b.yaml", f"supply: {supply.resource}")
         with benchctl.connect("sc644", "ftdi", bench=bench, on_event=heard.append) as board:
             assert "protection is armed at 4.4 V" in heard[0]["message"]
-            supply.change(supply.output, volts=12)
+            with board._bench.guard.turn():  # a look that spans the trip sees the output still on
+                supply.change(supply.output, volts=12)
             with pytest.raises(benchctl.DeviceError, match="PROTECTION HAS TRIPPED.*set to 12 V"):
                 board.set(main="1 mA")
 

@@ -117,5 +117,5 @@ def test_a_terminal_gets_a_long_listing_in_blocks_and_later_lines_one_by_one(mon
     path = write_file("capture.vcd", vcd(i2c("S E0 01 12 P " * 500)))
     assert main(["decode", "sc620", str(path)]) == 0
     shown = terminal.getvalue().decode()
-    assert (shown.count("01h <- 12h"), "\n0 violations.\n" in shown) == (500, True)
+    assert (shown.count("01h <- 12h"), "0 violations." in shown.splitlines()) == (500, True)
     assert terminal.writes < 50

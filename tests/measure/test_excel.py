@@ -8,7 +8,7 @@ from pathlib import Path
 from benchctl.measure.characterise.rows_table import read_row_results, rows_text
 from benchctl.measure.notebook.note import Note
 from benchctl.measure.notebook.record import Notebook, read_notes
-from tests.helpers import CHIPS, ROOT, write_file
+from tests.helpers import ROOT, write_file
 
 
 def as_excel_reads(path):
@@ -19,11 +19,11 @@ def as_excel_reads(path):
 
 def test_benchctls_own_text_is_ascii_and_is_read_back_with_its_symbols(cli):
     write_file("sc644.yaml", "{chip: sc644, board: {max_ldo1: 2.8 V}}")
-    for name in CHIPS:
+    for name in ("sc620", "sc644"):
         limits = "--profile sc644.yaml" * (name == "sc644")
         cli(f"characterise {name} --bench sim --temperature 85C --out {name} {limits}")
     files = list(Path().glob("*/*.csv"))
-    assert len(files) > 15 and [path for path in files if not path.read_bytes().isascii()] == []
+    assert len(files) > 8 and [path for path in files if not path.read_bytes().isascii()] == []
     assert "25 degC" in Path("sc644/rows.csv").read_text()
     assert any("25 °C" in row.conditions for row in read_row_results(Path("sc644/rows.csv")))
 

@@ -95,6 +95,6 @@ def test_a_cable_is_offered_without_libusb(monkeypatch):
     def fail():
         raise DeviceError("libusb could not be loaded.")
 
-    monkeypatch.setattr(offers, "find_ports", fail)
+    monkeypatch.setattr(offers, "find_adapters", fail)
     cable = Cable(chip := load_chip("sc644"))
     assert [offer.device for offer in offers.find_offers(chip)] == [cable.device]
