@@ -1,5 +1,6 @@
 """What a chip file declares. Currents, voltages and times are integers of nano-units."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -167,6 +168,16 @@ class Chip:
                 f"the {self.label} has no control {quote(name)}. {suggest(name, self.controls)}"
             )
         return self.controls[name]
+
+    def controls_named(self, name: str) -> list[Control]:
+        """One control, or a range of numbered currents such as `led1_8`. `name` is a key."""
+        span = re.fullmatch(r"([a-z_]+)(\d{1,3})_\1?(\d{1,3})", name)
+        if name in self.controls or not span or int(span[2]) > int(span[3]):
+            return [self.control(name)]
+        named = [self.control(f"{span[1]}{n}") for n in range(int(span[2]), int(span[3]) + 1)]
+        if any(control.kind != "current" for control in named):
+            raise InputError("only LED currents can be set as a range. Name each of these.")
+        return named
 
     def register(self, address: int) -> Register:
         if address not in self.registers:

@@ -75,10 +75,10 @@ def parse_settings(state: ChipState, settings: Iterable[tuple[str, str]]) -> dic
     """Codes for one request, in its order. Currents are read against the gain that it sets."""
     texts: dict[str, str] = {}
     for name, text in settings:
-        control = state.chip.control(key_name(name))
-        if control.name in texts:
-            raise InputError(f"{control.name} is given twice. Keep one.")
-        texts[control.name] = text
+        for control in state.chip.controls_named(key_name(name)):
+            if control.name in texts:
+                raise InputError(f"{control.name} is given twice. Keep one.")
+            texts[control.name] = text
     for gain in state.chip.of_kind("gain"):
         if gain.name in texts:
             state = state.with_codes({gain.name: parse_value(state, gain, texts[gain.name])})

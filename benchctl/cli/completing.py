@@ -9,6 +9,7 @@ from typing import Any
 
 import argcomplete
 
+from benchctl.base.document import key_name
 from benchctl.base.errors import InputError
 from benchctl.chips.catalog import chip_names, load_chip
 from benchctl.chips.state import ChipState
@@ -21,7 +22,7 @@ def _settings(prefix: str, parsed_args: Arguments, **_: Any) -> list[str]:
     name, equals, _value = prefix.partition("=")
     if not equals:
         return [f"{name}=" for name in chip.controls]
-    control, state = chip.control(name), ChipState.after_reset(chip)
+    control, state = chip.controls_named(key_name(name))[0], ChipState.after_reset(chip)
     values = [describe(state, control, code).replace(" ", "") for code in control.choices]
     return [f"{name}={value}" for value in (["all", "none"] if control.kind == "leds" else values)]
 

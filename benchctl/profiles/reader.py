@@ -1,5 +1,6 @@
 """Reading a profile. Every mistake in it is listed at once, with its line."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from benchctl.board.limits import Limits
 from benchctl.board.requests import check_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.leds import parse_leds
-from benchctl.chips.model import Chip
+from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_value
 from benchctl.profiles.checker import check_profile
@@ -129,17 +130,22 @@ class _Reader:
         return {name: code for name, code in codes.items() if ldos[name].values[code]}
 
     def _set(self, node: Node | None) -> Set:
-        texts, lines = [], []
-        for name, entry in self.doc.mapping(node, self.chip.controls).items():
+        texts, lines = dict[str, str](), []
+        keys = [key_name(self.doc.text(key)) for key, _ in self.doc.pairs(node)]
+        ranges = [key for key in keys if re.search(r"\d_[a-z_]*\d+$", key)]
+        for name, entry in self.doc.mapping(node, [*self.chip.controls, *ranges]).items():
             with self.doc.attempt(entry.line):
-                if entry.items and self.chip.controls[name].kind == "banks":
-                    texts.append((name, "/".join(map(self._value_text, entry.items))))
-                elif self.chip.controls[name].kind == "leds":
-                    texts.append((name, self._value_text(entry)))
-                else:
-                    texts.append((name, self.doc.text(entry)))
-                lines.append(entry.line)
-        return Set(node.line if node else 1, tuple(texts), tuple(lines))
+                for control in self.chip.controls_named(name):
+                    if control.name in texts:
+                        raise InputError(f"{control.name} is given twice. Keep one.")
+                    texts[control.name] = self._setting_text(control, entry)
+                    lines.append(entry.line)
+        return Set(node.line if node else 1, tuple(texts.items()), tuple(lines))
+
+    def _setting_text(self, control: Control, entry: Node) -> str:
+        if entry.items and control.kind == "banks":
+            return "/".join(map(self._value_text, entry.items))
+        return self._value_text(entry) if control.kind == "leds" else self.doc.text(entry)
 
     def _steps(self, node: Node | None) -> tuple[Step, ...]:
         if node not in self._blocks:
@@ -170,7 +176,7 @@ class _Reader:
         match kind:
             case "set":
                 step = self._set(entry)
-                if "slowly" in keys and len(doc.pairs(entry)) != 1:
+                if "slowly" in keys and max(len(doc.pairs(entry)), len(step.settings)) != 1:
                     raise InputError("slowly draws one frame. Set one control in this step.")
                 slowly_ns = doc.quantity(keys["slowly"], "s") if "slowly" in keys else 0
                 return step._replace(slowly_ns=slowly_ns)
