@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from benchctl.base.text import plain
 from benchctl.board.events import Event
 
-_STATUS_WIDTH = len(" simulated")
+_STATUS_WIDTH = len("simulated")
 _MEANING_WIDTH = 26  # beside the adapter's bytes: enough for two LDOs
 _MIN_PACKET_WIDTH = 16
+_BUS_WIDTH = len(" 01h <- 12h edges 2+19 ")
+_WIRE_HEADS = {"address_edges": "pulse count", "bits": "bits on wire", "bytes": "I2C bytes"}
 _READINGS = {"input_ma": "input {:g} mA", "leds_ma": "LEDs {:g} mA", "vout_v": "VOUT {:g} V"}
 
 Fields = Mapping[str, Any]
@@ -86,6 +89,14 @@ def meaning_text(event: Event) -> str:
     return plain(text.replace("\n", " "))
 
 
+def status_text(event: Event) -> str:
+    """`verified` would read as "the chip took it", which on one wire nobody can tell."""
+    status = str(event.fields.get("status") or "")
+    if status == "verified":
+        return "chip read back" if "bytes" in event.fields else "wire read back"
+    return "FAILED" if status == "failed" else status
+
+
 def _is_traffic(event: Event) -> bool:
     return event.fields.get("status") is not None and event.kind not in ("warning", "row")
 
@@ -94,7 +105,7 @@ def event_line(event: Event) -> str:
     if not _is_traffic(event):
         return f"{event.kind}: {meaning_text(event)}"
     text = f"{transfer_text(event):<10}  {wire_text(event):<14}  {meaning_text(event):<30}"
-    return f"{text}  {event.fields['status']}"
+    return f"{text}  {status_text(event)}"
 
 
 def time_text(event: Event, started_unix_s: float | None) -> str:
@@ -126,29 +137,40 @@ class LogLine(NamedTuple):
 
 def log_line(event: Event, started_unix_s: float | None, width: int) -> LogLine:
     """Short of room, the adapter's bytes give way, then the register, and the meaning last."""
-    time, status = f"{time_text(event, started_unix_s)} ", event.fields.get("status")
+    time, status = f"{time_text(event, started_unix_s)} ", f" {status_text(event):>{_STATUS_WIDTH}}"
     room = width - len(time)
     if not _is_traffic(event):
         return LogLine(time, _cut(event_line(event), room))
 
-    room -= _STATUS_WIDTH
+    room -= len(status)
     meaning, wire = meaning_text(event), wire_text(event)
     if event.kind in ("write", "read"):
         wire = f" {wire:<11}"
         bus = f" {transfer_text(event)}{wire}"
     else:
         meaning = f"{event.kind}: {meaning}".removesuffix(": ")
-        bus = wire = f" {wire:<11}" if wire else ""
+        wire = f" {wire:<11}" if wire else ""
+        bus = wire.rjust(_BUS_WIDTH)  # or its bytes would stand under another column's head
     if len(meaning + bus) > room:
         meaning = meaning.replace(" = ", "=").replace(", ", " ")
     if len(meaning + bus) > room:
         bus = wire
     room -= len(bus)
     packet_width, packet = room - max(len(meaning), _MEANING_WIDTH), ""
-    if packet_width >= _MIN_PACKET_WIDTH:
+    if packet_width >= _MIN_PACKET_WIDTH and len(bus) >= _BUS_WIDTH:
         packet = _cut_between_words(f"  {short_packet_text(event.packet)}", packet_width)
-    status = f"{'FAILED' if status == 'failed' else status:>{_STATUS_WIDTH}}"
     return LogLine(time, _cut(meaning, room - len(packet)), bus, packet, status)
+
+
+def log_heads(write: Event, started_unix_s: float | None, width: int) -> dict[int, str]:
+    """The names of the columns that such a write has, by where each begins."""
+    line = log_line(replace(write, fields={**write.fields, "meaning": ""}), started_unix_s, width)
+    bus_at = len(line.time + line.meaning) + 1
+    wire = next(head for field, head in _WIRE_HEADS.items() if field in write.fields)
+    heads = {bus_at: "register", bus_at + len(transfer_text(write)) + 1: wire}
+    if line.packet:
+        heads[bus_at + len(line.bus) + 1] = "adapter bytes"
+    return heads | {width - len(line.status) + 2: "status"}
 
 
 def _cut(text: str, width: int) -> str:

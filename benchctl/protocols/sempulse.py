@@ -66,9 +66,12 @@ class SemPulse(OneWireBus):
         first = 0
         for name, hold in zip(("address", "data"), self._holds(steps), strict=False):
             cells = (*(step.levels for step in steps[first:hold]), 1)
-            edges = count(cells.count(0), "edge")
+            value = cells.count(0) - 1
+            edges = count(value + 1, "edge")
             took = about(sum(step.duration_ns for step in steps[first:hold]))
-            spans.append(Span("train", (name,), cells, notes=(f"{edges}, {took}", edges)))
+            labels, summed = (f"{name} {value:02X}h", name), f"{value}+1 = {edges}"
+            notes = f"{summed}, {took}", summed
+            spans.append(Span("train", labels, cells, notes=notes))
             spans.append(level_span("hold", steps[hold]))
             first = hold + 1
         return tuple(spans)

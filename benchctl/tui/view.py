@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from benchctl.board.events import Event
-from benchctl.board.wording import meaning_text, transfer_text
+from benchctl.board.wording import meaning_text, status_text, transfer_text
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.waveform import Waveform
@@ -60,4 +60,4 @@ class Frame(NamedTuple):
     @classmethod
     def of(cls, event: Event) -> "Frame":
         title = f"{transfer_text(event)}  {meaning_text(event)}"
-        return cls(title, event.fields.get("status", ""), event.waveform)
+        return cls(title, status_text(event), event.waveform)

@@ -129,9 +129,13 @@ def test_a_line_that_is_no_event_is_refused_with_its_number(line, words):
 @pytest.mark.parametrize(
     ("name", "act", "line"),
     [
-        ("sc644", lambda b: b.write(1, 0x12), "01h <- 12h edges 2+19 main = 10 mA verified"),
-        ("sc624", lambda b: b.write(1, 0x0F), "01h <- 0Fh 00001 00001111 leds = 1-4 verified"),
-        ("sc620", lambda b: b.read(), "00h -> 00h e0 00 e1 00 leds = none verified"),
+        ("sc644", lambda b: b.write(1, 0x12), "01h <- 12h edges 2+19 main = 10 mA wire read back"),
+        (
+            "sc624",
+            lambda b: b.write(1, 0x0F),
+            "01h <- 0Fh 00001 00001111 leds = 1-4 wire read back",
+        ),
+        ("sc620", lambda b: b.read(), "00h -> 00h e0 00 e1 00 leds = none chip read back"),
         ("sc653", lambda b: b.set(enl1="off"), "pin enl1 = off sent"),
         ("sc653", lambda b: b.note("warning", message="a\nb"), "warning: a b"),
     ],

@@ -30,7 +30,7 @@ async def test_the_stage_is_on_a_key_and_no_key_moves_a_control_that_it_hides():
         await user.until("Backlight")
         assert user.writes == before
         await user.press("right", "S")
-        await user.until("data: 20 edges")
+        await user.until("19+1 = 20 edges")
         await user.press("x")
         await user.until(lambda: "11 mA" not in user.text and "2.8 V" not in user.text)
         assert user.app.staged

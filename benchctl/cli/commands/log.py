@@ -18,7 +18,7 @@ from benchctl.watching.entries import EntryReader
 from benchctl.watching.follower import POLL_S, Follower
 from benchctl.watching.runs import newest_log, past_runs
 
-BESIDE_MEANING_COLUMNS = 47  # the time, the register, the pulse counts and the status
+BESIDE_MEANING_COLUMNS = 52  # the time, the register, the pulse counts and the status
 
 
 def add_arguments(parser: Parser) -> None:

@@ -24,11 +24,12 @@ Enter       edit the value, or send an LDO's option
 Backspace   drop an LDO option that is not yet sent
 Space       switch a slider's LEDs, or the LED, pin or bit under the cursor"""
 _STATUSES = """\
-simulated   only the simulator heard it
-sent        it left the adapter; nothing confirms that the chip took it
-verified    the wire or the register was read back, and matched
-FAILED      the state is unknown until you resend (e)
-SemPulse lines give edges as address+data. SemWire lines give their bits."""
+simulated       only the simulator heard it
+sent            it left the adapter; nothing confirms that the chip took it
+wire read back  the wire carried it, which does not show that the chip took it
+chip read back  the chip's own register was read, and matched
+FAILED          the state is unknown until you resend (e)
+SemPulse counts are address+data. The value N is N+1 edges, so 01h is two."""
 
 
 def _cable_section(chip: Chip) -> dict[str, str]:

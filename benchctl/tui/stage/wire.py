@@ -66,7 +66,9 @@ def counted(waveform: Waveform, drawn: float, data_bits: int) -> Count | None:
 
 
 def _label(span: Span, room: int) -> str:
-    named = [f"{span.labels[0]}: {note}" for note in span.notes if span.kind == "train"]
+    named = [
+        f"{name}: {note}" for name in span.labels for note in span.notes if span.kind == "train"
+    ]
     fitting = [text for text in (*named, *span.labels) if len(text) < room]
     return (fitting[0] if fitting else span.labels[-1][:room]).center(room)
 

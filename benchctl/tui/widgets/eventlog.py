@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
+from textual.content import Content
 from textual.message import Message
 
-from benchctl.base.text import fold
+from benchctl.base.text import fold, plain
 from benchctl.board.events import Event
-from benchctl.board.wording import event_line, log_line, time_text
+from benchctl.board.wording import event_line, log_heads, log_line, time_text
 from benchctl.tui.widgets.lines import Line, set_titles
 from benchctl.tui.widgets.listing import Listing
 
+RECENT_EVENTS = 200  # in which to find a write, whose columns are named
 _STATUS_TONES = {"verified": "ok", "sent": "plain", "failed": "error bold"}
 
 
@@ -29,6 +31,7 @@ class EventLog(Listing):
         self._events: list[Event] = []
         self.shown: list[Event] = []
         self.filter_text = ""
+        self._border: list[tuple[str, str]] = []
         self._retitle()
 
     @property
@@ -81,7 +84,25 @@ class EventLog(Listing):
         keys = "↑↓ select · / filter · y copy · w save" if self.commands else "↑↓ select"
         if self.follows:
             keys += " · End follows · l leaves"
-        set_titles(self, title, keys if self.has_focus else "l selects a line")
+        set_titles(self, subtitle=keys if self.has_focus else "l selects a line")
+        if (border := self._with_heads(title)) != self._border:
+            self._border = border
+            self.border_title = Content.assemble(*border)
+
+    def _with_heads(self, title: str) -> list[tuple[str, str]]:
+        """The columns are named in the border, since a short screen has no row to spare."""
+        write = next((e for e in self.shown[: -RECENT_EVENTS - 1 : -1] if e.kind == "write"), None)
+        heads = log_heads(write, self._started_unix_s, self.size.width) if write else {}
+        parts, column = [(plain(title), "")], len(title) + 1  # a title begins one column in
+        for start, head in heads.items():
+            if (gap := start - column) > 0:
+                rule = f" {'─' * (gap - 2)} " if gap > 2 else " " * gap
+                parts += [(rule, "not bold $secondary"), (head, "not bold $foreground 70%")]
+                column = start + len(head)
+        return parts
+
+    def on_resize(self) -> None:
+        self._retitle()
 
     def time_text(self, event: Event) -> str:
         return time_text(event, self._started_unix_s)

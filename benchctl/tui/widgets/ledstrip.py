@@ -75,17 +75,17 @@ class LedStrip(ControlWidget):
         chip, bank = outputs.chip, outputs.bank_of(led)
         absent = fitted is not None and not fitted >> led - 1 & 1
         enabled = (self.code or 0) >> led - 1 & 1
-        box = "?" if self.code is None else "x" if enabled else "-" if absent else " "
-        letter = (
-            " " * (width > 5) + bank.label[0] if bank and chip.banks and outputs.is_complete else ""
-        )
+        switch = "?" if self.code is None else "on" if enabled else "-" if absent else "off"
+        title = f"{led} {switch}"
+        if bank and chip.banks and outputs.is_complete and width >= len(f"{led} off, {bank.name}"):
+            title += f", {bank.name}"
         if self.has_focus and led == self._cursor + 1:
             head_tone = "accent bold reverse"
         elif self.control.name in self.view.unsent:
             head_tone = "warn"
         else:
-            head_tone = "faint" if absent else "plain"
-        head = f"[{box}]{led}{letter}", head_tone
+            head_tone = "faint" if absent else "plain bold" if enabled else "dim"
+        head = title, head_tone
         blank = [("", "plain")] * (rows - 1)
         if current_na is None:
             return [head, *blank, ("?", "error"), ("?", "dim")]

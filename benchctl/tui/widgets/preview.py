@@ -6,6 +6,7 @@ from benchctl.base.quantities import about
 from benchctl.board.events import Event
 from benchctl.board.wording import short_packet_text
 from benchctl.protocols.bus import Bus
+from benchctl.protocols.sempulse import SemPulse
 from benchctl.tui.view import Frame
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
 from benchctl.tui.widgets.trace import draw_trace
@@ -16,6 +17,7 @@ class Preview(Lines):
         super().__init__("box -two-wires" if len(bus.wires) > 1 else "box")
         # A read has no room for its wires' names beside it.
         self._bus_name = f"{bus.name} ({', '.join(bus.wires)})" if bus.wires[1:] else bus.name
+        self._rule = "N is sent as N+1 edges · " if isinstance(bus, SemPulse) else ""
         self.frame: Frame | None = None
         set_titles(self, bus.name)
 
@@ -27,7 +29,9 @@ class Preview(Lines):
             if frame and frame.status.startswith("NOT SENT"):
                 title = f"NOT SENT  {title}"
             set_titles(
-                self, f"{self._bus_name}  {title}".strip(), took + frame.status if frame else ""
+                self,
+                f"{self._bus_name}  {title}".strip(),
+                self._rule + took + frame.status if frame else "",
             )
             self.redraw()
 
