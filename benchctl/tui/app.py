@@ -20,6 +20,7 @@ from benchctl.tui.widgets.bars import KeyBar, TabBar
 from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.lines import Lines
 from benchctl.tui.widgets.messageline import MessageLine
+from benchctl.tui.widgets.selector import LdoSelector
 from benchctl.tui.workspace import Workspace
 
 
@@ -102,6 +103,8 @@ class BenchApp(Workspace):
         tab.touring = lambda: self.touring
         for widget in tab.controls:
             widget.edit = lambda control: self.run_flow(flows.values.type_value, control)
+            if isinstance(widget, LdoSelector):
+                widget.dropped = self.mention
         tab.registers.edit = lambda register: self.run_flow(flows.values.type_register, register)
         tab.registers.toggle = lambda register, bit: self.run_flow(
             flows.values.toggle_bit, register, bit

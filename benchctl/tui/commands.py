@@ -21,6 +21,12 @@ COMMANDS: tuple[Command, ...] = (
         lambda app: app.run_flow(flows.basics.toggle_leds),
     ),
     Command(
+        "L",
+        "Link",
+        "Move every current's slider together, or apart",
+        lambda app: app.run_flow(flows.basics.toggle_link),
+    ),
+    Command(
         "u", "Undo", "Take the last change back", lambda app: app.run_flow(flows.recalling.undo)
     ),
     Command(
@@ -81,7 +87,7 @@ COMMANDS: tuple[Command, ...] = (
     Command(
         "j",
         "Jobs",
-        "Bring up, sweep a control or the supply, or characterise",
+        "Set up, bring up, sweep or characterise",
         lambda app: app.run_flow(flows.jobs.menu),
     ),
     Command(
@@ -274,7 +280,7 @@ PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
 
 # What the key bar offers. Where it is short of room, the last keys go first.
 KEYS_BY_MODE = {
-    "usual": "x?q:cjnluhosrabm",
+    "usual": "x?q:cjnausolTNr",
     "holding": "xgd:?q",
     "playing": "xpt:?q",
     "touring": "xq",

@@ -56,7 +56,7 @@ class ChipTab(Panel):
         self._remembered: object = None
         self._unlogged: deque[Event] = deque(maxlen=KEPT_EVENTS)
         for widget in self.controls:
-            widget.chosen, widget.considered = self.request, self._consider
+            widget.chosen, widget.considered = self._choose, self._consider
 
     def on_mount(self) -> None:
         self.session.on_change = self.update
@@ -121,6 +121,15 @@ class ChipTab(Panel):
     def _consider(self, codes: dict[str, int]) -> None:
         self._considered = codes
         self._previewing.ask()
+
+    def _choose(self, codes: dict[str, int], sliding: bool) -> None:
+        """Linked sliders each take as many steps as the one that was moved."""
+        sliders = [widget for widget in self.controls if widget.control.kind == "current"]
+        moved = next((slider for slider in sliders if slider.control.name in codes), None)
+        if self.linked and moved:
+            steps = moved.index_of(codes[moved.control.name]) - moved.index_of(moved.code)
+            codes = {s.control.name: s.clamped(s.index_of(s.code) + steps) for s in sliders}
+        self.request(codes, sliding)
 
     def request(self, codes: dict[str, int], sliding: bool = False) -> None:
         try:

@@ -52,7 +52,7 @@ async def test_an_ldo_is_previewed_and_sent_only_on_confirm():
 async def test_leds_banks_fade_and_pump():
     async with running("sc662") as user:
         await user.press("down", "down", "down", "right", "down", "right")
-        await user.until("full range 212 ms")
+        await user.until("a step; 212 ms max")
         await user.press("down", "right", "space", "down", "right")
         assert user.writes == [(5, 1), (4, 1), (0, 2), (5, 9)]
         await user.pilot.click(user.widget("leds"), (8, 0))
@@ -91,7 +91,8 @@ async def test_controls_stop_at_the_boards_limits():
         await user.focus("ldo1")
         await user.press("home", "end", "right")
         await user.drawn()
-        assert user.settings["main"] == "19 mA" and "LDO1 ◄ 2.8 V   max 2.8 V" in user.text
+        assert user.settings["main"] == "19 mA" and "LDO1 ┬┬┬┬●·····       2.8 V" in user.text
+        assert "max 2.8 V" in user.text
 
 
 async def test_hold_stages_then_sends_in_order_or_discards():

@@ -139,7 +139,7 @@ async def test_a_capture_is_stepped_through_and_saved_with_nothing_sent(cli):
         await user.until("CAPTURE")
         await user.press("down", "down")
         await user.until("19 edges")
-        assert "12h   10 mA" in user.text and "[ ]1" in user.text
+        assert "12h   10 mA" in user.text and "1 off" in user.text
         await user.press("s")
         await user.answer("Save the settings", "state.yaml")
         await user.until("Saved")

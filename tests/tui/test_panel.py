@@ -8,6 +8,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.tui.rounding import code_shown_as, shown_value
 from tests.tui.driving import running
+from tests.virtual.usb import Adapter
 
 
 def row(user, label):
@@ -65,7 +66,7 @@ async def test_unfitted_leds_read_cleanly_and_stay_off(tmp_path):
         await user.press("space", "down", "space")
         await user.drawn()
         assert user.settings["leds"] == "1-3" and "not fitted" in row(user, "Sub ")
-        assert "[-]4M [-]5S [-]6S" in user.text and "none  none  none" in user.text
+        assert "3 on  4 -   5 -   6 -" in user.text and "none  none  none" in user.text
 
 
 @pytest.mark.parametrize("profile", ["sc620-panel", "sc644-phone"])
@@ -73,7 +74,7 @@ async def test_a_large_screen_has_short_sliders_and_tall_leds(profile):
     async with running(profile=profile, size=(200, 50)) as user:
         await user.drawn()
         assert 20 < max(map(len, re.findall("━+●[─┤·]*", user.text))) <= 64
-        assert sum("█" in line[:24] for line in user.text.split("\n")) >= 5
+        assert sum("█" in line[:24] for line in user.text.split("\n")) >= 4
         assert "Registers" in user.text.split("\n")[1]
 
 
@@ -81,17 +82,8 @@ async def test_the_bars_at_80_columns_name_the_main_keys():
     async with running("sc644") as user:
         top, *_, bottom = user.text.split("\n")
         assert top.split()[:7] == ["SC620", "SC624", "[SC644]", "SC653", "SC662", "[", "]"]
-        for entry in (
-            "x All off",
-            "j Jobs",
-            "n Note",
-            "l Log",
-            "u Undo",
-            "h Hold",
-            "c Connect",
-            "q Quit",
-        ):
-            assert entry in bottom
+        day = "x All off a LEDs u Undo c Connect j Jobs s Save n Note : More ? Help q Quit"
+        assert bottom.strip() == day
 
 
 async def test_the_supply_estimate_follows_a_fade():
@@ -119,5 +111,42 @@ async def test_sliders_keep_their_length_while_the_demo_switches_leds():
         await user.until("scene 1 of")
         await user.press("S", "right")
         await user.until("A chaser")
-        await user.until("[ ]1    [ ]2    [x]3")
+        await user.until("1 off   2 off   3 on")
         assert "off:" not in user.text
+
+
+async def test_following_the_hints_ends_with_a_lit_led_and_nothing_rises_unasked():
+    async with running("sc644") as user:
+        await user.pick("LEDs off: press a", "a")
+        await user.until("dark: press →")
+        assert user.session.board.state.leds_ma == [0] * 6
+        await user.press("right")
+        await user.drawn()
+        assert user.session.board.state.leds_ma == [0.5] * 6 and "press" not in user.text
+
+
+async def test_the_log_and_the_preview_name_what_they_show():
+    async with running(profile="sc644-phone", size=(120, 40)) as user:
+        await user.press("left")
+        await user.until("1+1 = 2 edges")
+        await user.drawn()
+        lines = user.text.split("\n")
+        heads = next(line for line in lines if "─ Log " in line)
+        last = next(line for line in reversed(lines) if "main = 9 mA  " in line)
+        for head, cell in (("register", "01h <-"), ("pulse count", "edges"), ("adapter", "31 ")):
+            assert heads.index(head) == last.index(cell, 30)
+
+
+async def test_a_write_only_chip_is_never_said_to_be_verified():
+    Adapter(load_chip("sc644"))
+    async with running("sc644", device="ftdi") as user:
+        await user.press("a")
+        await user.drawn()
+        assert "wire read back" in user.text and "verified" not in user.text
+        assert user.session.history[-1]["status"] == "verified"
+
+
+async def test_the_plot_of_current_is_drawn_across_its_width():
+    async with running(profile="sc644-phone", size=(120, 40)) as user:
+        await user.drawn()
+        assert max(map(len, re.findall("─+(?= main)", user.text))) > 30

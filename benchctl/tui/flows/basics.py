@@ -34,6 +34,14 @@ def toggle_leds(app: Workspace) -> None:
     app.tab.request({chip.enable.name: 0 if session.wanted.code(chip.enable) else everything})
 
 
+def toggle_link(app: Workspace) -> None:
+    tab = app.tab
+    if len(tab.chip.currents) < 2:
+        raise InputError(f"The {tab.chip.label} has only one current, so there is nothing to link.")
+    tab.linked = not tab.linked
+    app.tell("The sliders move together. L parts them." if tab.linked else "Each moves alone.")
+
+
 def toggle_hold(app: Workspace) -> None:
     session = app.tab.session
     if session.held or session.held_profile:

@@ -35,13 +35,23 @@ def _read_value(session: Session, control: Control, text: str) -> tuple[int, str
     return code, f"Enter {verb} {sent}: {words}" + (f" ({effect})" if effect else "")
 
 
+def _read_values(
+    session: Session, controls: list[Control], text: str
+) -> tuple[dict[str, int], str]:
+    read = {control.name: _read_value(session, control, text) for control in controls}
+    outcomes = [outcome for _, outcome in read.values()]
+    first = next((text for text in outcomes if text.startswith("Enter")), outcomes[0])
+    others = f", and so for all {len(read)}" * (len(read) > 1)
+    return {name: code for name, (code, _) in read.items()}, first + others
+
+
 async def type_value(app: Workspace, control: Control) -> None:
     tab, session = app.tab, app.tab.session
     unit = USUAL_UNITS.get(control.kind)
 
-    def read(text: str) -> tuple[int, str]:
+    def read(text: str) -> tuple[dict[str, int], str]:
         bare = unit and BARE_NUMBER.fullmatch(squeeze(text))
-        return _read_value(session, control, f"{text} {unit}" if bare else text)
+        return _read_values(session, linked, f"{text} {unit}" if bare else text)
 
     offered = next(values for name, _, values in control_rows(tab.chip) if name == control.name)
     code = session.wanted.code(control)
@@ -53,19 +63,22 @@ async def type_value(app: Workspace, control: Control) -> None:
     if ceiling < len(control.choices) - 1:
         highest = describe(session.wanted, control, control.choices[ceiling])
         text += f" This board takes up to {highest}."
-    tab.request({control.name: await answer_of(app, ValueBox(control.name, text, present, read))})
+    linked = tab.chip.currents if tab.linked and control.kind == "current" else [control]
+    heading = ", ".join(each.name for each in linked)
+    tab.request(await answer_of(app, ValueBox(heading, text, present, read)))
 
 
 def setting_command(session: Session, text: str) -> Command | None:
     """For the palette: `main 10mA` or `main=10mA`. None if the text sets no control."""
     name, *value = re.split(r"\s*=\s*|\s+", text, maxsplit=1)
-    control = session.chip.controls.get(key_name(name))
-    if control is None or not any(value):
+    try:
+        controls = session.chip.controls_named(key_name(name))
+    except InputError:
         return None
-    code, outcome = _read_value(session, control, value[0])
-    return Command(
-        "", f"Set {control.name}", outcome, lambda app: app.tab.request({control.name: code})
-    )
+    if not any(value):
+        return None
+    codes, outcome = _read_values(session, controls, value[0])
+    return Command("", f"Set {name.lower()}", outcome, lambda app: app.tab.request(codes))
 
 
 def _check_raw_write(session: Session, address: int, value: int) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from textual import events
 from textual.app import App
 
-from benchctl.tui.widgets.lines import Line, Lines, fit
+from benchctl.tui.widgets.lines import Line, Lines, fit, width_of
 
 STATUS_TONES = {
     "LIVE": "ok",
@@ -36,9 +36,9 @@ class ClickableBar(Lines):
         self._targets: list[tuple[range, Callable[[], None]]] = []
 
     def _add(self, line: Line, parts: Line, click: Callable[[], None] | None) -> None:
-        start = sum(len(text) for text, _ in line)
+        start = width_of(line)
         if click:
-            self._targets.append((range(start, start + sum(len(text) for text, _ in parts)), click))
+            self._targets.append((range(start, start + width_of(parts)), click))
         line += parts
 
     def on_click(self, event: events.Click) -> None:
@@ -92,7 +92,7 @@ class TabBar(ClickableBar):
             for name in names if self._names else ():
                 self._add(line, self._tab(name), partial(self.chosen, name))
             line += hint
-            spare = room - sum(len(text) for text, _ in line)
+            spare = room - width_of(line)
             if spare >= 0:
                 break
         device = fit(f"{self._device} ".rjust(spare), spare)

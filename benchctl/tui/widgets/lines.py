@@ -27,6 +27,10 @@ def fit(text: str, width: int) -> str:
     return set_cell_size(text, max(width, 0))
 
 
+def width_of(line: Line) -> int:
+    return sum(len(text) for text, _ in line)
+
+
 def wrap(text: str, width: int) -> list[str]:
     """Rows of at most `width` cells, broken between words, but not between `2.8` and `V`."""
     width = max(width, 2)

@@ -57,6 +57,7 @@ class Panel(Group):
         self._frame: Frame | None = None
         self._view, self._cue = view, NO_CUE
         self._stage: Stage | None = None
+        self.linked = False  # whether the currents' sliders move together
         self.banner = Banner()
         self.registers = Registers(view.known, editable=live)
         self.fade_plot = FadePlot(chip) if live and chip.of_kind("fade") else None
@@ -127,7 +128,7 @@ class Panel(Group):
             widget.show(view)
         self._supply.show(view)
         self.registers.show(view.known, view.before)
-        set_titles(self._backlight, f"Backlight · {view.origin}")
+        set_titles(self._backlight, f"Backlight · {view.origin}" + " · LINKED" * self.linked)
 
     def show_frame(self, frame: Frame | None) -> None:
         """A line that is selected in the log comes before this."""

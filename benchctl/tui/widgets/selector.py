@@ -1,20 +1,27 @@
-"""A choice among a few options. An LDO's sends nothing until it is confirmed."""
+"""A notched slider over a few options. An LDO's sends nothing until it is confirmed."""
+
+from collections.abc import Callable
 
 from textual import events
 
 from benchctl.base.quantities import about
 from benchctl.chips.darkness import is_held_off
+from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
 from benchctl.chips.values import describe, format_value
+from benchctl.tui.theme import bank_tone
 from benchctl.tui.view import View
 from benchctl.tui.widgets.control import ControlWidget
-from benchctl.tui.widgets.lines import Line, fit
+from benchctl.tui.widgets.lines import Line, fit, width_of
+from benchctl.tui.widgets.notches import Marks, Track, draw_track
+
+Remark = tuple[tuple[str, ...], str]  # its wordings, the longest first, and its tone
 
 
 class Selector(ControlWidget):
     @property
     def hint(self) -> str:
-        return "←→ choose · Enter types"
+        return "←→ or a click chooses · Enter types"
 
     @property
     def shown_code(self) -> int | None:
@@ -24,85 +31,110 @@ class Selector(ControlWidget):
     def _tied_high(self) -> bool:
         return self.control.kind == "pin" and self.view.wanted.chip.pins_tied_high
 
-    def _text(self, code: int) -> str:
-        control, chip = self.control, self.view.wanted.chip
-        text = describe(self.view.wanted, control, code)
-        if control.kind == "banks":
-            return "  ".join(
-                f"{bank.name} {leds}"
-                for bank, leds in zip(chip.currents, text.split("/"), strict=False)
-            )
-        return text
-
     @property
-    def _option_width(self) -> int:
-        codes = [self.code or 0] if self.control.kind == "banks" else self.control.choices
-        return max(5, *(len(self._text(code)) for code in codes))
+    def _unsent(self) -> bool:
+        return self.shown_code != self.code or self.control.name in self.view.unsent
+
+    def _banks(self, code: int) -> list[tuple[str, str, str]]:
+        """Each bank that has LEDs: its name, those LEDs and its colour."""
+        banks, masks = self.view.wanted.chip.currents, self.control.groupings[code]
+        return [
+            (bank.name, format_leds(mask), bank_tone(index, len(banks)))
+            for index, (bank, mask) in enumerate(zip(banks, masks, strict=False))
+        ]
+
+    def _names(self) -> tuple[list[Line], str]:
+        """Of the choices, for the track, and the unit that they share."""
+        control = self.control
+        if control.kind == "banks":
+            return [
+                [
+                    ("/" * bool(n) + leds, tone)
+                    for n, (_, leds, tone) in enumerate(self._banks(code))
+                ]
+                for code in control.choices
+            ], ""
+        texts = [describe(self.view.wanted, control, code) for code in control.choices]
+        units = {text.partition(" ")[2] for text in texts} - {""}
+        unit = units.pop() if len(units) == 1 else ""
+        return [[(text.removesuffix(f" {unit}"), "")] for text in texts], unit
+
+    def _value(self, code: int, tone: str) -> Line:
+        if self.control.kind != "banks":
+            return [(f" {describe(self.view.wanted, self.control, code)}", tone)]
+        return [
+            (f" {name} {leds}", tone if self._unsent else f"{colour} bold")
+            for name, leds, colour in self._banks(code)
+        ]
+
+    def _tone(self) -> str:
+        if self._unsent:
+            return "warn bold"
+        return "accent bold" if self.has_focus else "plain bold"
+
+    def _track(self, width: int) -> tuple[Track, str]:
+        names, unit = self._names()
+        shown, sent = (
+            None if c is None else self.index_of(c) for c in (self.shown_code, self.code)
+        )
+        value_room = max(width_of(self._value(code, "")) for code in self.control.choices) + 1
+        room = width - self.label_width - 1 - len(unit)
+        marks = Marks(shown, sent, self.ceiling)
+        return draw_track(names, marks, self._tone(), room, value_room - len(unit)), unit
 
     def step(self, steps: int) -> None:
         self.choose(self.clamped(self.index_of(self.code) + steps))
 
-    def confirm(self, key: str) -> None:
-        if self.control.kind == "pin":
-            self.choose(int(not self.code))
-        else:
-            super().confirm(key)
-
-    def remark(self) -> tuple[str, str]:
-        """What follows the option."""
+    def remark(self) -> Remark:
+        """What follows the track, if there is room."""
         control, view = self.control, self.view
-        if control.name in view.unsent:
-            return "not sent", "warn"
-        if control.kind != "fade" or not self.code:
-            return "", "dim"
-        bank = next(bank for bank in view.wanted.chip.currents if bank.fade == control.name)
-        step_ns, fade = control.values[self.code] or 0, view.known.fades.get(bank.name)
+        if self._unsent:
+            return ("not sent", "*"), "warn"
+        step_ns = control.values[self.code or 0] if control.kind == "fade" else 0
         if not step_ns:
-            return "", "dim"
+            return (), "dim"
+        bank = next(bank for bank in view.wanted.chip.currents if bank.fade == control.name)
+        fade, fading = view.known.fades.get(bank.name), view.wanted.chip.fading
         if fade and fade.step_ns == step_ns:
-            return f"a step; this fade {about(fade.end_ns - fade.start_ns)}", "dim"
-        fading = view.wanted.chip.fading
+            took = about(fade.end_ns - fade.start_ns)
+            return (f"a step; this fade {took}", f"a step; {took}", "a step"), "dim"
         steps = fading.position(bank.choices[-1]) - fading.position(bank.choices[0])
-        return f"a step; full range {about(steps * step_ns)}", "dim"
+        most = about(steps * step_ns)
+        return (f"a step; full range {most}", f"a step; {most} max", "a step"), "dim"
 
     def draw(self, width: int, height: int) -> list[Line]:
-        code, index = self.shown_code, self.index_of(self.shown_code)
-        text = "?" if code is None else self._text(code)
-        unsent = code != self.code or self.control.name in self.view.unsent
-        tone = (
-            "error"
-            if code is None
-            else "warn bold"
-            if unsent
-            else "dim"
-            if text == "off"
-            else "plain bold"
-        )
-        arrows = "accent" if self.has_focus else "faint"
-        remark, remark_tone = self.remark()
-        return [
-            [
-                *self.label(),
-                ("◄ " if index > 0 and not self._tied_high else "  ", arrows),
-                (text.center(self._option_width), tone),
-                (" ► " if index < self.ceiling else "   ", arrows),
-                (fit(remark, width - self.label_width - self._option_width - 6), remark_tone),
-            ]
-        ]
+        (track, unit), code = self._track(width), self.shown_code
+        line = [*self.label(), *track.line]
+        if code is None:
+            line.append((" ?", "error"))
+        elif not track.named or code not in self.control.choices and self._is_odd(code):
+            line += self._value(code, self._tone())
+        else:
+            line.append((unit, "dim"))
+            if self.control.kind == "banks" and width_of(line + self._value(code, "")) <= width:
+                line += self._value(code, self._tone())
+        wordings, tone = self.remark()
+        remark = next((text for text in wordings if width_of(line) + len(text) < width), "")
+        return [[*line, (fit(f" {remark}" * bool(remark), width - width_of(line)), tone)]]
+
+    def _is_odd(self, code: int) -> bool:
+        """Whether no notch means what it does, as with a reserved code that was forced."""
+        nearest = self.control.choices[self.index_of(code)]
+        return self._value(code, "") != self._value(nearest, "")
 
     def on_click(self, event: events.Click) -> None:
-        x = event.x - self.label_width - 3
-        if self.can_focus and -2 <= x < self._option_width + 2:
-            if x < 0 or x >= self._option_width:
-                self.step(-1 if x < 0 else 1)
-            else:
-                self.confirm("space")
+        choices, x = self._track(self.size.width)[0].choices, event.x - self.label_width - 1
+        if self.can_focus and 0 <= x < len(choices):
+            self.step(choices[x] - self.index_of(self.shown_code))
+        elif self.can_focus and x >= len(choices):
+            self.confirm("click")
 
 
 class LdoSelector(Selector):
     def __init__(self, control: Control, view: View, label_width: int) -> None:
         super().__init__(control, view, label_width)
         self._cursor: int | None = None
+        self.dropped: Callable[[str], None] = lambda _: None
 
     @property
     def hint(self) -> str:
@@ -110,7 +142,11 @@ class LdoSelector(Selector):
             return "A serial cable cannot switch this pin"
         if self.control.kind == "pin":
             return "Space switches · ←→ choose · Enter sends"
-        return "←→ choose · Enter sends · Backspace cancels"
+        limit_nv = self.view.board.limits.max_ldo_nv.get(self.control.name)
+        last = (
+            "Backspace drops" if limit_nv is None else f"max {format_value(self.control, limit_nv)}"
+        )
+        return f"←→ choose · Enter sends · {last}"
 
     @property
     def shown_code(self) -> int | None:
@@ -131,28 +167,37 @@ class LdoSelector(Selector):
             self._consider(code)
 
     def confirm(self, key: str) -> None:
-        if self._cursor is None:
-            super().confirm(key)
-        else:
-            code = self._cursor
-            self.cancel()
+        if (code := self._cursor) is not None:
+            self._consider(None)
             self.choose(code)
+        elif self.control.kind == "pin" and key != "click":
+            self.choose(int(not self.code))
+        else:
+            super().confirm(key)
 
     def cancel(self) -> None:
-        self._consider(None)
+        if self._cursor is not None:
+            unsent = describe(self.view.wanted, self.control, self._cursor)
+            self._consider(None)
+            self.dropped(f"{self.control.label} is as it was: {unsent} was not sent. Enter sends.")
 
-    def remark(self) -> tuple[str, str]:
+    def remark(self) -> Remark:
         control, view = self.control, self.view
         limit_nv = view.board.limits.max_ldo_nv.get(control.name)
         if self._tied_high:
-            return "tied high", "dim"
-        if self._cursor is not None:
-            return "not sent", "warn"
-        if control.name in view.unsent:
+            return ("tied high",), "dim"
+        if self._unsent:
             return super().remark()
         if is_held_off(view.wanted, control):
-            return "gated off", "warn"
-        return ("" if limit_nv is None else f"max {format_value(control, limit_nv)}"), "dim"
+            return ("gated off",), "warn"
+        return () if limit_nv is None else (f"max {format_value(control, limit_nv)}",), "dim"
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        [line] = super().draw(width, height)
+        untold = is_held_off(self.view.wanted, self.control) and not line[-1][0].strip()
+        if untold and not self.has_focus:  # with no room for both, this matters more than the track
+            return [[*self.label(), ("gated off", "warn"), *self._value(self.code or 0, "dim")]]
+        return [line]
 
     def press(self, key: str) -> bool:
         used = super().press(key)

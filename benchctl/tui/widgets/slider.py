@@ -16,9 +16,10 @@ class Slider(ControlWidget):
     @property
     def hint(self) -> str:
         limit_na = self.view.board.limits.max_current_na
+        keys = "←→ step · Enter types" + " · L links all" * (self.control.led is not None)
         if limit_na is None:
-            return "←→ step · PgUp PgDn Home End · Enter types"
-        return f"←→ step · Enter types · limit {format_quantity(limit_na, 'A')}"
+            return f"{keys} · PgUp PgDn Home End"
+        return f"{keys} · limit {format_quantity(limit_na, 'A')}"
 
     @property
     def _value_width(self) -> int:
@@ -53,7 +54,7 @@ class Slider(ControlWidget):
         """The note takes the end of the track, so that the values stay in their column."""
         start, wordings = self.label_width + 1, self._why_dark()
         cells = min(width - start - self._value_width - 5, MAX_TRACK_CELLS)
-        fitting = [text for text in wordings if len(text) <= cells * 2 // 3] or wordings[-1:]
+        fitting = [text for text in wordings if len(text) <= cells * 3 // 4] or wordings[-1:]
         note = f" {fitting[0]}" if fitting else ""
         return range(start, start + max(cells - len(note), 2)), note
 
@@ -108,8 +109,10 @@ class Slider(ControlWidget):
         ]
 
     def _drag_to(self, x: int) -> None:
-        track, _ = self._track_and_note(self.size.width)
-        index = round((x - track.start) * (len(self.control.choices) - 1) / (len(track) - 1))
+        track, note = self._track_and_note(self.size.width)
+        # The note on a level of zero goes at the first step, and the track grows back.
+        cells = len(track) + len(note) * bool(note and self.view.wanted.lit(self.control))
+        index = round((x - track.start) * (len(self.control.choices) - 1) / (cells - 1))
         self.choose(self.clamped(index), sliding=True)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
