@@ -11,10 +11,10 @@ from benchctl.base.files import user_path
 from benchctl.base.quantities import MILLI, ONE, parse_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import open_bench
+from benchctl.bench.connection import open_bench
 from benchctl.board.board import OpenBoard
+from benchctl.board.connection import at_speed, open_board
 from benchctl.board.events import Listener, State
-from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import close_benches, guard_script, say
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson

@@ -9,7 +9,7 @@ from pyvisa.ctwrapper import IVIVisaLibrary
 from serial.tools import list_ports
 
 from benchctl.base import lock
-from benchctl.board.opening import at_speed, open_board
+from benchctl.board.connection import at_speed, open_board
 from benchctl.board.shutdown import close_benches, release_all
 from benchctl.chips.catalog import load_chip
 from benchctl.cli import output

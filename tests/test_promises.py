@@ -11,7 +11,7 @@ import pytest
 from benchctl.bench.benchfile import find_bench
 from benchctl.instruments.address import Address
 from benchctl.instruments.catalog import own_instruments_dir
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 from tests.helpers import ROOT
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import RsHmp4040

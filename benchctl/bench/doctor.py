@@ -7,7 +7,7 @@ from benchctl.base.errors import BenchctlError
 from benchctl.base.finding import Finding
 from benchctl.base.quantities import about
 from benchctl.bench.benchfile import BenchFile
-from benchctl.bench.connecting import open_meter, open_supply
+from benchctl.bench.connection import open_meter, open_supply
 from benchctl.bench.supplystate import read_state
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.console import ConsolePerson

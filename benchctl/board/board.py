@@ -19,9 +19,9 @@ from benchctl.board.gate import Gate, Unfinished
 from benchctl.board.jobs import Job, JobThread
 from benchctl.board.limits import Limits
 from benchctl.board.logfile import RunLog
-from benchctl.board.ordering import due_ns, plan_change
 from benchctl.board.requests import check_readable, check_writes
 from benchctl.board.shutdown import OPEN_BOARDS
+from benchctl.board.write_order import due_ns, plan_change
 from benchctl.chips.state import ChipState, Codes
 from benchctl.transports.operations import Write
 from benchctl.transports.simulator.transport import SimulatedTransport

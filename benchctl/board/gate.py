@@ -12,10 +12,10 @@ from typing import NamedTuple
 from benchctl.base.clock import Clock
 from benchctl.base.errors import DeviceError, DisconnectedError, InterruptError
 from benchctl.board.limits import Limits
-from benchctl.board.ordering import Settle, default_writes, due_ns, off_writes, plan_change
 from benchctl.board.requests import check_change, check_writes
 from benchctl.board.settings import LastSettings
 from benchctl.board.wire import Wire
+from benchctl.board.write_order import Settle, default_writes, due_ns, off_writes, plan_change
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import parse_settings
 from benchctl.transports.operations import Operation, Read, Reset, SetPin, Shutdown, Write

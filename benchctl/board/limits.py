@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from benchctl.base.errors import LimitError
 from benchctl.base.quantities import format_quantity
-from benchctl.board.ordering import fade_ending_writes, off_writes
+from benchctl.board.write_order import fade_ending_writes, off_writes
 from benchctl.chips.fade import current_at_na
 from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control

@@ -1,6 +1,6 @@
 """What `resend` sends. It outlives a fault, which the known state does not."""
 
-from benchctl.board.ordering import off_codes
+from benchctl.board.write_order import off_codes
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 

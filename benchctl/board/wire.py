@@ -7,7 +7,7 @@ from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DisconnectedError
 from benchctl.board.delivery import EventStream
 from benchctl.board.events import Event
-from benchctl.board.ordering import off_codes
+from benchctl.board.write_order import off_codes
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import meaning

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import count
+from benchctl.board.event_text import transfer_text
 from benchctl.board.events import Event
 from benchctl.board.logreader import read_log
-from benchctl.board.wording import transfer_text
 from benchctl.chips.model import Chip
 
 

@@ -2,7 +2,7 @@
 
 from benchctl.base.errors import InputError
 from benchctl.bench.benchfile import BenchFile, find_bench
-from benchctl.bench.connecting import check_app_bench
+from benchctl.bench.connection import check_app_bench
 from benchctl.chips.model import Chip
 from benchctl.cli.options import Arguments
 from benchctl.profiles.model import BoardSection, Profile

@@ -118,7 +118,7 @@ def _is_closed_pipe(error: OSError) -> bool:
 
 def run() -> NoReturn:
     if "_ARGCOMPLETE" in os.environ:
-        from benchctl.cli.completing import complete
+        from benchctl.cli.completer import complete
 
         complete({name: command_module(name) for name in COMMANDS}, command_module(None))
     _prepare_streams()

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from benchctl.board.event_text import event_line
 from benchctl.board.events import Event
-from benchctl.board.wording import event_line
 
 PROGRESS_AFTER_S = 0.5  # a shorter job shows none
 

@@ -10,8 +10,8 @@ from benchctl.base.lettering import LARGE_ROWS, lettered
 from benchctl.base.text import name_value_pairs
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.model import Chip
-from benchctl.cli.driving import Driving, board_section
-from benchctl.cli.launching import terminal_is_utf8
+from benchctl.cli.context import CommandContext, board_section
+from benchctl.cli.launcher import terminal_is_utf8
 from benchctl.cli.options import Arguments
 from benchctl.instruments.console import ConsolePerson
 from benchctl.instruments.manual import HELP
@@ -28,11 +28,11 @@ def request_of(arguments: Arguments, chip: Chip) -> Request:
     return Request(**given, board=board_section(arguments, chip) if arguments.profile else None)
 
 
-def present(procedure: Procedure, driving: Driving, arguments: Arguments) -> int:
+def present(procedure: Procedure, context: CommandContext, arguments: Arguments) -> int:
     """Run it, and return the exit status."""
-    printer, say = driving.printer, partial(print, file=sys.stderr)
-    driving.limits, driving.shows_traffic = procedure.section.limits, False
-    driving.texts |= dict.fromkeys(_WORDED_BY_THE_JOB, lambda _: "")
+    printer, say = context.printer, partial(print, file=sys.stderr)
+    context.limits, context.shows_traffic = procedure.section.limits, False
+    context.texts |= dict.fromkeys(_WORDED_BY_THE_JOB, lambda _: "")
 
     def show(progress: Progress) -> None:
         if progress.verdict and sys.stdout.isatty() and terminal_is_utf8():
@@ -49,7 +49,7 @@ def present(procedure: Procedure, driving: Driving, arguments: Arguments) -> int
         say(f"Type each reading with all its digits, and press Enter. {HELP}.")
     person = ConsolePerson(scanner=procedure.swaps_boards)
     try:
-        drive(procedure, Host(person, say, partial(driving.board, leave_on=True)))
+        drive(procedure, Host(person, say, partial(context.board, leave_on=True)))
     except DeviceError as error:
         raise DeviceError(f"{error}\n{procedure.after_fault()}".rstrip()) from None
     if not procedure.begun:

@@ -8,7 +8,7 @@ from string import Template
 from benchctl.base.clock import US
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
-from benchctl.board.ordering import default_writes
+from benchctl.board.write_order import default_writes
 from benchctl.chips.model import RESET_PIN, Chip, Register
 from benchctl.chips.state import Codes
 from benchctl.firmware import senders

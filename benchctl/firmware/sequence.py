@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from benchctl.base.clock import MS
-from benchctl.board.ordering import due_ns, plan_change
+from benchctl.board.write_order import due_ns, plan_change
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import meaning

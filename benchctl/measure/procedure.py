@@ -17,7 +17,7 @@ from typing import NamedTuple
 from benchctl.base.errors import DeviceError, InputError, StoppedError
 from benchctl.base.text import plain
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.connecting import leaving, open_bench, open_meter
+from benchctl.bench.connection import leaving, open_bench, open_meter
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState

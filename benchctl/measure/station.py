@@ -20,7 +20,7 @@ from benchctl.board.board import OpenBoard
 from benchctl.instruments.instrument import InstrumentError, Meter, Move, Person, Reading, Supply
 from benchctl.instruments.manual import WORDS
 from benchctl.instruments.roles import INPUT, SUPPLY, unit_of
-from benchctl.measure.settling import read_settled
+from benchctl.measure.settled_reading import read_settled
 from benchctl.measure.verdict import is_likely_typo
 
 T = TypeVar("T")

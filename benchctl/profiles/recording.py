@@ -10,8 +10,8 @@ from benchctl.base.yamltext import scalar
 from benchctl.base.yamltree import MAX_BYTES
 from benchctl.board.events import Event
 from benchctl.board.limits import Limits
-from benchctl.board.ordering import default_writes, off_writes, plan_change
 from benchctl.board.requests import check_writes
+from benchctl.board.write_order import default_writes, off_writes, plan_change
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe, meaning

@@ -222,7 +222,7 @@ def _notebooks(runs: Sequence[Run], numbers: Iterator[int]) -> Iterator[Html]:
 
 def _figures(plots: Sequence[Chart], numbers: Iterator[int]) -> Iterator[Html]:
     for first in range(0, len(plots), 2):  # a print breaks only between these
-        from benchctl.reports.drawing import figure
+        from benchctl.reports.figures import figure
 
         pair = (figure(plot, next(numbers)) for plot in plots[first : first + 2])
         yield tag("div", *pair, style="plots")

@@ -22,7 +22,7 @@ from benchctl.measure.notebook.note import Note
 from benchctl.measure.notes import EDITED, RESUMED, RETAKEN
 from benchctl.measure.verdict import Judgement, Verdict
 from benchctl.measure.vin_sweep.curve import VinReading, VinRun
-from benchctl.measure.vin_sweep.wording import VinJudgement
+from benchctl.measure.vin_sweep.sweep_text import VinJudgement
 from benchctl.reports.labels import Labels
 
 WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)

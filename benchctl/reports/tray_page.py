@@ -9,8 +9,8 @@ from benchctl.base.errors import BenchctlError
 from benchctl.measure.check.history import History
 from benchctl.measure.check.tray import PAGE_FILE
 from benchctl.measure.check.tray_run import TrayRun
+from benchctl.reports.report_file import save_page
 from benchctl.reports.sources import tray_runs
-from benchctl.reports.writing import save_page
 
 # After writing it, the thread rests for so many times as long. Python runs one thread at a time,
 # and a page of hundreds of boards would otherwise slow a quick bench down.

@@ -37,7 +37,7 @@ def _open_serial(chip: Chip, device: str, clock: Clock) -> Transport:
 
 
 def _fit_serial(chip: Chip) -> Chip:
-    from benchctl.transports.serial.framing import chip_on_cable
+    from benchctl.transports.serial.frames import chip_on_cable
 
     return chip_on_cable(chip)
 

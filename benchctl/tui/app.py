@@ -48,7 +48,7 @@ class BenchApp(Workspace):
         self.update_bars()
         self.theme_changed_signal.subscribe(self, lambda _: self._redraw_all())
         if self.options.demo or self.options.device != self.tab.session.device:
-            self.run_flow(flows.connecting.begin)
+            self.run_flow(flows.connection.begin)
         if self.options.bench and not self.tab.session.bench and self.options.device == SIMULATOR:
             self.tell(self.tab.session.without_bench)
         if self.sessions.problems:
@@ -84,7 +84,7 @@ class BenchApp(Workspace):
             if event.screen_y == self.key_bar.region.y:
                 return False
             if not self.staged:  # on the stage, a click may only be meant to raise the window
-                self.run_flow(flows.touring.take_over)
+                self.run_flow(flows.tour.take_over)
             return True
         return False
 

@@ -7,7 +7,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.quantities import format_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
-from benchctl.bench.connecting import open_bench
+from benchctl.bench.connection import open_bench
 from benchctl.bench.faults import SupplyError
 from benchctl.board.board import OpenBoard
 from benchctl.board.shutdown import OPEN_BENCHES

@@ -26,12 +26,8 @@ COMMANDS: tuple[Command, ...] = (
         "Move every current's slider together, or apart",
         lambda app: app.run_flow(flows.basics.toggle_link),
     ),
-    Command(
-        "u", "Undo", "Take the last change back", lambda app: app.run_flow(flows.recalling.undo)
-    ),
-    Command(
-        "U", "Redo", "Make an undone change again", lambda app: app.run_flow(flows.recalling.redo)
-    ),
+    Command("u", "Undo", "Take the last change back", lambda app: app.run_flow(flows.undo.undo)),
+    Command("U", "Redo", "Make an undone change again", lambda app: app.run_flow(flows.undo.redo)),
     Command(
         "h",
         "Hold",
@@ -46,19 +42,19 @@ COMMANDS: tuple[Command, ...] = (
         "A",
         "Store A",
         "Keep the settings as snapshot A",
-        lambda app: app.run_flow(flows.recalling.store, "A"),
+        lambda app: app.run_flow(flows.undo.store, "A"),
     ),
     Command(
         "B",
         "Store B",
         "Keep the settings as snapshot B",
-        lambda app: app.run_flow(flows.recalling.store, "B"),
+        lambda app: app.run_flow(flows.undo.store, "B"),
     ),
     Command(
         "f",
         "Flip",
         "Go to the other snapshot; ≠ marks what differs",
-        lambda app: app.run_flow(flows.recalling.flip),
+        lambda app: app.run_flow(flows.undo.flip),
     ),
     Command(
         "r",
@@ -76,13 +72,13 @@ COMMANDS: tuple[Command, ...] = (
         "c",
         "Connect",
         "Choose an adapter for this tab, or disconnect",
-        lambda app: app.run_flow(flows.connecting.connect),
+        lambda app: app.run_flow(flows.connection.connect),
     ),
     Command(
         "e",
         "Resend",
         "Reset the chip and write its settings again",
-        lambda app: app.run_flow(flows.connecting.resend),
+        lambda app: app.run_flow(flows.connection.resend),
     ),
     Command(
         "j",
@@ -124,13 +120,13 @@ COMMANDS: tuple[Command, ...] = (
         "p",
         "Play",
         "Play or pause the open profile's steps",
-        lambda app: app.run_flow(flows.playing.play_or_pause),
+        lambda app: app.run_flow(flows.playback.play_or_pause),
     ),
     Command(
         "t",
         "Stop",
         "Stop playing, and leave the outputs as they are",
-        lambda app: app.run_flow(flows.playing.stop),
+        lambda app: app.run_flow(flows.playback.stop),
     ),
     Command(
         "n",
@@ -160,7 +156,7 @@ COMMANDS: tuple[Command, ...] = (
         "V",
         "VIN",
         "Set the voltage of the bench's supply",
-        lambda app: app.run_flow(flows.powering.set_vin),
+        lambda app: app.run_flow(flows.power.set_vin),
     ),
     Command(
         "",
@@ -178,7 +174,7 @@ COMMANDS: tuple[Command, ...] = (
         "P",
         "Power",
         "Switch the bench's supply off, or on, by the safe steps",
-        lambda app: app.run_flow(flows.powering.switch_power),
+        lambda app: app.run_flow(flows.power.switch_power),
     ),
     Command(
         "",
@@ -190,7 +186,7 @@ COMMANDS: tuple[Command, ...] = (
         "",
         "Forget A and B",
         "Drop both snapshots, and their marks",
-        lambda app: app.run_flow(flows.recalling.forget_snapshots),
+        lambda app: app.run_flow(flows.undo.forget_snapshots),
     ),
     Command(
         "",
@@ -226,7 +222,7 @@ COMMANDS: tuple[Command, ...] = (
         "",
         "Bus speed",
         "Slow the bus for long leads",
-        lambda app: app.run_flow(flows.connecting.set_speed),
+        lambda app: app.run_flow(flows.connection.set_speed),
     ),
     Command(
         "S",
@@ -238,7 +234,7 @@ COMMANDS: tuple[Command, ...] = (
         "D",
         "Demo",
         "Play the looping tour, or resume it",
-        lambda app: app.run_flow(flows.touring.demo),
+        lambda app: app.run_flow(flows.tour.demo),
     ),
     Command(
         "", "Light or dark", "Switch the theme", lambda app: app.run_flow(flows.basics.toggle_theme)
@@ -266,15 +262,15 @@ BY_KEY = {command.key: command for command in COMMANDS if command.key}
 
 # During a tour, by Textual's name for the key. A presenter's clicker sends PgUp and PgDn.
 PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
-    "space": lambda app: app.run_flow(flows.touring.pause),
-    "right": lambda app: app.run_flow(flows.touring.go_by, 1),
-    "pagedown": lambda app: app.run_flow(flows.touring.go_by, 1),
-    "left": lambda app: app.run_flow(flows.touring.go_by, -1),
-    "pageup": lambda app: app.run_flow(flows.touring.go_by, -1),
-    "plus": lambda app: app.run_flow(flows.touring.change_speed, 1),
-    "equals_sign": lambda app: app.run_flow(flows.touring.change_speed, 1),
-    "minus": lambda app: app.run_flow(flows.touring.change_speed, -1),
-    "enter": lambda app: app.run_flow(flows.touring.take_over),
+    "space": lambda app: app.run_flow(flows.tour.pause),
+    "right": lambda app: app.run_flow(flows.tour.go_by, 1),
+    "pagedown": lambda app: app.run_flow(flows.tour.go_by, 1),
+    "left": lambda app: app.run_flow(flows.tour.go_by, -1),
+    "pageup": lambda app: app.run_flow(flows.tour.go_by, -1),
+    "plus": lambda app: app.run_flow(flows.tour.change_speed, 1),
+    "equals_sign": lambda app: app.run_flow(flows.tour.change_speed, 1),
+    "minus": lambda app: app.run_flow(flows.tour.change_speed, -1),
+    "enter": lambda app: app.run_flow(flows.tour.take_over),
     "S": BY_KEY["S"].run,
 }
 

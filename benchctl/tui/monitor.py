@@ -9,7 +9,7 @@ from typing import NamedTuple
 from benchctl.base.errors import BenchctlError
 from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.bench.bench import OpenBench
-from benchctl.bench.expecting import disagreement
+from benchctl.bench.expected_current import disagreement
 from benchctl.chips.state import ChipState
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.roles import INPUT, LEDS

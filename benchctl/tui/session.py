@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DeviceError, DisconnectedError, InterruptError
 from benchctl.board.board import OpenBoard
+from benchctl.board.connection import open_board
 from benchctl.board.cue import Cue
 from benchctl.board.events import Event
 from benchctl.board.logfile import LogFile
-from benchctl.board.opening import open_board
-from benchctl.board.ordering import off_codes
 from benchctl.board.requests import check_change
 from benchctl.board.worker import BoardWorker
+from benchctl.board.write_order import off_codes
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe_all

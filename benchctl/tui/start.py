@@ -3,7 +3,7 @@
 import sys
 
 from benchctl.base.errors import DeviceError
-from benchctl.board.leaving import leaving_line
+from benchctl.board.exit_summary import leaving_line
 from benchctl.board.shutdown import (
     BEFORE_EXIT,
     close_benches,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from benchctl.base.text import count
-from benchctl.board.ordering import plan_change
+from benchctl.board.write_order import plan_change
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import meaning
 from benchctl.transports.operations import Write

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from benchctl.board.event_text import meaning_text, status_text, transfer_text
 from benchctl.board.events import Event
-from benchctl.board.wording import meaning_text, status_text, transfer_text
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.waveform import Waveform

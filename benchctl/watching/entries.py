@@ -9,9 +9,9 @@ from typing import Any
 from benchctl.base.errors import InputError
 from benchctl.base.files import MAX_LINE_CHARS
 from benchctl.base.text import plain
+from benchctl.board.event_text import log_line
 from benchctl.board.events import Event
 from benchctl.board.logreader import parse_line
-from benchctl.board.wording import log_line
 from benchctl.watching.runs import STARTED
 
 MAX_TEXT_CHARS = 2000

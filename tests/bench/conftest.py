@@ -1,8 +1,8 @@
 import pytest
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import open_bench
-from benchctl.board.opening import open_board
+from benchctl.bench.connection import open_bench
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.model import BoardSection
 from tests.helpers import Answers, write_file

@@ -2,7 +2,7 @@ import pytest
 
 from benchctl import InputError
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import check_bench
+from benchctl.bench.connection import check_bench
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.address import Address
 from benchctl.profiles.model import BoardSection

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchctl.bench.expecting import disagreement
+from benchctl.bench.expected_current import disagreement
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings

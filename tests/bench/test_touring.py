@@ -1,8 +1,8 @@
 import pytest
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import open_bench
-from benchctl.bench.touring import tour_supply
+from benchctl.bench.connection import open_bench
+from benchctl.bench.tour_supply import tour_supply
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.console import ConsolePerson
 from benchctl.profiles.model import BoardSection

@@ -13,7 +13,7 @@ from statistics import median
 from types import SimpleNamespace
 
 from benchctl.base.errors import InputError
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.cli.main import YOUNG_OBJECTS
 from benchctl.profiles.player import Player

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.measure.check.tray_run import TrayRun
 from benchctl.measure.procedure import Host, drive

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchctl import InputError, LimitError
+from benchctl.board.connection import open_board
 from benchctl.board.limits import Limits
-from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from tests.helpers import CHIPS, FakeClock
 

@@ -13,8 +13,8 @@ import pytest
 import benchctl
 from benchctl import InputError
 from benchctl.board import logfile, pipe
+from benchctl.board.event_text import event_line
 from benchctl.board.logreader import read_log
-from benchctl.board.wording import event_line
 from tests.helpers import write_file
 
 

@@ -10,8 +10,8 @@ import benchctl
 from benchctl import InputError
 from benchctl.board import shutdown
 from benchctl.board.board import OpenBoard
+from benchctl.board.connection import at_speed, open_board
 from benchctl.board.logfile import LogFile
-from benchctl.board.opening import at_speed, open_board
 from benchctl.chips.catalog import load_chip
 from tests.helpers import write_file
 from tests.virtual.usb import Adapter

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from tests.helpers import CHIPS, MS, FakeClock
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchctl.board.ordering import Settle, default_writes, due_ns, plan_change
+from benchctl.board.write_order import Settle, default_writes, due_ns, plan_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings

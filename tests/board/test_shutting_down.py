@@ -1,7 +1,7 @@
 import pytest
 
 from benchctl import DeviceError
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from tests.helpers import CHIPS, MS
 

@@ -24,8 +24,8 @@ from hypothesis.stateful import (
 )
 
 from benchctl import DeviceError, InputError, InterruptError
+from benchctl.board.connection import open_board
 from benchctl.board.limits import Limits
-from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.protocols.decoder import Shutdown, Transfer
 from tests.board.datasheet_model import DATASHEETS, SC620, SC620_LEVELS, Model, Reading

@@ -1,7 +1,7 @@
 import pytest
 
+from benchctl.board.event_text import log_line, short_packet_text
 from benchctl.board.events import Event
-from benchctl.board.wording import log_line, short_packet_text
 
 PACKET = bytes.fromhex("31 47 00 57" + " ff" * 37 + " ea aa 81 87")
 PULSES = {"address_edges": 3, "data_edges": 7}

@@ -6,7 +6,7 @@ import pytest
 
 from benchctl import InterruptError
 from benchctl.base.clock import Clock
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.board.worker import BoardWorker
 from benchctl.chips.catalog import load_chip
 

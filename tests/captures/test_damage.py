@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchctl.base.errors import InputError
+from benchctl.captures.capture_events import Decoding
 from benchctl.captures.channels import pick_channels
-from benchctl.captures.decoding import Decoding
 from benchctl.captures.formats import open_capture
 from benchctl.chips.catalog import load_chip
 from tests.captures import made

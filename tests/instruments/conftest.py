@@ -5,7 +5,7 @@ import pytest
 from benchctl.instruments import link
 from benchctl.instruments.address import Address
 from benchctl.instruments.catalog import own_instruments_dir
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 
 
 @pytest.fixture(autouse=True)

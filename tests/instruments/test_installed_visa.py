@@ -10,7 +10,7 @@ from pyvisa.util import LibraryPath
 
 from benchctl.instruments.address import Address
 from benchctl.instruments.discovery import find_instruments
-from benchctl.instruments.identifying import open_visa_meter
+from benchctl.instruments.identity import open_visa_meter
 from tests.helpers import write_file
 from tests.instruments.usbtmc import UsbFront
 from tests.virtual.clibrary import CLibrary, put

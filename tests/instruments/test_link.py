@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 from benchctl.instruments.address import Address
-from benchctl.instruments.identifying import open_visa_meter
+from benchctl.instruments.identity import open_visa_meter
 from benchctl.instruments.instrument import InstrumentError
 from tests.helpers import require_pty
 from tests.virtual.multimeters import Hp34401A, Keysight34461A

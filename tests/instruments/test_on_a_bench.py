@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import open_bench
+from benchctl.bench.connection import open_bench
 from benchctl.profiles.model import BoardSection
 from tests.helpers import read, write_file
 from tests.virtual.multimeters import Keysight34461A
@@ -29,5 +29,5 @@ def test_a_bench_file_powers_a_board_and_reads_its_meter(wired):
 
 
 def test_pyvisa_is_not_imported_until_a_resource_is_opened():
-    code = "import sys, benchctl.bench.connecting; sys.exit('pyvisa' in sys.modules)"
+    code = "import sys, benchctl.bench.connection; sys.exit('pyvisa' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

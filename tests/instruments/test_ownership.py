@@ -9,7 +9,7 @@ import pytest
 
 from benchctl.base import lock
 from benchctl.instruments.address import Address
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError
 from benchctl.instruments.ownership import place_of
 from tests.helpers import ROOT
@@ -20,7 +20,7 @@ PROGRAM = """
 import os, pathlib, sys
 from benchctl.base import lock
 from benchctl.instruments.address import Address
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError
 
 folder, role, resource, *forks = sys.argv[1:]

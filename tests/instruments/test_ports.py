@@ -12,7 +12,7 @@ from benchctl.base.errors import InputError
 from benchctl.bench.benchfile import find_bench
 from benchctl.instruments import link
 from benchctl.instruments.address import Address
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError
 from tests.helpers import ROOT, write_file
 from tests.instruments.prologix import Prologix

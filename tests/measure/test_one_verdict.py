@@ -26,8 +26,8 @@ def expected(error_percent, tolerance, holds):
 
 @pytest.fixture
 def quick(monkeypatch):
-    monkeypatch.setattr("benchctl.cli.driving.Clock", FakeClock)
-    monkeypatch.setattr("benchctl.reports.writing.render", lambda *_: "")
+    monkeypatch.setattr("benchctl.cli.context.Clock", FakeClock)
+    monkeypatch.setattr("benchctl.reports.report_file.render", lambda *_: "")
 
 
 @settings(max_examples=15)

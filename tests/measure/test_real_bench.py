@@ -121,7 +121,7 @@ def test_a_dropout_that_ordinary_leads_explain_is_not_failed_and_the_cure_is_nam
 def test_a_sweep_of_vin_claims_the_chips_voltage_only_if_it_knows_it(cli, monkeypatch, told):
     trial = ideal("check", "sc644", ["input"] + ["vin"] * (told == "vin"), leads_ohm=0.7)
     trial.bench.stated = {told: "0.8 ohm"} if told == "lead_resistance" else {}
-    monkeypatch.setattr("benchctl.cli.driving.Clock", lambda: trial.clock)
+    monkeypatch.setattr("benchctl.cli.context.Clock", lambda: trial.clock)
     with trial.bench.connected():
         result = cli(
             "sweep sc644 vin leds=1-6 main=25mA --device ftdi --bench b.yaml --out v.csv --json"
@@ -221,7 +221,7 @@ def test_typed_steps_that_differ_give_a_stuck_enable_away():
 @pytest.mark.parametrize(("led_vf_v", "seen"), [(2.8, "never need the pump"), (3.3, "pass")])
 def test_a_check_tries_the_pump_where_the_leds_need_it(cli, monkeypatch, led_vf_v, seen):
     trial = ideal("check", "sc644", [], led_vf_v=led_vf_v)
-    monkeypatch.setattr("benchctl.cli.driving.Clock", lambda: trial.clock)
+    monkeypatch.setattr("benchctl.cli.context.Clock", lambda: trial.clock)
     with trial.bench.connected():
         result = cli("check sc644 --device ftdi --bench b.yaml")
     assert seen in next(line for line in result.out.splitlines() if " pump " in line)

@@ -19,7 +19,7 @@ STATED = "--serial B7 --temperature 23C --profile p.yaml"
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr("benchctl.cli.driving.Clock", FakeClock)
+    monkeypatch.setattr("benchctl.cli.context.Clock", FakeClock)
     monkeypatch.setattr("benchctl.reports.page.plots_of", lambda _: [])
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchctl.instruments.instrument import Move, Reading
-from benchctl.measure.settling import read_settled
+from benchctl.measure.settled_reading import read_settled
 from tests.helpers import MS, FakeClock
 
 

@@ -18,7 +18,7 @@ ONLY_12_MA = {"max_current": "12 mA"}
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr("benchctl.cli.driving.Clock", FakeClock)
+    monkeypatch.setattr("benchctl.cli.context.Clock", FakeClock)
     monkeypatch.setattr("benchctl.reports.page.plots_of", lambda _: [])
 
 

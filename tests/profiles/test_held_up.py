@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import pytest
 
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.profiles.player import Player
 from benchctl.profiles.reader import read_profile
 from tests.helpers import MS, ROOT, FakeClock, write_file

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchctl.board.connection import open_board
 from benchctl.board.limits import Limits
-from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.profiles.demo import DemoPlayer, demo_profile

@@ -1,7 +1,7 @@
 import pytest
 
 from benchctl.base.errors import InputError
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.demo import DemoPlayer, demo_profile, scenes_of
 from tests.helpers import CHIPS, FakeClock

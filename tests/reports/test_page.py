@@ -255,7 +255,7 @@ def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
 
 def test_a_page_that_cannot_be_drawn_is_a_fault_and_no_fail(cli, monkeypatch):
     cli("sweep sc644 main --at 1mA,12mA --meter sim --out c.csv")
-    monkeypatch.setattr("benchctl.reports.drawing._svg", lambda *_: 1 / 0)
+    monkeypatch.setattr("benchctl.reports.figures._svg", lambda *_: 1 / 0)
     result = cli("report c.csv")
     assert result.status == 3 and "The results are safe" in result.err
     assert not Path("c.html").exists()

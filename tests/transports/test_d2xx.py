@@ -6,7 +6,7 @@ import pytest
 
 import benchctl
 from benchctl import DeviceError, DisconnectedError
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.ftdi import adapters
 from benchctl.transports.offers import find_offers

@@ -7,8 +7,8 @@ import pytest
 
 import benchctl
 from benchctl import LimitError
+from benchctl.board.connection import open_board
 from benchctl.board.limits import Limits
-from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
 from benchctl.transports.operations import Reset, Write
@@ -144,7 +144,7 @@ def test_a_cable_that_drops_a_break_is_never_said_to_hold_its_wire_low():
 
 @needs_pty
 def test_a_cable_that_drops_a_break_does_not_fail_the_shutdown_current(cli, clock, monkeypatch):
-    monkeypatch.setattr("benchctl.cli.driving.Clock", lambda: clock)
+    monkeypatch.setattr("benchctl.cli.context.Clock", lambda: clock)
     cable = Cable(CHIP, clock)
     cable.drops_breaks = True
     with (

@@ -5,8 +5,8 @@ import os
 import pytest
 
 from benchctl.base.clock import Clock
+from benchctl.board.connection import open_board
 from benchctl.board.limits import Limits
-from benchctl.board.opening import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.measure.check.outputs import low_current_codes
 

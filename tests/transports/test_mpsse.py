@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchctl.board.opening import at_speed
+from benchctl.board.connection import at_speed
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport
 from benchctl.transports.operations import Read, Reset, SetPin, Shutdown, Write

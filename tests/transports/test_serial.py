@@ -12,7 +12,7 @@ import serial
 import benchctl
 from benchctl import DeviceError, DisconnectedError, InputError
 from benchctl.base.errors import WireError
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.transports.devices import open_transport, resolve_device
 from benchctl.transports.operations import Reset, Write

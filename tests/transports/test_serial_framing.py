@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 from benchctl import InputError
-from benchctl.board.opening import at_speed
+from benchctl.board.connection import at_speed
 from benchctl.chips.catalog import load_chip
-from benchctl.transports.serial.framing import choose_framing
+from benchctl.transports.serial.frames import choose_framing
 from tests.helpers import MS, ROOT, US, hear, write_file
 from tests.virtual.cable import uart_edges
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.board.leaving import leaving_line
+from benchctl.board.exit_summary import leaving_line
 from benchctl.chips.catalog import load_chip
 from benchctl.tui import monitor, tab
 from tests.tui.driving import running

@@ -39,7 +39,7 @@ async def test_a_manual_sweep_with_a_typo_and_back_and_then_its_report():
 
 async def test_keys_act_while_a_report_is_being_drawn(monkeypatch):
     drawn, turned_off = threading.Event(), threading.Event()
-    monkeypatch.setattr("benchctl.reports.writing.render", lambda *_: str(drawn.wait(20)))
+    monkeypatch.setattr("benchctl.reports.report_file.render", lambda *_: str(drawn.wait(20)))
     async with running("sc624") as user:
         await user.press("m", "enter")
         await user.answer("should be 0.5 mA", "0.5")

@@ -118,7 +118,7 @@ class RealBench:
                 automatic = {
                     role: f"TCPIP::127.0.0.1::{n}::SOCKET" for n, role in enumerate(kinds, 1)
                 }
-                module = "benchctl.bench.connecting"
+                module = "benchctl.bench.connection"
                 stack.enter_context(patch(f"{module}.open_visa_supply", lambda _: _Supply(self)))
                 stack.enter_context(
                     patch(f"{module}.open_visa_meter", lambda r, _: _Meter(self, r))

@@ -117,9 +117,9 @@ class Trial:
         events, said = io.StringIO(), io.StringIO()
         with (
             self.bench.connected(through_visa),
-            patch("benchctl.cli.driving.Clock", lambda: self.clock),
+            patch("benchctl.cli.context.Clock", lambda: self.clock),
             patch("benchctl.bench.guard.WATCH_EVERY_S", 3600),  # its second is not a counted one
-            patch("benchctl.reports.writing.write_report", lambda *_, **__: []),
+            patch("benchctl.reports.report_file.write_report", lambda *_, **__: []),
             contextlib.redirect_stdout(events),
             contextlib.redirect_stderr(said),
         ):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import benchctl
 from benchctl.board import logfile
-from benchctl.board.opening import open_board
-from benchctl.board.wording import log_line
+from benchctl.board.connection import open_board
+from benchctl.board.event_text import log_line
 from benchctl.chips.catalog import load_chip
 from benchctl.watching.entries import EntryReader, thinned
 from benchctl.watching.follower import Follower

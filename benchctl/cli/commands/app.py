@@ -2,7 +2,7 @@
 
 With no command, opens the app. There, ? shows help, x turns everything off and q quits."""
 
-from benchctl.cli.launching import add_app_arguments, launch
+from benchctl.cli.launcher import add_app_arguments, launch
 from benchctl.cli.options import Arguments, Parser
 
 

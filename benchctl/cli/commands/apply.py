@@ -7,7 +7,7 @@ from benchctl.board.requests import check_change
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import parse_settings
-from benchctl.cli.driving import Driving, board_section
+from benchctl.cli.context import CommandContext, board_section
 from benchctl.cli.options import Arguments, Parser
 
 
@@ -22,10 +22,10 @@ def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     defaults, limits = ChipState.after_reset(chip), board_section(arguments, chip).limits
     codes = parse_settings(defaults, name_value_pairs(arguments.settings, "leds=1-4"))
-    driving = Driving(arguments, chip, limits)
-    check_change(ChipState.after_reset(driving.chip), limits, codes)
-    with driving.board() as board:
+    context = CommandContext(arguments, chip, limits)
+    check_change(ChipState.after_reset(context.chip), limits, codes)
+    with context.board() as board:
         board.reset()
         board.change(codes)
-        driving.finish_on(board)
+        context.finish_on(board)
     return 0

@@ -9,11 +9,11 @@ from benchctl.base.clock import SECOND
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.chips.catalog import load_chip
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.presenter import present, request_of
 from benchctl.measure.characterise.folder import REPORT_FILE
-from benchctl.measure.characterise.listing import listing
+from benchctl.measure.characterise.plan_text import listing
 from benchctl.measure.characterise.procedure import Characterisation, as_begun
 from benchctl.transports.serial.discovery import SERIAL
 
@@ -31,23 +31,23 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
-    driving, request = Driving(arguments, chip), request_of(arguments, chip)
+    context, request = CommandContext(arguments, chip), request_of(arguments, chip)
     request = as_begun(chip, request) if request.resume else request
-    run = Characterisation(chip, request, driving.simulated, driving.device.startswith(SERIAL))
-    driving.printer.text(listing(run.plan))
-    driving.texts["matching"] = lambda _: ""  # a row says the same
-    status = present(run, driving, arguments)
-    _write_report(arguments, driving, run)
+    run = Characterisation(chip, request, context.simulated, context.device.startswith(SERIAL))
+    context.printer.text(listing(run.plan))
+    context.texts["matching"] = lambda _: ""  # a row says the same
+    status = present(run, context, arguments)
+    _write_report(arguments, context, run)
     return status
 
 
-def _write_report(arguments: Arguments, driving: Driving, run: Characterisation) -> None:
-    from benchctl.reports.writing import write_report
+def _write_report(arguments: Arguments, context: CommandContext, run: Characterisation) -> None:
+    from benchctl.reports.report_file import write_report
 
     out, first = run.folder / REPORT_FILE, run.results[0]
     runs = write_report(run.paths, out, title=first.title, operator=first.operator, overwrite=True)
     if arguments.json:
-        time_s = round(driving.clock.now_ns() / SECOND, 6)
+        time_s = round(context.clock.now_ns() / SECOND, 6)
         boards = {each.name: each.summary() for each in runs}
         print(json.dumps({"event": "report", "time_s": time_s, "path": str(out), "boards": boards}))
     else:

@@ -14,7 +14,7 @@ from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import Codes
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.presenter import present, request_of
 from benchctl.measure.check.procedure import BringUp
@@ -41,28 +41,30 @@ def execute(arguments: Arguments) -> int:
     profile = Profile(chip)
     if arguments.profile:
         profile = read_profile(find_profile(arguments.profile), chip)
-    driving = Driving(arguments, chip)
-    check_tied_pins(replace(profile, steps=()), driving.chip)
+    context = CommandContext(arguments, chip)
+    check_tied_pins(replace(profile, steps=()), context.chip)
     request, rails = request_of(arguments, chip), rails_of(profile)
-    driving.texts["supply"] = lambda _: ""  # the checks say the same
+    context.texts["supply"] = lambda _: ""  # the checks say the same
     if arguments.tray:
-        return _check_tray(arguments, driving, request, rails)
-    check = BringUp(chip, request, driving.simulated, rails)
-    status = present(check, driving, arguments)
+        return _check_tray(arguments, context, request, rails)
+    check = BringUp(chip, request, context.simulated, rails)
+    status = present(check, context, arguments)
     if arguments.out:
-        driving.printer.text(f"Saved {check.where()}.")
+        context.printer.text(f"Saved {check.where()}.")
     return status
 
 
-def _check_tray(arguments: Arguments, driving: Driving, request: Request, rails: Codes) -> int:
+def _check_tray(
+    arguments: Arguments, context: CommandContext, request: Request, rails: Codes
+) -> int:
     from benchctl.reports.tray_page import TrayPage
 
     for option in ("out", "serial", "overwrite"):
         if vars(arguments)[option]:
             raise InputError(f"--{option} does not go with --tray, which names a record a board.")
-    run = TrayRun(driving.chip, replace(request, out=arguments.tray), driving.simulated, rails)
+    run = TrayRun(context.chip, replace(request, out=arguments.tray), context.simulated, rails)
     with TrayPage(run, partial(print, file=sys.stderr)) as page:
-        status = present(run, driving, arguments)
+        status = present(run, context, arguments)
     if run.begun:
-        driving.printer.text(f"The tray's page is {plain(str(page.path))}")
+        context.printer.text(f"The tray's page is {plain(str(page.path))}")
     return status

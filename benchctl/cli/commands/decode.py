@@ -12,10 +12,10 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 from benchctl.base.quantities import parse_integer
 from benchctl.base.text import count
-from benchctl.board.wording import event_line
+from benchctl.board.event_text import event_line
 from benchctl.captures.capture import parse_rate_hz
+from benchctl.captures.capture_events import Decoding
 from benchctl.captures.channels import pick_channels
-from benchctl.captures.decoding import Decoding
 from benchctl.captures.formats import open_capture
 from benchctl.captures.pair import FilePerWire
 from benchctl.captures.timingtable import timing_fields, timing_lines

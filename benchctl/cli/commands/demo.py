@@ -4,7 +4,7 @@ Space pauses, left and right go by scene, + and - change the speed, and Enter ta
 With no chip, it tours all five on the simulator.
 example: benchctl demo sc662"""
 
-from benchctl.cli.launching import add_app_arguments, launch
+from benchctl.cli.launcher import add_app_arguments, launch
 from benchctl.cli.options import Arguments, Parser
 
 

@@ -10,9 +10,9 @@ from contextlib import closing
 from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
+from benchctl.board.event_text import log_line, meaning_text
 from benchctl.board.events import Event
 from benchctl.board.logfile import run_logs_dir
-from benchctl.board.wording import log_line, meaning_text
 from benchctl.cli.options import Arguments, Parser
 from benchctl.watching.entries import EntryReader
 from benchctl.watching.follower import POLL_S, Follower

@@ -3,7 +3,7 @@
 example: benchctl off sc644"""
 
 from benchctl.chips.catalog import load_chip
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 
 
@@ -13,6 +13,6 @@ def add_arguments(parser: Parser) -> None:
 
 
 def execute(arguments: Arguments) -> int:
-    with Driving(arguments, load_chip(arguments.chip)).board() as board:
+    with CommandContext(arguments, load_chip(arguments.chip)).board() as board:
         board.close()
     return 0

@@ -4,7 +4,7 @@ example: benchctl read sc620"""
 
 from benchctl.board.requests import check_readable
 from benchctl.chips.catalog import load_chip
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 
 
@@ -16,8 +16,8 @@ def add_arguments(parser: Parser) -> None:
 def execute(arguments: Arguments) -> int:
     chip = load_chip(arguments.chip)
     check_readable(chip)
-    driving = Driving(arguments, chip)
-    with driving.board(leave_on=True) as board:
+    context = CommandContext(arguments, chip)
+    with context.board(leave_on=True) as board:
         board.read()
-        driving.report_state(board)
+        context.report_state(board)
     return 0

@@ -12,7 +12,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.files import user_path
 from benchctl.base.text import plain
 from benchctl.cli.options import Arguments, Parser
-from benchctl.reports.writing import write_report
+from benchctl.reports.report_file import write_report
 
 
 def add_arguments(parser: Parser) -> None:

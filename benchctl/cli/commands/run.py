@@ -5,7 +5,7 @@ example: benchctl run sc644-phone"""
 import sys
 
 from benchctl.base.errors import InterruptError
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 from benchctl.profiles.checker import check_tied_pins
 from benchctl.profiles.model import Say
@@ -23,13 +23,13 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     profile = read_profile(find_profile(arguments.profile))
-    driving = Driving(arguments, profile.chip, profile.board.limits)
-    check_tied_pins(profile, driving.chip)
+    context = CommandContext(arguments, profile.chip, profile.board.limits)
+    check_tied_pins(profile, context.chip)
 
     def prompt(step: Say) -> None:
         if not step.waits:
             return
-        driving.printer.clear_progress()
+        context.printer.clear_progress()
         print(
             step.message if arguments.yes else f"{step.message} [Enter]",
             file=sys.stderr,
@@ -40,15 +40,15 @@ def execute(arguments: Arguments) -> int:
                 f"input ended at the prompt on line {step.line}. To go on unattended, give --yes."
             )
 
-    with driving.board(arguments.leave_on) as board:
+    with context.board(arguments.leave_on) as board:
         player = Player(board, profile, prompt)
-        player.on_step = lambda: driving.printer.progress(
+        player.on_step = lambda: context.printer.progress(
             f"step {player.done:,} of {player.total:,}"
         )
         player.play()
         if player.total:
-            driving.printer.text(f"Played {player.done:,} of {player.total:,} steps.")
+            context.printer.text(f"Played {player.done:,} of {player.total:,} steps.")
         if arguments.leave_on:
             board.prepare_to_leave_on()
-        driving.report_state(board)
+        context.report_state(board)
     return 0

@@ -6,7 +6,7 @@ example: benchctl sweep sc644 vin leds=1-6 main=12mA --bench sim --out vin.csv""
 
 from benchctl.base.text import fold
 from benchctl.chips.catalog import load_chip
-from benchctl.cli.driving import Driving
+from benchctl.cli.context import CommandContext
 from benchctl.cli.options import Arguments, Parser
 from benchctl.cli.presenter import present, request_of
 from benchctl.measure.code_sweep import record as code_record
@@ -36,18 +36,18 @@ def add_arguments(parser: Parser) -> None:
 
 
 def execute(arguments: Arguments) -> int:
-    driving = Driving(arguments, load_chip(arguments.chip))
-    chip, request = driving.chip, request_of(arguments, driving.chip)
+    context = CommandContext(arguments, load_chip(arguments.chip))
+    chip, request = context.chip, request_of(arguments, context.chip)
     sweep: Procedure
     if fold(arguments.control) == VIN:
         request = vin_record.as_begun(chip, request) if request.resume else request
-        sweep = VinSweep(chip, request, driving.simulated)
+        sweep = VinSweep(chip, request, context.simulated)
     else:
         if request.resume:
             request = code_record.as_begun(chip, request, meter_role(chip, request.control))
-        sweep = CodeSweep(chip, request, driving.simulated)
+        sweep = CodeSweep(chip, request, context.simulated)
     request.check_out()  # before any instrument is opened
-    status = present(sweep, driving, arguments)
+    status = present(sweep, context, arguments)
     if sweep.begun and request.out:
-        driving.printer.text(f"Saved. For plots: benchctl report {sweep.where()}")
+        context.printer.text(f"Saved. For plots: benchctl report {sweep.where()}")
     return status

@@ -5,7 +5,7 @@ example: benchctl watch /tmp/demo.jsonl"""
 
 from benchctl.base.files import user_path
 from benchctl.chips.catalog import load_chip
-from benchctl.cli.launching import add_look_arguments, require_terminal, terminal_is_utf8
+from benchctl.cli.launcher import add_look_arguments, require_terminal, terminal_is_utf8
 from benchctl.cli.options import Arguments, Parser
 from benchctl.watching.follower import Follower
 from benchctl.watching.mirror import Mirror

@@ -7,7 +7,7 @@ from benchctl.base.text import name_value_pairs
 from benchctl.board.requests import check_writes
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
-from benchctl.cli.driving import Driving, board_section
+from benchctl.cli.context import CommandContext, board_section
 from benchctl.cli.options import Arguments, Parser
 
 
@@ -28,8 +28,8 @@ def execute(arguments: Arguments) -> int:
         for r, v in name_value_pairs(arguments.writes, "0x01=0x12")
     ]
     check_writes(ChipState(chip), limits, writes, arguments.force)
-    driving = Driving(arguments, chip, limits)
-    with driving.board() as board:
+    context = CommandContext(arguments, chip, limits)
+    with context.board() as board:
         board.write_all(writes, arguments.force)
-        driving.finish_on(board)
+        context.finish_on(board)
     return 0

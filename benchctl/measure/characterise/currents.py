@@ -35,9 +35,9 @@ def _at(vin_nv: int) -> str:
     return f"VIN {format_quantity(vin_nv, 'V')}"
 
 
-def _supply_current(row: Row, own: Reading, basis: str, means: BenchCapabilities) -> Outcome:
+def _supply_current(row: Row, own: Reading, basis: str, capabilities: BenchCapabilities) -> Outcome:
     """`own` is what the board drew beside its LEDs. A chip draws something, and never gives any."""
-    own, fixture_na = chips_own(own, means.file.fixture_na), means.file.fixture_na
+    own, fixture_na = chips_own(own, capabilities.file.fixture_na), capabilities.file.fixture_na
     least_na = 0 if row.kind == "shutdown" else LEAST_SHARE * (row.typical or row.maximum or 0)
     if own.value + own.doubt < least_na:
         return Outcome(
@@ -55,49 +55,60 @@ def _asleep(vin_nv: int) -> Probe:
     return Probe(INPUT, vin_nv, fine_range_na=SLEEP_RANGE_NA)
 
 
-def shutdown(row: Row, means: BenchCapabilities) -> Method:
-    vin_nv = means.vin_nv(row.vin_nv)
-    range_na = SLEEP_RANGE_NA if means.by_hand(INPUT) else SHUTDOWN_RANGE_NA  # one turn less
+def shutdown(row: Row, capabilities: BenchCapabilities) -> Method:
+    vin_nv = capabilities.vin_nv(row.vin_nv)
+    range_na = SLEEP_RANGE_NA if capabilities.by_hand(INPUT) else SHUTDOWN_RANGE_NA  # one turn less
     down = Probe(INPUT, vin_nv, fine_range_na=range_na, action="shutdown")
-    awake = _asleep(vin_nv) if RESET_PIN in means.chip.gpio or means.on_cable else None
+    awake = (
+        _asleep(vin_nv) if RESET_PIN in capabilities.chip.gpio or capabilities.on_cable else None
+    )
 
     def outcome(readings: Readings) -> Outcome:
         reading, withheld = readings[down], ""
-        own = chips_own(reading, means.file.fixture_na)
+        own = chips_own(reading, capabilities.file.fixture_na)
         above = own.value - own.doubt > (row.maximum or 0)
         if awake and above and abs(reading.value - readings[awake].value) < reading.value / 10:
-            withheld = _NO_BREAK if means.on_cable else _NO_EN
+            withheld = _NO_BREAK if capabilities.on_cable else _NO_EN
         basis = f"input current with every pin low, {_at(vin_nv)}"
-        found = _supply_current(row, reading, basis, means)
+        found = _supply_current(row, reading, basis, capabilities)
         return found._replace(withheld=found.withheld or withheld)
 
     return Method((down, awake) if awake else (down,), outcome)
 
 
-def sleep(row: Row, means: BenchCapabilities) -> Method:
-    vin_nv = means.vin_nv(row.vin_nv)
-    lowest = {ldo: means.ldo_nv(ldo, means.ldo_voltages(ldo)[0], vin_nv) for ldo in row.ldos}
-    if row.ldos and means.section.load_na:
+def sleep(row: Row, capabilities: BenchCapabilities) -> Method:
+    vin_nv = capabilities.vin_nv(row.vin_nv)
+    lowest = {
+        ldo: capabilities.ldo_nv(ldo, capabilities.ldo_voltages(ldo)[0], vin_nv) for ldo in row.ldos
+    }
+    if row.ldos and capabilities.section.load_na:
         raise CannotError("needs the LDOs unloaded, and --load says that they are not")
     settings = tuple((ldo, format_quantity(nv, "V")) for ldo, nv in lowest.items())
     probe = _asleep(vin_nv)._replace(settings=settings)
 
     def outcome(readings: Readings) -> Outcome:
         ldos = ", each LDO at its lowest voltage" if row.ldos else ""
-        return _supply_current(row, readings[probe], f"input current, {_at(vin_nv)}{ldos}", means)
+        return _supply_current(
+            row, readings[probe], f"input current, {_at(vin_nv)}{ldos}", capabilities
+        )
 
     return Method((probe,), outcome)
 
 
-def quiescent(row: Row, means: BenchCapabilities) -> Method:
+def quiescent(row: Row, capabilities: BenchCapabilities) -> Method:
     """The input current less what the LEDs account for, at the first VIN that gives the mode."""
     current_na, ratio = row.current_na or USUAL_NA, row.ratio or 1
-    settings = means.lit(means.some_leds(row.led_count), current_na, row.gain_na)
-    span, usual_nv = means.vin_span(row.vin_nv), means.vin_nv(row.vin_nv)
-    means.require_mode(settings, ratio, span)
-    pump = means.chip.supply and means.chip.supply.pump
+    settings = capabilities.lit(capabilities.some_leds(row.led_count), current_na, row.gain_na)
+    span, usual_nv = capabilities.vin_span(row.vin_nv), capabilities.vin_nv(row.vin_nv)
+    capabilities.require_mode(settings, ratio, span)
+    pump = capabilities.chip.supply and capabilities.chip.supply.pump
     vins = [usual_nv, span.high] if ratio == 1 else [span.low, usual_nv]
-    if not pump or means.by_hand(INPUT) or means.by_hand(LEDS) or means.by_hand(SUPPLY):
+    if (
+        not pump
+        or capabilities.by_hand(INPUT)
+        or capabilities.by_hand(LEDS)
+        or capabilities.by_hand(SUPPLY)
+    ):
         vins = [span.high if ratio == 1 else span.low]  # the surest, to ask only once
     pairs = [(Probe(INPUT, nv, settings), Probe(LEDS, nv, settings)) for nv in dict.fromkeys(vins)]
 
@@ -109,7 +120,7 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
             f"input {about(drawn.value, 'A')} less {seen:g} × LED current "
             f"{about(leds.value, 'A')}, {_at(vin_nv)}"
         )
-        found = _supply_current(row, own, basis, means)
+        found = _supply_current(row, own, basis, capabilities)
         least_na = (found.measured or 0) - found.uncertainty
         if row.maximum is None and row.typical and least_na > WILD * row.typical + WILD_NA:
             drew = about(found.measured or 0, "A")
@@ -124,20 +135,22 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
             if broken != Outcome():
                 return broken
             # With no pump, the LEDs are fed from VIN or from a supply of their own.
-            loads_na = drawn.value - means.file.fixture_na - (row.typical or 0)
+            loads_na = drawn.value - capabilities.file.fixture_na - (row.typical or 0)
             seen = min(RATIOS if pump else (1, 0), key=lambda r: abs(loads_na - r * leds.value))
             if seen == ratio or not pump:
                 return in_mode(seen, drawn, leds, vin_nv)
             # Under a light load, a part that is unlike the typical one looks like another mode.
             # With no limit at stake, a VIN at which it should not be pumping settles that.
             light = row.maximum is None and leds.value <= WILD * (row.typical or 0)
-            highest = means.modes(settings, Range(vin_nv, vin_nv))[-1]
+            highest = capabilities.modes(settings, Range(vin_nv, vin_nv))[-1]
             if light and ratio == highest == 1 and vin_nv == span.high:
                 return in_mode(1, drawn, leds, vin_nv)
             other = in_mode(seen, drawn, leds, vin_nv)
             most_na = (row.maximum or FAR_FACTOR * (row.typical or 0)) + other.uncertainty
             explained &= other.measured is not None and other.measured <= most_na
-            explained &= seen <= means.modes(settings, Range(vin_nv - MOST_DROP_NV, vin_nv))[-1]
+            explained &= (
+                seen <= capabilities.modes(settings, Range(vin_nv - MOST_DROP_NV, vin_nv))[-1]
+            )
         tried = " or ".join(_at(probe.vin_nv) for probe, _ in pairs)
         unseen = f"the currents did not show {ratio:g}x mode at {tried}"
         if not explained:  # by a sound chip in another mode
@@ -147,16 +160,16 @@ def quiescent(row: Row, means: BenchCapabilities) -> Method:
     return Method(tuple(probe for pair in pairs for probe in pair), outcome, tuple(pairs))
 
 
-def total_output(row: Row, means: BenchCapabilities) -> Method:
+def total_output(row: Row, capabilities: BenchCapabilities) -> Method:
     """At the lowest VIN of the rating, with the sinks sharing the rated current."""
     rated_na = row.minimum or row.typical or row.maximum or 0
-    settings = means.lit(means.some_leds(row.led_count), rated_na // row.led_count)
-    span = means.vin_span(row.vin_nv)
+    settings = capabilities.lit(capabilities.some_leds(row.led_count), rated_na // row.led_count)
+    span = capabilities.vin_span(row.vin_nv)
     vin_nv = span.low
     if row.vin_nv and vin_nv == row.vin_nv.low:
         vin_nv = min(vin_nv + ABOVE_NV, span.high)
     probe = Probe(LEDS, vin_nv, settings)
-    errors = (entry.error for entry in means.chip.accuracy.get("current", ()))
+    errors = (entry.error for entry in capabilities.chip.accuracy.get("current", ()))
     sink_error = max(filter(None, errors), default=USUAL_SINK_ERROR)
 
     def outcome(readings: Readings) -> Outcome:
@@ -170,13 +183,13 @@ def total_output(row: Row, means: BenchCapabilities) -> Method:
     return Method((probe,), outcome)
 
 
-def _alone(row: Row, means: BenchCapabilities, led: int) -> Probe:
-    settings = means.lit([led], row.current_na or USUAL_NA, row.gain_na)
-    return Probe(LEDS, means.vin_nv(row.vin_nv), settings)
+def _alone(row: Row, capabilities: BenchCapabilities, led: int) -> Probe:
+    settings = capabilities.lit([led], row.current_na or USUAL_NA, row.gain_na)
+    return Probe(LEDS, capabilities.vin_nv(row.vin_nv), settings)
 
 
-def accuracy(row: Row, means: BenchCapabilities) -> Method:
-    probe, nominal_na = _alone(row, means, row.led or 1), row.current_na or USUAL_NA
+def accuracy(row: Row, capabilities: BenchCapabilities) -> Method:
+    probe, nominal_na = _alone(row, capabilities, row.led or 1), row.current_na or USUAL_NA
 
     def outcome(readings: Readings) -> Outcome:
         reading = readings[probe]
@@ -190,9 +203,9 @@ def accuracy(row: Row, means: BenchCapabilities) -> Method:
     return Method((probe,), outcome)
 
 
-def matching(row: Row, means: BenchCapabilities) -> Method:
-    means.some_leds(2)
-    probes = tuple(_alone(row, means, led) for led in means.fitted)
+def matching(row: Row, capabilities: BenchCapabilities) -> Method:
+    capabilities.some_leds(2)
+    probes = tuple(_alone(row, capabilities, led) for led in capabilities.fitted)
     nominal_na = row.current_na or USUAL_NA
 
     def outcome(readings: Readings) -> Outcome:

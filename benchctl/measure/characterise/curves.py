@@ -36,43 +36,45 @@ class PlannedCodes(NamedTuple):
 
 
 def plan_curve(
-    means: BenchCapabilities, leds: list[int], current_na: int, for_a_row: bool
+    capabilities: BenchCapabilities, leds: list[int], current_na: int, for_a_row: bool
 ) -> PlannedCurve:
-    means.require(SUPPLY)
-    if not for_a_row and (means.by_hand(SUPPLY) or means.by_hand(INPUT)):
+    capabilities.require(SUPPLY)
+    if not for_a_row and (capabilities.by_hand(SUPPLY) or capabilities.by_hand(INPUT)):
         raise CannotError(_BY_HAND)
-    settings = means.lit(leds, current_na)
+    settings = capabilities.lit(leds, current_na)
     try:
-        plan = plan_vin_sweep(means.chip, settings, means.section, means.file)
+        plan = plan_vin_sweep(capabilities.chip, settings, capabilities.section, capabilities.file)
     except InputError:
         raise CannotError("needs a range of VIN, which this bench does not give") from None
     return PlannedCurve(f"vin-{len(leds)}x{number(current_na, MILLI)}mA.csv", settings, plan)
 
 
-def plan_mode_curve(row: Row, means: BenchCapabilities) -> PlannedCurve:
-    leds, current_na = means.some_leds(row.led_count), row.current_na or 0
-    means.require_mode(means.lit(leds, current_na), (row.ratio or 1) + 0.5, means.vin_span(None))
-    return plan_curve(means, leds, current_na, for_a_row=True)
+def plan_mode_curve(row: Row, capabilities: BenchCapabilities) -> PlannedCurve:
+    leds, current_na = capabilities.some_leds(row.led_count), row.current_na or 0
+    capabilities.require_mode(
+        capabilities.lit(leds, current_na), (row.ratio or 1) + 0.5, capabilities.vin_span(None)
+    )
+    return plan_curve(capabilities, leds, current_na, for_a_row=True)
 
 
-def plan_code_sweep(means: BenchCapabilities) -> PlannedCodes:
+def plan_code_sweep(capabilities: BenchCapabilities) -> PlannedCodes:
     """Every code of the first level, on each fitted LED."""
-    chip = means.chip
-    means.require(LEDS)
-    if means.by_hand(LEDS):
+    chip = capabilities.chip
+    capabilities.require(LEDS)
+    if capabilities.by_hand(LEDS):
         raise CannotError(_BY_HAND)
     settings = (
-        (chip.enable.name, format_leds(mask_of(means.fitted))),
+        (chip.enable.name, format_leds(mask_of(capabilities.fitted))),
         *(
             (g.name, format_quantity(max(filter(None, g.values)), "A"))
             for g in chip.of_kind("gain")
         ),
     )
     try:
-        plan = plan_sweep(chip, chip.currents[0].name, settings, means.section)
+        plan = plan_sweep(chip, chip.currents[0].name, settings, capabilities.section)
     except InputError as error:
         raise CannotError(str(error).rstrip(".")) from None
-    means.afford_leds(max(target.point.nominal for target in plan.targets))
+    capabilities.afford_leds(max(target.point.nominal for target in plan.targets))
     return PlannedCodes(plan.control.name, settings, len(plan.targets))
 
 

@@ -30,53 +30,59 @@ from benchctl.measure.vin_sweep.curve import FALLING, VinReading, VinRun
 HALF_A_CODE_NV = 50 * MILLI
 
 
-def lights(led: int, means: BenchCapabilities) -> Method:
+def lights(led: int, capabilities: BenchCapabilities) -> Method:
     """For an LED whose accuracy cannot be measured: the step between two levels, as in a check."""
-    chip, role = means.chip, LEDS if means.has(LEDS) else INPUT
-    means.require(role)
+    chip, role = capabilities.chip, LEDS if capabilities.has(LEDS) else INPUT
+    capabilities.require(role)
     state = ChipState.after_reset(chip)
     state = state.with_codes({gain.name: gain.choices[-1] for gain in chip.of_kind("gain")})
-    step = _choose_step(state, level_of(state, led), 1, means)
+    step = _choose_step(state, level_of(state, led), 1, capabilities)
     dim, lit = (
-        Probe(role, means.usual_vin_nv, means.lit([led], current_na))
+        Probe(role, capabilities.usual_vin_nv, capabilities.lit([led], current_na))
         for current_na in (step.high_na - step.rise_na, step.high_na)
     )
-    return _step("the LED", step, dim, lit, means)
+    return _step("the LED", step, dim, lit, capabilities)
 
 
-def bank(level: Control, means: BenchCapabilities) -> Method:
+def bank(level: Control, capabilities: BenchCapabilities) -> Method:
     """With every LED enabled and as few as may be in this bank, so a wrong grouping shows too."""
-    chip, fitted = means.chip, mask_of(means.fitted)
-    role = LEDS if means.has(LEDS) and not means.by_hand(LEDS) else INPUT
-    means.require_automatic(role)
+    chip, fitted = capabilities.chip, mask_of(capabilities.fitted)
+    role = LEDS if capabilities.has(LEDS) and not capabilities.by_hand(LEDS) else INPUT
+    capabilities.require_automatic(role)
     if (found := grouping_for(chip, level, fitted)) is None:
         raise CannotError("no fitted LED can be in it")
     members, codes = found
     state = ChipState.after_reset(chip).with_codes(codes)
-    step = _choose_step(state, level, members.bit_count(), means)
+    step = _choose_step(state, level, members.bit_count(), capabilities)
 
     def probe(code: int) -> Probe:
         held = {**codes, level.name: code}.items()
         settings = [(name, describe(state, chip.controls[name], code)) for name, code in held]
-        return Probe(role, means.usual_vin_nv, (*settings, (chip.enable.name, format_leds(fitted))))
+        return Probe(
+            role, capabilities.usual_vin_nv, (*settings, (chip.enable.name, format_leds(fitted)))
+        )
 
-    return _step("the bank", step, probe(step.low_code), probe(step.high_code), means)
+    return _step("the bank", step, probe(step.low_code), probe(step.high_code), capabilities)
 
 
 def _choose_step(
-    state: ChipState, level: Control, leds: int, means: BenchCapabilities
+    state: ChipState, level: Control, leds: int, capabilities: BenchCapabilities
 ) -> LevelStep:
-    step = choose_step(state, level, leds, means.section.limits, 0, means.file.current_limit_na)
+    step = choose_step(
+        state, level, leds, capabilities.section.limits, 0, capabilities.file.current_limit_na
+    )
     if step is None:
         raise CannotError("the limits leave no step to measure")
     return step
 
 
-def _step(what: str, step: LevelStep, dim: Probe, lit: Probe, means: BenchCapabilities) -> Method:
+def _step(
+    what: str, step: LevelStep, dim: Probe, lit: Probe, capabilities: BenchCapabilities
+) -> Method:
     def outcome(readings: Readings) -> Outcome:
         rise_na = readings[lit].value - readings[dim].value
         resolution_na = max(readings[lit].resolution, readings[dim].resolution)
-        passing, fault = window(means.chip, step, resolution_na, lit.role == INPUT), ""
+        passing, fault = window(capabilities.chip, step, resolution_na, lit.role == INPUT), ""
         if not passing.resolvable:
             return Outcome(withheld=f"the {lit.role} ammeter is too coarse to show that it lights")
         if rise_na < -passing.low_na:
@@ -90,14 +96,14 @@ def _step(what: str, step: LevelStep, dim: Probe, lit: Probe, means: BenchCapabi
     return Method((dim, lit), outcome)
 
 
-def ldo_codes(ldo: str, means: BenchCapabilities) -> Method:
+def ldo_codes(ldo: str, capabilities: BenchCapabilities) -> Method:
     """Every voltage that the board allows, which tries each bit of the code that can be tried.
 
     They rise, since nothing but a load empties an LDO's capacitor.
     """
-    means.require_automatic(ldo)
-    vin_nv = means.usual_vin_nv
-    voltages = [nv for nv in means.ldo_voltages(ldo) if nv + LDO_HEADROOM_NV <= vin_nv]
+    capabilities.require_automatic(ldo)
+    vin_nv = capabilities.usual_vin_nv
+    voltages = [nv for nv in capabilities.ldo_voltages(ldo) if nv + LDO_HEADROOM_NV <= vin_nv]
     if not voltages:
         raise CannotError(f"VIN {format_quantity(vin_nv, 'V')} is too low for {ldo.upper()}")
     probes = {

@@ -23,10 +23,10 @@ LOW_SHARE = 0.965  # of its setting, at which a sound LDO may regulate
 
 
 def _probe(
-    row: Row, means: BenchCapabilities, nominal_nv: int, vin_nv: int, load_na: int | None
+    row: Row, capabilities: BenchCapabilities, nominal_nv: int, vin_nv: int, load_na: int | None
 ) -> Probe:
     ldo = row.ldos[0]
-    resistor = means.resistor(ldo, nominal_nv, load_na) if load_na else None
+    resistor = capabilities.resistor(ldo, nominal_nv, load_na) if load_na else None
     return Probe(ldo, vin_nv, ((ldo, format_quantity(nominal_nv, "V")),), resistor=resistor)
 
 
@@ -51,18 +51,18 @@ def _change(readings: Readings, probes: tuple[Probe, Probe], nominal_nv: int) ->
     return _if_working(found, (first, second), nominal_nv)
 
 
-def accuracy(row: Row, means: BenchCapabilities) -> Method:
+def accuracy(row: Row, capabilities: BenchCapabilities) -> Method:
     """The worst of the ends of the row's load and VIN. A person is asked for one VIN only."""
-    span, usual_nv = means.vin_span(row.vin_nv), means.vin_nv(row.vin_nv)
-    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, usual_nv)
+    span, usual_nv = capabilities.vin_span(row.vin_nv), capabilities.vin_nv(row.vin_nv)
+    nominal_nv = capabilities.ldo_nv(row.ldos[0], row.ldo_nv, usual_nv)
     vins = {usual_nv}
-    if row.vin_nv and not (means.by_hand(SUPPLY) or means.by_hand(row.ldos[0])):
+    if row.vin_nv and not (capabilities.by_hand(SUPPLY) or capabilities.by_hand(row.ldos[0])):
         vins |= {max(span.low, nominal_nv + LDO_HEADROOM_NV), span.high}
     loads: set[int | None] = {*row.load_na} if row.load_na else {None}
-    if row.load_na and row.load_na.holds(means.section.load_na or 0):
-        loads = {means.section.load_na}
+    if row.load_na and row.load_na.holds(capabilities.section.load_na or 0):
+        loads = {capabilities.section.load_na}
     probes = tuple(
-        _probe(row, means, nominal_nv, vin_nv, load_na)
+        _probe(row, capabilities, nominal_nv, vin_nv, load_na)
         for load_na in sorted(loads, key=lambda na: na or 0)
         for vin_nv in sorted(vins)
     )
@@ -80,13 +80,13 @@ def accuracy(row: Row, means: BenchCapabilities) -> Method:
     return Method(probes, outcome)
 
 
-def line_regulation(row: Row, means: BenchCapabilities) -> Method:
-    span = means.vin_span(row.vin_nv)
+def line_regulation(row: Row, capabilities: BenchCapabilities) -> Method:
+    span = capabilities.vin_span(row.vin_nv)
     if span.low == span.high:
         raise CannotError(f"needs a range of VIN, and this bench gives only {span.text('V')}")
-    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, span.high)
+    nominal_nv = capabilities.ldo_nv(row.ldos[0], row.ldo_nv, span.high)
     load_na = row.load_na.low if row.load_na else None
-    low, high = (_probe(row, means, nominal_nv, vin_nv, load_na) for vin_nv in span)
+    low, high = (_probe(row, capabilities, nominal_nv, vin_nv, load_na) for vin_nv in span)
 
     def outcome(readings: Readings) -> Outcome:
         found = _change(readings, (low, high), nominal_nv)
@@ -98,26 +98,28 @@ def line_regulation(row: Row, means: BenchCapabilities) -> Method:
     return Method((low, high), outcome)
 
 
-def load_regulation(row: Row, means: BenchCapabilities) -> Method:
-    vin_nv = means.vin_nv(row.vin_nv)
-    nominal_nv = means.ldo_nv(row.ldos[0], row.ldo_nv, vin_nv)
-    light, heavy = (_probe(row, means, nominal_nv, vin_nv, na) for na in row.load_na or (0, 0))
+def load_regulation(row: Row, capabilities: BenchCapabilities) -> Method:
+    vin_nv = capabilities.vin_nv(row.vin_nv)
+    nominal_nv = capabilities.ldo_nv(row.ldos[0], row.ldo_nv, vin_nv)
+    light, heavy = (
+        _probe(row, capabilities, nominal_nv, vin_nv, na) for na in row.load_na or (0, 0)
+    )
     return Method((light, heavy), lambda readings: _change(readings, (light, heavy), nominal_nv))
 
 
-def dropout(row: Row, means: BenchCapabilities) -> Method:
+def dropout(row: Row, capabilities: BenchCapabilities) -> Method:
     """At the LDO's highest voltage, since VIN must come down to it."""
-    span, load_na = means.vin_span(row.vin_nv), (row.load_na or Range(0, 0)).high
-    nominal_nv = means.ldo_nv(row.ldos[0], None, span.high)
+    span, load_na = capabilities.vin_span(row.vin_nv), (row.load_na or Range(0, 0)).high
+    nominal_nv = capabilities.ldo_nv(row.ldos[0], None, span.high)
     if nominal_nv * LOW_SHARE - DROP_NV < span.low:
         raise CannotError(
             f"needs VIN below the {format_quantity(span.low, 'V')} that this bench gives, since "
             f"the LDO may be set to only {format_quantity(nominal_nv, 'V')}"
         )
-    start_nv = max(means.vin_nv(row.vin_nv), nominal_nv + LDO_HEADROOM_NV)
-    held = _probe(row, means, nominal_nv, start_nv, load_na)
+    start_nv = max(capabilities.vin_nv(row.vin_nv), nominal_nv + LDO_HEADROOM_NV)
+    held = _probe(row, capabilities, nominal_nv, start_nv, load_na)
     fallen = held._replace(action="dropout")
-    file = means.file
+    file = capabilities.file
 
     def outcome(readings: Readings) -> Outcome:
         if (broken := _if_working(Outcome(), [readings[held]], nominal_nv)) != Outcome():

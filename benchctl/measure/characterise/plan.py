@@ -68,7 +68,7 @@ class Item(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    means: BenchCapabilities
+    capabilities: BenchCapabilities
     items: tuple[Item, ...]
 
     @cached_property
@@ -82,7 +82,10 @@ class Plan:
 
         def order(probe: Probe) -> tuple[object, ...]:
             ohm = probe.resistor.ohm if probe.resistor else float("inf")
-            range_na, state = probe.fine_range_na or float("inf"), self.means.state(probe.settings)
+            range_na, state = (
+                probe.fine_range_na or float("inf"),
+                self.capabilities.state(probe.settings),
+            )
             stage = 2 if probe.action == "code" else 3 if probe.fine_range_na else 4
             if probe.role in (LEDS, INPUT) and not probe.fine_range_na:
                 stage = probe.role == INPUT
@@ -96,7 +99,7 @@ class Plan:
 
     @property
     def ldo_voltages(self) -> dict[str, int]:
-        return highest_voltages(self.means.state(probe.settings) for probe in self.probes)
+        return highest_voltages(self.capabilities.state(probe.settings) for probe in self.probes)
 
     @cached_property
     def partners(self) -> dict[Probe, Probe]:
@@ -115,14 +118,17 @@ class Plan:
         return next((item.way for item in self.items if isinstance(item.way, PlannedCodes)), None)
 
 
-def make_plan(means: BenchCapabilities, exercising: bool = True) -> Plan:
+def make_plan(capabilities: BenchCapabilities, exercising: bool = True) -> Plan:
     """A run that an earlier release began is not `exercising`, and goes on as it was planned."""
-    items = [_item(means, row, partial(_way, row, means)) for row in read_rows(means.chip)]
-    items += _working_items(means, items)
-    items += _sweep_items(means, items)
-    items += _exercise_items(means, items) if exercising else []
+    items = [
+        _item(capabilities, row, partial(_way, row, capabilities))
+        for row in read_rows(capabilities.chip)
+    ]
+    items += _working_items(capabilities, items)
+    items += _sweep_items(capabilities, items)
+    items += _exercise_items(capabilities, items) if exercising else []
     return Plan(
-        means,
+        capabilities,
         tuple(
             item._replace(blank=replace(item.blank, position=position, row_count=len(items)))
             for position, item in enumerate(items, 1)
@@ -130,27 +136,27 @@ def make_plan(means: BenchCapabilities, exercising: bool = True) -> Plan:
     )
 
 
-def _way(row: Row, means: BenchCapabilities) -> Way:
+def _way(row: Row, capabilities: BenchCapabilities) -> Way:
     if row.kind not in _WAYS:
         raise CannotError(f"needs {row.needs}")
-    if row.led and row.led not in means.fitted:
+    if row.led and row.led not in capabilities.fitted:
         raise CannotError(NOT_FITTED)
-    means.require(*row.roles)
-    return _WAYS[row.kind](row, means)
+    capabilities.require(*row.roles)
+    return _WAYS[row.kind](row, capabilities)
 
 
-def _working_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+def _working_items(capabilities: BenchCapabilities, items: list[Item]) -> list[Item]:
     """No fitted LED goes unseen, or a board with a dark one could pass on its other rows."""
     seen = {item.row.led for item in items if item.way}
     row = Row(kind=LIGHTS, parameter="LED lights", unit="mA")
     return [
-        _item(means, replace(row, led=led), partial(exercises.lights, led, means))
-        for led in means.fitted
+        _item(capabilities, replace(row, led=led), partial(exercises.lights, led, capabilities))
+        for led in capabilities.fitted
         if led not in seen
     ]
 
 
-def _sweep_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+def _sweep_items(capabilities: BenchCapabilities, items: list[Item]) -> list[Item]:
     def curve_row(led_count: int, current_na: int | None) -> Row:
         name = "Curves against VIN"
         return Row(
@@ -158,40 +164,42 @@ def _sweep_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
         )
 
     ways: dict[Row, Callable[[], Way]] = {
-        curve_row(len(means.fitted), na): partial(plan_curve, means, means.fitted, na, False)
-        for na in read_curve_currents(means.chip)
+        curve_row(len(capabilities.fitted), na): partial(
+            plan_curve, capabilities, capabilities.fitted, na, False
+        )
+        for na in read_curve_currents(capabilities.chip)
     }
     for item in items:
         if isinstance(item.way, PlannedCurve):
             row = curve_row(item.row.led_count, item.row.current_na)
-            ways[row] = partial(plan_mode_curve, item.row, means)
+            ways[row] = partial(plan_mode_curve, item.row, capabilities)
     codes = Row(kind=CODE_SWEEP, parameter="Current at every code", unit=POINTS)
-    ways[codes] = partial(plan_code_sweep, means)
-    return [_item(means, row, way) for row, way in ways.items()]
+    ways[codes] = partial(plan_code_sweep, capabilities)
+    return [_item(capabilities, row, way) for row, way in ways.items()]
 
 
-def _exercise_items(means: BenchCapabilities, items: list[Item]) -> list[Item]:
+def _exercise_items(capabilities: BenchCapabilities, items: list[Item]) -> list[Item]:
     def heaviest_curve() -> PlannedCurve:
-        means.require_automatic(SUPPLY)
-        means.require_automatic(INPUT)
+        capabilities.require_automatic(SUPPLY)
+        capabilities.require_automatic(INPUT)
         if curves := [item.way for item in items if isinstance(item.way, PlannedCurve)]:
             return max(curves, key=lambda curve: curve.plan.nominal_leds_na)
         raise CannotError("needs a curve against VIN")
 
-    chip, ways = means.chip, dict[Row, Callable[[], Way]]()
+    chip, ways = capabilities.chip, dict[Row, Callable[[], Way]]()
     for level in chip.currents if chip.banks else ():
         row = Row(kind=BANK, parameter=f"Bank lights, {level.name}", unit="mA")
-        ways[row] = partial(exercises.bank, level, means)
+        ways[row] = partial(exercises.bank, level, capabilities)
     for ldo in chip.of_kind("ldo"):
         row = Row(kind=LDO_CODES, parameter=f"Every code, {ldo.label}", unit="%")
-        ways[row] = partial(exercises.ldo_codes, ldo.name, means)
+        ways[row] = partial(exercises.ldo_codes, ldo.name, capabilities)
     if chip.supply and chip.supply.pump:
         ways[Row(kind=PUMP, parameter="Pump under load", unit="mA")] = heaviest_curve
-    return [_item(means, row, way) for row, way in ways.items()]
+    return [_item(capabilities, row, way) for row, way in ways.items()]
 
 
-def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> Item:
-    chip, section, way, why_not = means.chip, means.section, None, ""
+def _item(capabilities: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> Item:
+    chip, section, way, why_not = capabilities.chip, capabilities.section, None, ""
     try:
         way = find_way()
     except CannotError as error:
@@ -203,7 +211,7 @@ def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> It
     limit = find_limit(chip, section.tolerances, row.kind, at, row=row)
     own = "the profile's tolerance" if limit.high != row.maximum else ""
     blank = RowResult(
-        **Conditions.stated(chip, replace(section, vin_nv=means.usual_vin_nv)).shared(),
+        **Conditions.stated(chip, replace(section, vin_nv=capabilities.usual_vin_nv)).shared(),
         position=0,
         row_count=0,
         kind=row.kind,
@@ -217,7 +225,7 @@ def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> It
         needs=lacking if lacking != why_not else " and ".join(map(instrument_text, row.roles)),
         not_measured=why_not,
         file=file if way and row.unit == POINTS else "",
-        board=_board_text(means),
+        board=_board_text(capabilities),
     )
     withheld = limit.withheld if limit.exists else ""
     stated_nc = at.temperature_nc
@@ -227,8 +235,8 @@ def _item(means: BenchCapabilities, row: Row, find_way: Callable[[], Way]) -> It
     return Item(row, blank, way, withheld)
 
 
-def _board_text(means: BenchCapabilities) -> str:
-    section, limits = means.section, means.section.limits
+def _board_text(capabilities: BenchCapabilities) -> str:
+    section, limits = capabilities.section, capabilities.section.limits
     figures = [
         ("max_current", limits.max_current_na, "A"),
         *((f"max_{name}", nv, "V") for name, nv in sorted(limits.max_ldo_nv.items())),

@@ -34,9 +34,9 @@ class NotReadError(Exception):
 class Prober:
     """Brings the board, the meters and the loads to each probe's state, and has it read."""
 
-    def __init__(self, station: Station, means: BenchCapabilities) -> None:
+    def __init__(self, station: Station, capabilities: BenchCapabilities) -> None:
         self._station, self._task, self._bench = station, station.board, station.bench
-        self._means = means
+        self._capabilities = capabilities
         self._fine_range_na: int | None = None  # of the input meter
         self._hand_role = ""  # where a person last read a meter
         self._loads: dict[str, Resistor] = {}
@@ -62,13 +62,17 @@ class Prober:
         reading = self._read(probe, f"{place} With {probe.state}")
         if reading is None and probe.fine_range_na and INPUT in bench.meters:
             return self.take(probe._replace(fine_range_na=None), place)
-        if reading is None and probe.role == LEDS and not (widest or self._means.by_hand(LEDS)):
+        if (
+            reading is None
+            and probe.role == LEDS
+            and not (widest or self._capabilities.by_hand(LEDS))
+        ):
             return self.take(probe, place, widest=True)
         if reading is None:
             raise NotReadError(f"the {probe.role} meter was overloaded")
         if probe.action == "code":
             refuse_crossed_voltmeters(self._station, probe.role, self._set_nv(probe), reading)
-        if self._means.is_over_limit(probe.role, reading.value):
+        if self._capabilities.is_over_limit(probe.role, reading.value):
             task.reset()
             return reading
         if probe.resistor:
@@ -77,7 +81,7 @@ class Prober:
 
     def take_pair(self, leds: Probe, drawn: Probe, place: str) -> tuple[Reading, Reading]:
         """Both currents of one state. The meter that reads by itself does so before and after."""
-        outer, inner = (drawn, leds) if self._means.by_hand(LEDS) else (leds, drawn)
+        outer, inner = (drawn, leds) if self._capabilities.by_hand(LEDS) else (leds, drawn)
         self.connect(inner.role)
         self._range_leds(leds)
         before = self.take(outer, place)
@@ -127,11 +131,14 @@ class Prober:
     def _range_leds(self, probe: Probe, widest: bool = False) -> None:
         """A range for all the LEDs is too coarse to judge one of them."""
         most_na = most_leds_na(self._bench.chip)
-        ample_na = 2 * sum(filter(None, self._means.state(probe.settings).leds_na()))
+        ample_na = 2 * sum(filter(None, self._capabilities.state(probe.settings).leds_na()))
         self._bench.prepare(LEDS, most_na if widest else min(ample_na, most_na))
 
     def _set_nv(self, probe: Probe) -> int:
-        return self._means.state(probe.settings).ldo_nv(self._bench.chip.controls[probe.role]) or 0
+        return (
+            self._capabilities.state(probe.settings).ldo_nv(self._bench.chip.controls[probe.role])
+            or 0
+        )
 
     def _refuse_charged(self, probe: Probe) -> None:
         held = self._station.read(probe.role, most=0)
@@ -168,7 +175,9 @@ class Prober:
         if probe.fine_range_na:
             unit += " (or as in 90.0 uA)"
         question = f"{place}: {probe.role}, in {unit}?"
-        reading = self._station.read(probe.role, question, most=self._means.most_ldo_nv(probe.role))
+        reading = self._station.read(
+            probe.role, question, most=self._capabilities.most_ldo_nv(probe.role)
+        )
         if reading is Move.SKIP:
             raise NotReadError("a reading was skipped")
         if reading is Move.UNSETTLED:

@@ -9,7 +9,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
 from benchctl.base.text import count, plain
 from benchctl.bench.bench import OpenBench, most_leds_na
-from benchctl.bench.connecting import check_bench
+from benchctl.bench.connection import check_bench
 from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import mask_of
 from benchctl.chips.model import Chip
@@ -26,8 +26,8 @@ from benchctl.measure.characterise.curves import (
 )
 from benchctl.measure.characterise.exercises import pump_outcome
 from benchctl.measure.characterise.findings import RowJudgement, judge_rows
-from benchctl.measure.characterise.listing import estimate_s, result_text
 from benchctl.measure.characterise.plan import Item, board_of, make_plan
+from benchctl.measure.characterise.plan_text import estimate_s, result_text
 from benchctl.measure.characterise.prober import NotReadError, Prober, taken_apart
 from benchctl.measure.characterise.probes import Method, Outcome, Probe, Settings
 from benchctl.measure.characterise.row_result import CURVE, EXERCISES, PUMP, RowResult, listed
@@ -74,11 +74,11 @@ class Characterisation(Procedure):
         self.folder, self._saved = request.out, request.resume
         check_bench(self.file, chip, self.section, simulated_chip)
         files.check_folder(self.folder, request.resume, request.overwrite)
-        means = BenchCapabilities(chip, self.section, self.file, simulated_chip, on_cable)
+        capabilities = BenchCapabilities(chip, self.section, self.file, simulated_chip, on_cable)
         # As a resumed run had them.
         self._earlier = read_row_results(self.folder / ROWS_FILE) if request.resume else []
         exercising = not self._earlier or any(row.kind in EXERCISES for row in self._earlier)
-        self.plan, self.record = make_plan(means, exercising), GuardedFile()
+        self.plan, self.record = make_plan(capabilities, exercising), GuardedFile()
         self.results = [item.blank for item in self.plan.items]
         self._unread: dict[Probe, str] = {}  # why
         self._prober: Prober | None = None
@@ -117,9 +117,9 @@ class Characterisation(Procedure):
         self._saved = True
         for file in (self.record, self._readings, *(s.record for s in self._sweeps.values())):
             file.on_warning = on_warning
-        prober = self._prober = Prober(station, self.plan.means)
+        prober = self._prober = Prober(station, self.plan.capabilities)
         if not self.is_done:
-            prove_wiring(station, mask_of(self.plan.means.fitted))
+            prove_wiring(station, mask_of(self.plan.capabilities.fitted))
         self._take(prober, [probe for probe in probes if probe.role == LEDS])
         for sweep in self._sweeps.values():
             self._sweep(station, prober, sweep)
@@ -194,7 +194,7 @@ class Characterisation(Procedure):
         # A curve's LDOs are off, and a person is asked only for what a mode change needs.
         read = {
             INPUT,
-            *(role for role in (LEDS, VOUT, CHIP_VIN) if not self.plan.means.by_hand(role)),
+            *(role for role in (LEDS, VOUT, CHIP_VIN) if not self.plan.capabilities.by_hand(role)),
         }
         for curve in self.plan.curves:
             sweep = VinSweep(
@@ -241,7 +241,7 @@ class Characterisation(Procedure):
 
     def _read(self, prober: Prober, probe: Probe, place: str) -> None:
         readings, partner = self._readings, self.plan.partners.get(probe)
-        by_hand = self.plan.means.by_hand
+        by_hand = self.plan.capabilities.by_hand
         if partner is None:
             readings.add(probe, prober.take(probe, place))
         elif probe.role == LEDS and not (by_hand(LEDS) and by_hand(INPUT)):
@@ -255,14 +255,16 @@ class Characterisation(Procedure):
 
     def _went_over_limit(self, probe: Probe) -> bool:
         reading = self._readings.readings.get(probe)
-        return reading is not None and self.plan.means.is_over_limit(probe.role, reading.value)
+        return reading is not None and self.plan.capabilities.is_over_limit(
+            probe.role, reading.value
+        )
 
     def _refuse_unsafe_ldo(self, probe: Probe) -> None:
         """One that has gone too high could again, and a garbled frame could set any voltage."""
         for earlier in filter(self._went_over_limit, self._readings.readings):
             if earlier.role in dict(probe.settings):
                 raise NotReadError(f"{earlier.role.upper()} has gone above the board's limit")
-        controls = self.plan.means.chip.controls
+        controls = self.plan.capabilities.chip.controls
         pairs = zip(self.plan.items, self.results, strict=True)
         leds = [result for item, result in pairs if item.row.led and item.way]
         raises = any(controls[name].kind == "ldo" for name, _ in probe.settings)

@@ -25,7 +25,7 @@ from benchctl.measure.vin_sweep.curve import (
 from benchctl.measure.vin_sweep.plan import plan_vin_sweep
 from benchctl.measure.vin_sweep.record import VinRecord
 from benchctl.measure.vin_sweep.search import find_mode_changes
-from benchctl.measure.vin_sweep.wording import Table, VinJudgement, findings
+from benchctl.measure.vin_sweep.sweep_text import Table, VinJudgement, findings
 
 
 class VinSweep(Procedure):

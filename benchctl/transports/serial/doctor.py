@@ -8,7 +8,7 @@ from benchctl.base.errors import DeviceError
 from benchctl.base.finding import Finding
 from benchctl.chips.model import Chip
 from benchctl.transports.serial.discovery import SERIAL, find_cables
-from benchctl.transports.serial.framing import BAUD_RATES
+from benchctl.transports.serial.frames import BAUD_RATES
 from benchctl.transports.serial.port import CablePort
 from benchctl.transports.serial.transport import SerialTransport
 from benchctl.transports.serial.wiring import LEVEL_WARNING

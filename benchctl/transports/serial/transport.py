@@ -6,7 +6,7 @@ from benchctl.base.text import plain
 from benchctl.chips.model import Chip
 from benchctl.transports.operations import Operation, Reset, Shutdown, Write
 from benchctl.transports.serial.discovery import SERIAL
-from benchctl.transports.serial.framing import (
+from benchctl.transports.serial.frames import (
     BITS_PER_BYTE,
     MAX_FRAME_BYTES,
     chip_on_cable,

@@ -9,8 +9,8 @@ from benchctl.base.files import user_path
 from benchctl.base.text import count, plain, quote
 from benchctl.captures import formats
 from benchctl.captures.capture import Capture, NoRateError, parse_rate_hz
+from benchctl.captures.capture_events import Decoding
 from benchctl.captures.channels import ChannelError, LoneWireError, pick_channels
-from benchctl.captures.decoding import Decoding
 from benchctl.captures.pair import FilePerWire
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile

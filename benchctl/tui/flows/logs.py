@@ -4,8 +4,8 @@ import time
 
 from benchctl.base.files import save_text
 from benchctl.base.text import count
+from benchctl.board.event_text import event_line
 from benchctl.board.logfile import JsonLines
-from benchctl.board.wording import event_line
 from benchctl.tui.screens.files import ask_where_to_save
 from benchctl.tui.screens.message import MessageScreen
 from benchctl.tui.screens.textbox import ask

@@ -7,7 +7,7 @@ from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
 from benchctl.measure.notebook.expectation import settings_of
 from benchctl.measure.notebook.note import Note
-from benchctl.tui.flows import notes, pages, recalling
+from benchctl.tui.flows import notes, pages, undo
 from benchctl.tui.notebook.screen import NotebookScreen
 from benchctl.tui.screens.leaving import leave
 from benchctl.tui.workspace import Workspace
@@ -56,7 +56,7 @@ async def _go_back(app: Workspace, screen: NotebookScreen) -> None:
     if note.chip != app.tab.chip.name and note.chip in app.sessions.names:
         raise InputError(f"Note {index + 1} is of the {note.chip.upper()}. Go to that tab first.")
     codes, session = settings_of(note, _reset_state(app, note)), app.tab.session
-    if await recalling.go_to(app, f"note {index + 1}", codes):
+    if await undo.go_to(app, f"note {index + 1}", codes):
         leave(screen)
         vin = note.supply_nv and note.supply_nv != session.section.vin_nv
         was = f" Its VIN was {replace(note, unit='V').quantity(note.supply_nv)}." if vin else ""

@@ -15,7 +15,7 @@ async def save_report(app: Workspace, results: Sequence[Path], suggestion: Path)
 
 async def _draw(app: Workspace, results: Sequence[Path], path: Path) -> None:
     def write() -> None:  # loading matplotlib and drawing take seconds
-        from benchctl.reports.writing import write_report
+        from benchctl.reports.report_file import write_report
 
         write_report(results, path, overwrite=True)
 

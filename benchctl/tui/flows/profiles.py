@@ -143,7 +143,7 @@ async def set_supply(app: Workspace) -> None:
 
     has_supply = session.bench and session.bench.supply
     if has_supply:
-        vin_nv = await flows.powering.ask_vin(app)
+        vin_nv = await flows.power.ask_vin(app)
     else:
         text = "VIN. Only the estimate and sweeps use it."
         vin_nv = await volts(text, section.vin_nv or TYPICAL_VIN_NV)
@@ -152,4 +152,4 @@ async def set_supply(app: Workspace) -> None:
     section = replace(section, vin_nv=vin_nv, led_vf_nv=led_vf_nv)
     session.adopt(with_board(session.profile, section, **texts))
     if has_supply:
-        flows.powering.move_supply(app, vin_nv)
+        flows.power.move_supply(app, vin_nv)

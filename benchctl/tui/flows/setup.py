@@ -26,7 +26,7 @@ from benchctl.tui import memory
 from benchctl.tui.benches import Benches
 from benchctl.tui.changes import confirm_changes, limit_changes
 from benchctl.tui.filelist import short_path
-from benchctl.tui.flows import connecting
+from benchctl.tui.flows import connection
 from benchctl.tui.forms.form import FILE
 from benchctl.tui.person import AppPerson
 from benchctl.tui.screens.dialogs import choose, confirm
@@ -159,7 +159,7 @@ async def _use_bench(app: Workspace, file: BenchFile) -> None:
         tab.watch_bench()
     if session.status != "DISCONNECTED":
         session.board.leave_on = False
-        await connecting.attach(app, session.device)
+        await connection.attach(app, session.device)
     app.tell(
         f"Saved {short_path(str(file.path))}. {'' if session.bench else session.without_bench}"
     )

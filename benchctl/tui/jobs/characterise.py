@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from benchctl.measure.characterise import listing
+from benchctl.measure.characterise import plan_text
 from benchctl.measure.characterise.folder import REPORT_FILE, own_files
 from benchctl.measure.characterise.procedure import Characterisation, as_begun
 from benchctl.measure.characterise.rows_table import ROWS_FILE, read_row_results
@@ -64,19 +64,19 @@ class CharacteriseJob(Job[Characterisation]):
         return Characterisation(self.chip, request, self.simulated, on_cable)
 
     def extent(self, procedure: Characterisation) -> list[str]:
-        return [f"{listing.extent(procedure.plan)}.", *listing.extremes(procedure.plan)]
+        return [f"{plan_text.extent(procedure.plan)}.", *plan_text.extremes(procedure.plan)]
 
     def show(self, procedure: Characterisation) -> None:
         plan = procedure.plan
         pairs = zip(plan.items, procedure.results, strict=True)
         found = [row for item, row in pairs if item.way and (row.time or row.withheld)]
         if not found:
-            self.table.show("The plan", lambda width: listing.listing(plan, width), follows=False)
+            self.table.show("The plan", lambda width: plan_text.listing(plan, width), follows=False)
             return
         found.sort(key=lambda row: (row.status == "fail", row.time))  # the end is in sight
         title = "Rows of the datasheet" + ", simulated" * found[0].simulated
         self.table.show(
-            title, lambda width: "\n".join(listing.result_text(r, plan, width) for r in found)
+            title, lambda width: "\n".join(plan_text.result_text(r, plan, width) for r in found)
         )
 
     def outcome(self, procedure: Characterisation) -> list[str]:

@@ -16,8 +16,8 @@ from benchctl.measure.vin_sweep.curve import VinSpan
 from benchctl.measure.vin_sweep.plan import VIN, usual_span
 from benchctl.measure.vin_sweep.procedure import VinSweep
 from benchctl.measure.vin_sweep.record import VinRecord
+from benchctl.measure.vin_sweep.sweep_text import findings
 from benchctl.measure.vin_sweep.table import read_vin_runs
-from benchctl.measure.vin_sweep.wording import findings
 from benchctl.tui.forms.form import Field
 from benchctl.tui.jobs.job import TEMPERATURE, condition_values
 from benchctl.tui.jobs.sweep import RECORD, SweepJob, held_fields

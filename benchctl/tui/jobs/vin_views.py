@@ -12,7 +12,7 @@ from benchctl.measure.vin_sweep.curve import (
     backlight_efficiency,
     pump_efficiency,
 )
-from benchctl.measure.vin_sweep.wording import Table
+from benchctl.measure.vin_sweep.sweep_text import Table
 from benchctl.tui.widgets.lines import Line, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
 from benchctl.tui.widgets.plot import MARK, Plot, PlotBox, Series

@@ -9,7 +9,7 @@ from textual.binding import Binding
 from benchctl.base.yamltext import entry, updated
 from benchctl.base.yamltree import Node
 from benchctl.bench.benchfile import FORMAT, BenchFile, read_bench
-from benchctl.bench.connecting import check_app_bench, meter_roles
+from benchctl.bench.connection import check_app_bench, meter_roles
 from benchctl.instruments.address import MANUAL, MAX_CHANNELS, SIMULATED
 from benchctl.instruments.discovery import Plugged, resources_of
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT

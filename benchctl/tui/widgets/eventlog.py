@@ -6,8 +6,8 @@ from textual.content import Content
 from textual.message import Message
 
 from benchctl.base.text import fold, plain
+from benchctl.board.event_text import event_line, log_heads, log_line, time_text
 from benchctl.board.events import Event
-from benchctl.board.wording import event_line, log_heads, log_line, time_text
 from benchctl.tui.widgets.lines import Line, set_titles
 from benchctl.tui.widgets.listing import Listing
 

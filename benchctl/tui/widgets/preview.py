@@ -3,8 +3,8 @@
 import textwrap
 
 from benchctl.base.quantities import about
+from benchctl.board.event_text import short_packet_text
 from benchctl.board.events import Event
-from benchctl.board.wording import short_packet_text
 from benchctl.protocols.bus import Bus
 from benchctl.protocols.sempulse import SemPulse
 from benchctl.tui.view import Frame

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.chips.catalog import load_chip
-from benchctl.cli import driving
+from benchctl.cli import context
 from benchctl.instruments import link
 from tests.helpers import CHIPS, ROOT, write_file
 from tests.virtual.evalboard import EvalBoard
@@ -25,7 +25,7 @@ WITH_LDOS = ("sc624", "sc644", "sc653")
 @pytest.fixture
 def rig(cli, clock, monkeypatch):
     """`ammeter` puts a multimeter in the VIN lead. Without it the supply's own is all there is."""
-    monkeypatch.setattr(driving, "Clock", lambda: clock)
+    monkeypatch.setattr(context, "Clock", lambda: clock)
     with ExitStack() as stack:
 
         def build(name, ammeter=False, supply_options=None, kind=RigolDp832, **figures):

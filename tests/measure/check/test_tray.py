@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from benchctl.chips.catalog import load_chip
-from benchctl.cli import driving
+from benchctl.cli import context
 from tests.helpers import require_pty, write_file
 from tests.reports.pages import Page
 from tests.virtual.cable import Cable
@@ -21,7 +21,7 @@ REAL = "check sc644 --device ftdi --bench b.yaml --tray t"
 @pytest.fixture
 def tray(cli, clock, monkeypatch):
     """Runs a command with these lines as its input."""
-    monkeypatch.setattr(driving, "Clock", lambda: clock)
+    monkeypatch.setattr(context, "Clock", lambda: clock)
 
     def run(command, *lines):
         monkeypatch.setattr(

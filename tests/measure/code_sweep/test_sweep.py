@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.bench.connecting import open_bench
-from benchctl.board.opening import open_board
+from benchctl.bench.connection import open_bench
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments import link
 from benchctl.measure.code_sweep.procedure import CodeSweep

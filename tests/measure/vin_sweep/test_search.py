@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
-from benchctl.board.opening import open_board
+from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
 from benchctl.instruments.address import Address
 from benchctl.instruments.dialogue import Dialogue

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from benchctl.base.errors import BenchctlError
-from benchctl.bench.touring import tour_supply
+from benchctl.bench.tour_supply import tour_supply
 from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
 from benchctl.profiles.model import Say
 from benchctl.tui.screens.dialogs import confirm

@@ -44,7 +44,7 @@ def require_terminal() -> None:
 
 
 def launch(arguments: Arguments, demo: bool) -> int:
-    from benchctl.board.opening import at_speed
+    from benchctl.board.connection import at_speed
     from benchctl.chips.catalog import load_chip
     from benchctl.transports.devices import chip_on, resolve_device
     from benchctl.transports.simulator.transport import SIMULATOR

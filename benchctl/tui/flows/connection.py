@@ -4,7 +4,7 @@ from collections.abc import Awaitable
 
 from benchctl.base.errors import DeviceError
 from benchctl.board.board import OpenBoard
-from benchctl.board.opening import at_speed
+from benchctl.board.connection import at_speed
 from benchctl.chips.model import Chip
 from benchctl.chips.values import describe
 from benchctl.transports.devices import chip_on
@@ -34,7 +34,7 @@ async def begin(app: Workspace) -> None:
             await attach(app, options.device)
     if options.demo:
         one = options.chip or app.tab.session.status == "LIVE"
-        flows.touring.begin(app, [app.tab.chip.name] if one else None)
+        flows.tour.begin(app, [app.tab.chip.name] if one else None)
 
 
 async def connect(app: Workspace) -> None:
@@ -128,7 +128,7 @@ def resend(app: Workspace) -> Awaitable[None] | None:
     session = app.tab.session
     session.require_connected()
     if session.board.held_low:
-        return flows.powering.power_up_again(app)
+        return flows.power.power_up_again(app)
     session.stop_playing()
     session.worker.submit(OpenBoard.resend)
     return None

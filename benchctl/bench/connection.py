@@ -11,7 +11,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_VIN_NV
 from benchctl.instruments.address import MANUAL, SIMULATED, Address
 from benchctl.instruments.dialogue import Dialogue
-from benchctl.instruments.identifying import open_visa_meter, open_visa_supply
+from benchctl.instruments.identity import open_visa_meter, open_visa_supply
 from benchctl.instruments.instrument import InstrumentError, Meter, Person, Supply
 from benchctl.instruments.manual import ManualMeter, ManualSupply
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT

@@ -22,15 +22,15 @@ def resistors(plan: Plan) -> list[tuple[str, str]]:
     """Each LDO and resistor that a person is to connect, in order."""
     loads = ((p.role.upper(), p.resistor) for p in plan.probes)
     asked = [(ldo, load.text()) for ldo, load in loads if load and load.watts]
-    return [] if plan.means.file.simulated else [load for load, _ in groupby(asked)]
+    return [] if plan.capabilities.file.simulated else [load for load, _ in groupby(asked)]
 
 
 def estimate_s(plan: Plan) -> int:
-    means = plan.means
-    point_s = SIMULATED_S if means.file.simulated else POINT_S
+    capabilities = plan.capabilities
+    point_s = SIMULATED_S if capabilities.file.simulated else POINT_S
 
     def seconds(automatic_s: float, *roles: str) -> float:
-        return automatic_s + BY_HAND_S * sum(map(means.by_hand, roles))
+        return automatic_s + BY_HAND_S * sum(map(capabilities.by_hand, roles))
 
     reading_s = point_s * READING_S / POINT_S
     curve_points = sum(curve.plan.span.point_count + SEARCH_POINTS for curve in plan.curves)
@@ -68,12 +68,12 @@ def listing(plan: Plan, columns: int = COLUMNS) -> str:
 
 def extremes(plan: Plan) -> list[str]:
     """What the board's owner should know before it starts."""
-    means, lines = plan.means, []
+    capabilities, lines = plan.capabilities, []
     vins = [probe.vin_nv for probe in plan.probes]
     vins += [end_nv for curve in plan.curves for end_nv in curve.plan.span[:2]]
     if any(probe.action == "dropout" for probe in plan.probes):
-        vins.append(means.vin_span(None).low)
-    if means.file.supply and vins:
+        vins.append(capabilities.vin_span(None).low)
+    if capabilities.file.supply and vins:
         lines.append(f"Will keep VIN within {Range(min(vins), max(vins)).text('V')}.")
     highest = sorted(plan.ldo_voltages.items())
     if raised := [f"{ldo} to {format_quantity(nv, 'V')}" for ldo, nv in highest]:

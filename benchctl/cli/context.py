@@ -9,9 +9,9 @@ from benchctl.base.clock import SECOND, Clock
 from benchctl.base.errors import DeviceError, InputError
 from benchctl.base.files import check_new, save_text
 from benchctl.board.board import OpenBoard
+from benchctl.board.connection import at_speed, open_board
 from benchctl.board.events import Event
 from benchctl.board.limits import Limits
-from benchctl.board.opening import at_speed, open_board
 from benchctl.board.shutdown import BEFORE_EXIT
 from benchctl.chips.model import Chip
 from benchctl.cli.options import Arguments
@@ -31,7 +31,7 @@ def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
     return read_profile(find_profile(arguments.profile), chip).board
 
 
-class Driving:
+class CommandContext:
     """Making one checks the options and sends nothing."""
 
     def __init__(self, arguments: Arguments, chip: Chip, limits: Limits | None = None) -> None:
