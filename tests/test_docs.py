@@ -14,7 +14,7 @@ from benchctl.cli.main import COMMANDS, main
 from benchctl.measure.code_sweep.table import TABLE
 from benchctl.profiles.reader import read_profile
 from benchctl.transports.ftdi.cures import UDEV_RULE
-from benchctl.tui.commands import BY_KEY
+from benchctl.tui.keys.commands import BY_KEY
 from tests.helpers import CHIPS, ROOT, write_file
 from tests.virtual.usb import Adapter
 

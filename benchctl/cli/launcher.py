@@ -78,7 +78,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
         notebook = Notebook(arguments.notebook)
     require_terminal()
     gc.disable()  # until the first screen is up
-    from benchctl.tui.options import Options
+    from benchctl.tui.session.options import Options
     from benchctl.tui.start import run_app
 
     return run_app(

@@ -10,18 +10,18 @@ from benchctl.base.errors import BenchctlError
 from benchctl.board.shutdown import release_all
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui import flows
-from benchctl.tui.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
-from benchctl.tui.gestures import Gestures
-from benchctl.tui.keys import take_key, take_paste
-from benchctl.tui.options import Options
-from benchctl.tui.session import Session
-from benchctl.tui.tab import ChipTab
+from benchctl.tui.keys.commands import BY_KEY, KEYS_BY_MODE, key_bar_entries
+from benchctl.tui.keys.dispatch import take_key, take_paste
+from benchctl.tui.keys.gestures import Gestures
+from benchctl.tui.panel.eventlog import EventLog
+from benchctl.tui.panel.selector import LdoSelector
+from benchctl.tui.session.options import Options
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.tab import ChipTab
+from benchctl.tui.shell.workspace import Workspace
 from benchctl.tui.widgets.bars import KeyBar, TabBar
-from benchctl.tui.widgets.eventlog import EventLog
 from benchctl.tui.widgets.lines import Lines
 from benchctl.tui.widgets.messageline import MessageLine
-from benchctl.tui.widgets.selector import LdoSelector
-from benchctl.tui.workspace import Workspace
 
 
 class BenchApp(Workspace):

@@ -11,10 +11,10 @@ from benchctl.board.shutdown import (
     release_all,
 )
 from benchctl.tui.app import BenchApp
-from benchctl.tui.memory import remember_chip
-from benchctl.tui.options import Options
-from benchctl.tui.session import Session
-from benchctl.tui.terminal import prepare_terminal
+from benchctl.tui.session.memory import remember_chip
+from benchctl.tui.session.options import Options
+from benchctl.tui.session.session import Session
+from benchctl.tui.terminal.safety import prepare_terminal
 
 
 def run_app(options: Options) -> int:

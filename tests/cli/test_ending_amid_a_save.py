@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from benchctl.tui.memory import remember_chip
+from benchctl.tui.session.memory import remember_chip
 from tests.helpers import require_pty
 
 require_pty()

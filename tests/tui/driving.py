@@ -9,12 +9,12 @@ from textual._xterm_parser import XTermParser
 
 from benchctl.chips.catalog import load_chip
 from benchctl.profiles.reader import find_profile, read_profile
-from benchctl.tui import keys
 from benchctl.tui.app import BenchApp
-from benchctl.tui.options import Options
+from benchctl.tui.keys import dispatch
+from benchctl.tui.session.options import Options
 
 PATIENCE_S = 30
-keys.DIALOG_WAIT_S = 10  # a busy test machine can take over a second to open a dialog
+dispatch.DIALOG_WAIT_S = 10  # a busy test machine can take over a second to open a dialog
 
 
 class User:

@@ -4,7 +4,7 @@ import sys
 import pyte
 import pytest
 
-from benchctl.tui.cells import ShownCells
+from benchctl.tui.terminal.cells import ShownCells
 
 PENS = [("", ""), ("\x1b[31m", "\x1b[0m"), ("\x1b[1;44m", "\x1b[0m")]
 

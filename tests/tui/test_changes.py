@@ -1,6 +1,6 @@
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
-from benchctl.tui.changes import change_lines, list_changes, rising_ldos
+from benchctl.tui.dialogs.changes import change_lines, list_changes, rising_ldos
 
 
 def test_what_comes_on_or_rises_is_marked_and_listed_first():

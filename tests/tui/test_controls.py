@@ -1,7 +1,7 @@
 import pytest
 from textual import events
 
-from benchctl.tui.session import KEPT_EVENTS
+from benchctl.tui.session.session import KEPT_EVENTS
 from tests.helpers import ROOT, write_file
 from tests.tui.driving import running
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchctl.chips.catalog import load_chip
-from benchctl.tui.filelist import FileList
+from benchctl.tui.dialogs.filelist import FileList
 from tests.helpers import write_file
 from tests.tui.driving import running
 from tests.virtual.usb import Adapter

@@ -1,4 +1,4 @@
-"""benchctl/tui/internals.py is the one module that an upgrade of Textual can break unannounced."""
+"""`internals.py` is the one module that an upgrade of Textual can break unannounced."""
 
 import importlib
 import inspect
@@ -11,7 +11,7 @@ from textual.app import App
 from textual.screen import Screen
 
 import benchctl.tui
-from benchctl.tui.internals import FirstScreen
+from benchctl.tui.terminal.internals import FirstScreen
 
 
 def test_only_one_module_imports_or_reads_a_private_part_of_textual():
@@ -44,9 +44,9 @@ def test_only_one_module_shares_a_private_name_with_a_base_class_of_textuals():
         if any(name in theirs.get(base, ()) for base in cls.__mro__)
     }
     assert shared == {
-        "benchctl.tui.internals.FirstScreen._extend_compose",
-        "benchctl.tui.internals.StallProofApp._display",
-        "benchctl.tui.internals.StallProofApp._driver",
+        "benchctl.tui.terminal.internals.FirstScreen._extend_compose",
+        "benchctl.tui.terminal.internals.StallProofApp._display",
+        "benchctl.tui.terminal.internals.StallProofApp._driver",
     }
 
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import benchctl
+from benchctl.tui.panel.notches import Marks, draw_track
 from benchctl.tui.widgets.lines import width_of
-from benchctl.tui.widgets.notches import Marks, draw_track
 from tests.helpers import write_file
 from tests.tui.driving import running
 

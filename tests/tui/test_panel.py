@@ -6,7 +6,7 @@ import pytest
 
 from benchctl.chips.catalog import load_chip
 from benchctl.chips.state import ChipState
-from benchctl.tui.rounding import code_shown_as, shown_value
+from benchctl.tui.panel.shown_values import code_shown_as, shown_value
 from tests.tui.driving import running
 from tests.virtual.usb import Adapter
 

@@ -33,7 +33,7 @@ async def test_a_held_key_is_one_step():
 
 
 async def test_a_drag_is_one_step_even_with_a_pause(monkeypatch):
-    monkeypatch.setattr("benchctl.tui.gestures.REPEAT_S", 0)
+    monkeypatch.setattr("benchctl.tui.keys.gestures.REPEAT_S", 0)
     async with running("sc644") as user:
         await user.burst("a10\r")
         region = user.widget("main").region

@@ -9,10 +9,10 @@ from benchctl.bench.benchfile import find_bench
 from benchctl.board.cue import Cue, PumpState, SlowFrame
 from benchctl.board.events import Event
 from benchctl.chips.catalog import load_chip
-from benchctl.tui.stage.lamps import brightness, mixed
-from benchctl.tui.stage.widget import Stage
-from benchctl.tui.stage.wire import counted
-from benchctl.tui.view import Frame
+from benchctl.tui.panel.stage.lamps import brightness, mixed
+from benchctl.tui.panel.stage.widget import Stage
+from benchctl.tui.panel.stage.wire import counted
+from benchctl.tui.panel.view import Frame
 from tests.helpers import CHIPS
 from tests.tui.driving import running
 from tests.virtual.usb import Adapter

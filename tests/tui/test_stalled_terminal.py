@@ -77,7 +77,7 @@ def test_keys_work_during_a_stall_and_the_screen_catches_up_after_it():
 COUNTING = """
 import asyncio, pathlib
 from textual.widgets import Static
-from benchctl.tui.internals import StallProofApp
+from benchctl.tui.terminal.internals import StallProofApp
 
 class Counter(StallProofApp):
     def compose(self):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from benchctl.tui.memory import last_chip, recent_files, remember_chip, remember_file
+from benchctl.tui.session.memory import last_chip, recent_files, remember_chip, remember_file
 from tests.helpers import require_pty
 from tests.tui.driving import running
 
@@ -73,7 +73,7 @@ def test_with_errors_sent_to_a_file_the_app_still_draws_on_the_terminal(way, sta
 
 def test_with_errors_sent_to_a_file_a_crash_leaves_its_traceback_there():
     crashing = (
-        "import os, runpy, benchctl.tui.tab as tab\n"
+        "import os, runpy, benchctl.tui.shell.tab as tab\n"
         "os.dup2(os.open('errors.txt', os.O_WRONLY | os.O_CREAT), 2)\n"
         "tab.ChipTab.focus_first = lambda self: 1 / 0\n"
         "runpy.run_module('benchctl', run_name='__main__')"

@@ -1,7 +1,7 @@
 import pytest
 
-from benchctl.tui import tab
-from benchctl.tui.themedapp import MainScreen
+from benchctl.tui.shell import tab
+from benchctl.tui.terminal.themed_app import MainScreen
 from tests.tui.driving import running
 
 

@@ -22,8 +22,8 @@ def execute(arguments: Arguments) -> int:
     mirror = Mirror(load_chip(arguments.chip) if arguments.chip else None)
     follower = Follower(arguments.log or newest_log())
     require_terminal()
-    from benchctl.tui.terminal import prepare_terminal
-    from benchctl.tui.watch import WatchApp
+    from benchctl.tui.terminal.safety import prepare_terminal
+    from benchctl.tui.viewer import WatchApp
 
     app = WatchApp(follower, mirror, arguments.ascii or not terminal_is_utf8(), arguments.light)
     prepare_terminal(app)

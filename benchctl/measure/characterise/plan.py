@@ -244,7 +244,7 @@ def _board_text(capabilities: BenchCapabilities) -> str:
         *((name, percent, "%") for name, percent in sorted(section.tolerances.items())),
     ]
     given = (f"{n}: {format_quantity(v, unit)}" for n, v, unit in figures if v is not None)
-    return "; ".join((f"leds: {format_leds(mask_of(means.fitted))}", *given))
+    return "; ".join((f"leds: {format_leds(mask_of(capabilities.fitted))}", *given))
 
 
 def board_of(text: str, chip: Chip) -> BoardSection:

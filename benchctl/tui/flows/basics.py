@@ -6,9 +6,9 @@ from functools import partial
 from benchctl.base.errors import InputError
 from benchctl.board.shutdown import release_all
 from benchctl.chips.values import describe
-from benchctl.tui.theme import DARK, LIGHT
-from benchctl.tui.widgets.selector import LdoSelector
-from benchctl.tui.workspace import Command, Workspace
+from benchctl.tui.panel.selector import LdoSelector
+from benchctl.tui.shell.workspace import Command, Workspace
+from benchctl.tui.terminal.theme import DARK, LIGHT
 
 
 def all_off(app: Workspace) -> None:
@@ -87,9 +87,9 @@ def toggle_theme(app: Workspace) -> None:
 
 
 async def palette(app: Workspace, commands: Sequence[Command]) -> None:
+    from benchctl.tui.dialogs.dialog import answer_of
     from benchctl.tui.flows.values import setting_command
-    from benchctl.tui.screens.dialogs import answer_of
-    from benchctl.tui.screens.palette import Palette
+    from benchctl.tui.shell.palette import Palette
 
     session, control = app.tab.session, app.tab.chip.currents[0]
     middle = control.choices[len(control.choices) // 2]
@@ -109,6 +109,6 @@ def _tab_command(name: str) -> Command:
 
 
 def show_help(app: Workspace, commands: Sequence[Command]) -> None:
-    from benchctl.tui.screens.help import HelpScreen
+    from benchctl.tui.shell.help import HelpScreen
 
     app.push_screen(HelpScreen(app.tab.chip, commands))

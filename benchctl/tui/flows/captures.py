@@ -14,13 +14,13 @@ from benchctl.captures.channels import ChannelError, LoneWireError, pick_channel
 from benchctl.captures.pair import FilePerWire
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile
+from benchctl.tui.dialogs.dialog import choose
+from benchctl.tui.dialogs.files import ask_what_to_open
+from benchctl.tui.dialogs.textbox import ask
 from benchctl.tui.flows.profiles import save_state
-from benchctl.tui.screens.capture import CaptureScreen
-from benchctl.tui.screens.dialogs import choose
-from benchctl.tui.screens.files import ask_what_to_open
-from benchctl.tui.screens.textbox import ask
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.panel.capture_screen import CaptureScreen
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 MAX_CAPTURE_NOTES = 3
 MAX_CAPTURE_EVENTS = 20_000

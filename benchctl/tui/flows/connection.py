@@ -10,11 +10,11 @@ from benchctl.chips.values import describe
 from benchctl.transports.devices import chip_on
 from benchctl.transports.simulator.transport import SIMULATOR
 from benchctl.tui import flows
-from benchctl.tui.screens.dialogs import choose, confirm
-from benchctl.tui.screens.progress import Progress, showing
-from benchctl.tui.screens.textbox import ask
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.dialog import choose, confirm
+from benchctl.tui.dialogs.progress import Progress, showing
+from benchctl.tui.dialogs.textbox import ask
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 
 async def begin(app: Workspace) -> None:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from benchctl.base.errors import InputError
-from benchctl.tui import flows, memory
-from benchctl.tui.filelist import short_path
+from benchctl.tui import flows
+from benchctl.tui.dialogs.dialog import choose
+from benchctl.tui.dialogs.filelist import short_path
 from benchctl.tui.flows import pages
 from benchctl.tui.jobs.bring_up import BringUpJob
 from benchctl.tui.jobs.characterise import CharacteriseJob
@@ -15,8 +16,8 @@ from benchctl.tui.jobs.code_sweep import CodeSweepJob
 from benchctl.tui.jobs.screen import RunScreen
 from benchctl.tui.jobs.tray import TrayJob
 from benchctl.tui.jobs.vin_sweep import VinSweepJob
-from benchctl.tui.screens.dialogs import choose
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.session import memory
+from benchctl.tui.shell.workspace import Workspace
 
 _KINDS = (BringUpJob, CodeSweepJob, VinSweepJob, CharacteriseJob, TrayJob)
 JOBS: dict[str, Any] = {job.KEY: job for job in _KINDS}

@@ -11,14 +11,15 @@ from benchctl.measure.notebook.record import Notebook
 from benchctl.profiles.model import Profile
 from benchctl.profiles.reader import read_profile
 from benchctl.transports.simulator.transport import SIMULATOR
-from benchctl.tui import flows, memory
-from benchctl.tui.changes import change_lines, limit_changes, list_changes
-from benchctl.tui.filelist import short_path
-from benchctl.tui.left import LeftWork
-from benchctl.tui.screens.dialogs import choose
-from benchctl.tui.session import Session
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui import flows
+from benchctl.tui.dialogs.changes import change_lines, limit_changes, list_changes
+from benchctl.tui.dialogs.dialog import choose
+from benchctl.tui.dialogs.filelist import short_path
+from benchctl.tui.session import memory
+from benchctl.tui.session.left_work import LeftWork
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 
 async def carry_on(app: Workspace) -> None:

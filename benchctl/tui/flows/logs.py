@@ -6,11 +6,11 @@ from benchctl.base.files import save_text
 from benchctl.base.text import count
 from benchctl.board.event_text import event_line
 from benchctl.board.logfile import JsonLines
-from benchctl.tui.screens.files import ask_where_to_save
-from benchctl.tui.screens.message import MessageScreen
-from benchctl.tui.screens.textbox import ask
-from benchctl.tui.widgets.eventlog import EventLog
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.files import ask_where_to_save
+from benchctl.tui.dialogs.message import MessageScreen
+from benchctl.tui.dialogs.textbox import ask
+from benchctl.tui.panel.eventlog import EventLog
+from benchctl.tui.shell.workspace import Workspace
 
 MAX_COPIED_LINES = 200  # terminals limit what they take for the clipboard
 

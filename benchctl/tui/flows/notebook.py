@@ -9,8 +9,8 @@ from benchctl.measure.notebook.expectation import settings_of
 from benchctl.measure.notebook.note import Note
 from benchctl.tui.flows import notes, pages, undo
 from benchctl.tui.notebook.screen import NotebookScreen
-from benchctl.tui.screens.leaving import leave
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.dismissal import leave
 
 
 async def show(app: Workspace) -> None:

@@ -16,16 +16,16 @@ from benchctl.measure.notebook.meters import read_meters
 from benchctl.measure.notebook.note import TYPED, Note
 from benchctl.measure.notebook.record import Notebook
 from benchctl.measure.station import Station
-from benchctl.tui import memory
-from benchctl.tui.filelist import FileList, short_path
-from benchctl.tui.screens.dialogs import answer_of
-from benchctl.tui.screens.files import FilePrompt, with_ending
-from benchctl.tui.screens.progress import Progress, showing
-from benchctl.tui.screens.valuebox import ValueBox
-from benchctl.tui.session import Session
-from benchctl.tui.threads import in_thread
-from benchctl.tui.widgets.control import ControlWidget
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.dialog import answer_of
+from benchctl.tui.dialogs.filelist import FileList, short_path
+from benchctl.tui.dialogs.files import FilePrompt, with_ending
+from benchctl.tui.dialogs.progress import Progress, showing
+from benchctl.tui.dialogs.valuebox import ValueBox
+from benchctl.tui.panel.control import ControlWidget
+from benchctl.tui.session import memory
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 _EXAMPLES = "A reading or a remark: 12.03 mA, 2.79 V flickers, smells hot."
 

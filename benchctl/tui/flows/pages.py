@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchctl.tui.screens.files import ask_where_to_save
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.files import ask_where_to_save
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 
 async def save_report(app: Workspace, results: Sequence[Path], suggestion: Path) -> None:

@@ -7,9 +7,9 @@ from benchctl.base.errors import InputError
 from benchctl.chips.model import Chip
 from benchctl.profiles.model import Profile, Ramp, RawWrite, Repeat, Say, Set, Step
 from benchctl.profiles.player import Player, whole_settings
-from benchctl.tui.changes import confirm_unless_stale, raises_ldo
-from benchctl.tui.session import Session
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.changes import confirm_unless_stale, raises_ldo
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Workspace
 
 
 def _start(session: Session, profile: Profile) -> "asyncio.Future[bool]":

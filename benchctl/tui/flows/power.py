@@ -10,12 +10,12 @@ from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.faults import SupplyError
 from benchctl.board.board import OpenBoard
-from benchctl.tui.monitor import Monitor
-from benchctl.tui.screens.dialogs import confirm
-from benchctl.tui.screens.textbox import ask
-from benchctl.tui.session import Session
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.dialog import confirm
+from benchctl.tui.dialogs.textbox import ask
+from benchctl.tui.session.monitor import Monitor
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 
 def _require_supply(session: Session) -> Monitor:

@@ -20,12 +20,12 @@ from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
 from benchctl.profiles.writer import profile_text
 from benchctl.tui import flows
-from benchctl.tui.changes import change_lines, confirm_changes, limit_changes, rising_ldos
-from benchctl.tui.screens.dialogs import confirm
-from benchctl.tui.screens.files import ask_what_to_open, ask_where_to_save, save_with_comments
-from benchctl.tui.screens.textbox import ask
-from benchctl.tui.session import KEPT_EVENTS
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.changes import change_lines, confirm_changes, limit_changes, rising_ldos
+from benchctl.tui.dialogs.dialog import confirm
+from benchctl.tui.dialogs.files import ask_what_to_open, ask_where_to_save, save_with_comments
+from benchctl.tui.dialogs.textbox import ask
+from benchctl.tui.session.session import KEPT_EVENTS
+from benchctl.tui.shell.workspace import Workspace
 
 
 async def open_profile(app: Workspace) -> None:

@@ -22,22 +22,22 @@ from benchctl.instruments.roles import SUPPLY, unit_of
 from benchctl.measure.request import OptionError
 from benchctl.profiles.model import Profile
 from benchctl.transports.serial.discovery import SERIAL
-from benchctl.tui import memory
-from benchctl.tui.benches import Benches
-from benchctl.tui.changes import confirm_changes, limit_changes
-from benchctl.tui.filelist import short_path
+from benchctl.tui.dialogs.changes import confirm_changes, limit_changes
+from benchctl.tui.dialogs.dialog import choose, confirm
+from benchctl.tui.dialogs.filelist import short_path
+from benchctl.tui.dialogs.files import save_with_comments
+from benchctl.tui.dialogs.person import AppPerson
+from benchctl.tui.dialogs.progress import Progress, showing
 from benchctl.tui.flows import connection
 from benchctl.tui.forms.form import FILE
-from benchctl.tui.person import AppPerson
-from benchctl.tui.screens.dialogs import choose, confirm
-from benchctl.tui.screens.files import save_with_comments
-from benchctl.tui.screens.leaving import leave
-from benchctl.tui.screens.progress import Progress, showing
+from benchctl.tui.session import memory
+from benchctl.tui.session.benches import Benches
 from benchctl.tui.setup.bench import BenchForm, BenchScreen
 from benchctl.tui.setup.board import BoardForm
 from benchctl.tui.setup.file_form import FileForm, SetUpScreen
-from benchctl.tui.threads import in_thread
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.dismissal import leave
+from benchctl.tui.terminal.threads import in_thread
 
 T = TypeVar("T")
 MOST_OFFERED = 6

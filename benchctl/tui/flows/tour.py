@@ -8,11 +8,11 @@ from benchctl.base.errors import BenchctlError
 from benchctl.bench.tour_supply import tour_supply
 from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
 from benchctl.profiles.model import Say
-from benchctl.tui.screens.dialogs import confirm
-from benchctl.tui.session import Session
-from benchctl.tui.threads import in_thread
-from benchctl.tui.tour import Tour
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.dialog import confirm
+from benchctl.tui.session.session import Session
+from benchctl.tui.session.tour import Tour
+from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.terminal.threads import in_thread
 
 
 def begin(app: Workspace, names: list[str] | None) -> None:

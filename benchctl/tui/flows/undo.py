@@ -5,10 +5,15 @@ from collections import deque
 from benchctl.base.errors import InputError, LimitError
 from benchctl.board.requests import check_change
 from benchctl.chips.state import ChipState, Codes
-from benchctl.tui.changes import confirm_unless_stale, lighting_leds, list_changes, raises_ldo
-from benchctl.tui.recall import Snapshots, UndoStep
-from benchctl.tui.session import Session
-from benchctl.tui.workspace import Workspace
+from benchctl.tui.dialogs.changes import (
+    confirm_unless_stale,
+    lighting_leds,
+    list_changes,
+    raises_ldo,
+)
+from benchctl.tui.session.recall import Snapshots, UndoStep
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Workspace
 
 
 async def undo(app: Workspace) -> None:

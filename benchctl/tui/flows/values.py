@@ -10,12 +10,12 @@ from benchctl.chips.model import Control, Register
 from benchctl.chips.reception import reserved_parts
 from benchctl.chips.reference import control_rows, field_rows
 from benchctl.chips.values import BARE_NUMBER, USUAL_UNITS, describe, meaning, parse_value
-from benchctl.tui.changes import confirm_unless_stale, list_changes, raises_ldo
-from benchctl.tui.rounding import code_shown_as
-from benchctl.tui.screens.dialogs import answer_of
-from benchctl.tui.screens.valuebox import ValueBox
-from benchctl.tui.session import Session
-from benchctl.tui.workspace import Command, Workspace
+from benchctl.tui.dialogs.changes import confirm_unless_stale, list_changes, raises_ldo
+from benchctl.tui.dialogs.dialog import answer_of
+from benchctl.tui.dialogs.valuebox import ValueBox
+from benchctl.tui.panel.shown_values import code_shown_as
+from benchctl.tui.session.session import Session
+from benchctl.tui.shell.workspace import Command, Workspace
 
 
 def _read_value(session: Session, control: Control, text: str) -> tuple[int, str]:

@@ -13,8 +13,7 @@ from benchctl.base.text import fold, plain_lines
 from benchctl.instruments.console import CHECK_EVERY_S, SCAN_GAP_S
 from benchctl.instruments.instrument import Check
 from benchctl.instruments.manual import HELP
-from benchctl.tui.widgets.lines import set_titles
-from benchctl.tui.widgets.panel import Group
+from benchctl.tui.widgets.lines import Group, set_titles
 from benchctl.tui.widgets.textfield import TextField
 
 _YES_OR_NO = ("y", "yes", "n", "no", "")

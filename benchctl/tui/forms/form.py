@@ -16,11 +16,10 @@ from benchctl.base.quantities import format_quantity, parse_quantity
 from benchctl.base.text import plain
 from benchctl.chips.values import BARE_NUMBER
 from benchctl.measure.request import OptionError, in_option
-from benchctl.tui.filelist import FileList
+from benchctl.tui.dialogs.filelist import FileList
+from benchctl.tui.dialogs.files import with_ending
 from benchctl.tui.forms.pickers import Picker, Ticker
-from benchctl.tui.screens.files import with_ending
-from benchctl.tui.widgets.lines import fit, set_titles
-from benchctl.tui.widgets.panel import Group
+from benchctl.tui.widgets.lines import Group, fit, set_titles
 from benchctl.tui.widgets.textfield import TextField
 
 FILE = "out"  # the field for the file that a form saves in

@@ -14,11 +14,11 @@ from benchctl.base.text import plain_lines
 from benchctl.measure.request import OptionError
 from benchctl.tui.forms.box import FormBox
 from benchctl.tui.forms.form import Form
-from benchctl.tui.screens.leaving import leave
-from benchctl.tui.session import Session
-from benchctl.tui.throttle import Throttle
+from benchctl.tui.session.session import Session
+from benchctl.tui.terminal.dismissal import leave
+from benchctl.tui.terminal.throttle import Throttle
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
-from benchctl.tui.widgets.panel import Group
+from benchctl.tui.widgets.lines import Group
 
 PREVIEW_EVERY_S = 0.25
 STYLES = Path(__file__).with_suffix(".tcss")

@@ -20,7 +20,7 @@ from benchctl.measure.request import OptionError, Request
 from benchctl.tui.forms.form import FILE, Field
 from benchctl.tui.jobs.job import SERIAL, Job, P
 from benchctl.tui.jobs.result_list import ResultList
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 
 EYE, CURRENT = "eye", "current"
 _CHECKS = {

@@ -14,7 +14,7 @@ from benchctl.transports.serial.discovery import SERIAL as CABLE
 from benchctl.tui.forms.form import FILE, Field
 from benchctl.tui.jobs.job import SERIAL, TEMPERATURE, Job, condition_values
 from benchctl.tui.jobs.result_list import ResultList
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 
 _BOARD = {
     "serial": SERIAL,

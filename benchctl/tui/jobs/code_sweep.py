@@ -21,7 +21,7 @@ from benchctl.tui.forms.form import Field, quantity_text
 from benchctl.tui.jobs.code_views import ErrorPlot, MeasuredPlot, PointTable
 from benchctl.tui.jobs.job import TEMPERATURE, condition_values
 from benchctl.tui.jobs.sweep import RECORD, SweepJob, code_options, held_fields
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 
 _SWEPT = {
     "control": Field("Control", "What is stepped through its values. The chip is reset first."),

@@ -16,9 +16,9 @@ from benchctl.measure.conditions import Conditions
 from benchctl.measure.procedure import Procedure
 from benchctl.measure.request import Request
 from benchctl.tui.forms.form import FILE, SUGGESTED, Field, Form, quantity_text
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
+from benchctl.tui.widgets.lines import Group
 from benchctl.tui.widgets.listing import Listing
-from benchctl.tui.widgets.panel import Group
 from benchctl.tui.widgets.plot import PlotBox
 
 P = TypeVar("P", bound=Procedure)

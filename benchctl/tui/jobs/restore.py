@@ -8,8 +8,8 @@ from benchctl.board.requests import check_change
 from benchctl.chips.leds import format_leds
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
-from benchctl.tui.screens.dialogs import confirm
-from benchctl.tui.session import Session
+from benchctl.tui.dialogs.dialog import confirm
+from benchctl.tui.session.session import Session
 
 
 def outputs_on(state: ChipState) -> list[str]:

@@ -17,18 +17,18 @@ from benchctl.board.board import OpenBoard
 from benchctl.chips.state import ChipState
 from benchctl.measure.procedure import Host, Procedure, drive
 from benchctl.measure.request import OptionError
-from benchctl.tui import memory
+from benchctl.tui.dialogs.dialog import choose, confirm
 from benchctl.tui.forms.box import Typist
 from benchctl.tui.forms.form import FILE
 from benchctl.tui.forms.screen import STYLES, FormScreen
 from benchctl.tui.jobs.job import Job
 from benchctl.tui.jobs.progress import ProgressLine
 from benchctl.tui.jobs.restore import offer_to_restore
-from benchctl.tui.screens.dialogs import choose, confirm
-from benchctl.tui.screens.leaving import leave
-from benchctl.tui.threads import in_thread
-from benchctl.tui.throttle import Throttle
-from benchctl.tui.widgets.panel import Group
+from benchctl.tui.session import memory
+from benchctl.tui.terminal.dismissal import leave
+from benchctl.tui.terminal.threads import in_thread
+from benchctl.tui.terminal.throttle import Throttle
+from benchctl.tui.widgets.lines import Group
 
 _RUNNING_KEYS = {"Ctrl-G": "Stop", "Ctrl-X": "All off"}
 _DONE_KEYS = {

@@ -14,10 +14,9 @@ from benchctl.measure.request import Request
 from benchctl.reports.tray_page import TrayPage
 from benchctl.tui.forms.form import Field
 from benchctl.tui.jobs.bring_up import ChecksJob
-from benchctl.tui.session import Session
-from benchctl.tui.widgets.lines import Line, Lines, fit, set_titles
+from benchctl.tui.session.session import Session
+from benchctl.tui.widgets.lines import Group, Line, Lines, fit, set_titles
 from benchctl.tui.widgets.listing import Listing
-from benchctl.tui.widgets.panel import Group
 
 _TONES = {FAILED: "error", UNFINISHED: "warn"}
 _WORDS = {FAILED: "FAIL", UNFINISHED: "STOPPED"}

@@ -22,7 +22,7 @@ from benchctl.tui.forms.form import Field
 from benchctl.tui.jobs.job import TEMPERATURE, condition_values
 from benchctl.tui.jobs.sweep import RECORD, SweepJob, held_fields
 from benchctl.tui.jobs.vin_views import EfficiencyPlot, InputPlot, ReadingTable
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 
 _SWEPT = {
     "leds": Field(

@@ -13,9 +13,9 @@ from benchctl.base.text import count, plain
 from benchctl.measure.notebook.comparison import Comparison, Graph
 from benchctl.measure.notebook.note import Note
 from benchctl.measure.notebook.record import Notebook
-from benchctl.tui.filelist import short_path
+from benchctl.tui.dialogs.filelist import short_path
 from benchctl.tui.notebook.widgets import NoteDetails, NotePlot, NoteTable
-from benchctl.tui.screens.leaving import leave
+from benchctl.tui.terminal.dismissal import leave
 from benchctl.tui.widgets.bars import KeyBar, KeyEntry, TabBar
 from benchctl.tui.widgets.lines import set_titles
 

@@ -15,7 +15,7 @@ from benchctl.instruments.discovery import Plugged, resources_of
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT
 from benchctl.measure.request import in_option
 from benchctl.tui.forms.form import FILE, Field, quantity_text
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 from benchctl.tui.setup.file_form import FileForm, SetUpScreen
 from benchctl.tui.setup.wiring import Wiring, abilities
 

@@ -16,7 +16,7 @@ from benchctl.profiles.reader import read_profile
 from benchctl.profiles.writer import profile_text
 from benchctl.tui.forms.form import FILE, Field, quantity_text
 from benchctl.tui.jobs.bring_up import rail_options
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 from benchctl.tui.setup.file_form import FileForm
 
 _BOARD = {

@@ -7,10 +7,10 @@ from typing import Any, Generic, TypeVar
 from benchctl.base.document import Document
 from benchctl.base.yamltext import document_text
 from benchctl.base.yamltree import Node
-from benchctl.tui.filelist import short_path
+from benchctl.tui.dialogs.filelist import short_path
 from benchctl.tui.forms.form import FILE, Field, Form
 from benchctl.tui.forms.screen import FormScreen
-from benchctl.tui.session import Session
+from benchctl.tui.session.session import Session
 
 T = TypeVar("T")
 

@@ -1,1 +1,1 @@
-"""Widgets are given state and report what the user did. None touches a Board."""
+"""Widgets that know nothing of chips."""

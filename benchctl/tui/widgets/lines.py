@@ -13,7 +13,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from benchctl.base.text import plain
-from benchctl.tui.theme import style_of
+from benchctl.tui.terminal.theme import style_of
 
 Line = list[tuple[str, str]]  # (text, tone)
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=[mukM]?(?:A|V|s|Hz)\b)")
@@ -48,7 +48,15 @@ def set_titles(widget: Widget, title: str | None = None, subtitle: str | None = 
             setattr(widget, name, Content(plain(text)) if text else None)
 
 
+class Group(Widget):
+    """A container that draws nothing of its own."""
+
+    DEFAULT_CSS = "Group { layout: vertical; }"
+
+
 class Lines(Widget):
+    """A widget that a subclass draws as rows of toned text."""
+
     ALWAYS_DARK = False
 
     def __init__(self, classes: str = "", name: str | None = None) -> None:

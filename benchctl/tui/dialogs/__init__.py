@@ -1,0 +1,1 @@
+"""The dialogs, by which a flow asks the user something."""

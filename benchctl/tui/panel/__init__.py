@@ -1,0 +1,1 @@
+"""A chip's panel: its controls, preview and log. They draw what they are given."""

@@ -1,0 +1,1 @@
+"""What a tab holds apart from its widgets: its board, its bench and its history."""

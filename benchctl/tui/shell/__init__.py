@@ -1,0 +1,1 @@
+"""The tabs, and what a flow is given to work with."""

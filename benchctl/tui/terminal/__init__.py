@@ -1,0 +1,1 @@
+"""Textual made safe and quick on any terminal, with the themes."""

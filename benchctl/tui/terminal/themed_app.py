@@ -1,0 +1,44 @@
+"""How the app and the viewer look: their themes, their styles and their terminal's limits."""
+
+from collections.abc import Sequence
+
+from textual.app import App
+from textual.filter import LineFilter, NoColor
+from textual.screen import Screen
+
+from benchctl.tui.terminal.internals import FirstScreen, StallProofApp
+from benchctl.tui.terminal.safety import AsciiFilter
+from benchctl.tui.terminal.theme import DARK, LIGHT
+
+
+class MainScreen(FirstScreen):
+    AUTO_FOCUS = ""
+
+
+class ThemedApp(StallProofApp):
+    TITLE = "benchctl"
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False  # Textual's text selection fails on a click as a dialog closes
+    CSS_PATH = "app.tcss"
+    HORIZONTAL_BREAKPOINTS = [(100, "-wide"), (160, "-widest")]
+    VERTICAL_BREAKPOINTS = [(36, "-tall")]
+
+    def __init__(self, ascii_only: bool, light: bool) -> None:
+        self.ascii_only = ascii_only
+        self._own_filters: list[LineFilter] = [AsciiFilter()] if ascii_only else []
+        super().__init__()
+        if self.no_color:  # Textual itself only turns colours into greys
+            self._own_filters.append(NoColor())
+        self.animation_level = "none"
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        # Assigning to `theme` would have the stylesheet parsed and applied twice at start.
+        self.set_reactive(App.theme, (LIGHT if light else DARK).name)
+        self.stylesheet.set_variables(self.get_css_variables())
+        self.update_classes({"-dark-mode": not light, "-light-mode": light}, update=False)
+
+    def get_default_screen(self) -> Screen[None]:
+        return MainScreen(id="_default")
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._own_filters]
