@@ -16,7 +16,7 @@ _TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep. Flatten it."
 _NO_WIDTH = "\u200b-\u200f\u2060"
 _SPACE = f"[ \u1680\u2000-\u200a\u202f\u205f\u3000{_NO_WIDTH}]"
 # An indent, or what follows a colon or a dash, or precedes a comment. In a value they are text.
-_LAYOUT = re.compile(f"(?:^|(?<=[:-])){_SPACE}+|{_SPACE}(?=#)", re.MULTILINE)
+_LAYOUT = f"(?m)(?:^|(?<=[:-])){_SPACE}+|{_SPACE}(?=#)"
 
 
 @dataclass(slots=True, eq=False)
@@ -95,7 +95,7 @@ def with_plain_spaces(text: str) -> str:
     if text.isascii():
         return text
     text = text.replace("\xa0", " ").replace("\ufeff", "")
-    return _LAYOUT.sub(lambda run: " " * len(re.sub(f"[{_NO_WIDTH}]", "", run[0])), text)
+    return re.sub(_LAYOUT, lambda run: " " * len(re.sub(f"[{_NO_WIDTH}]", "", run[0])), text)
 
 
 def parse_tree(text: str, name: str) -> Node:

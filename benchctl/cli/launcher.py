@@ -6,6 +6,7 @@ import sys
 
 from benchctl.base.errors import InputError
 from benchctl.cli.options import Arguments, Parser
+from benchctl.tui.terminal.lean_imports import load_textual
 
 
 def add_app_arguments(parser: Parser) -> None:
@@ -78,6 +79,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
         notebook = Notebook(arguments.notebook)
     require_terminal()
     gc.disable()  # until the first screen is up
+    load_textual()
     from benchctl.tui.session.options import Options
     from benchctl.tui.start import run_app
 

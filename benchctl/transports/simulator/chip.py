@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from benchctl.base.clock import SECOND
 from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.chips.reception import receive
 from benchctl.chips.state import ChipState
@@ -15,7 +16,7 @@ class SimulatedChip:
         self.state = ChipState.after_reset(chip)
         self.pulls_sda = False
         self._decoder = chip.bus.decoder()
-        self._decoder.feed([(0, 2 ** len(chip.bus.wires) - 1)])
+        self._decoder.feed([(-SECOND, 2 ** len(chip.bus.wires) - 1)])
         self._warnings: list[str] = []
         self._ready_ns = 0
 

@@ -9,7 +9,6 @@ from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
 from benchctl.tui.terminal.theme import bank_tone
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
-from benchctl.tui.widgets.plot import Plot, Series
 
 SHORTEST_NS, LONGEST_NS = SECOND // 5, 4 * SECOND  # of the changes that are shown
 TAIL = 0.25  # of that again after them, so that the level it settled at can be seen
@@ -46,6 +45,8 @@ class FadePlot(Lines):
         return (state.led_na(lit.bit_length(), at_ns) or 0) / MILLI if lit else 0
 
     def draw(self, width: int, height: int) -> list[Line]:
+        from benchctl.tui.widgets.plot import Plot, Series  # a small screen never shows it
+
         if not self._states:
             return []
         last, span_ns, zero_ns = (

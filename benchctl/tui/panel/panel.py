@@ -49,7 +49,7 @@ class Panel(Group):
         self._backlight = Group(id="backlight", classes="box")
         self._preview, self._bytes = Preview(chip.bus), PacketBytes()
         self._frame: Frame | None = None
-        self._view, self._cue = view, NO_CUE
+        self.view, self._cue = view, NO_CUE
         self._stage: Stage | None = None
         self.linked = False  # whether the currents' sliders move together
         self.banner = Banner()
@@ -108,13 +108,13 @@ class Panel(Group):
         if staged and self._stage is None:
             from benchctl.tui.panel.stage.widget import Stage
 
-            self._stage = Stage(self._view, self._frame, self._cue)
+            self._stage = Stage(self.view, self._frame, self._cue)
             self.mount(self._stage)
         self.set_class(staged, "-staged")
-        self.show(self._view, self._cue)
+        self.show(self.view, self._cue)
 
     def show(self, view: View, cue: Cue = NO_CUE) -> None:
-        self._view, self._cue = view, cue
+        self.view, self._cue = view, cue
         if self._stage and self.staged:
             self._stage.show(view, self._frame, cue)
             return
@@ -128,7 +128,7 @@ class Panel(Group):
         """A line that is selected in the log comes before this."""
         self._frame = frame
         if self._stage and self.staged:
-            self._stage.show(self._view, frame, self._cue)
+            self._stage.show(self.view, frame, self._cue)
         selected = self.event_log.selected
         self._preview.show(Frame.of(selected) if selected else frame)
 

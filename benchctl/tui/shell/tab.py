@@ -140,10 +140,12 @@ class ChipTab(Panel):
 
     def show_controls(self) -> None:
         """At once, since the next key steps from what the controls show. The rest follows."""
-        wanted, unsent = self.session.wanted, self.session.unsent
+        session = self.session
+        view = replace(
+            self.view, wanted=session.wanted, unsent=session.unsent, board=session.section
+        )
         for widget in self.controls:
-            view = replace(widget.view, wanted=wanted, unsent=unsent, board=self.session.section)
-            widget.show(view, redraw=wanted.code(widget.control) != widget.code)
+            widget.show(view, redraw=view.wanted.code(widget.control) != widget.code)
         self.update()
 
     def _draw_outputs(self) -> None:

@@ -4,6 +4,7 @@ In tests/tui, these fail if an upgrade breaks a part:
 
     StallProofApp            test_stalled_terminal.py
     _ChangedCells, _AllCells test_cells.py
+    paint_now                test_cells.py and test_in_a_terminal.py
     FirstScreen              test_traffic.py and test_internals.py
     posix_driver             test_stopped_and_continued.py, and odd bytes in test_in_a_terminal.py
 
@@ -119,6 +120,20 @@ class StallProofApp(App[None]):
         # A headless driver has no writer.
         writer: _writer_thread.WriterThread | None = getattr(self._driver, "_writer_thread", None)
         return writer._queue.qsize() if writer else 0
+
+
+def paint_now(widget: Widget) -> None:
+    """Send a widget of one row straight to the terminal, ahead of Textual's own repaint.
+
+    That takes three messages and a pass over every widget around it, and then finds nothing new.
+    """
+    screen, region = widget.screen, widget.region
+    settled = screen.is_active and not screen._layout_required
+    if settled and region.height == 1 and screen.find_widget(widget).visible_region == region:
+        [strip], above = widget.render_lines(region.reset_offset), range(region.y)
+        chops: list[Any] = [*({} for _ in above), {region.x: strip}]
+        ends = [[region.right]] * (region.y + 1)
+        widget.app._display(screen, ChopsUpdate(chops, [(region.y, region.x, region.right)], ends))
 
 
 class FirstScreen(Screen[None]):
