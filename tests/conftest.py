@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 from types import SimpleNamespace
 
@@ -27,6 +28,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """TEST_SHARE=1/2 keeps the second of every two tests, for runs that share no process."""
+    share, shares = map(int, os.environ.get("TEST_SHARE", "0/1").split("/"))
+    items[:] = items[share::shares]
 
 
 @pytest.fixture(autouse=True, scope="session")
