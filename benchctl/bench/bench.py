@@ -33,7 +33,10 @@ def most_leds_na(chip: Chip) -> int:
 
 
 class OpenBench:
-    """Making one changes nothing. Any thread may call it; no call holds up the board's gate."""
+    """The open instruments around one board, and the safe ways to power it.
+
+    Making one changes nothing. Any thread may call it; no call holds up the board's gate.
+    """
 
     def __init__(
         self,

@@ -4,11 +4,11 @@ from benchctl.instruments.instrument import InstrumentError
 
 
 class MovedError(InstrumentError):
-    """It was moved within its range. That spoils a reading, and harms no board."""
+    """The supply was moved within its range. That spoils a reading, and harms no board."""
 
 
 class SupplyError(InstrumentError):
-    """It no longer feeds the board as it must, so the pins are held low until a power-up."""
+    """The supply no longer feeds the board as it must, so the pins are low until a power-up."""
 
     heading = "SUPPLY LOST"
 

@@ -25,7 +25,10 @@ UNPLUG = "Unplug the adapter, whose pins float high once released."
 
 
 class SupplyGuard:
-    """Any thread may call it. A supply that a person works cannot be read, and is not watched."""
+    """Watches a supply, and makes the board safe if it strays.
+
+    Any thread may call it. A supply that a person works cannot be read, and is not watched.
+    """
 
     def __init__(
         self,

@@ -32,7 +32,10 @@ POLL_NS = 20 * MS  # how soon a wait notices that it is cancelled. Off does not 
 
 
 class OpenBoard:
-    """Each call is a task of its own, unless it is made through `task()`."""
+    """A chip on an open device, to set, read and turn off.
+
+    Each call is a task of its own, unless it is made through `task()`.
+    """
 
     def __init__(self, transport: Transport, clock: Clock, limits: Limits) -> None:
         self.chip, self.clock = transport.chip, clock

@@ -21,7 +21,10 @@ _NOTHING_SENT = Receipt("failed", Encoding(None, b""))
 
 
 class Wire:
-    """It checks nothing, so only the gate holds one."""
+    """Sends operations, and keeps the known state and the events.
+
+    It checks nothing, so only the gate holds one.
+    """
 
     def __init__(self, transport: Transport, clock: Clock) -> None:
         self.transport, self.clock, self.chip = transport, clock, transport.chip

@@ -37,7 +37,10 @@ _LATE_START = (
 
 
 class Decoding:
-    """Iterate over `events()` once. The other attributes are final after that."""
+    """Turns one capture into events.
+
+    Iterate over `events()` once. The other attributes are final after that.
+    """
 
     def __init__(
         self,

@@ -15,7 +15,10 @@ _IF_LATE = "Unless the capture began late, it was never written."
 
 
 class Outcome:
-    """Tell it of each write. An output that was on, and was then turned off, gets no hint."""
+    """Follows a capture's writes, to sum up what they do and why a board stays dark.
+
+    Tell it of each write. An output that was on, and was then turned off, gets no hint.
+    """
 
     def __init__(self, chip: Chip) -> None:
         self.first_writes: Writes = []

@@ -11,7 +11,10 @@ from benchctl.protocols.waveform import Edge
 
 
 class FilePerWire(PerChannelCapture):
-    """`files` are in the order of `wires`. `asked` may name a channel in each."""
+    """Several files, read as the wires of one capture.
+
+    `files` are in the order of `wires`. `asked` may name a channel in each.
+    """
 
     def __init__(
         self, files: Sequence[Capture], wires: Sequence[str], asked: Sequence[str | None]

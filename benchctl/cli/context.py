@@ -32,7 +32,7 @@ def board_section(arguments: Arguments, chip: Chip) -> BoardSection:
 
 
 class CommandContext:
-    """Making one checks the options and sends nothing."""
+    """A command's chip, device and printer. Making one checks the options and sends nothing."""
 
     def __init__(self, arguments: Arguments, chip: Chip, limits: Limits | None = None) -> None:
         self.device = resolve_device(arguments.device)

@@ -67,7 +67,10 @@ def _drop_typed_keys() -> None:
 
 
 class ConsolePerson:
-    """Beside a `scanner`, what reaches a terminal before a question does not answer it."""
+    """Asks its questions at the command line.
+
+    Beside a `scanner`, what reaches a terminal before a question does not answer it.
+    """
 
     def __init__(self, scanner: bool = False) -> None:
         self._scanner = scanner

@@ -15,7 +15,7 @@ Check = Callable[[], None]  # raises once a question is no longer worth an answe
 
 
 class InstrumentError(DeviceError):
-    """Its message names the instrument's role, the cause and the cure."""
+    """A supply or a meter failed. The message names its role, the cause and the cure."""
 
 
 class Reading(NamedTuple):

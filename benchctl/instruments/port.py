@@ -36,7 +36,7 @@ class Port(Protocol):
 
 
 class VisaPort:
-    """Raises whatever PyVISA does, which includes bare Exception."""
+    """A Port on a VISA resource. Raises whatever PyVISA does, which includes bare Exception."""
 
     def __init__(self, resource: str, timeout_s: float) -> None:
         import pyvisa

@@ -20,7 +20,7 @@ _COUNTING = threading.Lock()
 
 
 class _Adapter:
-    """It takes one connection, which the instruments on its bus share."""
+    """One Prologix adapter. It takes one connection, which the instruments on its bus share."""
 
     def __init__(self, resource: str, who: str, timeout_s: float) -> None:
         self.users = 0

@@ -24,7 +24,10 @@ _TOLERANCES = {  # the profile's key, by the kind of row that it tightens
 
 
 class Limit(NamedTuple):
-    """If it is `withheld`, which says why, its ends are those of the nearest that would hold."""
+    """The bounds that a reading is judged by.
+
+    If it is `withheld`, which says why, its ends are those of the nearest that would hold.
+    """
 
     low: int | None = None
     high: int | None = None

@@ -13,7 +13,7 @@ OWN_CHANGE_NA = 1 * MILLI  # how much more the chip itself may draw at another V
 
 
 class Draw(NamedTuple):
-    """With the same LEDs lit. `leds` is None where they have no ammeter."""
+    """The input and LED currents with the same LEDs lit. `leds` is None with no ammeter."""
 
     input: Reading
     leds: Reading | None = None

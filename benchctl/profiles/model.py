@@ -46,7 +46,7 @@ class Say(NamedTuple):
 
 
 class SimulatedVin(NamedTuple):
-    """Only a tour acts on it, and only with a simulated supply."""
+    """A step that moves the supply. Only a tour acts on it, and only with a simulated supply."""
 
     line: int
     vin_nv: int

@@ -37,11 +37,13 @@ def whole_settings(profile: Profile) -> dict[str, int]:
 
 
 class Player:
-    """`play` blocks. It is one task, so an interrupt or off ends it with InterruptError.
+    """Plays a profile's steps on a board.
 
-    Waits are kept on one schedule, so the time that writes take does not add up. A pause, a
-    prompt or a wait for a fade moves the schedule, so that the wait after it stays whole.
-    So does being held up, as by Ctrl-Z, or the missed steps would go out in a burst.
+    `play` blocks. It is one task, so an interrupt or off ends it with InterruptError.
+
+    Waits are kept on one schedule, so the time that writes take does not add up. A pause, a prompt
+    or a wait for a fade moves the schedule, so that the wait after it stays whole. So does being
+    held up, as by Ctrl-Z, or the missed steps would go out in a burst.
     """
 
     def __init__(self, board: OpenBoard, profile: Profile, on_say: Callable[[Say], None]) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class EdgeBlock:
-    """Iterates as edges, so a decoder need not know about the arrays."""
+    """Many edges as arrays. Iterates as edges, so a decoder need not know about the arrays."""
 
     def __init__(self, times_ns: "NDArray[np.int64]", levels: "NDArray[np.int64]") -> None:
         self.times_ns, self.levels = times_ns, levels

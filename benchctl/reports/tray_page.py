@@ -18,7 +18,10 @@ REST_TIMES = 9
 
 
 class TrayPage:
-    """On leaving, the page has every board. `warn` is told if it cannot be saved."""
+    """Rewrites a tray's page as its boards come.
+
+    On leaving, the page has every board. `warn` is told if it cannot be saved.
+    """
 
     def __init__(self, run: TrayRun, warn: Callable[[str], None]) -> None:
         self.path, self._warn = run.tray.folder / PAGE_FILE, warn

@@ -33,7 +33,10 @@ class SimulatedMeter(Meter):
 
 
 class SimulatedSupply(Supply):
-    """Its ammeter is as coarse as a real one's: 1 mA steps, and an offset. It begins off."""
+    """The supply of the simulated bench.
+
+    Its ammeter is as coarse as a real one's: 1 mA steps, and an offset. It begins off.
+    """
 
     step_nv = MILLI
     _OFFSET_NA = 2 * MILLI

@@ -31,7 +31,10 @@ class Receipt(NamedTuple):
 
 
 class Transport(ABC):
-    """Every method raises DeviceError unless it knows that its work left the adapter."""
+    """Carries operations to one chip.
+
+    Every method raises DeviceError unless it knows that its work left the adapter.
+    """
 
     chip: Chip
     device: str  # as given to --device

@@ -46,7 +46,10 @@ def thinned(lines: Iterable[bytes], kept: int) -> list[bytes]:
 
 
 class EntryReader:
-    """Times become seconds since 1970, since each run in a file has its own start."""
+    """Reads a log's lines as events.
+
+    Times become seconds since 1970, since each run in a file has its own start.
+    """
 
     def __init__(self) -> None:
         self.started = ""

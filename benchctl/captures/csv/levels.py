@@ -18,7 +18,7 @@ BINS = 1024  # to each doubling, which bounds the histogram of values in an unkn
 
 
 class Levels:
-    """Give `see` every block's values before asking anything."""
+    """Finds a column's low and high. Give `see` every block's values before asking anything."""
 
     def __init__(self, column: Column) -> None:
         self._column = column

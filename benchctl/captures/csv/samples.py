@@ -29,7 +29,10 @@ class Block(NamedTuple):
 
 
 class Samples:
-    """Go through `parse()` once. After that, iterating gives the same blocks again."""
+    """The parsed rows of a file, kept in blocks.
+
+    Go through `parse()` once. After that, iterating gives the same blocks again.
+    """
 
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path, self._layout = path, layout

@@ -10,7 +10,9 @@ _INTERVAL = rf"({_VALUE} ?(?:[munpµμ]?s)?)(?:\t|$)"
 
 @dataclass(frozen=True)
 class Vendor:
-    """Patterns for a file's first rows, with a tab between their cells. Case is ignored.
+    """How to read what one maker writes around its data.
+
+    Patterns for a file's first rows, with a tab between their cells. Case is ignored.
 
     For all but `mark` and `labelled`, a column's name and the cell under it count as a row too.
     """

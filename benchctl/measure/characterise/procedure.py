@@ -62,7 +62,10 @@ def as_begun(chip: Chip, request: Request) -> Request:
 
 
 class Characterisation(Procedure):
-    """`record` is `rows.csv`. `on_cable` is whether the chip is on a serial cable."""
+    """Measures a board against its datasheet's rows.
+
+    `record` is `rows.csv`. `on_cable` is whether the chip is on a serial cable.
+    """
 
     failing = ("FAIL", "INCOMPLETE")
 

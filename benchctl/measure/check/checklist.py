@@ -20,7 +20,10 @@ class Step(NamedTuple):
 
 
 class Checklist:
-    """`on_change` is given each check that is recorded, and whether it is to be told."""
+    """Records each output's check as it is made.
+
+    `on_change` is given each check that is recorded, and whether it is to be told.
+    """
 
     def __init__(self, found: BringUpRecord, on_change: Callable[[Check, bool], None]) -> None:
         self.found, self._on_change = found, on_change

@@ -35,7 +35,7 @@ class _Dim(NamedTuple):
 
 
 class LedChecks:
-    """`fitted` is a mask of the LEDs to try."""
+    """Checks the LEDs by the current that they draw. `fitted` is a mask of the LEDs to try."""
 
     def __init__(self, station: Station, checklist: Checklist, fitted: int) -> None:
         self._station, self._chip, self._list = station, station.chip, checklist

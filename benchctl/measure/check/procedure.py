@@ -39,7 +39,9 @@ def can_run(file: BenchFile) -> bool:
 
 
 class BringUp(Procedure):
-    """`found` holds the checks so far, however it ends.
+    """Tries each output of one board.
+
+    `found` holds the checks so far, however it ends.
 
     The board's fitted LEDs are tried, and then `rails`, which are codes by LDO. `by_eye`, a person
     looks at each LED, and reads any LDO that has no voltmeter.

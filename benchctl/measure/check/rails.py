@@ -28,7 +28,7 @@ def rails_of(profile: Profile) -> dict[str, int]:
 
 
 class RailChecks:
-    """`rails` are the codes to try, by LDO."""
+    """Raises each LDO, and judges its voltage. `rails` are the codes to try, by LDO."""
 
     def __init__(
         self,

@@ -22,7 +22,7 @@ _ANSWERS = "Enter: yes. n: none is. a: another is. d: too dim or bright. r: rese
 
 
 class SightChecks:
-    """`fitted` is a mask of the LEDs to try."""
+    """Checks the LEDs by asking what is lit. `fitted` is a mask of the LEDs to try."""
 
     def __init__(self, station: Station, checklist: Checklist, fitted: int) -> None:
         self._station, self._chip, self._list = station, station.chip, checklist

@@ -16,7 +16,10 @@ _LAST_NUMBER = re.compile(r"(.*?)([0-9]+)([^0-9]*)")
 
 
 class Tray:
-    """`boards` are in the order first seen. A folder that has records is carried on."""
+    """The boards whose records a folder holds.
+
+    `boards` are in the order first seen. A folder that has records is carried on.
+    """
 
     def __init__(self, folder: Path, chip: str, simulated: bool) -> None:
         with explained(folder, "use"):

@@ -27,7 +27,10 @@ SAFE = "SAFE TO SWAP"
 
 
 class TrayRun(Procedure):
-    """`request.out` is the folder. `board` is the latest bring-up, or at first one not yet run."""
+    """Brings up one board after another.
+
+    `request.out` is the folder. `board` is the latest bring-up, or at first one not yet run.
+    """
 
     swaps_boards, failing = True, BringUp.failing
 

@@ -40,7 +40,10 @@ class Graph(NamedTuple):
 
 
 class Comparison:
-    """`names` are the conditions that differ, and `rows` each note's values of them."""
+    """Notes set side by side, by the conditions in which they differ.
+
+    `names` are the conditions that differ, and `rows` each note's values of them.
+    """
 
     def __init__(self, notes: Sequence[Note]) -> None:
         self._notes = notes

@@ -16,7 +16,9 @@ from benchctl.measure.store.table import Table, Values
 
 
 class GuardedFile:
-    """It is first touched by the first reading, so a sweep that never starts loses nothing.
+    """A result file that never undoes what another program has done to it.
+
+    It is first touched by the first reading, so a sweep that never starts loses nothing.
 
     If someone else changes it or holds it open, it is left to them and `path` moves to a new file.
     """

@@ -30,7 +30,10 @@ SCALES["ohm"] = ONE
 
 
 class Column(NamedTuple):
-    """`use` is whether the checksum covers it, a person may edit it, or it is only for the eye."""
+    """One column of a result file.
+
+    `use` is whether the checksum covers it, a person may edit it, or it is only for the eye.
+    """
 
     name: str
     unit: str | None = None  # None for text

@@ -41,7 +41,10 @@ class VinStep(NamedTuple):
 
 
 class Steps:
-    """`dark_na` is the input current with the LEDs off, where LDOs may add a load to it."""
+    """Finds the steps in the input current that show a change of mode.
+
+    `dark_na` is the input current with the LEDs off, where LDOs may add a load to it.
+    """
 
     def __init__(
         self,

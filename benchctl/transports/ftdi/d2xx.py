@@ -20,7 +20,10 @@ _TRANSFER_BYTES, _WRITE_TIMEOUT_MS, _POLL_S = 65536, 1000, 0.0002
 
 
 class D2xxPort(AdapterPort):
-    """The second number of its `place` is the driver's location for its adapter's first port."""
+    """A port that FTDI's driver holds.
+
+    The second number of its `place` is the driver's location for its adapter's first port.
+    """
 
     @property
     def location(self) -> int:
@@ -109,7 +112,10 @@ def choose_d2xx_port(device: str) -> AdapterPort:
 
 
 class D2xxLink(MpsseLink):
-    """The driver lets only one program open a port, so it needs no lock."""
+    """A link through FTDI's driver.
+
+    The driver lets only one program open a port, so it needs no lock.
+    """
 
     def __init__(self, port: D2xxPort) -> None:
         super().__init__(port.name)

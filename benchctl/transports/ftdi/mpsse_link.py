@@ -13,7 +13,10 @@ _LARGEST_BUFFER_BYTES = 4096  # the FT2232H's, so that one read takes all that i
 
 
 class MpsseLink(ABC):
-    """Opens with every pin an input. Not thread-safe: only the gate's thread uses it."""
+    """Exchanges packets with an MPSSE engine, and keeps their replies in step.
+
+    Opens with every pin an input. Not thread-safe: only the gate's thread uses it.
+    """
 
     def __init__(self, name: str) -> None:
         self._name = name

@@ -26,7 +26,10 @@ ORIGIN_CELLS = 8
 
 
 class OfferList(Listing, can_focus=False):
-    """It has no cursor until an arrow is pressed, so Enter alone takes what was typed."""
+    """The files that a prompt offers.
+
+    It has no cursor until an arrow is pressed, so Enter alone takes what was typed.
+    """
 
     def __init__(self, picked: Callable[[Completion], None]) -> None:
         super().__init__(classes="")

@@ -16,7 +16,10 @@ T = TypeVar("T")
 
 
 class ValueBox(TextBox[T]):
-    """`read` gives the value that a text stands for, and says what Enter would do with it."""
+    """A box in which to type one value.
+
+    `read` gives the value that a text stands for, and says what Enter would do with it.
+    """
 
     DEFAULT_CSS = "ValueBox .outcome { min-height: 2; }"
 

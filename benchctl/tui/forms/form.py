@@ -35,7 +35,10 @@ class Field(NamedTuple):
 
 
 class Form(Group):
-    """`boxes` are its fields by name, under their titles. A subclass says what each offers."""
+    """Boxes of fields, worked by the keyboard.
+
+    `boxes` are its fields by name, under their titles. A subclass says what each offers.
+    """
 
     DEFAULT_CSS = """
     Form { layout: horizontal; width: 1fr; height: 100%; }

@@ -25,7 +25,7 @@ STYLES = Path(__file__).with_suffix(".tcss")
 
 
 class FormScreen(Screen[None]):
-    """`stage` is `form` while keys go to the form."""
+    """The screen for any form. `stage` is `form` while keys go to the form."""
 
     CSS_PATH = [STYLES]
     AUTO_FOCUS = ""

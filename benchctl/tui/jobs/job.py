@@ -30,7 +30,7 @@ TEMPERATURE = Field(
 
 
 class Job(Form, Generic[P]):
-    """Its fields are named as the command's options are."""
+    """A measuring job's form and views. Its fields are named as the command's options are."""
 
     KEY: ClassVar[str]  # what an unfinished run is remembered by
     TITLE: ClassVar[str]

@@ -40,7 +40,10 @@ POLL_S = 0.005
 
 
 class Session:
-    """`on_change` and `on_error` are called from any thread, and must not block."""
+    """Owns one tab's board, and all that is asked of it.
+
+    `on_change` and `on_error` are called from any thread, and must not block.
+    """
 
     def __init__(self, chip: Chip, clock: Clock, log: LogFile | None, leave_on: bool) -> None:
         self.chip, self.clock = chip, clock

@@ -43,7 +43,7 @@ _UNITS = {"max_voltage": "V", "current_limit": "mA"}
 
 
 class BenchForm(FileForm[BenchFile]):
-    """`plugged` are the instruments to offer."""
+    """Edits a bench file. `plugged` are the instruments to offer."""
 
     def __init__(self, session: Session, source: Path | None, plugged: Sequence[Plugged]) -> None:
         self.roles, self._plugged, fields = [SUPPLY, *meter_roles(session.chip)], plugged, {}

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class FileForm(Form, Generic[T]):
-    """`source` is the file that it was filled from, if any."""
+    """A form that edits a YAML file. `source` is the file that it was filled from, if any."""
 
     def __init__(
         self, session: Session, boxes: Mapping[str, Mapping[str, Field]], source: Path | None

@@ -27,7 +27,10 @@ def _matching(commands: Sequence[Command], text: str) -> list[Command]:
 
 
 class Palette(TextBox[Command]):
-    """`setting` gives the command for a text such as `main 10mA`, and None for other text."""
+    """The dialog that finds a command.
+
+    `setting` gives the command for a text such as `main 10mA`, and None for other text.
+    """
 
     DEFAULT_CSS = "Palette .remark { height: 2; } Palette #dialog Menu { margin: 0; }"
 

@@ -44,7 +44,7 @@ def _pen(style: Style | None, console: Console) -> Pen:
 
 
 class _ChangedCells(ChopsUpdate):
-    """Textual sends a widget's whole line for any change in it. This sends what differs."""
+    """An update of only the cells that differ. Textual would send a widget's whole line."""
 
     def __init__(self, update: ChopsUpdate, shown: ShownCells) -> None:
         super().__init__(update.chops, update.spans, update.chop_ends)

@@ -64,7 +64,10 @@ class AsciiFilter(LineFilter):
 
 
 class InputDecoder:
-    """Textual ends on a byte that is not UTF-8, and takes escape codes in a paste for keys."""
+    """Decodes whatever bytes a terminal sends.
+
+    Textual ends on a byte that is not UTF-8, and takes escape codes in a paste for keys.
+    """
 
     def __init__(self) -> None:
         self._utf8 = codecs.getincrementaldecoder("utf-8")(LENIENT)

@@ -8,7 +8,7 @@ _MOVES = {"up": -1, "down": 1, "home": -(10**9), "end": 10**9}
 
 
 class Listing(Lines, can_focus=True):
-    """With no cursor it follows the end, if `follows`."""
+    """Rows to scroll through. With no cursor it follows the end, if `follows`."""
 
     follows = False
 

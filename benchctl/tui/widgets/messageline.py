@@ -17,7 +17,10 @@ class Notice(NamedTuple):
 
 
 class MessageLine(Lines):
-    """It grows to hold a long message, and the screen's classes say by how much."""
+    """Shows the latest message.
+
+    It grows to hold a long message, and the screen's classes say by how much.
+    """
 
     def __init__(self) -> None:
         super().__init__()

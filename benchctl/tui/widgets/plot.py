@@ -19,7 +19,10 @@ COLUMNS_A_DOT = 5  # points that are closer than this are shown by the line alon
 
 @dataclass(frozen=True)
 class Series:
-    """Its label stands at the right, so that colour alone never tells two lines apart."""
+    """One line of a plot.
+
+    Its label stands at the right, so that colour alone never tells two lines apart.
+    """
 
     label: str
     tone: str
@@ -131,7 +134,7 @@ def _y_axis(low: float, high: float, rows: int) -> _Axis:
 
 
 class _Canvas:
-    """Row 0 is the lowest."""
+    """The cells inside a plot's axes. Row 0 is the lowest."""
 
     def __init__(self, x: _Axis, y: _Axis) -> None:
         self._x, self._y = x, y

@@ -13,7 +13,7 @@ MAX_CHARS = 2000
 
 
 class TextField(Input):
-    """Its screen hands it the keys, and acts on Enter itself."""
+    """A line of text to edit. Its screen hands it the keys, and acts on Enter itself."""
 
     def __init__(self, value: str = "", placeholder: str = "", name: str | None = None) -> None:
         super().__init__(plain(value), placeholder, name=name, compact=True, max_length=MAX_CHARS)
