@@ -109,7 +109,10 @@ def _wind_up(budget: Budget) -> bool:
 
 
 def guard_process() -> None:
-    """Call from the main thread before any other starts."""
+    """Have every way of ending a command turn the boards off.
+
+    Call from the main thread before any other starts.
+    """
     if sys.platform == "win32":
         windows.on_ending(lambda ending: _stop(signal.SIGINT, _budget(ending)))
         return
@@ -211,7 +214,9 @@ def _say_waiting() -> None:
 
 
 def keep_bench(bench: Closable) -> None:
-    """Call once its instruments are open.
+    """Have a bench closed at exit, after the boards.
+
+    Call once its instruments are open.
 
     Exit handlers run newest first, and PyVISA's own closes every instrument.
     """

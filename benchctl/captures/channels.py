@@ -74,7 +74,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
 
 
 def pick_wire(capture: Capture, wire: str, asked: str | None) -> int:
-    """In a file that was given for this wire alone."""
+    """The channel to read, in a file that was given for this wire alone."""
     if asked:
         return _named(capture, asked)
     known = capture.given_channel if capture.given_channel is not None else like(capture, wire)

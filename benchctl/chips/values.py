@@ -47,7 +47,7 @@ def describe(state: ChipState, control: Control, code: int) -> str:
 
 
 def describe_all(state: ChipState, codes: Codes) -> dict[str, str]:
-    """In their order, as `parse_settings` reads them back."""
+    """What each code means, in their order, as `parse_settings` reads them back."""
     state, controls = state.with_codes(codes), state.chip.controls
     return {name: describe(state, controls[name], code) for name, code in codes.items()}
 

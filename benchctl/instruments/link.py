@@ -68,7 +68,7 @@ class Link:
         self.name = plain(" ".join(" ".join(self.identity.split(",")[:3]).split()))[:80]
 
     def adopt(self, dialect: Dialect) -> None:
-        """Once it is known who is there."""
+        """Take up an instrument's dialect, once it is known who is there."""
         self._dialect = dialect
         self._ready_at = monotonic() + dialect.pause_ns / ONE
         # The baud rate and the framing have just worked, so they stay.

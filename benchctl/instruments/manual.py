@@ -86,7 +86,7 @@ class ManualSupply(Supply):
         return self._on
 
     def setpoints(self) -> Setpoints:
-        """As the person was last asked to set them."""
+        """The voltage and the limit, as the person was last asked to set them."""
         return Setpoints(self._voltage_nv, self._limit_na)
 
     def set_current_limit(self, limit_na: int) -> None:

@@ -8,7 +8,7 @@ OWN_BUSES = ("USB", "GPIB")  # an installed VISA has their drivers. pyvisa-py do
 
 
 def installed_visa() -> Any:
-    """Its resource manager, or None if there is none that loads."""
+    """The resource manager of the PC's own VISA, or None if there is none that loads."""
     with suppress(Exception), warnings.catch_warnings(action="ignore"):
         import pyvisa
 
@@ -32,7 +32,7 @@ def open_resource(resource: str, timeout_ms: int) -> Any:
 
 
 def visa_in_use() -> str:
-    """As a sentence, for `doctor`."""
+    """Which VISA opens which instruments, as a sentence for `doctor`."""
     if manager := installed_visa():
         return f"USB and GPIB go through {manager.visalib.library_path}, and the rest pyvisa-py"
     return "no NI or Keysight VISA is installed, so every instrument goes through pyvisa-py"

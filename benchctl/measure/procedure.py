@@ -127,7 +127,7 @@ class Procedure(ABC):
 
 
 def highest_voltages(states: Iterable[ChipState]) -> dict[str, int]:
-    """By label, of each LDO that is on in any of these states."""
+    """The highest voltage of each LDO that is on in any of these states, by label."""
     highest: dict[str, int] = {}
     for state in states:
         for ldo in state.chip.of_kind("ldo"):

@@ -99,7 +99,7 @@ class Request:
         return replace(self, board=board, bench=self.bench or _bench_of(instruments))
 
     def holding(self, chip: Chip, stored: Mapping[str, str]) -> "Request":
-        """With the stored settings that it does not give."""
+        """This request, with the stored settings that it does not give."""
         given = {key_name(name) for name, _ in self.settings} | {key_name(self.control)}
         rest = {name: value for name, value in stored.items() if name not in given}
         rails = [ldo.name for ldo in chip.of_kind("ldo") if stored.get(ldo.name, "off") != "off"]

@@ -80,7 +80,7 @@ def _with_names(runs: Iterable[Run]) -> list[Run]:
 
 
 def tray_runs(boards: Iterable[History]) -> list[Run]:
-    """As `load_runs` gives them, from records that are at hand."""
+    """A tray's runs, as `load_runs` gives them, from records that are at hand."""
     return _with_names(_bring_up_run(board, board.runs[-1].path.stem) for board in boards)
 
 

@@ -85,7 +85,7 @@ class BenchCapabilities:
         return Range(max(can.low, wanted.low), min(can.high, wanted.high))
 
     def vin_nv(self, wanted: Range | None) -> int:
-        """As near to the usual as the row allows."""
+        """The VIN for a row: as near to the usual as the row allows."""
         span = self.vin_span(wanted)
         return min(max(self.usual_vin_nv, span.low), span.high)
 

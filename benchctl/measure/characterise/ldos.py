@@ -108,7 +108,7 @@ def load_regulation(row: Row, capabilities: BenchCapabilities) -> Method:
 
 
 def dropout(row: Row, capabilities: BenchCapabilities) -> Method:
-    """At the LDO's highest voltage, since VIN must come down to it."""
+    """Measure dropout, at the LDO's highest voltage, since VIN must come down to it."""
     span, load_na = capabilities.vin_span(row.vin_nv), (row.load_na or Range(0, 0)).high
     nominal_nv = capabilities.ldo_nv(row.ldos[0], None, span.high)
     if nominal_nv * LOW_SHARE - DROP_NV < span.low:

@@ -65,7 +65,7 @@ def values_of(point: Point) -> Values:
 
 
 def code_ranges(codes: Iterable[int]) -> str:
-    """As in `00h-03h 14h`."""
+    """The codes as ranges, as in `00h-03h 14h`."""
     runs = groupby(enumerate(codes), lambda pair: pair[1] - pair[0])
     spans = ([f"{code:02X}h" for _, code in run] for _, run in runs)
     return " ".join(span[0] if len(span) == 1 else f"{span[0]}-{span[-1]}" for span in spans)

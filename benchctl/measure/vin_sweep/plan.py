@@ -43,7 +43,7 @@ class VinPlan:
         return [ldo.name for ldo in self.chip.of_kind("ldo") if self.state.ldo_nv(ldo)]
 
     def check_supply(self, bench: OpenBench) -> None:
-        """Only an open supply tells how finely it can be set."""
+        """Refuse a step that the supply cannot make. Only an open one tells how fine it is."""
         assert bench.supply, "planning refuses a bench with none"
         finest_nv = bench.supply.step_nv
         finest = format_quantity(finest_nv, "V")

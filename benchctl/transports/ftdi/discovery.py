@@ -161,7 +161,7 @@ def find_ports() -> list[AdapterPort]:
 
 
 def in_order(ports: list[AdapterPort]) -> list[AdapterPort]:
-    """With those marked that share a serial number."""
+    """The ports sorted, with those marked that share a serial number."""
     labels = Counter(_label(port) for port in ports)
     ports = [replace(p, shares_serial=bool(p.serial) and labels[_label(p)] > 1) for p in ports]
     # An index in a URL counts pyftdi's products first, so that it means what it does to pyftdi.

@@ -57,7 +57,7 @@ def limit_changes(chip: Chip, old: Limits, new: Limits) -> list[Change]:
 
 
 def change_lines(changes: Sequence[Change]) -> list[str]:
-    """In columns, with `!` before what comes on or rises."""
+    """The changes in columns, with `!` before what comes on or rises."""
     name_width = max((len(change.name) for change in changes), default=0)
     before_width = max((len(change.before) for change in changes), default=0)
     after_width = max((len(change.after) for change in changes), default=0)

@@ -45,7 +45,7 @@ async def ask_vin(app: Workspace) -> int:
 
 
 def move_supply(app: Workspace, vin_nv: int) -> None:
-    """Beside the user, whose keys must not wait for a slow supply."""
+    """Set VIN beside the user, whose keys must not wait for a slow supply."""
     monitor = _require_supply(app.tab.session)
 
     def move() -> None:

@@ -16,7 +16,7 @@ from benchctl.tui.terminal.threads import in_thread
 
 
 def begin(app: Workspace, names: list[str] | None) -> None:
-    """With no names, it takes every chip in turn."""
+    """Start a tour. With no names, it takes every chip in turn."""
     _start(app, Tour(names or demo_names()))
 
 

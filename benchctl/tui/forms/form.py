@@ -119,7 +119,7 @@ class Form(Group):
             self._rows[name].display = bool(shown)
 
     def suggest_file(self, name: str) -> None:
-        """Until the user gives a name of their own."""
+        """Offer a name for the file, until the user gives one of their own."""
         if self.fields[FILE].value == self._suggested:
             self.fields[FILE].value = name
         self._suggested = name
@@ -155,7 +155,7 @@ class Form(Group):
         return field.label, f"{field.help}\n{self._file_list()}" if name == FILE else field.help
 
     def reason(self, error: BenchctlError) -> str:
-        """With the field's label in place of the command's option."""
+        """An error's text, with the field's label in place of the command's option."""
         if isinstance(error, OptionError) and error.option in self._about:
             return f"{self._about[error.option].label}: {error.problem}"
         return str(error)

@@ -121,7 +121,7 @@ class BringUpJob(ChecksJob[BringUp]):
 
 
 def rail_options(chip: Chip, limits: Limits, ldo: Control) -> dict[str, str]:
-    """By code."""
+    """The voltages that an LDO may be tried at, by code."""
     reset = ChipState.after_reset(chip)
     allowed = ldo.choices[: limits.ceiling(reset, ldo) + 1]
     return {"": "not tried"} | {str(c): describe(reset, ldo, c) for c in allowed if ldo.values[c]}

@@ -114,7 +114,7 @@ class Job(Form, Generic[P]):
         return {str(n): str(n) for n in (self.chip.leds if fitted is None else numbers(fitted))}
 
     def file_name(self, *parts: str) -> str:
-        """With the serial made fit for a file's name."""
+        """A name for the result, with the serial made fit for a file's name."""
         serial = re.sub(r"[^\w.]+", "-", self.serial)[:40].strip("-.")
         return "-".join(filter(None, (self.chip.name, serial, *parts))) + self.suffix
 

@@ -61,7 +61,7 @@ class Benches:
         return "The bench goes with the tab that is on an adapter. Press c to connect."
 
     def open(self, session: BenchUser, device: str) -> OpenBench | None:
-        """Blocks, and sets nothing."""
+        """Open the bench, if it serves this tab. It blocks, and sets nothing."""
         if not self._serves(session, device):
             session.without_bench = self._why_not(session)
             return None
@@ -88,7 +88,7 @@ class Benches:
         )
 
     def let_go(self, bench: OpenBench) -> None:
-        """Once the chip is off."""
+        """Close a tab's bench, once its chip is off."""
         try:
             farewell = bench.close() or str(bench.fault or "")
         except InstrumentError as error:

@@ -149,7 +149,7 @@ class Session:
             await asyncio.sleep(POLL_S)
 
     def using_bench(self) -> AbstractContextManager[None]:
-        """Blocks until polling has paused."""
+        """Take the bench for a job. It blocks until polling has paused."""
         return self.monitor.paused() if self.monitor else nullcontext()
 
     def adopt(self, profile: Profile) -> None:
@@ -319,7 +319,7 @@ class Session:
         self.chosen = self.chosen and {**self.chosen, **self._sending}
 
     def remember(self) -> None:
-        """Blocks, to keep the user's last settings for the next start."""
+        """Keep the user's last settings for the next start. It blocks."""
         if codes := self.chosen:
             texts = describe_all(ChipState.after_reset(self.chip), codes)
             left = memory.LeftSettings(self.device, str(self.profile.path or ""), texts)

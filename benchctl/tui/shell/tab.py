@@ -68,7 +68,7 @@ class ChipTab(Panel):
         self.watch_bench()
 
     def watch_bench(self) -> None:
-        """Once the app has one."""
+        """Begin to show the bench's readings, once the app has one."""
         if self.session.benches and not self._watching:
             self._watching = self.set_interval(MEASURED_EVERY_S, self._follow_bench)
 
