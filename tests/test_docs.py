@@ -104,4 +104,5 @@ def test_every_link_leads_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [text.lower().replace("`", "").replace(" ", "-") for text in headings]
+            words = [re.sub(r"[^\w -]", "", text.lower()) for text in headings]
+            assert anchor in [text.replace(" ", "-") for text in words]
