@@ -6,7 +6,7 @@ A knob, a protection or a short can change a supply at any time, so nothing here
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from time import monotonic
+from time import perf_counter
 from typing import NoReturn
 
 from benchctl.base.clock import MS
@@ -50,7 +50,7 @@ class SupplyGuard:
         self.on_fault: Callable[[SupplyError], None] = lambda _: None  # if no caller found it
         self._noticed: InstrumentError | None = None  # by the watcher, and harmless
         self._news: list[tuple[bool, str]] = []
-        self._looked_s = monotonic()
+        self._looked_s = perf_counter()
         self._lock = threading.Lock()  # for a turn at the supply
         self._failing = threading.Lock()  # from stopping the board's tasks until `fault` says why
         self._watcher: threading.Thread | None = None
@@ -226,10 +226,10 @@ class SupplyGuard:
                 raise self.moved(state)
 
     def _watch(self) -> None:
-        while not self._closed.wait(max(self._looked_s + WATCH_EVERY_S - monotonic(), 0)):
+        while not self._closed.wait(max(self._looked_s + WATCH_EVERY_S - perf_counter(), 0)):
             if self._board.closed:
                 return
-            if monotonic() < self._looked_s + WATCH_EVERY_S:
+            if perf_counter() < self._looked_s + WATCH_EVERY_S:
                 continue
             known = self.fault
             try:
@@ -241,12 +241,12 @@ class SupplyGuard:
                 self._noticed = error
             except DisconnectedError:
                 return
-            self._looked_s = monotonic()
+            self._looked_s = perf_counter()
 
     def _read(self) -> tuple[SupplyState, bool]:
         """With whether the board draws more than the bench allows."""
         state = read_state(self._supply)
-        self._looked_s = monotonic()
+        self._looked_s = perf_counter()
         # Under a raised limit the supply would let an over-current through.
         if state.on and state.setpoints.limit_na > self._most_na:
             amps = self._supply.amps("")

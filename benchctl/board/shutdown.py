@@ -62,11 +62,11 @@ def _in_threads(jobs: list[Callable[[], None]], timeout_s: float) -> bool:
             job()
 
     threads = [threading.Thread(target=run, args=(job,), daemon=True) for job in jobs]
-    deadline_s = time.monotonic() + timeout_s
+    deadline_s = time.perf_counter() + timeout_s
     for thread in threads:
         thread.start()
     for thread in threads:
-        thread.join(max(deadline_s - time.monotonic(), 0))
+        thread.join(max(deadline_s - time.perf_counter(), 0))
     return not any(thread.is_alive() for thread in threads)
 
 

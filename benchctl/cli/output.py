@@ -47,7 +47,7 @@ class Printer:
 
             self._json = JsonLines(started_unix_s)
         self._progress_cells = 0  # that stand on the terminal's last line
-        self._progress_due_s = time.monotonic() + PROGRESS_AFTER_S
+        self._progress_due_s = time.perf_counter() + PROGRESS_AFTER_S
 
     def event(self, event: Event, text: str | None = None) -> None:
         """`text` replaces the usual line."""
@@ -64,10 +64,10 @@ class Printer:
 
     def progress(self, text: str) -> None:
         """Rewritten in place on a terminal. Elsewhere, a line every few seconds."""
-        if time.monotonic() < self._progress_due_s:
+        if time.perf_counter() < self._progress_due_s:
             return
         in_place = sys.stderr.isatty()
-        self._progress_due_s = time.monotonic() + (0.1 if in_place else 5)
+        self._progress_due_s = time.perf_counter() + (0.1 if in_place else 5)
         sys.stdout.flush()
         # Spaces, since a Windows console prints an escape code unless it is told not to.
         sys.stderr.write(f"\r{text:<{self._progress_cells}}" if in_place else f"{text}\n")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from time import monotonic, sleep
+from time import perf_counter, sleep
 
 from benchctl.base.quantities import MILLI, ONE
 from benchctl.base.text import plain, quote
@@ -70,7 +70,7 @@ class Link:
     def adopt(self, dialect: Dialect) -> None:
         """Take up an instrument's dialect, once it is known who is there."""
         self._dialect = dialect
-        self._ready_at = monotonic() + dialect.pause_ns / ONE
+        self._ready_at = perf_counter() + dialect.pause_ns / ONE
         # The baud rate and the framing have just worked, so they stay.
         more = {key for key in ("stop_bits", "flow_control") if key not in self._given}
         with self._explained("set up"):
@@ -209,7 +209,7 @@ class Link:
         deadline = _deadline()
         self._heard = b""
         while self._port.is_stream and self._port.read_waiting(quiet_s):
-            if monotonic() > deadline:
+            if perf_counter() > deadline:
                 raise self.fault("sends without being asked. Turn its talk-only mode off.")
 
     def _refuse_unasked(self) -> None:
@@ -232,14 +232,14 @@ class Link:
         )
 
     def _wait_until_ready(self) -> None:
-        if (left_s := self._ready_at - monotonic()) > 0:
+        if (left_s := self._ready_at - perf_counter()) > 0:
             sleep(left_s)
 
     def _send(self, command: str, pause_ns: int = 0) -> None:
         self._require_open()
         self._wait_until_ready()
         self._port.write(command.encode("ascii") + self._line_end)
-        self._ready_at = monotonic() + max(pause_ns, self._dialect.pause_ns) / ONE
+        self._ready_at = perf_counter() + max(pause_ns, self._dialect.pause_ns) / ONE
 
     def _hear(self, wait_s: float) -> bool:
         self._require_open()
@@ -261,7 +261,7 @@ class Link:
     def _read_line(self, deadline: float, until_quiet: bool = False) -> str:
         """Ended by CR, LF or both. Blank lines are passed over."""
         while not (match := _LINE.match(self._heard)):
-            if monotonic() > deadline:
+            if perf_counter() > deadline:
                 raise TimeoutError(_TIMED_OUT)
             if not self._hear(QUIET_S) and until_quiet:
                 self._heard += b"\n"
@@ -271,7 +271,7 @@ class Link:
     def _read_count(self, count: int) -> str:
         deadline = _deadline()
         while len(self._heard) < count:
-            if monotonic() > deadline:
+            if perf_counter() > deadline:
                 raise TimeoutError(_TIMED_OUT)
             self._hear(QUIET_S)
         reply, self._heard = self._heard[:count], self._heard[count:]
@@ -300,4 +300,4 @@ class Link:
 
 
 def _deadline() -> float:
-    return monotonic() + TIMEOUT_MS / 1000
+    return perf_counter() + TIMEOUT_MS / 1000

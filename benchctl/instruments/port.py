@@ -114,7 +114,7 @@ class VisaPort:
             if waiting := self._socket.recv(MAX_REPLY_BYTES, socket.MSG_PEEK):
                 return len(waiting)
             raise ConnectionError("it closed the connection")
-        deadline = time.monotonic() + wait_s
-        while not self._visa.bytes_in_buffer and time.monotonic() < deadline:
+        deadline = time.perf_counter() + wait_s
+        while not self._visa.bytes_in_buffer and time.perf_counter() < deadline:
             time.sleep(_SERIAL_POLL_S)
         return int(self._visa.bytes_in_buffer)

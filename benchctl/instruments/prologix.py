@@ -62,9 +62,9 @@ class PrologixPort:
 
     def read_message(self) -> bytes:
         self._port.write(b"++read eoi\n")
-        message, deadline = b"", time.monotonic() + self._timeout_s
+        message, deadline = b"", time.perf_counter() + self._timeout_s
         while not message.endswith(b"\n") and len(message) <= MAX_REPLY_BYTES:
-            if (left_s := deadline - time.monotonic()) < 0:
+            if (left_s := deadline - time.perf_counter()) < 0:
                 raise TimeoutError("it timed out")
             message += self._port.read_waiting(left_s)
         return message

@@ -128,7 +128,7 @@ class WatchApp(ThemedApp):
             self.on_watch_app_changed()
 
     def _news(self, seen: Seen | None, events: list[Event]) -> tuple[str, str, str]:
-        if time.monotonic() < self._refusing_until_s:
+        if time.perf_counter() < self._refusing_until_s:
             return "WATCHING", "A viewer cannot turn anything off. Tell the presenter.", "error"
         if self._problem and seen is None or self._stop.is_set():
             return "WATCHING", self._problem, "error"
@@ -182,7 +182,7 @@ class WatchApp(ThemedApp):
 
     def action_refuse_off(self) -> None:
         """Someone who reaches for all off must not believe that it worked."""
-        self._refusing_until_s = time.monotonic() + REFUSAL_S
+        self._refusing_until_s = time.perf_counter() + REFUSAL_S
         self.on_watch_app_changed()
         self.set_timer(REFUSAL_S, self.on_watch_app_changed)
 

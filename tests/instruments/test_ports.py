@@ -39,7 +39,7 @@ def on_usb(opened, monkeypatch):
 def test_a_siglent_on_usb_gets_20_ms_before_each_read(on_usb, pauses, monkeypatch, model):
     front = on_usb(model(lambda volts: 0.045))
     front.gap_s, front.now = 0.0199, lambda: sum(pauses)
-    monkeypatch.setattr(link, "monotonic", front.now)  # only the link's pauses pass any time
+    monkeypatch.setattr(link, "perf_counter", front.now)  # only the link's pauses pass any time
     with closing(open_visa_supply(Address(front.resource))) as supply:
         supply.set_voltage(3700 * MV)
         supply.switch(True)

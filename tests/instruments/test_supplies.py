@@ -222,7 +222,7 @@ def test_a_slow_supply_gets_its_pause_after_a_setting(
     supply_at, pauses, monkeypatch, model, least_s
 ):
     supply = supply_at(model())
-    monkeypatch.setattr("benchctl.instruments.link.monotonic", lambda: 1e9)
+    monkeypatch.setattr("benchctl.instruments.link.perf_counter", lambda: 1e9)
     supply.set_voltage(3700 * MV)
     assert max(pauses) >= least_s - 1e-6
 

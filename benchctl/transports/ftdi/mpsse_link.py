@@ -62,19 +62,19 @@ class MpsseLink(ABC):
         """Drop stale replies, and prove that an MPSSE engine is listening."""
         self._purge()
         self._write(_BAD_COMMAND + bytes((REPLY_NOW,)))
-        reply, deadline_s = b"", time.monotonic() + REPLY_TIMEOUT_S
+        reply, deadline_s = b"", time.perf_counter() + REPLY_TIMEOUT_S
         late = False
         while not reply.endswith(_BAD_COMMAND_REPLY):
             if late:
                 raise DeviceError(f"the MPSSE of {self._name} does not answer. Replug it.")
-            late = time.monotonic() > deadline_s  # before the read: the host itself may stall
+            late = time.perf_counter() > deadline_s  # before the read: the host itself may stall
             reply = reply[-1:] + self._read_waiting(_LARGEST_BUFFER_BYTES)
         self._in_step = True
 
     def _read(self, size: int) -> bytes:
-        reply, deadline_s = b"", time.monotonic() + REPLY_TIMEOUT_S
+        reply, deadline_s = b"", time.perf_counter() + REPLY_TIMEOUT_S
         while True:
-            late = time.monotonic() > deadline_s  # before the read: the host itself may stall
+            late = time.perf_counter() > deadline_s  # before the read: the host itself may stall
             reply += self._read_waiting(size - len(reply))
             if len(reply) == size or late:
                 return reply

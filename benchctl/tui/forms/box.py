@@ -2,7 +2,7 @@
 
 import queue
 from contextlib import suppress
-from time import monotonic, sleep
+from time import perf_counter, sleep
 
 from textual import events
 from textual.content import Content
@@ -67,7 +67,7 @@ class FormBox(Group):
         self._reading.focus()
 
     async def take_input(self, event: events.Key | events.Paste) -> bool:
-        key, self.last_key_s = event.key if isinstance(event, events.Key) else "", monotonic()
+        key, self.last_key_s = event.key if isinstance(event, events.Key) else "", perf_counter()
         if self.beside_scanner and self.border_title != ASKING:
             return key not in ("escape", "ctrl+g")
         self.screen.set_focus(self._reading)  # a click or Tab may have moved it
@@ -89,7 +89,7 @@ class Typist:
         self._answers: queue.Queue[str] = queue.Queue()
 
     def ask(self, question: str, problem: str, check: Check) -> str:
-        while self._box.beside_scanner and monotonic() < self._box.last_key_s + SCAN_GAP_S:
+        while self._box.beside_scanner and perf_counter() < self._box.last_key_s + SCAN_GAP_S:
             check()
             sleep(SCAN_GAP_S)  # or the rest of a scan would answer
         if self._answers.empty():  # or it was answered ahead

@@ -1,6 +1,6 @@
 """How far a run has come, and how long the rest should take."""
 
-from time import monotonic
+from time import perf_counter
 
 from benchctl.base.quantities import roughly
 from benchctl.tui.widgets.lines import Line, Lines
@@ -22,12 +22,12 @@ class ProgressLine(Lines):
         if done < self._done:  # the next board, or a step back
             self.begin()
         if done and not self._first:
-            self._first = monotonic(), done
+            self._first = perf_counter(), done
         began_s, done_then = self._first or (0, 0)
         if not running or done >= total or done <= done_then:
             self._left = ""
         elif done != self._done:
-            step_s = (monotonic() - began_s) / (done - done_then)
+            step_s = (perf_counter() - began_s) / (done - done_then)
             self._left = f" · {roughly(step_s * (total - done))} left"
         self._done, self._total = done, max(total, 1)
         self.redraw()

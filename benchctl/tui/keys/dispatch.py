@@ -97,7 +97,7 @@ async def take_paste(app: Workspace, event: events.Paste) -> bool:
 async def _wait_for_dialog(app: Workspace, until_s: float, polls: float = math.inf) -> None:
     """Typing ahead of a dialog belongs in that dialog."""
     while app.asking and not (app.screen.is_modal and app.screen.focused):
-        if polls <= 0 or time.monotonic() > until_s:
+        if polls <= 0 or time.perf_counter() > until_s:
             return
         polls -= 1
         await asyncio.sleep(POLL_S)

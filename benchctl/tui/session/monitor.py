@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import monotonic
+from time import perf_counter
 from typing import NamedTuple
 
 from benchctl.base.errors import BenchctlError
@@ -46,7 +46,7 @@ class Monitor:
         self._failing = self.lent = False
         self._wanted_nv = bench.vin_nv
         self._state: ChipState | None = None  # at the last poll
-        self._doubt, self._agreed_s = "", monotonic()
+        self._doubt, self._agreed_s = "", perf_counter()
         self._turn = threading.Lock()  # at the instruments
         self._stopped = threading.Event()
 
@@ -90,7 +90,11 @@ class Monitor:
 
     def _fresh(self, name: str) -> Reading | Move | None:
         taken = self._taken.get(name)
-        if taken is None or self.bench.board.held_low or monotonic() - taken.at_s > STALE_AFTER_S:
+        if (
+            taken is None
+            or self.bench.board.held_low
+            or perf_counter() - taken.at_s > STALE_AFTER_S
+        ):
             return None
         return taken.reading
 
@@ -114,7 +118,7 @@ class Monitor:
         def take(name: str, read: Callable[[], Reading | Move | None]) -> None:
             try:
                 if not bench.board.closed and (reading := read()):
-                    self._taken[name] = _Taken(reading, monotonic())
+                    self._taken[name] = _Taken(reading, perf_counter())
             except BenchctlError as error:
                 self._taken.pop(name, None)
                 errors.append(error)
@@ -140,8 +144,8 @@ class Monitor:
         steady = state is self._state and not fading and not board.gone
         doubt, self._state = self._disagreement(state) if steady else "", state
         if not doubt:
-            self._agreed_s = monotonic()
-        self._doubt = doubt if monotonic() - self._agreed_s >= DISAGREE_FOR_S else ""
+            self._agreed_s = perf_counter()
+        self._doubt = doubt if perf_counter() - self._agreed_s >= DISAGREE_FOR_S else ""
 
     def _disagreement(self, state: ChipState) -> str:
         bench, volts, amps = self.bench, self._fresh("volts"), self._fresh("amps")

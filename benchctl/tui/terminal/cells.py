@@ -21,7 +21,7 @@ def _is_one_cell(character: str) -> bool:
 class ShownCells:
     def __init__(self) -> None:
         self._rows: dict[int, list[_Cell]] = {}
-        self.link_free_s = 0.0  # when a slow link would have carried all this, by `monotonic`
+        self.link_free_s = 0.0  # when a slow link would have carried all this, by `perf_counter`
 
     def forget(self) -> None:
         """For when something else has drawn on the terminal."""
@@ -55,7 +55,7 @@ class ShownCells:
             out.append(pen[1])
         sent = "".join(out)
         took_s = len(sent.encode("utf-8", "replace")) / LINK_BYTES_PER_S
-        self.link_free_s = max(self.link_free_s, time.monotonic()) + took_s
+        self.link_free_s = max(self.link_free_s, time.perf_counter()) + took_s
         return sent
 
 

@@ -24,7 +24,7 @@ class Throttle:
     def ask(self) -> None:
         """Draw soon. No timer runs while nothing asks."""
         if not self.waiting:
-            self.waiting, now_s = True, time.monotonic()
+            self.waiting, now_s = True, time.perf_counter()
             self._due_s = max(self._due_s + self._interval_s, now_s + MIN_WAIT_S)
             # Not Textual's timer, which skips its one tick if it starts late.
             loop = asyncio.get_running_loop()
@@ -35,7 +35,7 @@ class Throttle:
         if not self._owner.is_running:
             return
         app = self._owner.app
-        if self._paced and isinstance(app, StallProofApp) and app.link_free_s > time.monotonic():
+        if self._paced and isinstance(app, StallProofApp) and app.link_free_s > time.perf_counter():
             self._due_s = app.link_free_s - self._interval_s
             self.ask()
         else:
