@@ -300,7 +300,7 @@ def test_doctor_lists_cables_with_the_warning_and_opens_none(cli):
     assert "5 V cable or an RS-232 port" in out and not any(cable.opened for cable in cables)
 
 
-@pytest.mark.parametrize(("echo", "words"), [(True, "RX follows"), (False, "only `sent`")])
+@pytest.mark.parametrize(("echo", "words"), [(True, "RX follows"), (False, "not read back")])
 def test_doctor_tests_a_named_cable_and_changes_no_register(cli, echo, words):
     cable = Cable(load_chip("sc644"), echo=echo)
     assert cli(f"doctor --device {cable.device}").status == 0 and cable.edges == []

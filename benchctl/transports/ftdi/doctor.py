@@ -104,11 +104,13 @@ def _probe(port: AdapterPort, chip: Chip) -> Iterator[Finding]:
                 yield Finding("read-back", "note", "not tested: this chip has no spare address")
             elif transport.send_frame(chip.bus.probe(unused)).status == "verified":
                 yield Finding(
-                    "read-back", "ok", "ADBUS2 follows the wire, so writes are `verified`"
+                    "read-back", "ok", "ADBUS2 follows the wire, so each write is read back"
                 )
             else:
                 cure = f"To fit it, join ADBUS2 to {chip.bus.wires[0]} through 1 kOhm"
-                yield Finding("read-back", "note", f"not fitted, so writes are only `sent`. {cure}")
+                yield Finding(
+                    "read-back", "note", f"not fitted, so writes are not read back. {cure}"
+                )
             yield Finding(
                 "chip", "note", f"the {chip.label} is write-only and cannot be identified"
             )

@@ -42,8 +42,8 @@ def examine_cable(device: str, chip: Chip | None) -> Iterator[Finding]:
         yield Finding(name, "failed", str(error))
         return
     if status == "verified":
-        yield Finding(name, "ok", "RX follows the wire, so writes are `verified`")
+        yield Finding(name, "ok", "RX follows the wire, so each write is read back")
     else:
         cure = f"Join RX to {chip.bus.wires[0]}. If it is joined, the wire is stuck"
-        yield Finding(name, "note", f"nothing came back, so writes are only `sent`. {cure}")
+        yield Finding(name, "note", f"nothing came back, so writes are not read back. {cure}")
     yield Finding("chip", "note", f"the {chip.label} is write-only and cannot be identified")
