@@ -16,7 +16,7 @@ every_job = pytest.mark.parametrize("job", JOBS)
 
 @pytest.fixture
 def rig(job, cli, monkeypatch):
-    for module in ("cli.driving", "api"):
+    for module in ("cli.context", "api"):
         monkeypatch.setattr(f"benchctl.{module}.Clock", FakeClock)
     with ExitStack() as stack:
         yield lambda **options: Rig(stack, job, cli, monkeypatch, **options)

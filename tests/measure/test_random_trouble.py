@@ -102,7 +102,7 @@ class Bench(RuleBasedStateMachine):
 
 def test_no_trouble_leaves_the_supply_too_high_or_is_blamed_on_the_board(cli, monkeypatch):
     monkeypatch.setattr("benchctl.instruments.link.TIMEOUT_MS", 400)
-    for module in ("cli.driving", "api"):
+    for module in ("cli.context", "api"):
         monkeypatch.setattr(f"benchctl.{module}.Clock", FakeClock)
     run_state_machine_as_test(
         lambda: Bench(cli, monkeypatch),
