@@ -9,6 +9,7 @@ from benchctl.base.quantities import format_quantity
 from benchctl.bench.bench import OpenBench
 from benchctl.bench.benchfile import BenchFile
 from benchctl.bench.faults import MovedError, OverCurrentError, SupplyError
+from benchctl.bench.guard import UNPLUG
 from benchctl.board.board import OpenBoard
 from benchctl.chips.leds import format_leds, numbers
 from benchctl.chips.model import Chip
@@ -48,6 +49,7 @@ class BringUp(Procedure):
     """
 
     failing = ("FAIL", "INCOMPLETE", "NO VERDICT")
+    in_tray = False
 
     def __init__(
         self, chip: Chip, request: Request, simulated_chip: bool, rails: Codes, by_eye: bool = False
@@ -129,7 +131,9 @@ class BringUp(Procedure):
         if isinstance(fault, OverCurrentError):
             limit = f"under {format_quantity(self.file.current_limit_na, 'A')}"
             seen = "the supply went into current limit"
-            self._list.add(Check(self._list.output, "on", seen, "fail", None, limit, str(fault)))
+            # In a tray the pins stay held, and unplugging the adapter would end it.
+            hint = str(fault).replace(f" {UNPLUG}", "") if self.in_tray else str(fault)
+            self._list.add(Check(self._list.output, "on", seen, "fail", None, limit, hint))
         elif isinstance(fault, SupplyError | MovedError) and self.begun:
             vin = format_quantity(self.bench.vin_nv, "V")
             self.found.add(Check(SUPPLY, vin, "it did not hold", "skipped", hint=str(fault)))

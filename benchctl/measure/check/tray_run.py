@@ -99,7 +99,7 @@ class TrayRun(Procedure):
         request = replace(self._each, serial=serial, out=self.tray.new_path(serial))
         run = BringUp(self.chip, request, self.simulated_chip, self._rails, self._by_eye)
         run.found.retest_of = earlier.runs[-1].path.name if earlier else None
-        run.on_progress, run.resumable = self.on_progress, False
+        run.on_progress, run.resumable, run.in_tray = self.on_progress, False, True
         if bench.simulated_board:
             bench.simulated_board.swap("" if earlier else serial, run.fitted)
         self.board, self.checking = run, True
