@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from benchctl.base.quantities import ONE, about
 from benchctl.base.text import plain
 from benchctl.board.events import Event
 
@@ -71,6 +72,13 @@ def _state_text(fields: Fields) -> str:
     return f"LEDs {listed('leds_ma')} mA{ldos}, nominal"
 
 
+def _timing_text(fields: Fields) -> str:
+    span = " to ".join(
+        about(round(float(fields[end]) * ONE)) for end in ("shortest_s", "longest_s")
+    )
+    return f"{str(fields['interval']).replace('_', ' ')} {span}: {fields['verdict']}"
+
+
 # For events that have neither a meaning nor a message.
 _TEXTS = {
     "point": _point_text,
@@ -78,6 +86,7 @@ _TEXTS = {
     "bringup": _check_text,
     "note": _note_text,
     "state": _state_text,
+    "timing": _timing_text,
 }
 
 
