@@ -1,4 +1,4 @@
-"""Files and programs as users have them. Add folders; never edit or regenerate these two."""
+"""Files and programs as users have them. Add folders; never edit or regenerate one."""
 
 import json
 import runpy
@@ -12,12 +12,14 @@ from benchctl.bench.benchfile import find_bench
 from benchctl.instruments.address import Address
 from benchctl.instruments.catalog import own_instruments_dir
 from benchctl.instruments.identity import open_visa_meter, open_visa_supply
-from tests.helpers import ROOT
+from tests.helpers import ROOT, write_file
+from tests.tui.driving import running
 from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import RsHmp4040
 
 STORED = ROOT / "tests/fixtures/format1"  # the first release
 BENCH = ROOT / "tests/fixtures/format1-bench"  # what came with the bench. Readings are simulated
+TRAY = ROOT / "tests/fixtures/format1-tray"  # with the tray and the notebook. Simulated too
 MA = MV = 10**6
 
 
@@ -197,3 +199,75 @@ def test_a_stored_program_uses_the_bench():
     assert names["ldo1_v"] == pytest.approx(2.8, rel=0.035)
     assert 40 < names["input_at_4_v_ma"] < 50 and 60 < names["input_at_3_1_v_ma"] < 70  # 1x, 1.5x
     assert "max_voltage" in str(names["refusal"])
+
+
+def test_a_stored_profile_gives_its_rails_in_order_and_opens_without_them(cli):
+    result = cli("check sc644 --bench sim --json --profile", TRAY / "profile.yaml")
+    assert [write for write in result.writes if write[0] in (5, 6) and write[1]][:2] == [
+        (6, 1),  # LDO2 at 1.8 V
+        (5, 6),  # LDO1 at 2.8 V
+    ]
+    opened = cli("run --json --leave-on", TRAY / "profile.yaml")
+    assert opened.status == 0 and not any(value for _, value in opened.writes)
+
+
+def test_a_stored_profile_sets_eight_leds_at_once(cli):
+    registers = dict(cli("run --json --leave-on", TRAY / "together.yaml").writes)
+    assert registers == {0: 0xFF, **dict.fromkeys(range(1, 9), 32), 9: 8}  # 32 x 281.25 uA
+
+
+def test_a_stored_bench_file_gives_its_leads_and_fixture():
+    bench = find_bench(TRAY / "bench.yaml")
+    assert (bench.lead_nohm, bench.fixture_na) == (300_000_000, MA // 2)
+
+
+def test_a_stored_tray_goes_on_with_its_history(cli, monkeypatch):
+    shutil.copytree(TRAY / "tray", "tray")
+    monkeypatch.setattr("sys.stdin", write_file("serials", "short/3\n").open())
+    result = cli("check sc644 --bench sim --tray tray --profile", TRAY / "profile.yaml")
+    assert result.status == 0
+    assert "3 boards: 1 passed, 2 passed on retest; first-pass yield 1 of 3" in result.out
+    retest = json.loads(Path("tray/0005-short-3.json").read_text("utf-8"))
+    assert retest["retest_of"] == "0004-short-3.json"
+
+
+def test_a_stored_notebook_reports_every_row(cli):
+    result = cli("report --out a.html", TRAY / "notebook.csv")
+    assert "2 readings and 1 remark; 1 row struck out" in result.out
+    page = Path("a.html").read_text("utf-8")
+    shown = ("12.03 mA", "14.1 mA", "41 mA", "flickers", "=smells hot, 5 Ω")
+    assert [text for text in shown if text not in page] == []
+
+
+async def test_a_stored_days_work_is_carried_on():
+    Path("state/benchctl").mkdir(parents=True)
+    shutil.copy(TRAY / "app.json", "state/benchctl")
+    shutil.copy(TRAY / "notebook.csv", ".")
+    async with running("sc662") as user:
+        await user.press("C")
+        await user.pick("Yes, send these settings", "y")
+        await user.until(lambda: user.settings["main"] == "14 mA")
+        await user.burst("n13.9 mA\r")
+        await user.until("Note 5")
+    assert Path("notebook.csv").read_bytes().startswith((TRAY / "notebook.csv").read_bytes())
+
+
+def test_a_stored_folder_with_a_byte_order_mark_resumes(cli):
+    shutil.copytree(TRAY / "folder", "folder")
+    result = cli("characterise --bench sim --out folder --resume --json", BENCH / "chip.yaml")
+    [verdict] = result.of("verdict")
+    assert (result.of("point"), verdict["verdict"]) == ([], "pass")
+    assert "Nº 9" in Path("folder/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("log.jsonl", ("shows the SC662", "13.1 mA", "5 Ω")),
+        ("decode.jsonl", ("No LED is enabled", "pulse low 2 us to 2 us: pass")),
+    ],
+)
+def test_a_stored_log_with_notes_tabs_or_hints_is_printed_whole(cli, name, shown):
+    result = cli("log", TRAY / name)
+    assert [text for text in shown if text not in result.out] == []
+    assert result.status == 0 and "left out" not in result.out
