@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from benchctl.tui.session.memory import recent_files
@@ -71,7 +71,8 @@ class FileList:
         beginning = [text for text in texts if text.casefold().startswith(typed.casefold())]
         if not beginning and len(texts) == 1:
             return texts[0]
-        shared = os.path.commonprefix(beginning)
+        agreed = takewhile(lambda letters: len(set(letters)) == 1, zip(*beginning, strict=False))
+        shared = "".join(letters[0] for letters in agreed)
         return shared if len(shared) >= len(typed) else typed
 
 
