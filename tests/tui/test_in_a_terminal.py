@@ -220,7 +220,7 @@ def test_odd_bytes_pastes_and_resizes_neither_end_the_app_nor_steer_the_terminal
 def test_with_few_colours_or_none_nothing_is_drawn_in_its_background(mode):
     with Terminal("-m", "benchctl", "--profile", "sc644-phone", **mode) as terminal:
         terminal.until("leds = 1-6")
+        terminal.until("►Main")  # the focus may come a frame later
         cells = [cell for row in terminal.screen.buffer.values() for cell in row.values()]
         assert [c for c in cells if c.data.strip() and c.fg == c.bg != "default"] == []
-        assert "►Main" in terminal.text
         assert b"38;2;" not in terminal.output

@@ -31,6 +31,7 @@ class Terminal:
         self._set_size(*size)
         self.modes = termios.tcgetattr(self.tty)
         ours = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8"}
+        ours["PYTHON_COLORS"] = "0"  # Python 3.13 and later colour a traceback
         inherited = {k: v for k, v in os.environ.items() if k not in ("STY", "TMUX")}
         # The child takes the terminal itself, since preexec_fn is unsafe beside threads.
         opener = ["sh", "-c", 'exec "$@" <>"$0"', os.ttyname(self.tty)] if controlling else []
