@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -38,10 +39,12 @@ def assert_true(trial, outcome, *kinds):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_sample_of_the_campaign_through_pyvisa_or_not(seed):
-    verdict, blamed, covered = campaign.good_board(seed, through_visa=seed in (4, 7))
+    # Seed 7 is a characterisation, whose sockets take minutes under Wine.
+    through_visa = seed == 4 or (seed == 7 and sys.platform != "win32")
+    verdict, blamed, covered = campaign.good_board(seed, through_visa)
     assert verdict != "FAIL", blamed
     assert sum(not held for _, held in covered) <= 1
-    fault, verdict, named = campaign.bad_board(seed, through_visa=seed in (4, 7))
+    fault, verdict, named = campaign.bad_board(seed, through_visa)
     assert verdict != "PASS" and named, fault
 
 
