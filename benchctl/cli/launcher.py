@@ -6,7 +6,7 @@ import sys
 
 from benchctl.base.errors import InputError
 from benchctl.cli.options import Arguments, Parser
-from benchctl.tui.terminal.lean_imports import load_textual
+from benchctl.tui.terminal.lean_imports import load_textual, load_yaml
 
 
 def add_app_arguments(parser: Parser) -> None:
@@ -45,6 +45,7 @@ def require_terminal() -> None:
 
 
 def launch(arguments: Arguments, demo: bool) -> int:
+    load_yaml()
     from benchctl.board.connection import at_speed
     from benchctl.chips.catalog import load_chip
     from benchctl.transports.devices import chip_on, resolve_device

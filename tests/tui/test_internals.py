@@ -4,6 +4,8 @@ import importlib
 import inspect
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,17 @@ async def test_the_first_screen_mounts_no_tooltip_and_no_rack_for_toasts(screen,
 
     async with Bare().run_test(tooltips=True, notifications=True) as pilot:
         assert len(pilot.app.screen.query("Tooltip, ToastRack")) == extras
+
+
+def test_pyyaml_loaded_leanly_still_works_where_it_has_no_libyaml():
+    program = """
+import re
+from benchctl.tui.terminal.lean_imports import load_yaml
+load_yaml()
+import yaml
+print(type(re.compile("a")).__name__, yaml.load("a: 1", yaml.SafeLoader))
+yaml.load("a: \\a", yaml.SafeLoader)
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert ran.stdout == "Pattern {'a': 1}\n"
+    assert "special characters are not allowed" in ran.stderr

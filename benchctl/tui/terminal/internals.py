@@ -87,6 +87,7 @@ class StallProofApp(App[None]):
     def __init__(self) -> None:
         vars(_writer_thread)["MAX_QUEUED_WRITES"] = 0  # no limit
         super().__init__()
+        self._disable_notifications = True  # so no screen asks for a rack for toasts
         self._dropping_frames = False
         self._shown = ShownCells()
 
@@ -144,7 +145,7 @@ class FirstScreen(Screen[None]):
             event.refresh_styles = False
 
     def _extend_compose(self, widgets: list[Widget]) -> None:
-        """No tooltip and no rack for toasts: the app has neither."""
+        """No tooltip: the app has none."""
 
 
 if sys.platform != "win32":
