@@ -1,4 +1,4 @@
-"""`internals.py` is the one module that an upgrade of Textual can break unannounced."""
+"""An upgrade of Textual can break only `internals.py` and `lean_imports.py` unannounced."""
 
 import importlib
 import inspect
@@ -16,11 +16,11 @@ import benchctl.tui
 from benchctl.tui.terminal.internals import FirstScreen
 
 
-def test_only_one_module_imports_or_reads_a_private_part_of_textual():
+def test_only_two_modules_import_or_read_a_private_part_of_textual():
     private = re.compile(r"textual\.drivers|textual[\w.]*(\.| import )_|\b(app|screen)\._[a-z]")
     sources = Path(benchctl.__file__).parent.rglob("*.py")
     users = [path.name for path in sources if private.search(path.read_text(encoding="utf-8"))]
-    assert users == ["internals.py"]
+    assert sorted(users) == ["internals.py", "lean_imports.py"]
 
 
 def our_classes():
@@ -47,6 +47,7 @@ def test_only_one_module_shares_a_private_name_with_a_base_class_of_textuals():
     }
     assert shared == {
         "benchctl.tui.terminal.internals.FirstScreen._extend_compose",
+        "benchctl.tui.terminal.internals.StallProofApp._disable_notifications",
         "benchctl.tui.terminal.internals.StallProofApp._display",
         "benchctl.tui.terminal.internals.StallProofApp._driver",
     }

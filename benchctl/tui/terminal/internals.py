@@ -1,4 +1,4 @@
-"""Every use of Textual's internals. Read this file again before raising the cap on Textual.
+"""Every use of Textual's internals. Read it and `lean_imports.py` before raising Textual's cap.
 
 In tests/tui, these fail if an upgrade breaks a part:
 
