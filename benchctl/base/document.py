@@ -25,7 +25,7 @@ def check_format(version: int, newest: int) -> None:
 
 
 def key_name(text: str) -> str:
-    """`Max Current`, `max-current` and `max_current` are one key."""
+    """A key in its standard form. `Max Current`, `max-current` and `max_current` are one key."""
     return re.sub(r"[ -]+", "_", fold(text))
 
 

@@ -41,7 +41,10 @@ def user_path(text: str | os.PathLike[str]) -> Path:
 
 
 def read_text(path: Path, max_bytes: int, western_only: bool = False) -> str:
-    """`western_only` refuses a code page that would come out garbled as Windows-1252."""
+    """Read a text file, however it was encoded.
+
+    `western_only` refuses a code page that would come out garbled as Windows-1252.
+    """
     with explained(path, "read"), path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
@@ -99,12 +102,15 @@ def _move_over(draft: Path, target: Path) -> None:
 
 
 def finish_saving(timeout_s: float = SAVE_TIMEOUT_S) -> None:
-    """Call last before exiting, which would otherwise cut another thread's save short."""
+    """Wait for a save that is under way.
+
+    Call last before exiting, which would otherwise cut another thread's save short.
+    """
     _saving.acquire(timeout=timeout_s)  # and kept, so that no other begins
 
 
 def shipped_dir() -> Path:
-    """`profiles/`: inside the package in a wheel, beside it in a checkout."""
+    """Where the shipped files are: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).parent.parent
     return package / "shipped" if (package / "shipped").is_dir() else package.parent / "profiles"
 

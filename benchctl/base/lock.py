@@ -15,7 +15,10 @@ from benchctl.base.errors import DeviceError
 
 
 def shared_folder() -> Path:
-    """Not the temp folder, which is each user's own on macOS and Windows, and changes with sudo."""
+    """The folder in which every user's locks meet.
+
+    Not the temp folder, which is each user's own on macOS and Windows, and changes with sudo.
+    """
     if sys.platform == "win32":
         return Path(os.environ.get("PROGRAMDATA") or tempfile.gettempdir())
     return Path("/tmp" if os.access("/tmp", os.W_OK) else tempfile.gettempdir())
@@ -40,7 +43,7 @@ class Lock:
         return any(lock.path == self.path for lock in _HELD.copy())
 
     def acquire(self) -> bool:
-        """False if it is held already. Never waits."""
+        """Take the lock. False if it is held already. Never waits."""
         try:
             self._descriptor = _open_plain_file(self.path)
             if _try_to_lock(self._descriptor):

@@ -42,7 +42,7 @@ def squeeze(text: str) -> str:
 
 
 def parse_quantity(text: str, unit: str) -> int:
-    """`10,5 mA` or `2V8` in nano-units."""
+    """Read a quantity, such as `10,5 mA` or `2V8`, in nano-units."""
     typed = re.sub(r"^(\d+)v(\d+)$", r"\1.\2v", squeeze(text)).replace("ω", "ohm")
     sign = -1 if unit == "C" and typed.startswith("-") else 1
     match = _QUANTITY.fullmatch(typed if sign > 0 else typed[1:])
@@ -63,7 +63,7 @@ def parse_quantity(text: str, unit: str) -> int:
 
 
 def parse_code(text: str) -> int | None:
-    """`0x12`, `12h`, `0b10010` or `code:18`; None for anything else."""
+    """Read a raw code: `0x12`, `12h`, `0b10010` or `code:18`. None for anything else."""
     match = _CODE.fullmatch(squeeze(text))
     if match is None or match.lastindex is None:
         return None

@@ -75,7 +75,10 @@ def count(number: int, noun: str) -> str:
 
 
 def name_value_pairs(words: Sequence[str], example: str) -> list[tuple[str, str]]:
-    """`NAME=VALUE` words. A shell splits `main=10 mA` and `main = 10mA`, so they are rejoined."""
+    """Split `NAME=VALUE` words into pairs.
+
+    A shell splits `main=10 mA` and `main = 10mA`, so they are rejoined.
+    """
     joined: list[str] = []
     for word in words:
         unfinished = joined and (joined[-1].endswith("=") or word.startswith("="))

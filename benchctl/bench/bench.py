@@ -85,7 +85,10 @@ class OpenBench:
         return supply | {role: meter.name for role, meter in self.meters.items()}
 
     def instrument(self, role: str) -> Instrument | None:
-        """With no meter in the VIN lead, the supply's own ammeter stands in."""
+        """The instrument that reads this role.
+
+        With no meter in the VIN lead, the supply's own ammeter stands in.
+        """
         return self.meters.get(role) or (self.supply if role in (INPUT, SUPPLY) else None)
 
     def attach(self, board: OpenBoard) -> None:
@@ -129,9 +132,10 @@ class OpenBench:
             board.wake()
 
     def power_down(self) -> None:
-        """Call once the chip is off. The pins go low first, since a high one would feed the chip.
+        """Make the board safe to swap.
 
-        The supply is then off, if the bench has one, and the board may be taken out.
+        Call once the chip is off. The pins go low first, since a high one would feed the chip. The
+        supply is then off, if the bench has one, and the board may be taken out.
         """
         board, supply, guard = self.board, self.supply, self.guard
         board.shut_down("its supply is switched off." if supply else "its board may be swapped.")
@@ -182,9 +186,10 @@ class OpenBench:
             self.prepare(role, ranges.get(role, MOST_NV))
 
     def close(self) -> str:
-        """Call once the chip is off. Returns, for the user and once only, how the supply is left.
+        """Let go of the instruments.
 
-        It stays on, since a released pin floats high. It is cut if it could harm the board. That
+        Call once the chip is off. Returns, for the user and once only, how the supply is left. It
+        stays on, since a released pin floats high. It is cut if it could harm the board. That
         raises InstrumentError, as does a silent supply, and a fault that no caller has had yet.
         """
         self._closed = True

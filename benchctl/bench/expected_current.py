@@ -17,7 +17,10 @@ HIGHEST_RATIO = 2
 def disagreement(
     state: ChipState, vin_nv: int, led_vf_nv: int | None, reading: Reading, leds_on_vin: bool
 ) -> str:
-    """Empty if a sound board, in this settled state, could give this input current."""
+    """Why an input current is not what the chip's state calls for.
+
+    Empty if a sound board, in this settled state, could give this input current.
+    """
     supply = state.chip.supply
     if supply is None or not state.is_complete or None in state.leds_na():
         return ""

@@ -244,7 +244,7 @@ class SupplyGuard:
             self._looked_s = perf_counter()
 
     def _read(self) -> tuple[SupplyState, bool]:
-        """With whether the board draws more than the bench allows."""
+        """The supply's state, and whether the board draws more than the bench allows."""
         state = read_state(self._supply)
         self._looked_s = perf_counter()
         # Under a raised limit the supply would let an over-current through.

@@ -33,9 +33,10 @@ def open_board(
     begin: Callable[[OpenBoard], object] | None = None,
     leave_on: bool = False,
 ) -> OpenBoard:
-    """`begin` makes the state known, such as `OpenBoard.reset`. Without it nothing is sent.
+    """Open a chip on a device, with its limits and logs.
 
-    A `log` that is open already stays open when the board closes.
+    `begin` makes the state known, such as `OpenBoard.reset`. Without it nothing is sent. A `log`
+    that is open already stays open when the board closes.
     """
     with ExitStack() as files:
         if isinstance(log, Path):

@@ -99,7 +99,10 @@ def meaning_text(event: Event) -> str:
 
 
 def status_text(event: Event) -> str:
-    """`verified` would read as "the chip took it", which on one wire nobody can tell."""
+    """An event's status, in words for a person.
+
+    `verified` would read as "the chip took it", which on one wire nobody can tell.
+    """
     status = str(event.fields.get("status") or "")
     if status == "verified":
         return "chip read back" if "bytes" in event.fields else "wire read back"

@@ -44,7 +44,10 @@ class Gate:
         self.ticket = next(self._cancels)
 
     def cancel(self) -> None:
-        """No number comes twice, so threads that cancel at once cannot revive a ticket."""
+        """Make every waiting request's ticket void.
+
+        No number comes twice, so threads that cancel at once cannot revive a ticket.
+        """
         self.ticket = next(self._cancels)
 
     def check_ticket(self, ticket: int) -> None:
@@ -69,7 +72,10 @@ class Gate:
         return None
 
     def write(self, ticket: int, write: Write, force: bool) -> int | None:
-        """If a fade must end first, sends nothing and returns when to ask again."""
+        """Check one write against the limits, and send it.
+
+        If a fade must end first, sends nothing and returns when to ask again.
+        """
         self._admit(ticket)
         check_writes(self.wire.state, self.limits, [write], force, self.clock.now_ns())
         if (ready_ns := due_ns(self.wire.state, write)) > self.clock.now_ns():
@@ -188,7 +194,10 @@ class Gate:
             self._send(ticket, SetPin(name, True))
 
     def _send_off_writes(self, writes: list[Write]) -> None:
-        """Nothing refuses these or cuts them short, and one failing is no reason to skip more."""
+        """Send the writes that turn the outputs off.
+
+        Nothing refuses these or cuts them short, and one failing is no reason to skip more.
+        """
         faults: list[DeviceError] = []
         interrupt = None
         for write in writes:

@@ -24,7 +24,7 @@ def mark_in_use(file: BinaryIO) -> None:
 
 
 def is_in_use(file: BinaryIO) -> bool | None:
-    """None where the system cannot tell."""
+    """Whether a running benchctl holds this log. None where the system cannot tell."""
     if sys.platform == "win32":
         return None
     import fcntl

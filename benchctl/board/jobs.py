@@ -71,7 +71,10 @@ class JobThread:
         return job.result()
 
     def stop(self) -> None:
-        """Call from a job. Later ones run in the thread that waits for them."""
+        """End the board's thread.
+
+        Call from a job. Later ones run in the thread that waits for them.
+        """
         self._stopped = True
 
     def _serve(self) -> None:

@@ -77,7 +77,10 @@ class Limits:
             self._check_joining(before, write, now_ns, self.max_current_na)
 
     def _check_joining(self, before: ChipState, write: Write, now_ns: int, limit_na: int) -> None:
-        """No LED may be given to a bank that a fade could hold above the limit."""
+        """Check a write that moves LEDs between banks.
+
+        No LED may be given to a bank that a fade could hold above the limit.
+        """
         chip, after = before.chip, before.after_write(*write, now_ns)
         worst_na = {
             bank: current_at_na(bank, chip.fading, after.highest_position(bank, now_ns))

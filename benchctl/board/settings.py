@@ -19,7 +19,10 @@ class LastSettings:
         return first | {name: self._codes[name] for name in last if name and name in self._codes}
 
     def keep(self, state: ChipState) -> None:
-        """Call when a request has been carried out whole. A reserved code is never sent again."""
+        """Remember the settings, so that they can be sent again.
+
+        Call when a request has been carried out whole. A reserved code is never sent again.
+        """
         controls, codes = self._chip.controls, self._codes | state.codes()
         kept = ChipState.after_reset(self._chip).with_codes(self._codes)
         still_on = [ldo for ldo in self._rails if kept.ldo_nv(ldo)]

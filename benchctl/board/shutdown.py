@@ -126,7 +126,10 @@ def guard_process() -> None:
 
 
 def leave_exit_to_guard() -> None:
-    """Call before exiting. If a signal is being dealt with, this never returns."""
+    """Let the guard finish if it has begun to exit.
+
+    Call before exiting. If a signal is being dealt with, this never returns.
+    """
     with _exiting:
         pass
 
@@ -187,7 +190,10 @@ def release_all() -> list[str]:
 
 
 def close_benches(benches: Iterable[Closable] = OPEN_BENCHES) -> tuple[list[str], list[str]]:
-    """Call once the boards are off. Returns how the supplies were left, and what failed."""
+    """Close the benches that are open.
+
+    Call once the boards are off. Returns how the supplies were left, and what failed.
+    """
     farewells, failures = [], []
     notice = threading.Timer(SILENT_WAIT_S, _say_waiting)
     notice.daemon = True
@@ -208,7 +214,10 @@ def say(*messages: str) -> None:
 
 
 def _say_waiting() -> None:
-    """Not by `print`, whose lock would be held for good on a stalled terminal."""
+    """Tell the user why leaving takes so long.
+
+    Not by `print`, whose lock would be held for good on a stalled terminal.
+    """
     with suppress(OSError):
         os.write(2, b"Waiting for the bench's supply or a meter to answer, before leaving.\n")
 

@@ -57,7 +57,7 @@ def due_ns(state: ChipState, action: Action) -> int:
 
 
 def plan_change(state: ChipState, codes: Codes, now_ns: int) -> list[Action]:
-    """`state` must be wholly known."""
+    """Put the writes of a change in a safe order. `state` must be wholly known."""
     chip, final = state.chip, state.with_codes(codes)
     plan = _Plan(state, final, now_ns)
 

@@ -30,7 +30,7 @@ class NoRateError(InputError):
 
 
 def parse_rate_hz(text: str) -> int:
-    """`4 MHz`, `4M`, `4 MS/s` or `4e6`."""
+    """Read a sample rate: `4 MHz`, `4M`, `4 MS/s` or `4e6`."""
     match = _RATE.fullmatch(squeeze(text))
     scale = 1000 ** ("kmg".index(match[2]) + 1) if match and match[2] else 1
     rate_hz = round(float(match[1].replace(",", ".")) * scale) if match else 0

@@ -95,7 +95,7 @@ class Decoding:
         return "" if self.foreign else self._outcome.summary(self.state, unseen, self._was_reset)
 
     def hint_events(self) -> list[Event]:
-        """Also after `events` has refused the capture."""
+        """The hints as events. They are there even if `events` has refused the capture."""
         return [self._event("hint", self._end_ns, {"message": hint}) for hint in self._hints]
 
     def _explain(self) -> None:

@@ -25,7 +25,10 @@ class Sense(NamedTuple):
 
 
 def guess_mistakes(chip: Chip, heard: Writes, steps: Sequence[Step]) -> list[str]:
-    """`steps` are a one-wire capture's first, from the start of a frame."""
+    """Hints at what a firmware's sender may have got wrong.
+
+    `steps` are a one-wire capture's first, from the start of a frame.
+    """
     trains = chip.bus.trains(steps)[: 2 * MAX_WRITES] if isinstance(chip.bus, SemPulse) else []
     # The chip drops a frame that is far out of range, so the pulses say more than it heard.
     counts = [pulses - 1 for pulses, _ in trains]

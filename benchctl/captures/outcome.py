@@ -32,7 +32,10 @@ class Outcome:
             self._never_lit = [bank for bank in self._never_lit if why_dark(after, bank)]
 
     def summary(self, state: ChipState, unseen_pins: set[str], was_reset: bool) -> str:
-        """`unseen_pins` are those that the capture has no channel for."""
+        """Say what the LEDs and rails would do.
+
+        `unseen_pins` are those that the capture has no channel for.
+        """
         leds_na, parts = state.leds_na(), []
         for level_na in dict.fromkeys(na for na in leds_na if na != 0):
             leds = mask_of(led for led, na in enumerate(leds_na, 1) if na == level_na)

@@ -93,7 +93,7 @@ class SaleaeCapture(PerChannelCapture):
         return version, round(rate_hz), self._read(file, "<Q")[0]
 
     def _chunk(self, file: IO[bytes], version: int) -> tuple[int, int, int, bytes]:
-        """Its first sample, the sample after its last, its first level and its runs."""
+        """Read a chunk: its first sample, the one after its last, its first level and its runs."""
         if version > 1:
             begin, end, level, size_bytes = self._read(file, "<QQHQ")
             return begin, end, level, self._bytes(file, size_bytes)

@@ -25,7 +25,10 @@ class Estimate(NamedTuple):
 def estimate(
     state: ChipState, vin_nv: int | None, led_vf_nv: int | None, now_ns: int | None = None
 ) -> Estimate | None:
-    """None where the outputs or the chip's figures are not known. LDOs are taken as unloaded."""
+    """Estimate what the chip draws from its supply.
+
+    None where the outputs or the chip's figures are not known. LDOs are taken as unloaded.
+    """
     supply = state.chip.supply
     if supply is None or None in state.leds_na():
         return None

@@ -41,7 +41,7 @@ def format_leds(mask: int) -> str:
 
 
 def parse_grouping(text: str, led_count: int) -> tuple[int, ...]:
-    """`1-4/5-6`: a mask for each bank."""
+    """Read a grouping, such as `1-4/5-6`, as a mask for each bank."""
     return tuple(parse_leds(part, led_count) for part in text.split("/"))
 
 

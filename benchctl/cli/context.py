@@ -131,7 +131,10 @@ def _record(recording: VcdRecording, event: Event) -> None:
 
 @contextmanager
 def _closing(board: OpenBoard) -> Iterator[None]:
-    """If the work fails and turning off fails too, the user hears of both."""
+    """Close the board when the work ends.
+
+    If the work fails and turning off fails too, the user hears of both.
+    """
     try:
         yield
     except DeviceError as first:

@@ -89,7 +89,7 @@ def main(words: Sequence[str]) -> int:
 
 
 def _prepare_streams() -> None:
-    """No closed stream or odd character may end a command."""
+    """Set the standard streams up, so that no closed one or odd character ends a command."""
     # Windows would give a file or a pipe its code page, which has no ohm sign.
     utf8 = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):

@@ -50,7 +50,7 @@ class Printer:
         self._progress_due_s = time.perf_counter() + PROGRESS_AFTER_S
 
     def event(self, event: Event, text: str | None = None) -> None:
-        """`text` replaces the usual line."""
+        """Print an event, as JSON or as text. `text` replaces the usual line."""
         self.clear_progress()
         if self._json:
             sys.stdout.write(self._json.line(event))

@@ -15,7 +15,7 @@ SCAN_GAP_S = 0.05  # a scanner's keys come closer together than this, and a pers
 
 
 def _read_line(check: Check) -> bytes:
-    """Empty at the end of the input."""
+    """Wait for a typed line. Empty at the end of the input."""
     try:
         descriptor = sys.stdin.fileno()
     except (OSError, ValueError, AttributeError):  # an input that is not a file

@@ -38,7 +38,7 @@ Readers = Mapping[str, Callable[[Node], Any]]
 
 
 def read_dialect(path: Path, shipped: Callable[[str], Dialect]) -> Dialect:
-    """`shipped` finds the file that `like` names."""
+    """Read an instrument file. `shipped` finds the file that `like` names."""
     doc = Document(path)
     doc.require_format(FORMAT)
     dialect = Dialect()
@@ -312,7 +312,10 @@ class _Reader:
         return MasterSwitch(**self._fields(node, readers, "is_on is_armed"))
 
     def _requirement(self, node: Node, more: str) -> Flag:
-        """`more` names the keys that it may have besides a flag's and `otherwise`."""
+        """Read a state that the instrument must be in.
+
+        `more` names the keys that it may have besides a flag's and `otherwise`.
+        """
         readers: Readers = {
             "otherwise": self._words,
             "set": self._each(self._command),

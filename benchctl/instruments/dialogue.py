@@ -24,7 +24,10 @@ class Dialogue:
         self._answer = self._doubt = ""
 
     def ask(self, question: str, problem: str = "") -> str | None:
-        """`problem` is what was wrong with the last answer. None means stop."""
+        """Put a question to the person.
+
+        `problem` is what was wrong with the last answer. None means stop.
+        """
         doubt, self._doubt = self._doubt, ""
         answer = self.person.ask(question, problem or doubt, self.check)
         self._answer = answer or ""

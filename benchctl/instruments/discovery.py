@@ -46,7 +46,10 @@ def resources_of(text: str) -> list[str]:
 
 
 def _known_to_visa() -> list[Plugged]:
-    """Only on USB, since a search of GPIB would address each instrument."""
+    """The instruments that an installed VISA lists.
+
+    Only on USB, since a search of GPIB would address each instrument.
+    """
     with suppress(Exception):  # no VISA is installed, or it finds none
         found = installed_visa().list_resources("USB?*INSTR")
         return [Plugged(plain(" ".join(["USB", *r.split("::")[3:4]])), plain(r)) for r in found]

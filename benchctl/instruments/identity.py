@@ -33,7 +33,10 @@ def open_visa_supply(address: Address) -> Supply:
 
 
 def open_visa_meter(role: str, address: Address) -> Meter:
-    """`role` is where it is wired, such as `input`, or empty for a sweep's only meter."""
+    """Open a meter, and find out which model it is.
+
+    `role` is where it is wired, such as `input`, or empty for a sweep's only meter.
+    """
     with _identified(f"{role} meter".strip(), address, MeterDialect) as (link, dialect):
         if not isinstance(dialect, MeterDialect):
             raise link.fault(f"has no dialect. Put `kind: meter` in {PLAIN_METER}.yaml.")

@@ -52,10 +52,13 @@ class Person(Protocol):
     """
 
     def ask(self, question: str, problem: str, check: Check) -> str | None:
-        """`problem` is what was wrong with the last answer. None means stop."""
+        """Put a question, and return the answer.
+
+        `problem` is what was wrong with the last answer. None means stop.
+        """
 
     def confirm(self, question: str, check: Check) -> bool:
-        """False also if nobody is there."""
+        """Whether the person agrees. False also if nobody is there."""
 
 
 class Instrument(ABC):
@@ -77,7 +80,7 @@ class Meter(Instrument):
 
     @abstractmethod
     def read(self, question: str) -> Reading | Move:
-        """`question` is for a person, such as `BL1 should be 12 mA`."""
+        """Take one reading. `question` is for a person, such as `BL1 should be 12 mA`."""
 
 
 class Supply(Instrument):

@@ -37,7 +37,10 @@ class Link:
     def __init__(
         self, role: str, address: Address, named: Dialect | None, usual_bauds: Collection[int]
     ) -> None:
-        """`role` is as in a message: `supply`, `input meter`. `named` is the bench's `model`."""
+        """Open the port.
+
+        `role` is as in a message: `supply`, `input meter`. `named` is the bench's `model`.
+        """
         self._who = f"the {role} at {address.resource}"
         self._dialect = named or Dialect()
         self._line_end = b"\n"
@@ -91,7 +94,7 @@ class Link:
         )
 
     def tell(self, command: str) -> None:
-        """Sent even when out of step, since it may be what switches a supply off."""
+        """Send a command, even when out of step, since it may be what switches a supply off."""
         with self.lock, self._explained("set"):
             self._send(command, self._dialect.setting_pause_ns)
 
@@ -99,7 +102,10 @@ class Link:
         sleep(time_ns / ONE)
 
     def ask(self, query: str, reply_bytes: int = 0) -> str:
-        """`reply_bytes` is for a reply of another length than the dialect's usual one."""
+        """Send a query, and return its reply.
+
+        `reply_bytes` is for a reply of another length than the dialect's usual one.
+        """
         with self.lock, self._explained("read"):
             self._require_open()
             if not self._in_step:
@@ -152,7 +158,10 @@ class Link:
             raise
 
     def _find_identity(self, probe: bool, other_bauds: list[int]) -> str:
-        """If no rate works, the fault at the first is the one that is told."""
+        """Ask who is there, at each baud rate in turn.
+
+        If no rate works, the fault at the first is the one that is told.
+        """
         try:
             return self._identify(probe)
         except (TimeoutError, InstrumentError):

@@ -15,7 +15,7 @@ _SHOWN_UNITS = {"A": "mA", "V": "V"}
 
 
 def parse_reading(text: str, unit: str) -> int | Move:
-    """`12.1` in `unit` (mA or V), `12,1 mA`, `950 uA`, or a word."""
+    """Read what a person typed: `12.1` in `unit` (mA or V), `12,1 mA`, `950 uA`, or a word."""
     typed = squeeze(text)
     if typed in (*WORDS, "ol"):
         return WORDS.get(typed, Move.OVERLOAD)

@@ -10,7 +10,7 @@ _PREFIXES = {"": 1.0, "M": 1e-3, "U": 1e-6}
 
 
 def fields_of(reply: str) -> list[str]:
-    """Without a block header, such as a Rigol's #9000000015."""
+    """A reply's fields, without a block header such as a Rigol's #9000000015."""
     if header := re.match(r"#([1-9])", reply):
         reply = reply[2 + int(header[1]) :]
     return [field.strip().upper() for field in reply.split(",")]

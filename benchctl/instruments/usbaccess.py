@@ -7,7 +7,10 @@ PLATFORM = sys.platform
 
 
 def permission_cure(resource: str) -> str:
-    """Empty unless a device with this resource's IDs is there, and hides its serial number."""
+    """How to get permission to open a USB instrument.
+
+    Empty unless a device with this resource's IDs is there, and hides its serial number.
+    """
     if resource.upper().startswith("USB"):
         with suppress(Exception):  # then the first fault stands
             vendor, product = (int(part, 0) for part in resource.split("::")[1:3])

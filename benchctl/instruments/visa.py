@@ -17,7 +17,10 @@ def installed_visa() -> Any:
 
 
 def open_resource(resource: str, timeout_ms: int) -> Any:
-    """Raises whatever PyVISA does. An instrument may have been given libusb's driver instead."""
+    """Open a resource through whichever VISA can reach it.
+
+    Raises whatever PyVISA does. An instrument may have been given libusb's driver instead.
+    """
     import pyvisa
 
     installed = installed_visa() if resource.upper().startswith(OWN_BUSES) else None

@@ -65,7 +65,10 @@ def describe(name: str, value: int | None, unit: str) -> dict[str, str]:
 
 
 def describe_bench(instruments: Mapping[str, str], simulated: bool) -> dict[str, str]:
-    """`instruments` are their names, by what they are called."""
+    """Describe the bench for a result's columns.
+
+    `instruments` are their names, by what they are called.
+    """
     named = {what: f"{what} {' '.join(name.split())}" for what, name in instruments.items()}
     return {"board": "a simulated chip" if simulated else "a real board"} | named
 

@@ -20,9 +20,10 @@ class Draw(NamedTuple):
 
 
 def pump_state(nominal_na: int, idle_na: int, high: Draw, low: Draw) -> tuple[PumpState, str]:
-    """`high` and `low` are at two values of VIN, and `idle_na` is the input with no LED lit.
+    """Tell the pump's mode from two readings.
 
-    Returns what the pump was doing at the lower, and what shows it.
+    `high` and `low` are at two values of VIN, and `idle_na` is the input with no LED lit. Returns
+    what the pump was doing at the lower, and what shows it.
     """
     leds_na = high.leds.value if high.leds else nominal_na
     rise_na = low.input.value - high.input.value

@@ -91,7 +91,7 @@ class Request:
             raise InputError(f"{self.out} exists. Give --resume, --overwrite or another name.")
 
     def as_begun(self, stored: Conditions, instruments: Mapping[str, str]) -> "Request":
-        """With what is not given taken from a stored run, whose `instruments` are names by role."""
+        """This request, filled in from a stored run, whose `instruments` are names by role."""
         board = self.board or BoardSection()
         stated = {name: vars(stored)[name] for name in ("serial", "temperature_nc", "load_na")}
         stated["vin_nv"] = stored.supply_nv

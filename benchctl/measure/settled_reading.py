@@ -24,7 +24,10 @@ LEAST_DRIFT, DRIFT_A_SECOND, MOST_DRIFT = 0.0002, 0.01, 0.005
 def read_settled(
     read: Callable[[], Reading | Move], board: OpenBoard, settle_ns: int, most: int | None = None
 ) -> Reading | Move:
-    """Its scatter is added to its resolution. A reading above `most` is given at once."""
+    """Take a reading once it has stopped moving.
+
+    Its scatter is added to its resolution. A reading above `most` is given at once.
+    """
     clock, began_ns = board.clock, board.clock.now_ns()
     before: list[Reading] = []
     before_ns, size, gap_ns = began_ns, 1, min(settle_ns, FIRST_GAP_NS)

@@ -106,7 +106,10 @@ def _refuse_lost_vin(station: Station, lit: Mapping[str, Reading]) -> None:
 def _compare(
     rises: Mapping[str, int], lit: Mapping[str, Reading], step_na: int, pumped: bool
 ) -> None:
-    """Without a pump the LEDs may have a supply of their own, and VIN need not show them."""
+    """Check that the ammeters saw the LEDs light as they should.
+
+    Without a pump the LEDs may have a supply of their own, and VIN need not show them.
+    """
     for role, rise_na in rises.items():
         if rise_na + 2 * lit[role].resolution < -CLEAR * step_na:
             raise InstrumentError(f"the {_NAMES[role]} reads backwards. Swap its leads.")

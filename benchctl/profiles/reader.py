@@ -90,7 +90,7 @@ class _Reader:
         return Profile(self.chip, section, settings, self._steps(keys.get("steps")), kept)
 
     def _value_text(self, node: Node) -> str:
-        """`leds` may be a list of LEDs, and `banks` a list of banks."""
+        """A setting's value as text. `leds` may be a list of LEDs, and `banks` a list of banks."""
         if node.items is None:
             return self.doc.text(node)
         return ",".join(self.doc.text(item) for item in node.items) or "none"

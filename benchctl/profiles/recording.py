@@ -26,7 +26,10 @@ _PLAYED = ("write", "pin", "reset", "prompt")
 def recorded_profile(
     profile: Profile, path: Path, events: Iterable[Event], start: ChipState | None = None
 ) -> str:
-    """`start` is the state before the first event, if that is not the chip's defaults."""
+    """Make a profile that replays these events.
+
+    `start` is the state before the first event, if that is not the chip's defaults.
+    """
     chip = profile.chip
     defaults = ChipState.after_reset(chip)
     done = [e for e in events if e.fields.get("status") != "failed"]

@@ -88,7 +88,10 @@ class SemWireDecoder(OneWireDecoder):
         return bool(self._preamble_ns) or not (self._level or self._asleep)
 
     def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
-        """With so few samples a bit, a fault in the framing may be only the sampling's."""
+        """Note something odd in a frame.
+
+        With so few samples a bit, a fault in the framing may be only the sampling's.
+        """
         super()._remark(time_ns, message, violation and self._bit_ns >= 4 * self.resolution_ns)
 
     def _forget_frame(self) -> None:

@@ -149,7 +149,10 @@ def _spread(places: Sequence[float], gap: float) -> list[float]:
 
 
 def _inline(document: str, title: str) -> Html:
-    """Without what would reach beyond this plot on a page: a stylesheet, and its groups' ids."""
+    """Make a plot's SVG fit to stand in a page.
+
+    Without what would reach beyond this plot on a page: a stylesheet, and its groups' ids.
+    """
     box = re.findall(r'viewBox="[^"]*"', document)[0]
     body = document[document.index('<g id="figure_1">') :]
     body = re.sub(r"\s+", " ", re.sub(r'<g id="[^"]*"', "<g", body))

@@ -53,7 +53,7 @@ def stated(
 
 
 def brief(settings: str) -> str:
-    """`led1=5 mA; led2=5 mA; led3=5 mA` as `led1-3=5 mA`."""
+    """Shorten settings that are alike: `led1=5 mA; led2=5 mA; led3=5 mA` is `led1-3=5 mA`."""
     parts: list[str] = []
     for setting in settings.split("; "):
         before = _NUMBERED.fullmatch(parts[-1]) if parts else None

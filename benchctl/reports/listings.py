@@ -121,7 +121,7 @@ def set_up(runs: Sequence[Run], facts: Facts) -> Html:
     of_kind = Counter(run.labels.kind for run in runs)
 
     def whose(stating: list[Run]) -> str:
-        """Nothing, if it holds for every run of their kind."""
+        """Name the runs that state something. Nothing, if it holds for every run of their kind."""
         alike = sum(of_kind[kind] for kind in {run.labels.kind for run in stating})
         return "" if len(stating) == alike else some_of([run.name for run in stating])
 

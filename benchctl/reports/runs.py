@@ -220,7 +220,7 @@ def _interruptions(readings: Sequence[Point | VinReading]) -> list[str]:
 
 
 def _seconds(time: str) -> float | None:
-    """None for a time that a spreadsheet has rewritten."""
+    """A row's time as a Unix time. None for a time that a spreadsheet has rewritten."""
     try:
         return datetime.fromisoformat(time).timestamp()
     except (ValueError, OverflowError, OSError):

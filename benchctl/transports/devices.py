@@ -72,5 +72,5 @@ def chip_on(chip: Chip, device: str) -> Chip:
 
 
 def open_transport(chip: Chip, device: str, clock: Clock) -> Transport:
-    """`device` is as `resolve_device` gives it."""
+    """Open the transport that a device names. `device` is as `resolve_device` gives it."""
     return SCHEMES[device.partition(":")[0]].open(chip, device, clock)

@@ -57,7 +57,10 @@ class EntryReader:
         self._last = Event("", 0, "", "", {})
 
     def read(self, line: bytes) -> Event | None:
-        """None for a blank line, and a warning for one that cannot be read."""
+        """Read one line of a log as an event.
+
+        None for a blank line, and a warning for one that cannot be read.
+        """
         text = line[:MAX_LINE_CHARS].decode("utf-8-sig", "replace")
         if not text.strip():
             return None

@@ -107,7 +107,7 @@ def _header(headers: dict[int, Row], columns: list[int]) -> tuple[Row, Row]:
 
 
 def _are_units(row: Row, above: Row, columns: list[int]) -> bool:
-    """They are known units, or words under what can only be the row of names."""
+    """Whether a row holds units: known ones, or words under what can only be the row of names."""
     words = [fold(row[i]) for i in columns if row[i]]
     if words and all(map(_UNIT_WORD.fullmatch, words)):
         return True

@@ -113,7 +113,10 @@ def _counts_rows(cells: list[str]) -> bool:
 
 
 def _runs_like_time(cells: list[str]) -> bool:
-    """It goes one way, but for damage. Volts go up and down, or stay at a level or two."""
+    """Whether a column looks like time.
+
+    It goes one way, but for damage. Volts go up and down, or stay at a level or two.
+    """
     times = [csvcells.time(cell) for cell in cells if reads(csvcells.time, cell)]
     if not times or all(map(is_logic, cells)) or csvcells.is_hex(cells[0]):
         return False
@@ -231,7 +234,10 @@ def _level_column(head: Head, place: int) -> Column:
 
 
 def _bit_names(name: str) -> tuple[str, ...]:
-    """`D15-D8` is D8 to D15. `CH1-CH2` is a scope's difference of two channels."""
+    """The channels that a column's name stands for.
+
+    `D15-D8` is D8 to D15. `CH1-CH2` is a scope's difference of two channels.
+    """
     span = _BIT_RANGE.fullmatch(name)
     if not span or not 3 <= int(span[2]) - int(span[3]) < 32 or fold(span[1]).startswith("c"):
         return ()

@@ -101,7 +101,7 @@ class Samples:
         )
 
     def _by_numpy(self, lines: list[str]) -> Floats | None:
-        """None unless every line is a tidy row."""
+        """Parse lines the quick way. None unless every line is a tidy row."""
         delimiter = self._layout.delimiter
         if delimiter != "," and "," in lines[0] + lines[-1]:
             lines = "\n".join(lines).replace(",", ".").split("\n")

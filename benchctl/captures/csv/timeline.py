@@ -84,7 +84,10 @@ class TimeError(InputError):
 def find_timeline(
     samples: Samples, spacing: Spacing, unit_ns: float, analog: bool, given_hz: int | None
 ) -> Timeline:
-    """`given_hz` is the user's rate. It cannot place the rows of a list of transitions."""
+    """Work out when each row was sampled.
+
+    `given_hz` is the user's rate. It cannot place the rows of a list of transitions.
+    """
     if spacing.largest * unit_ns > MAX_TIME_NS:
         raise TimeError("its times are too large to be real. Check their unit.")
     first_ns = spacing.first * unit_ns

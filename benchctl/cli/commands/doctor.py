@@ -28,7 +28,10 @@ def add_arguments(parser: Parser) -> None:
 
 
 def _findings(device: str, chip: Chip | None, bench: BenchFile | None) -> Iterator[Finding]:
-    """With a bench, the adapter is looked for only if a chip or an adapter is named."""
+    """What there is to say of the set-up.
+
+    With a bench, the adapter is looked for only if a chip or an adapter is named.
+    """
     from benchctl.transports.ftdi.doctor import examine
     from benchctl.transports.serial.doctor import examine_cable, list_cables
 

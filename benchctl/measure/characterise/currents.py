@@ -36,7 +36,10 @@ def _at(vin_nv: int) -> str:
 
 
 def _supply_current(row: Row, own: Reading, basis: str, capabilities: BenchCapabilities) -> Outcome:
-    """`own` is what the board drew beside its LEDs. A chip draws something, and never gives any."""
+    """A row's figure for the chip's own current.
+
+    `own` is what the board drew beside its LEDs. A chip draws something, and never gives any.
+    """
     own, fixture_na = chips_own(own, capabilities.file.fixture_na), capabilities.file.fixture_na
     least_na = 0 if row.kind == "shutdown" else LEAST_SHARE * (row.typical or row.maximum or 0)
     if own.value + own.doubt < least_na:

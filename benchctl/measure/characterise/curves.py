@@ -96,7 +96,10 @@ def curve_outcome(curve: PlannedCurve, run: VinRun) -> Outcome:
 
 
 def _too_dim(curve: PlannedCurve, run: VinRun) -> str:
-    """Only where the datasheet promises the current: a chip with no pump needs the highest VIN."""
+    """Find a reading at which the LEDs were too dim.
+
+    Only where the datasheet promises the current: a chip with no pump needs the highest VIN.
+    """
     supply, nominal_na = curve.plan.chip.supply, curve.plan.nominal_leds_na
     for reading in run.readings:
         role = LEDS if LEDS in reading.values else INPUT

@@ -45,7 +45,10 @@ def lights(led: int, capabilities: BenchCapabilities) -> Method:
 
 
 def bank(level: Control, capabilities: BenchCapabilities) -> Method:
-    """With every LED enabled and as few as may be in this bank, so a wrong grouping shows too."""
+    """Plan a check that a bank's level works.
+
+    With every LED enabled and as few as may be in this bank, so a wrong grouping shows too.
+    """
     chip, fitted = capabilities.chip, mask_of(capabilities.fitted)
     role = LEDS if capabilities.has(LEDS) and not capabilities.by_hand(LEDS) else INPUT
     capabilities.require_automatic(role)

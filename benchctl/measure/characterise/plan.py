@@ -146,7 +146,10 @@ def _way(row: Row, capabilities: BenchCapabilities) -> Way:
 
 
 def _working_items(capabilities: BenchCapabilities, items: list[Item]) -> list[Item]:
-    """No fitted LED goes unseen, or a board with a dark one could pass on its other rows."""
+    """Add a check for each LED that no row reads.
+
+    No fitted LED goes unseen, or a board with a dark one could pass on its other rows.
+    """
     seen = {item.row.led for item in items if item.way}
     row = Row(kind=LIGHTS, parameter="LED lights", unit="mA")
     return [

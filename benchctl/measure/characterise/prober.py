@@ -43,7 +43,10 @@ class Prober:
         self._declined: set[tuple[str, Resistor]] = set()
 
     def take(self, probe: Probe, place: str, widest: bool = False) -> Reading:
-        """`place` begins a question to a person. `widest` is for the LEDs' ammeter's range."""
+        """Set the bench up for a probe, and read it.
+
+        `place` begins a question to a person. `widest` is for the LEDs' ammeter's range.
+        """
         task, bench = self._task, self._bench
         self.connect(probe.role, probe.fine_range_na)
         if probe.role == LEDS:
@@ -170,7 +173,7 @@ class Prober:
         self._loads[ldo] = resistor
 
     def _read(self, probe: Probe, place: str) -> Reading | None:
-        """None for an overload."""
+        """Read the probe's meter. None for an overload."""
         unit = "V" if unit_of(probe.role) == "V" else "mA"
         if probe.fine_range_na:
             unit += " (or as in 90.0 uA)"
@@ -185,7 +188,10 @@ class Prober:
         return reading if isinstance(reading, Reading) else None
 
     def _check_load(self, resistor: Resistor, volts: Reading) -> None:
-        """With no resistor, or the last one still there, any LDO would regulate perfectly."""
+        """Check by the input current that the load is on.
+
+        With no resistor, or the last one still there, any LDO would regulate perfectly.
+        """
         ammeter = self._bench.instrument(INPUT)
         if ammeter is None or ammeter.by_hand:
             return

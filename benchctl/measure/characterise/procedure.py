@@ -310,7 +310,10 @@ class Characterisation(Procedure):
         return replace(blank, time=time, **outcome._asdict())
 
     def _outcome(self, item: Item) -> tuple[Outcome | None, str]:
-        """With the time of its last reading. None until there is something to say."""
+        """What an item's readings show, with the time of the last.
+
+        None until there is something to say.
+        """
         way, readings = item.way, self._readings.readings
         if isinstance(way, Method):
             if all(probe in readings for probe in way.probes):

@@ -82,7 +82,10 @@ class RowResult(Conditions):
 
     @property
     def standing(self) -> Standing | None:
-        """None if there is nothing in it to judge: no limit, or no way to measure it."""
+        """How this row counts towards the verdict.
+
+        None if there is nothing in it to judge: no limit, or no way to measure it.
+        """
         if self.fault:
             return "fail"
         if self.measured is None and not self.not_measured:
@@ -127,7 +130,7 @@ class RowResult(Conditions):
         return low > self.typical * FAR_FACTOR or high < self.typical / FAR_FACTOR
 
     def against(self) -> str:
-        """Its limits, or else its typical figure."""
+        """What the figure is compared with: its limits, or else its typical figure."""
         low, high = self.text(self.minimum), self.text(self.maximum)
         if low and high:
             return f"{low} to {high}"

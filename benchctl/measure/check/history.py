@@ -24,7 +24,10 @@ class History:
 
     @cached_property
     def passed_first_time(self) -> bool | None:
-        """None until a run has judged it. One that was stopped with no failure does not."""
+        """Whether the board passed without rework.
+
+        None until a run has judged it. One that was stopped with no failure does not.
+        """
         verdicts = (run.record.verdict for run in self.runs)
         return next(
             (verdict == "PASS" for verdict in verdicts if verdict in ("PASS", "FAIL")), None

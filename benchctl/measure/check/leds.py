@@ -121,7 +121,7 @@ class LedChecks:
         self._dim(self._chip.led_name(led), self._level_of(led), 1 << led - 1, {})
 
     def _dim_bank(self, bank: Control) -> None:
-        """With all the sound LEDs lit, and the grouping that gives the bank the fewest of them."""
+        """Check that a bank dims, with every sound LED lit and as few as may be in that bank."""
         self._dims.pop(bank.name, None)
         if not self._stuck_na and (found := grouping_for(self._chip, bank, self._sound())):
             self._dim(bank.name, bank, *found, also_lit=self._sound())
@@ -259,6 +259,6 @@ class LedChecks:
         self._station.board.change({self._chip.enable.name: 0, level.name: level.choices[0]})
 
     def _keep(self, check: Check) -> None:
-        """It is told only once it is known whether the bus is to blame."""
+        """Record a check. It is told only once it is known whether the bus is to blame."""
         self._steps[check.output] = check
         self._list.add(check, tell=False)

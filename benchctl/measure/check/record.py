@@ -127,7 +127,7 @@ class BringUpRecord(Judgement):
 
 
 def _kind(output: str) -> str:
-    """`LED` or `LDO`, or else the check's own name."""
+    """The group of a check: `LED` or `LDO`, or else the check's own name."""
     if output.startswith("LDO"):
         return "LDO"
     return "LED" if re.fullmatch(r"[A-Z]+\d+", output) else output

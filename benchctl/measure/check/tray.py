@@ -57,7 +57,10 @@ class Tray:
         return serial
 
     def new_path(self, serial: str) -> Path:
-        """Its number keeps apart serials that are alike once they are fit for a file's name."""
+        """A path for a board's record that no file has yet.
+
+        Its number keeps apart serials that are alike once they are fit for a file's name.
+        """
         fit = re.sub(r"[^A-Za-z0-9]+", "-", serial)[:40].strip("-") or "board"
         while True:
             self._number += 1
@@ -75,7 +78,7 @@ class Tray:
 
 
 def parse_serial(text: str) -> str:
-    """Without the control characters that a scanner puts round it."""
+    """A serial, without the control characters that a scanner puts round it."""
     serial = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
     if len(serial) > MAX_SERIAL_CHARS:
         raise InputError(f"{quote(serial)} is over {MAX_SERIAL_CHARS} characters. Scan it again.")

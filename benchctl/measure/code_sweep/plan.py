@@ -49,7 +49,10 @@ def plan_sweep(
     highest: str | None = None,
     at: str | None = None,
 ) -> SweepPlan:
-    """`at` is a list of values to take in place of every code, or `judged`."""
+    """Plan the points of one control's sweep.
+
+    `at` is a list of values to take in place of every code, or `judged`.
+    """
     notes = vin_warnings(chip, section.vin_nv)
     control = chip.control(key_name(name))
     if control not in sweepable(chip):

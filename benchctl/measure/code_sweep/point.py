@@ -65,7 +65,10 @@ class Point(Conditions):
 
     @property
     def working(self) -> bool | None:
-        """None with no reading, or with a low one that the VIN or the leads may explain."""
+        """Whether the reading shows that the output works.
+
+        None with no reading, or with a low one that the VIN or the leads may explain.
+        """
         if self.measured is None or self.reversed:
             return None
         if is_near(self.measured, self.nominal, self.unit[-1]):

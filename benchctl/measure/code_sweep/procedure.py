@@ -190,7 +190,10 @@ def meter_role(chip: Chip, name: str) -> str:
 
 
 def _with_meter(file: BenchFile, role: str, meter: str | None) -> BenchFile:
-    """`meter` is the text of --meter, which takes the place of the bench's own."""
+    """The bench with the meter that this sweep reads.
+
+    `meter` is the text of --meter, which takes the place of the bench's own.
+    """
     if meter is None:
         if role in file.meters:
             return file

@@ -45,7 +45,10 @@ class GuardedFile:
         return f" Add {out}--resume to the same command to go on." if self.path else ""
 
     def _append(self, line: str) -> bool:
-        """False unless the file is just as it was last written here. Then write it whole."""
+        """Add a line to the end of the file.
+
+        False unless the file is just as it was last written here. Then write it whole.
+        """
         if not self.path or self._saved is None:
             return False
         if not (line.isascii() or self._saved.startswith(BOM_UTF8)):

@@ -87,7 +87,10 @@ class Table:
         return marked(self.header + "".join(map(self.line, rows)))
 
     def read(self, path: Path, make: Callable[[Values, Cells], T]) -> Iterator[T]:
-        """`make` turns a row into a record. Its InputError is given the file and the line."""
+        """Read a file's rows, and check each against its checksum.
+
+        `make` turns a row into a record. Its InputError is given the file and the line.
+        """
         required = self.required or (*self.checked, "checksum")
         for line, cells in read_cells(path, required, self.names, self.written_by, self.remarks):
             try:

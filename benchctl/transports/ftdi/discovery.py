@@ -69,7 +69,10 @@ class AdapterPort:
 
     @property
     def on_tigard(self) -> bool:
-        """Not every Tigard has its name in its EEPROM, but its serial number has a set form."""
+        """Whether this adapter is on a Tigard board.
+
+        Not every Tigard has its name in its EEPROM, but its serial number has a set form.
+        """
         named = self.product.startswith("Tigard") or _TIGARD_SERIAL.fullmatch(self.serial)
         return self.kind == "FT2232H" and bool(named)
 

@@ -31,7 +31,7 @@ class MpsseLink(ABC):
 
     @abstractmethod
     def _read_waiting(self, most_bytes: int) -> bytes:
-        """May be short, or empty."""
+        """The bytes that have come, which may be fewer than asked for, or none."""
 
     @abstractmethod
     def _purge(self) -> None: ...

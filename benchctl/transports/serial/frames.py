@@ -53,7 +53,10 @@ def chip_on_cable(chip: Chip) -> Chip:
 
 
 def choose_framing(chip: Chip) -> Framing:
-    """Raises unless every write can be sent 10% inside the chip's limits, at the speed asked."""
+    """Choose how a serial cable makes the chip's pulses.
+
+    Raises unless every write can be sent 10% inside the chip's limits, at the speed asked.
+    """
     bus = chip.bus
     if not isinstance(bus, SemPulse):
         raise InputError(

@@ -86,4 +86,4 @@ class SimulatedTransport(MpsseTransport):
         """A simulator cannot be unplugged."""
 
     def close(self) -> None:
-        """Nothing is held."""
+        """Do nothing, since nothing is held."""

@@ -81,7 +81,10 @@ def rising_ldos(before: ChipState, after: ChipState) -> list[Control]:
 
 
 def raises_ldo(before: ChipState, after: ChipState) -> bool:
-    """Also behind a low pin, since that pin is later switched on the strength of the voltage."""
+    """Whether a change raises an LDO.
+
+    Also behind a low pin, since that pin is later switched on the strength of the voltage.
+    """
     ungated = [replace(state, low_pins=frozenset()) for state in (before, after)]
     return bool(rising_ldos(before, after) or rising_ldos(*ungated))
 
@@ -102,7 +105,10 @@ async def confirm_changes(
     no: str = "send nothing",
     also: Sequence[Change] = (),
 ) -> bool:
-    """`also` is for what is no control, such as a limit."""
+    """List what would change, and ask whether to go on.
+
+    `also` is for what is no control, such as a limit.
+    """
     lines = change_lines([*list_changes(before, after), *also]) or ["No setting changes."]
     return await confirm(app, heading, "\n".join([question, "", *lines]), yes, no)
 

@@ -119,5 +119,5 @@ async def choose(
 
 
 async def confirm(app: App[Any], heading: str, text: str, yes: str, no: str) -> bool:
-    """No comes first, so that a stray Enter changes nothing."""
+    """Ask a question of yes or no. No comes first, so that a stray Enter changes nothing."""
     return await choose(app, heading, text, [f"No, {no}", f"Yes, {yes}"]) == 1

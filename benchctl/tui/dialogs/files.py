@@ -131,7 +131,7 @@ async def ask_what_to_open(
     suffixes: tuple[str, ...],
     examples: Sequence[str] = (),
 ) -> T:
-    """`suffixes` choose what is listed. Any name can be typed."""
+    """Ask for a file, and open it. `suffixes` choose what is listed. Any name can be typed."""
 
     def parse_and_remember(name: str) -> T:
         result = parse(name)

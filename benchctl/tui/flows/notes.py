@@ -59,7 +59,7 @@ async def ask_for_line(
     state: ChipState,
     may_be_empty: bool = False,
 ) -> Note:
-    """`note` with another line. `state` is what its settings give."""
+    """Ask for another line for `note`. `state` is what its settings give."""
 
     def read(text: str) -> tuple[Note, str]:
         line = parse_line(text)
@@ -107,7 +107,7 @@ async def store(
 
 
 def _blank_note(session: Session) -> tuple[Note, ChipState]:
-    """With the settings that the chip has, so not those that are held."""
+    """A note with no line yet. It has the chip's settings, so not those that are held."""
     chip, codes = session.chip, session.settings if session.known.is_complete else {}
     state = session.known.with_codes(codes)
     held = (f"{name}={text}" for name, text in describe_all(state, codes).items())

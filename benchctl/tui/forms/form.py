@@ -104,7 +104,7 @@ class Form(Group):
             return quantity_text(parse_quantity(typed, unit[-1]) if typed else None, unit[-1])
 
     def text(self, name: str) -> str:
-        """Empty for a field that does not apply."""
+        """What a field holds. Empty for a field that does not apply."""
         return self.fields[name].value.strip() if self._rows[name].display else ""
 
     @property
@@ -174,7 +174,7 @@ class Form(Group):
         return fit(plain(f"Tab completes: {'  '.join(names)}"), max(self.app.size.width - 4, 2))
 
     def _complete_file(self) -> bool:
-        """With nothing to add, Tab moves on as in any other field."""
+        """Complete the file's name. With nothing to add, Tab moves on as in any other field."""
         field = self.fields[FILE]
         typed = field.value
         if isinstance(field, TextField) and typed not in ("", self._suggested):

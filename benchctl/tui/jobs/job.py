@@ -101,7 +101,10 @@ class Job(Form, Generic[P]):
         self.resuming = path
 
     def require_own(self, path: Path, chips: Sequence[str]) -> None:
-        """`chips` are those that the result's rows name."""
+        """Refuse a result that is not this chip's.
+
+        `chips` are those that the result's rows name.
+        """
         if not chips:
             raise InputError(f"{path} has no readings to go on from. Overwrite it.")
         if chips[0] != self.chip.name:

@@ -20,7 +20,7 @@ class ResultList(Listing):
         self._lines: list[str] = []
 
     def show(self, title: str, text: Callable[[int], str], follows: bool = True) -> None:
-        """`text` is given the width to wrap to."""
+        """Show a result's lines. `text` is given the width to wrap to."""
         self._text, self.follows = text, follows
         set_titles(self, title)
         self.on_resize()

@@ -103,7 +103,10 @@ class RunScreen(FormScreen):
         self.job.table.focus()
 
     async def _agreed_run(self) -> Procedure | None:
-        """None if the form has been filled from a result, for the user to look over."""
+        """Settle what to do about a result that exists, and give the run to start.
+
+        None if the form has been filled from a result, for the user to look over.
+        """
         job, path = self.job, self.job.path
         if path != job.resuming and job.has_result(path):
             options = ["Choose another name", "Resume it", "Overwrite it"]
@@ -184,7 +187,10 @@ class RunScreen(FormScreen):
             self.run_worker(self._go_back(stage))
 
     async def _go_back(self, stage: str) -> None:
-        """`stage` is where the screen stays if the user does not leave after all."""
+        """Leave the screen, with an offer to restore the settings.
+
+        `stage` is where the screen stays if the user does not leave after all.
+        """
         try:
             if self._before:
                 await offer_to_restore(self.app, self.session, self._before)

@@ -116,7 +116,7 @@ class TrayJob(ChecksJob[TrayRun]):
         return {}
 
     def has_result(self, path: Path) -> bool:
-        """Nothing in a tray's folder is replaced, so there is nothing to ask."""
+        """Always False: nothing in a tray's folder is replaced, so there is nothing to ask."""
         return False
 
     def report_path(self, procedure: TrayRun) -> Path:

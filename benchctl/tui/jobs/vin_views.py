@@ -60,7 +60,10 @@ class VinPlot(PlotBox):
     """Something about each reading against VIN, with the mode changes marked."""
 
     def _show(self, run: VinRun, title: str, value: Value, least_span: float) -> None:
-        """`least_span` keeps the noise on a flat line from filling the plot."""
+        """Plot one figure against VIN.
+
+        `least_span` keeps the noise on a flat line from filling the plot.
+        """
         read = [(r, y) for r in run.readings if (y := value(r)) is not None]
         down = [(r.vin_nv / ONE, y) for r, y in read if r.direction == FALLING]
         up = [(r.vin_nv / ONE, y) for r, y in read if r.direction == RISING]

@@ -112,7 +112,7 @@ def _means(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _clock_time(time: str) -> str:
-    """Also from a time that a spreadsheet has rewritten."""
+    """The hour and minute of a note's time, even one that a spreadsheet has rewritten."""
     return time.replace("T", " ").partition(" ")[2][:5].rstrip(":")
 
 

@@ -24,7 +24,7 @@ class EventLog(Listing):
             self.event = event
 
     def __init__(self, started_unix_s: float | None, kept: int) -> None:
-        """With no start time, as for a capture, times are shown in seconds."""
+        """Make an empty log. With no start time, as for a capture, times are shown in seconds."""
         super().__init__()
         self.commands: dict[str, Callable[[], None]] = {}  # by key
         self._started_unix_s, self._kept = started_unix_s, kept

@@ -58,7 +58,7 @@ def _joint(index: int, count: int, marks: Marks, gap: int) -> str:
 
 
 def _tone(index: int, marks: Marks, tone: str, own: str) -> str:
-    """`own` is a bank's colour, if the name is of its LEDs."""
+    """The style of one notch. `own` is a bank's colour, if the name is of its LEDs."""
     if index == marks.shown:
         return f"{own} bold" if own and marks.shown == marks.sent else tone
     return "plain bold" if index == marks.sent else "faint" if index > marks.ceiling else "dim"

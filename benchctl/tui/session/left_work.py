@@ -24,7 +24,7 @@ class LeftWork(NamedTuple):
         return self._replace(settings=None) if simulated and device != SIMULATOR else self
 
     def summary(self) -> str:
-        """Empty if nothing was left."""
+        """What was left, in words. Empty if nothing was left."""
         parts = ["the settings"] if self.settings else []
         parts += [count(len(self.runs), "unfinished run")] if self.runs else []
         return ", ".join([*parts, os.path.basename(self.notebook)] if self.notebook else parts)

@@ -137,7 +137,10 @@ class Monitor:
         self._judge()
 
     def _judge(self) -> None:
-        """Only while nothing was written since the last poll, and no fade runs."""
+        """Compare the input current with what is expected.
+
+        Only while nothing was written since the last poll, and no fade runs.
+        """
         board = self.bench.board
         state, now_ns = board.known, board.clock.now_ns()
         fading = any(state.fade_of(bank, now_ns) for bank in board.chip.currents)

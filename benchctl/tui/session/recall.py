@@ -25,7 +25,10 @@ class Undo:
         self._in_step = False
 
     def note(self, before: UndoStep) -> bool:
-        """Call before a change. Returns whether that change begins a step."""
+        """Remember a state to undo to.
+
+        Call before a change. Returns whether that change begins a step.
+        """
         if self._in_step and not before.all_off:
             return False
         self.back.append(before)

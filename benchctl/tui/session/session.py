@@ -178,7 +178,7 @@ class Session:
         self.discard_held()
 
     def discard_held(self) -> None:
-        """Hold is then off."""
+        """Drop the held settings, which turns Hold off."""
         self.held = self.held_profile = None
 
     @property

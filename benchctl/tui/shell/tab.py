@@ -105,7 +105,10 @@ class ChipTab(Panel):
         self._catch_up()
 
     def _catch_up(self) -> None:
-        """Not while covered: Textual would repaint the screen above wherever this one changed."""
+        """Redraw what has gone stale.
+
+        Not while covered: Textual would repaint the screen above wherever this one changed.
+        """
         if not self._stale or not all(screen.is_modal for screen in self.app.screen_stack[1:]):
             return
         self._stale = False

@@ -145,7 +145,7 @@ class FirstScreen(Screen[None]):
             event.refresh_styles = False
 
     def _extend_compose(self, widgets: list[Widget]) -> None:
-        """No tooltip: the app has none."""
+        """Add no tooltip, since the app has none."""
 
 
 if sys.platform != "win32":

@@ -43,7 +43,10 @@ def load_yaml() -> None:
 
 
 def load_textual() -> None:
-    """Call before anything else imports it. It does nothing if that is too late."""
+    """Keep the unused parts out of Textual's import.
+
+    Call before anything else imports it. It does nothing if that is too late.
+    """
     if "textual" in sys.modules:
         return
     sys.modules.update({name: _LeftOut(name) for name in _UNUSED})

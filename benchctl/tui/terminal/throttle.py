@@ -15,7 +15,10 @@ class Throttle:
     def __init__(
         self, owner: Widget, interval_s: float, draw: Callable[[], None], paced: bool = False
     ) -> None:
-        """If `paced`, it also waits until a slow link would have carried all that was drawn."""
+        """Limit how often `draw` is called.
+
+        If `paced`, it also waits until a slow link would have carried all that was drawn.
+        """
         self._paced = paced
         self._owner, self._interval_s, self._draw = owner, interval_s, draw
         self._due_s = 0.0

@@ -44,7 +44,7 @@ def _cells_drawn(waveform: Waveform, drawn: float) -> list[int]:
 
 
 def counted(waveform: Waveform, drawn: float, data_bits: int) -> Count | None:
-    """None until the address begins."""
+    """The count that a slowed frame has reached. None until the address begins."""
     cells, latest = _cells_drawn(waveform, drawn), None
     for index, part in _parts(waveform).items():
         span = waveform.spans[index]
