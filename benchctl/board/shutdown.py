@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import NamedTuple, NoReturn, Protocol
 
 from benchctl.base.errors import BenchctlError, DeviceError
-from benchctl.base.files import finish_saving
+from benchctl.base.files import SAVE_TIMEOUT_S, finish_saving
 from benchctl.board import windows
 
 SILENT_WAIT_S = 1.0
@@ -30,7 +30,7 @@ class Budget(NamedTuple):
     saving_s: float
 
 
-UNHURRIED = Budget(20.0, 15.0, 0.5, 5.0)
+UNHURRIED = Budget(20.0, 15.0, 0.5, SAVE_TIMEOUT_S)
 HURRIED = Budget(2.5, 1.25, 0.25, 0.5)  # Windows kills a program 5 s after its window closes
 
 

@@ -94,6 +94,10 @@ class Decoding:
         unseen = set(self.chip.gpio) - self._pins.keys()
         return "" if self.foreign else self._outcome.summary(self.state, unseen, self._was_reset)
 
+    @property
+    def hint_lines(self) -> list[str]:
+        return [f"Hint: {hint}" for hint in self._hints]
+
     def hint_events(self) -> list[Event]:
         """The hints as events. They are there even if `events` has refused the capture."""
         return [self._event("hint", self._end_ns, {"message": hint}) for hint in self._hints]
@@ -205,7 +209,7 @@ class Decoding:
                 raise self._capture.fail(
                     f"nothing in it goes to 0x{decoder.address:02X}. It addresses {seen}: choose "
                     "one with --address, or check that SCL and SDA are not swapped."
-                    + "".join(f"\nHint: {hint}" for hint in self._hints)
+                    + "".join(f"\n{line}" for line in self.hint_lines)
                 )
             raise self._capture.fail(
                 "it holds no I2C frame. Check the bus, and which channel is SCL."

@@ -7,6 +7,7 @@ from benchctl.board.write_order import due_ns, plan_change
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import meaning
+from benchctl.protocols.waveform import round_up
 from benchctl.transports.operations import Write
 
 
@@ -38,4 +39,4 @@ def plan_sequence(chip: Chip, codes: Codes) -> Sequence:
 
 
 def _whole_ms(duration_ns: int) -> int:
-    return -(-duration_ns // MS)
+    return round_up(duration_ns, MS) // MS

@@ -100,7 +100,6 @@ def execute(arguments: Arguments) -> int:
         )
         print("", *timing_lines(decoding.decoder), sep="\n")
         print(f"\n{count(decoding.violations, 'violation')}{f'; {verdict}' if verdict else ''}.")
-        hints = [f"Hint: {hint['message']}" for hint in decoding.hint_events()]
-        for paragraph in filter(None, (decoding.summary, *hints)):
+        for paragraph in filter(None, (decoding.summary, *decoding.hint_lines)):
             print(textwrap.fill(paragraph, 100, subsequent_indent="  "))
     return int(bool(decoding.violations) or not agree)

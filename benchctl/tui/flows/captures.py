@@ -48,9 +48,8 @@ async def open_capture(app: Workspace) -> None:
     screen.save = lambda: app.run_flow(save_state, Profile(chip), screen.state)
     app.wire_log(screen.panel.event_log)
     await app.push_screen(screen)
-    hints = [f"Hint: {hint['message']}" for hint in decoding.hint_events()]
     notes = [f"Note: {note}." for note in capture.notes[:MAX_CAPTURE_NOTES]]
-    app.tell(" ".join([decoding.summary, *hints, *notes]))
+    app.tell(" ".join([decoding.summary, *decoding.hint_lines, *notes]))
 
 
 def _existing(text: str) -> Path:
