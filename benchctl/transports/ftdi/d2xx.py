@@ -89,17 +89,22 @@ def _is_hidden(entry: dict[str, Any]) -> bool:
     return bool(entry["flags"] & _IS_OPEN) and not entry["id"]
 
 
+def _ports_in(entries: list[dict[str, Any]]) -> list[AdapterPort]:
+    return in_order([_port_of(entry) for entry in entries if not _is_hidden(entry)])
+
+
 def find_d2xx_ports() -> list[AdapterPort]:
-    return in_order([_port_of(entry) for entry in _entries() if not _is_hidden(entry)])
+    return _ports_in(_entries())
 
 
 def choose_d2xx_port(device: str) -> AdapterPort:
     """The one usable port that `d2xx` or `d2xx:SERIAL` names."""
-    present, wanted = find_d2xx_ports(), device.partition(":")[2].lower()
+    entries = _entries()
+    present, wanted = _ports_in(entries), device.partition(":")[2].lower()
     ports = [port for port in present if port.url.lower() == f"{D2XX}:{wanted}"] or [
         port for port in present if port.is_default and wanted in ("", port.serial.lower())
     ]
-    hidden = [entry for entry in _entries() if _is_hidden(entry)]
+    hidden = [entry for entry in entries if _is_hidden(entry)]
     if hidden and not ports:
         raise cures.in_use("an FTDI adapter")
     port = only_usable(ports, present, device, named=bool(wanted))
