@@ -28,7 +28,7 @@ class SlowFrame(NamedTuple):
         return min(self.drawn + max(now_ns - self.at_ns, 0) / self.whole_ns, 1)
 
 
-class PumpState(NamedTuple):
+class SimulatedPump(NamedTuple):
     """The simulated board, while a tour moves its supply."""
 
     vin_v: float
@@ -44,7 +44,7 @@ class Cue:
     paused: bool = False
     speed: float = 1
     slow: SlowFrame | None = None
-    pumping: PumpState | None = None
+    pumping: SimulatedPump | None = None
 
     def is_moving(self, now_ns: int | None) -> bool:
         return bool(self.slow and self.slow.whole_ns and self.slow.drawn_at(now_ns) < 1)
@@ -75,11 +75,11 @@ def _number(fields: Mapping[str, Any], name: str, most: float) -> float:
     return value if isinstance(value, int | float) and 0 <= value <= most else 0
 
 
-def _pumping(fields: Mapping[str, Any]) -> PumpState | None:
+def _pumping(fields: Mapping[str, Any]) -> SimulatedPump | None:
     if "ratio" not in fields:
         return None
     vin_v, input_ma = _number(fields, "vin_v", 9), _number(fields, "input_ma", 9999)
-    return PumpState(vin_v, _number(fields, "ratio", 9), input_ma)
+    return SimulatedPump(vin_v, _number(fields, "ratio", 9), input_ma)
 
 
 def _slow_frame(event: Event) -> SlowFrame | None:

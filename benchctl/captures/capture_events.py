@@ -11,10 +11,10 @@ from benchctl.base.clock import SECOND
 from benchctl.base.errors import InputError
 from benchctl.board.events import Event, State
 from benchctl.captures.capture import BATCH_EDGES, Batch, Capture
-from benchctl.captures.channels import like
+from benchctl.captures.channels import channel_for
 from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
 from benchctl.captures.mistakes import guess_address_mistake, guess_mistakes
-from benchctl.captures.outcome import Outcome
+from benchctl.captures.outcome import CaptureOutcome
 from benchctl.captures.samplegrid import is_sampled
 from benchctl.chips.model import RESET_PIN, Chip
 from benchctl.chips.reception import receive
@@ -67,8 +67,8 @@ class Decoding:
         self.decoder = self.bus.decoder(self.resolution_ns)
         self._recent: list[Edge] | None = [] if keep_waveforms else None
         self._end_ns = 0
-        self._outcome, self._hints = Outcome(chip), list[str]()
-        pins = {name: like(capture, name) for name in chip.gpio}
+        self._outcome, self._hints = CaptureOutcome(chip), list[str]()
+        pins = {name: channel_for(capture, name) for name in chip.gpio}
         self._pins = {name: n for name, n in pins.items() if n is not None and n not in channels}
 
     def events(self) -> Iterator[Event]:

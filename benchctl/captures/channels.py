@@ -31,7 +31,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
             f"for each, as in `benchctl decode {chip.name} SCL_FILE SDA_FILE`."
         )
     picks = [
-        _named(capture, name) if name else like(capture, w)
+        _named(capture, name) if name else channel_for(capture, w)
         for w, name in zip(wires, asked, strict=True)
     ]
     if picks == [None]:
@@ -47,7 +47,7 @@ def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> 
             if (
                 bus.wires != wires
                 and not any(asked)
-                and all(like(capture, w) in moving for w in bus.wires)
+                and all(channel_for(capture, w) in moving for w in bus.wires)
             ):
                 raise capture.fail(
                     f"it carries {' and '.join(bus.wires)}, so {bus.name}, and the {chip.label} "
@@ -77,7 +77,9 @@ def pick_wire(capture: Capture, wire: str, asked: str | None) -> int:
     """The channel to read, in a file that was given for this wire alone."""
     if asked:
         return _named(capture, asked)
-    known = capture.given_channel if capture.given_channel is not None else like(capture, wire)
+    known = (
+        capture.given_channel if capture.given_channel is not None else channel_for(capture, wire)
+    )
     moving = capture.toggling() if known is None else [known]
     if not moving:
         raise capture.fail_with_notes("no channel has an edge. Check the probe and the trigger.")
@@ -89,7 +91,7 @@ def pick_wire(capture: Capture, wire: str, asked: str | None) -> int:
 
 def _carries_one_wire_bus(capture: Capture) -> bool:
     one_wire = (bus.wires[0] for bus in BUSES.values() if len(bus.wires) == 1)
-    return any(like(capture, wire) is not None for wire in one_wire)
+    return any(channel_for(capture, wire) is not None for wire in one_wire)
 
 
 def _named(capture: Capture, name: str) -> int:
@@ -104,7 +106,7 @@ def _named(capture: Capture, name: str) -> int:
     return found[0]
 
 
-def like(capture: Capture, wire: str) -> int | None:
+def channel_for(capture: Capture, wire: str) -> int | None:
     """The one channel that is named for a wire or a pin, if there is one."""
     found = _matches(capture, wire)
     return found[0] if len(found) == 1 else None

@@ -14,7 +14,7 @@ _MAY_BE_LATE = "The capture holds no reset, so it may have begun late and missed
 _IF_LATE = "Unless the capture began late, it was never written."
 
 
-class Outcome:
+class CaptureOutcome:
     """Follows a capture's writes, to sum up what they do and why a board stays dark.
 
     Tell it of each write. An output that was on, and was then turned off, gets no hint.

@@ -13,7 +13,7 @@ from benchctl.chips.model import RESET_PIN, Chip, Register
 from benchctl.chips.state import Codes
 from benchctl.firmware import senders
 from benchctl.firmware.csource import aligned, block_comment, macro_name
-from benchctl.firmware.sequence import Sequence, plan_sequence
+from benchctl.firmware.sequence import WriteSequence, plan_sequence
 from benchctl.firmware.wire import MARGIN, delay_margins_percent, intervals, rule
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.sempulse import SemPulse
@@ -30,7 +30,7 @@ def driver_source(chip: Chip, codes: Codes) -> str:
 
 
 class _Driver:
-    def __init__(self, chip: Chip, sequence: Sequence) -> None:
+    def __init__(self, chip: Chip, sequence: WriteSequence) -> None:
         self._chip, self._sequence = chip, sequence
         names = {address: macro_name(register.name) for address, register in chip.registers.items()}
         times = Counter(names.values())

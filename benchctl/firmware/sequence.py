@@ -18,13 +18,13 @@ class PlannedWrite(NamedTuple):
     wait_ms: int = 0  # before it, for a fade to end
 
 
-class Sequence(NamedTuple):
+class WriteSequence(NamedTuple):
     writes: list[PlannedWrite]
     pins: dict[str, bool]  # each enable pin's level
     fading_ms: int  # after the last write, until the chip is sure to take a new level
 
 
-def plan_sequence(chip: Chip, codes: Codes) -> Sequence:
+def plan_sequence(chip: Chip, codes: Codes) -> WriteSequence:
     state, writes, now_ms, wait_ms = ChipState.after_reset(chip), [], 0, 0
     for action in plan_change(state, codes, 0):
         wait_ms = max(wait_ms, _whole_ms(due_ns(state, action)) - now_ms)
@@ -35,7 +35,7 @@ def plan_sequence(chip: Chip, codes: Codes) -> Sequence:
     fades = state.fades.values() if chip.fading.rule == "locked" else ()
     fading_ms = max((_whole_ms(fade.safe_ns) - now_ms for fade in fades), default=0)
     pins = {pin.name: codes.get(pin.name) != 0 for pin in chip.of_kind("pin")}
-    return Sequence(writes, pins, max(fading_ms, 0))
+    return WriteSequence(writes, pins, max(fading_ms, 0))
 
 
 def _whole_ms(duration_ns: int) -> int:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.board.cue import Cue, PumpState, SlowFrame
+from benchctl.board.cue import Cue, SimulatedPump, SlowFrame
 from benchctl.board.events import Event
 from benchctl.chips.catalog import load_chip
 from benchctl.tui.panel.stage.lamps import brightness, mixed
@@ -48,7 +48,7 @@ async def test_the_stage_fills_any_size_and_never_overflows(name, ascii_only, mo
             Cue("世界 [b]" * 300, 99, 99),
             Cue("Slow: frame", 1, 5, True, 0.25, SlowFrame(1, 20, 0.8, 0, 0)),
             Cue("No such register", slow=SlowFrame(200, 255, 0.8, 0, 0)),
-            Cue("Supply", pumping=PumpState(3.0, 1.5, 110)),
+            Cue("Supply", pumping=SimulatedPump(3.0, 1.5, 110)),
         ):
             stage.show(view, frame, cue)
             for width, height in ((80, 20), (80, 21), (97, 33), (80, 70), (200, 47), (301, 21)):

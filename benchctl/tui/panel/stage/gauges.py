@@ -2,7 +2,7 @@
 
 from benchctl.base.lettering import lettered
 from benchctl.base.quantities import ONE
-from benchctl.board.cue import PumpState
+from benchctl.board.cue import SimulatedPump
 from benchctl.chips.state import ChipState
 from benchctl.tui.panel.stage.rows import Paint, beside, centred, middle
 from benchctl.tui.widgets.lines import Line
@@ -37,7 +37,7 @@ def draw_rails(state: ChipState, width: int, height: int) -> list[Line]:
     return beside(columns, width)
 
 
-def draw_supply(pumping: PumpState, width: int, height: int, paint: Paint) -> list[Line]:
+def draw_supply(pumping: SimulatedPump, width: int, height: int, paint: Paint) -> list[Line]:
     vin_v, ratio, input_ma = pumping
     tone, room = "warn" if ratio > 1 else "ok", (width - 4) // 3
     mode = f"{ratio:g}x" if ratio else "idle"
