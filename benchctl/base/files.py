@@ -92,7 +92,10 @@ def replace_text(path: Path, text: str) -> None:
 
 
 def _move_over(draft: Path, target: Path) -> None:
-    """Windows refuses while any program has the file open, as a virus scanner does for a moment."""
+    """Put the draft in the place of the file.
+
+    Windows refuses while any program has the file open, as a virus scanner does for a moment.
+    """
     for _ in range(WINDOWS_RETRIES * (sys.platform == "win32")):
         with suppress(PermissionError):
             draft.replace(target)

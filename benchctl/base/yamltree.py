@@ -91,7 +91,10 @@ def _rejoin_commas(pairs: list[tuple[Node, Node]]) -> list[tuple[Node, Node]]:
 
 
 def with_plain_spaces(text: str) -> str:
-    """Word processors, web pages and input methods leave other spaces where YAML needs its own."""
+    """Make the spaces that lay a file out plain ones.
+
+    Word processors, web pages and input methods leave other spaces where YAML needs its own.
+    """
     if text.isascii():
         return text
     text = text.replace("\xa0", " ").replace("\ufeff", "")

@@ -160,7 +160,10 @@ def guard_script() -> None:
 
 
 def _end_script(ending: windows.Ending) -> None:
-    """Ctrl-C unwinds a program by itself, and the program may have its own use for Ctrl-Break."""
+    """Leave the boards safe when Windows ends a Python program.
+
+    Ctrl-C unwinds a program by itself, and the program may have its own use for Ctrl-Break.
+    """
     if sys.platform == "win32":
         own_break = ending == "break" and signal.getsignal(signal.SIGBREAK) != signal.SIG_DFL
         if ending != "interrupt" and not own_break:

@@ -29,7 +29,10 @@ def on_ending(handler: Callable[[Ending], None]) -> None:
 
 
 def _listen_for_logoff(handler: Callable[[Ending], None]) -> None:
-    """A process that has loaded user32, as Python may, hears of a logoff only by a window."""
+    """Call `handler` when the session ends.
+
+    A process that has loaded user32, as Python may, hears of a logoff only by a window.
+    """
     if sys.platform == "win32":
         import win32gui
 

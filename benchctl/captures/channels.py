@@ -19,7 +19,10 @@ class ChannelError(InputError):
 
 
 class LoneWireError(InputError):
-    """The user has to give the other wire's file."""
+    """The capture has one channel, and the bus two wires.
+
+    The user has to give the other wire's file.
+    """
 
 
 def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:

@@ -44,7 +44,10 @@ def guess_mistakes(chip: Chip, heard: Writes, steps: Sequence[Step]) -> list[str
     sent = [] if orphan else sent  # then the trains do not pair up, however they are read
 
     def fits(other: Chip, writes: Writes) -> bool:
-        """Writes that are only dark have a plainer cause, so it takes more to doubt them."""
+        """Whether this reading of the writes makes better sense.
+
+        Writes that are only dark have a plainer cause, so it takes more to doubt them.
+        """
         sense = _sense(other, writes)
         if sense.odd or not writes:
             return False
@@ -67,7 +70,10 @@ def guess_mistakes(chip: Chip, heard: Writes, steps: Sequence[Step]) -> list[str
 
 
 def guess_address_mistake(address: int, seen: set[int]) -> list[str]:
-    """For an I²C capture in which nothing goes to `address`."""
+    """Hints at a wrong form of the address.
+
+    For an I²C capture in which nothing goes to `address`.
+    """
     byte, use = address << 1, f"Give the I2C library the 7-bit address, 0x{address:02X}."
     hints = {
         address >> 1: (

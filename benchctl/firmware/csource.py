@@ -15,7 +15,7 @@ def comment_text(text: str) -> str:
 
 
 def block_comment(paragraphs: Iterable[str]) -> str:
-    """A paragraph that begins with a space is laid out already."""
+    """A C comment of these paragraphs. A paragraph that begins with a space is laid out already."""
     lines: list[str] = []
     for text in filter(None, paragraphs):
         laid_out = text.startswith(" ")

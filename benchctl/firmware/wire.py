@@ -65,7 +65,10 @@ def timing_table(chip: Chip) -> str:
 
 
 def _whole_us(chip: Chip, name: str) -> int:
-    """A pulse or a bit is as far from both its limits, by ratio. A hold is kept short."""
+    """How long the driver makes an interval.
+
+    A pulse or a bit is as far from both its limits, by ratio. A hold is kept short.
+    """
     min_ns, max_ns = chip.bus.limits[name]
     middle_ns = math.sqrt(min_ns * (max_ns or 100 * min_ns))
     is_wait = name not in ("pulse_low", "pulse_high", "bit")

@@ -34,7 +34,7 @@ def _read_line(check: Check) -> bytes:
 
 
 def _has_input(descriptor: int) -> bool:
-    """Waits a moment for it. The end of the input counts."""
+    """Whether there is input to read. Waits a moment for it. The end of the input counts."""
     if sys.platform != "win32":
         return bool(select.select([descriptor], [], [], CHECK_EVERY_S)[0])
     import _winapi

@@ -10,7 +10,10 @@ _VARIABLES = {"MPLBACKEND": "svg", "MATPLOTLIBRC": os.devnull}
 
 @contextmanager
 def users_settings_hidden() -> Iterator[None]:
-    """matplotlib reads them as it is imported, and a bad one makes that fail."""
+    """Hide the user's matplotlib settings.
+
+    matplotlib reads them as it is imported, and a bad one makes that fail.
+    """
     # Its notes on font caches would land in the middle of the app's screen.
     logging.getLogger("matplotlib").addHandler(logging.NullHandler())
     before, exists = {name: os.environ.get(name) for name in _VARIABLES}, os.path.exists

@@ -31,7 +31,10 @@ def write_report(
 
 
 def save_page(out: Path, runs: Sequence[Run], title: str, operator: str, overwrite: bool) -> None:
-    """Whatever fails in drawing it, no traceback may end the app or exit as a FAIL would."""
+    """Draw the page, and save it.
+
+    Whatever fails in drawing it, no traceback may end the app or exit as a FAIL would.
+    """
     try:
         page = render(runs, title, operator)
     except BenchctlError:

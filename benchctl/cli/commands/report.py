@@ -25,7 +25,10 @@ def add_arguments(parser: Parser) -> None:
 
 
 def _expanded(path: Path) -> list[Path]:
-    """Windows' shells leave `*.csv` to the program."""
+    """The files that a name with wildcards stands for.
+
+    Windows' shells leave `*.csv` to the program.
+    """
     if os.path.lexists(path) or not re.search(r"[*?]", str(path)):
         return [path]
     if found := sorted(glob.glob(str(path).replace("[", "[[]"))):

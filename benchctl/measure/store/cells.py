@@ -23,7 +23,10 @@ _ONE_WAY = str.maketrans({"Ω": "ohm", "µ": "u"})  # these have both spellings 
 
 
 def in_ascii(prose: str) -> str:
-    """Excel reads a file with no byte order mark in the PC's own code page."""
+    """Spell benchctl's own symbols in ASCII.
+
+    Excel reads a file with no byte order mark in the PC's own code page.
+    """
     for symbol, spelling in _SPELLINGS.items():
         prose = prose.replace(symbol, spelling)
     return prose.translate(_ONE_WAY)
@@ -36,7 +39,10 @@ def with_symbols(prose: str) -> str:
 
 
 def marked(text: str) -> str:
-    """A whole file. Only a user's own characters need the mark, which can trip a script."""
+    """A whole file, with a byte order mark if it is not ASCII.
+
+    Only a user's own characters need the mark, which can trip a script.
+    """
     return text if text.isascii() else f"\ufeff{text}"
 
 

@@ -19,7 +19,10 @@ TRIES_D2XX = sys.platform == "win32"
 
 
 def find_adapters() -> list[AdapterPort]:
-    """libusb also sees a port that FTDI's driver holds, but may not open it."""
+    """Every port, under the driver that can open it.
+
+    libusb also sees a port that FTDI's driver holds, but may not open it.
+    """
     if not (held := _held_by_d2xx()):
         return find_ports()
     return [*_open_to_libusb(), *held]

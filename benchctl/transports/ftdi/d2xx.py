@@ -85,7 +85,10 @@ def _port_of(entry: dict[str, Any]) -> D2xxPort:
 
 
 def _is_hidden(entry: dict[str, Any]) -> bool:
-    """A port that another program has open tells nothing of itself."""
+    """Whether the driver withholds this entry.
+
+    A port that another program has open tells nothing of itself.
+    """
     return bool(entry["flags"] & _IS_OPEN) and not entry["id"]
 
 

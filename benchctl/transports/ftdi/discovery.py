@@ -229,7 +229,10 @@ def choose_port(device: str) -> AdapterPort:
 def only_usable(
     ports: list[AdapterPort], present: list[AdapterPort], device: str, named: bool
 ) -> AdapterPort:
-    """Of the `ports` that `device` matches. `named`: it gives a product or a serial number."""
+    """The one usable port of those that `device` matches.
+
+    `named` is whether `device` gives a product or a serial number.
+    """
     if not ports:
         denied = next((port.denied for port in present if port.denied), None)
         urls = ", ".join(port.url for port in present)

@@ -27,7 +27,7 @@ class MpsseLink(ABC):
 
     @abstractmethod
     def _write(self, packet: bytes) -> None:
-        """In one piece, since the host may stall between two."""
+        """Send a packet. In one piece, since the host may stall between two."""
 
     @abstractmethod
     def _read_waiting(self, most_bytes: int) -> bytes:

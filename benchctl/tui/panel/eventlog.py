@@ -90,7 +90,10 @@ class EventLog(Listing):
             self.border_title = Content.assemble(*border)
 
     def _with_heads(self, title: str) -> list[tuple[str, str]]:
-        """The columns are named in the border, since a short screen has no row to spare."""
+        """The title, followed by the columns' heads.
+
+        The columns are named in the border, since a short screen has no row to spare.
+        """
         write = next((e for e in self.shown[: -RECENT_EVENTS - 1 : -1] if e.kind == "write"), None)
         heads = log_heads(write, self._started_unix_s, self.size.width) if write else {}
         parts, column = [(plain(title), "")], len(title) + 1  # a title begins one column in

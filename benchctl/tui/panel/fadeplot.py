@@ -24,7 +24,10 @@ class FadePlot(Lines):
         set_titles(self, "LED current in mA, modelled", "0 s is the last change")
 
     def show(self, newest_first: Sequence[Event], now_ns: int) -> None:
-        """The window is fitted to the latest changes, so an idle plot is full and stands still."""
+        """Plot these events.
+
+        The window is fitted to the latest changes, so an idle plot is full and stands still.
+        """
         self._states = [(round(e.time_s * SECOND), e.after) for e in newest_first if e.after]
         if self._states:
             last_ns, state = self._states[0]

@@ -23,7 +23,10 @@ class Marks(NamedTuple):
 
 
 def draw_track(names: Sequence[Line], marks: Marks, tone: str, room: int, value_room: int) -> Track:
-    """The roomiest that fits. Bare notches leave `value_room`. The marks never change its size."""
+    """Draw a track.
+
+    The roomiest that fits. Bare notches leave `value_room`. The marks never change its size.
+    """
     for gap in (3, 1):
         if sum(map(width_of, names)) + gap * (len(names) - 1) + 2 <= room:
             return _named(names, marks, tone, gap)

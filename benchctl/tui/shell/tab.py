@@ -126,7 +126,10 @@ class ChipTab(Panel):
         self._previewing.ask()
 
     def _choose(self, codes: dict[str, int], sliding: bool) -> None:
-        """Linked sliders each take as many steps as the one that was moved."""
+        """Request a control's choice.
+
+        Linked sliders each take as many steps as the one that was moved.
+        """
         sliders = [widget for widget in self.controls if widget.control.kind == "current"]
         moved = next((slider for slider in sliders if slider.control.name in codes), None)
         if self.linked and moved:

@@ -33,7 +33,7 @@ class _LatePattern:
 
 
 def load_yaml() -> None:
-    """Import it without compiling its patterns, which libyaml does not use. Not thread-safe."""
+    """Import PyYAML without compiling its patterns, which libyaml does not use. Not thread-safe."""
     compile_now = re.compile
     re.compile = _LatePattern  # type: ignore[assignment]
     try:
