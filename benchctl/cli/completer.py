@@ -34,7 +34,7 @@ def _controls(parsed_args: Arguments, **_: Any) -> list[str]:
 
 
 def _files(prefix: str, **_: Any) -> list[str]:
-    """argcomplete's own runs bash, which Windows has not."""
+    """Complete a file's name. argcomplete's own runs bash, which Windows has not."""
     found = sorted(glob.glob(f"{glob.escape(prefix)}*"))
     return [path + os.sep * os.path.isdir(path) for path in found]
 
@@ -49,10 +49,9 @@ _COMPLETERS: dict[str, Callable[..., list[str]]] = {
 
 
 def _complete_value(action: argparse.Action, **context: Any) -> list[str]:
+    completer: Callable[..., list[str]] = _COMPLETERS.get(action.dest, _files)
     try:
-        return (
-            _COMPLETERS[action.dest](**context) if action.dest in _COMPLETERS else _files(**context)
-        )
+        return completer(**context)
     except InputError:
         return []
 
