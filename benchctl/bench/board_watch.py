@@ -91,6 +91,7 @@ class BoardWatch:
         self._supply = None if bench.supply is None or bench.supply.by_hand else bench.supply
         self._ldos = {ldo.name: ldo for ldo in board.chip.of_kind("ldo")}
         self._powered = False
+        self._is_untouched = False  # the chip has lost its settings, and been sent nothing since
         self._charges_nv: dict[str, int] = {}  # the most that each rail's capacitor can hold
         self._seen_at_nv: dict[object, int] = {}  # the highest VIN, by role and what was on
         self._states: deque[tuple[int, ChipState]] = deque(maxlen=KEPT_STATES)  # from each time on
@@ -110,6 +111,9 @@ class BoardWatch:
         """
         if was_on:
             self._states.append((self._board.clock.now_ns(), self._board.known))
+        # A person's supply may have been on all along, and a cable's TX can feed a chip that has
+        # no supply. An adapter's pins are low or released by then, and cannot.
+        self._is_untouched = not was_on and self._supply is not None and self._board.holds_low
         self._charges_nv = {}
         self._seen_at_nv = {}
         self._round_ended_ns = self._board.clock.now_ns()
@@ -182,6 +186,14 @@ class BoardWatch:
     def _is_watching(self) -> bool:
         return self._powered and self._cutout.fault is None and not self._board.closed
 
+    @property
+    def _state(self) -> ChipState:
+        """What the chip is set to, which just after power-up is known before the gate knows it."""
+        known = self._board.known
+        if self._is_untouched and not known.registers:
+            return ChipState.after_reset(known.chip)
+        return known
+
     def _roles(self) -> list[str]:
         """Of the meters that could show harm, and that read by themselves."""
         meters = self._bench.meters
@@ -201,10 +213,10 @@ class BoardWatch:
 
     def _is_newly_stressed(self, role: str) -> bool:
         """Whether this meter has yet to see what is on now, at so high a VIN. It is asked once."""
-        state = self._board.known
+        state = self._state
         # An ammeter can make nothing of a rail's load.
         rails = self._ldos.values() if role in self._ldos else ()
-        # Nor of any current before the first reset, since anything may have been set.
+        # Nor of any current while anything may have been set.
         is_judged = role in self._ldos or state.is_complete
         rails_on = (bool(state.ldo_nv(ldo)) for ldo in rails)
         outputs_on = (role, is_judged, any(state.leds_na()), *rails_on)
@@ -326,7 +338,7 @@ class BoardWatch:
 
     def _has_risen(self, role: str, most_na: int, since_ns: int) -> bool:
         """Whether another thread has raised the settings while the witness was read."""
-        now_na = self._most_na(role, self._board.known, since_ns)
+        now_na = self._most_na(role, self._state, since_ns)
         return now_na is None or now_na > most_na
 
     def _most_na(self, role: str, state: ChipState, since_ns: int) -> int | None:
@@ -343,7 +355,7 @@ class BoardWatch:
         return SUPPLY if self._supply else role
 
     def _setting_text(self) -> str:
-        state = self._board.known
+        state = self._state
         if not state.is_complete:
             return "whatever is set"
         if not (enabled := state.code(state.chip.enable)):
@@ -353,11 +365,12 @@ class BoardWatch:
 
     def _keep_state(self, event: Event) -> None:
         if event.after and event.after.is_complete:
+            self._is_untouched = False
             self._states.append((round(event.time_s * SECOND), event.after))
 
     def _states_since(self, since_ns: int) -> Iterator[ChipState]:
         """The newest first."""
-        yield self._board.known
+        yield self._state
         for began_ns, state in reversed(self._states.copy()):
             yield state
             if began_ns <= since_ns:

@@ -69,6 +69,15 @@ def test_an_idle_programs_board_loses_its_power_and_its_next_call_says_why(rig):
             board.set(main="6 mA")
 
 
+def test_a_chip_that_was_left_lit_on_a_live_supply_is_not_taken_for_a_fault(rig):
+    with benchctl.connect("sc644", "ftdi", bench="b.yaml", leave_on=True) as board:
+        board.set(main="25 mA", leds="1-6")
+    assert rig.supply.output.on
+    with rig.connect() as board:
+        board.set(main="5 mA", leds="1")
+        assert rig.supply.output.on
+
+
 def test_with_no_supply_the_pins_go_low_and_the_program_is_told_at_once(rig, capfd):
     rig.wire()
     with rig.connect() as board:

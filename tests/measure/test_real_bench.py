@@ -48,8 +48,8 @@ def test_a_sample_of_the_campaign_through_pyvisa_or_not(seed):
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("seed", [9140, 9031, 9171, 9260, 9330, 9350])
-def test_an_led_that_is_lit_from_power_up_is_cut_off_once_the_chip_is_reset(seed):
+@pytest.mark.parametrize("seed", [311, 171, 9430, 9140, 9031, 9171, 9260, 9330, 9350])
+def test_an_led_that_is_lit_from_power_up_is_cut_off_at_the_first_reading(seed):
     """SC620s with a grounded cathode, whose meters are slow or are read by a person."""
     found = campaign.bad_board(seed + 10**6)
     assert (found.fault, found.verdict) == ("grounded_led", "FAIL")
