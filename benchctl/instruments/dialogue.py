@@ -103,8 +103,7 @@ class Dialogue:
             problem = "Press Enter alone once it is done."
         raise StoppedError
 
-    def doubt_last_answer(self) -> None:
+    def doubt_last_answer(self, why: str = "") -> None:
         """Say with the next question that the last reading looked like a typo."""
-        self._doubt = (
-            f"The last reading, {quote(self._answer)}, is far off. If it was a typo, type b."
-        )
+        why = why or f"The last reading, {quote(self._answer)}, is far off"
+        self._doubt = f"{why}. If it was a typo, type b."

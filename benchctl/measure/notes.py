@@ -41,6 +41,11 @@ def users_own(notes: Iterable[str]) -> str:
     return joined(*(part for part in shared if not _MARK.fullmatch(part)))
 
 
+def edits(readings: Sequence[Marked]) -> list[str]:
+    edited = sum(EDITED in each.marks for each in readings)
+    return [f"{count(edited, 'reading')} edited or rounded since the sweep."] if edited else []
+
+
 def interruptions(readings: Sequence[Marked]) -> list[str]:
     """When the run was resumed, and which of its readings were taken again."""
     resumed = sorted((each.time for each in readings if RESUMED in each.marks), key=seconds_of)

@@ -51,7 +51,7 @@ def test_a_sweep_resumes_with_none_of_its_options(cli, job, options, kind):
     assert cli(f"sweep {job} {options} {STATED} --note lot4 --out a.csv").status == 0
     noisy = "time measured error_percent note efficiency_percent backlight_efficiency_percent"
     noisy = [*noisy.split(), "input_ma", "input_resolution_ma", "leds_ma", "vout_v", "uncertainty"]
-    noisy += ["resolution", "marks"]
+    noisy += ["resolution", "marks", "readings_checksum"]
     whole = rows("a.csv", *noisy)
     keep_lines("a.csv", 3)
     kept = Path("a.csv").read_bytes()

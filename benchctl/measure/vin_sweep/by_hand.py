@@ -7,6 +7,7 @@ from dataclasses import replace
 from benchctl.base.errors import InputError, StoppedError
 from benchctl.base.quantities import MILLI, ONE, about, format_quantity, parse_quantity
 from benchctl.base.text import count, fold
+from benchctl.chips.model import Chip
 from benchctl.instruments.instrument import Move, Reading
 from benchctl.instruments.manual import WORDS, ManualMeter, typed_reading
 from benchctl.instruments.roles import INPUT, LEDS, unit_of
@@ -14,7 +15,7 @@ from benchctl.measure.measurement import ALIASES, FALLING, RISING
 from benchctl.measure.pump import input_doubt
 from benchctl.measure.station import BackError, Station
 from benchctl.measure.verdict import is_likely_typo
-from benchctl.measure.vin_sweep.curve import VinReading
+from benchctl.measure.vin_sweep.curve import VinConditions, VinReading
 from benchctl.measure.vin_sweep.record import VinRecord
 
 # How far a reading may be from the one before it, either way. A change of mode doubles the input.
@@ -123,22 +124,7 @@ class HandLine:
         return {role: each for role, each in typed.items() if isinstance(each, Reading)}
 
     def _doubt(self, typed: Mapping[str, Reading], before: Sequence[VinReading]) -> str:
-        """How these disagree with each other, with the point before, or with the settings."""
-        conditions = self._record.run.conditions
-        supply = self._station.chip.supply
-        is_pumped = supply and supply.pump and {INPUT, LEDS} <= typed.keys()
-        if is_pumped and (doubt := input_doubt(typed[INPUT], typed[LEDS], conditions.feeds_ldos)):
-            return doubt
-        for role, (value, *_) in typed.items():
-            told = f"The {role} {format_quantity(value, unit_of(role))}"
-            earlier = [each.values[role] for each in before if role in each.values]
-            most = MOST_INPUT_JUMP if role == INPUT else MOST_JUMP
-            if earlier and not earlier[-1] / most - MILLI <= value <= earlier[-1] * most + MILLI:
-                return f"{told} is far from the {about(earlier[-1], unit_of(role))} before it"
-            nominal_na = conditions.nominal_leds_na
-            if not earlier and unit_of(role) == "A" and is_likely_typo(value, nominal_na):
-                return f"{told} is far from the LEDs' nominal {about(nominal_na, 'A')}"
-        return ""
+        return doubt_about(typed, before, self._record.run.conditions, self._station.chip)
 
     def _correct(self, correction: re.Match[str]) -> str:
         """The latest row at that VIN, unless `v` or `^` says which. Returns what to tell."""
@@ -162,6 +148,29 @@ class HandLine:
         done = f"The row at {vin}, {was.direction}, is corrected."
         doubt = self._doubt(typed, readings[: at[-1]])
         return f"{done} {doubt}: check it." if doubt else done
+
+
+def doubt_about(
+    typed: Mapping[str, Reading],
+    before: Sequence[VinReading],
+    conditions: VinConditions,
+    chip: Chip,
+) -> str:
+    """How typed readings disagree with each other, the point before, or the settings."""
+    supply = chip.supply
+    is_pumped = supply and supply.pump and {INPUT, LEDS} <= typed.keys()
+    if is_pumped and (doubt := input_doubt(typed[INPUT], typed[LEDS], conditions.feeds_ldos)):
+        return doubt
+    for role, (value, *_) in typed.items():
+        told = f"The {role} {format_quantity(value, unit_of(role))}"
+        earlier = [each.values[role] for each in before if role in each.values]
+        most = MOST_INPUT_JUMP if role == INPUT else MOST_JUMP
+        if earlier and not earlier[-1] / most - MILLI <= value <= earlier[-1] * most + MILLI:
+            return f"{told} is far from the {about(earlier[-1], unit_of(role))} before it"
+        nominal_na = conditions.nominal_leds_na
+        if not earlier and unit_of(role) == "A" and is_likely_typo(value, nominal_na):
+            return f"{told} is far from the LEDs' nominal {about(nominal_na, 'A')}"
+    return ""
 
 
 def _unit(role: str) -> str:

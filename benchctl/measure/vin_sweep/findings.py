@@ -17,7 +17,7 @@ from benchctl.measure.derive import DERIVED
 from benchctl.measure.leads import WOULD_SETTLE
 from benchctl.measure.limits import Limit, find_limit
 from benchctl.measure.measurement import HARM, HYSTERESIS, MODE_CHANGE, Measurement
-from benchctl.measure.notes import interruptions
+from benchctl.measure.notes import edits, interruptions
 from benchctl.measure.result import (
     LED_VF,
     SETTINGS,
@@ -68,7 +68,7 @@ def vin_result(run: VinRun, chip: Chip | None = None) -> Result:
         wording=partial(_words, run, modes),
         is_whole=run.complete,
         plots=[Plot(name, VIN) for name in (INPUT, *lit, *ldos_nv)],
-        remarks=[*filter(None, [modes.note]), *interruptions(run.readings)],
+        remarks=[*filter(None, [modes.note]), *edits(run.readings), *interruptions(run.readings)],
         facts=_facts(run),
     )
 

@@ -18,7 +18,7 @@ from benchctl.measure.read_back import time_read_back
 from benchctl.measure.request import OptionError, Request, option_quantity
 from benchctl.measure.result import Result
 from benchctl.measure.station import BackError, Station
-from benchctl.measure.vin_sweep.by_hand import HandLine
+from benchctl.measure.vin_sweep.by_hand import HandLine, doubt_about
 from benchctl.measure.vin_sweep.curve import (
     Cut,
     Direction,
@@ -165,6 +165,8 @@ class VinSweep(Procedure):
         with dialogue.answered(typed):
             answers = station.read_all({r: self._question(r, heading) for r in self._roles()})
         read = {role: answer for role, answer in answers.items() if isinstance(answer, Reading)}
+        if not hand:  # which has asked already
+            self._query_typos(read)
         gaps = [f"{role} {answer.value}" for role, answer in answers.items() if role not in read]
         marks = (mark, *gaps) if mark else tuple(gaps)
         reading = VinReading(
@@ -182,6 +184,12 @@ class VinSweep(Procedure):
         station.board.note("reading", **reading_fields(reading, run.conditions))
         line = f"{_aligned(self.table.cells(reading))}  {reading.note}"
         self.on_progress(Progress(line.rstrip(), f"point {place}"))
+
+    def _query_typos(self, read: dict[str, Reading]) -> None:
+        run = self.record.run
+        typed = {role: reading for role, reading in read.items() if self.station.by_hand(role)}
+        if doubt := doubt_about(typed, run.readings, run.conditions, self.chip):
+            self.station.bench.dialogue.doubt_last_answer(doubt)
 
     def _roles(self) -> list[str]:
         """Of the meters that are read. Nobody is asked for the voltage of an LDO that is off."""

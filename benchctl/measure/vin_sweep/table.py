@@ -1,5 +1,6 @@
 """A supply sweep as rows of a table: a reading, a transition, or the end of the search."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from benchctl.base.errors import InputError
@@ -8,8 +9,8 @@ from benchctl.base.text import fold, quote
 from benchctl.instruments.roles import BOARD_ROLES, CHIP_VIN, METER_ROLES, SUPPLY, unit_of
 from benchctl.measure.leads import lead_drop
 from benchctl.measure.measurement import FALLING, RISING
-from benchctl.measure.notes import joined, read_marks
-from benchctl.measure.store.cells import number_cell
+from benchctl.measure.notes import EDITED, joined, read_marks
+from benchctl.measure.store.cells import checksum_of, number_cell
 from benchctl.measure.store.csv_rows import Cells
 from benchctl.measure.store.table import Column, Table, Values
 from benchctl.measure.vin_sweep.curve import (
@@ -80,6 +81,7 @@ TABLE = Table(
         Column("marks"),
         Column("legs"),
         Column("points"),
+        Column("readings_checksum"),  # which only shows an edit, and refuses nothing
     ),
 )
 _STATED = [
@@ -107,11 +109,23 @@ def values_of(entry: Entry, conditions: VinConditions) -> Values:
     if isinstance(entry, ModeChange):
         tenths = {name: round(10 * getattr(entry, name)) for name in ("from_ratio", "to_ratio")}
         return values | vars(entry) | tenths | {"kind": "transition", "vin_nv": entry.vin_nv}
+    values["readings_checksum"] = _readings_checksum(entry)
     values["chip_vin_v"] = number_cell(chip_vin_nv(entry, conditions), ONE)
     for name, figure in efficiencies_at(entry, conditions).items():
         values[f"{name}_percent"] = f"{(figure.value or 0) / ONE:.2f}"
         values[f"{name}_rests_on"] = ", ".join(figure.rests_on)
     return values | vars(entry) | {**entry.values, "kind": "reading", "marks": joined(*entry.marks)}
+
+
+def _readings_checksum(reading: VinReading) -> str:
+    return checksum_of(str(reading.values.get(role, "")) for role in METER_ROLES)
+
+
+def _marked_if_edited(reading: VinReading, stored_checksum: str) -> VinReading:
+    """A file from before that column cannot tell."""
+    if fold(stored_checksum) in ("", _readings_checksum(reading)) or EDITED in reading.marks:
+        return reading
+    return replace(reading, note=joined(reading.note, EDITED), marks=(*reading.marks, EDITED))
 
 
 def read_vin_runs(path: Path) -> list[VinRun]:
@@ -182,7 +196,8 @@ def _entry(values: Values, cells: Cells) -> Entry:
         found["version"] = values["version"]
         found |= {name: values[name] or 0 for name in ("input_resolution_na", "input_offset_na")}
         read = {role: values[role] for role in METER_ROLES if values[role] is not None}
-        return VinReading(values=read, marks=read_marks(cells), **found)
+        reading = VinReading(values=read, marks=read_marks(cells), **found)
+        return _marked_if_edited(reading, values["readings_checksum"])
     for name in ("from_ratio", "to_ratio"):
         found[name] = next((ratio for ratio in RATIOS if 10 * ratio == values[name]), None)
         if found[name] is None:
