@@ -11,7 +11,7 @@ from benchctl.measure import derive
 from benchctl.measure.code_sweep.point import Point
 from benchctl.measure.limits import Limit, either_way, percent_text
 from benchctl.measure.measurement import ERROR, MATCHING, NOMINAL, Measurement
-from benchctl.measure.notes import EDITED, interruptions
+from benchctl.measure.notes import edits, interruptions
 from benchctl.measure.result import (
     LIMITS_METHOD,
     PRODUCT,
@@ -34,13 +34,13 @@ from benchctl.measure.verdict import (
 )
 from benchctl.measure.wording import error_text
 
-_RETAKE = "Resume the sweep to take them again"
+_RETAKE = "Resume the sweep, or correct its file, to give more digits"
 KIND = Kind(2, "code sweep", "accuracy and matching", LIMITS_METHOD)
 
 
 def code_result(points: Iterable[Point]) -> Result:
     """Readings are compared with each other only where their conditions are equal."""
-    ordered = sorted(dict.fromkeys(points), key=_order)
+    ordered = sorted(_without_retaken(dict.fromkeys(points)), key=_order)
     readings = _placed(ordered)
     matching_limits = {
         reading: either_way(point.matching_limit, origin=point.matching_limit_from)
@@ -101,7 +101,7 @@ def to_take_again(result: Result) -> set[tuple[str, str]]:
     return {
         (output, each.level)
         for each in result.measurements
-        if is_too_coarse(each) or working(each) == "reversed"
+        if _says_too_little(each)
         for output in each.output.split()
     }
 
@@ -123,6 +123,24 @@ def why_no_verdict(points: Sequence[Point]) -> list[str]:
     if any(point.matching_limit is not None for point in points):
         return ["only matching has a limit here, and that needs two LEDs"]
     return sorted({point.withheld for point in points} - {""}) or ["no limit applies"]
+
+
+def _says_too_little(reading: Measurement) -> bool:
+    return is_too_coarse(reading) or working(reading) == "reversed"
+
+
+def _without_retaken(points: Iterable[Point]) -> list[Point]:
+    """Another file may have read a point that one skipped, reversed or read too coarsely."""
+
+    def is_lacking(point: Point) -> bool:
+        is_skipped = point.measured is None and not point.harm
+        return is_skipped or _says_too_little(point.measurement)
+
+    kept = []
+    for same in grouped(points, lambda point: (point.measurement.at, point.key)).values():
+        told = same if len(same) == 1 else [point for point in same if not is_lacking(point)]
+        kept += told or same
+    return kept
 
 
 def _order(point: Point) -> tuple[object, ...]:
@@ -156,9 +174,7 @@ def _file_remarks(points: Sequence[Point]) -> list[str]:
     remarks = []
     if any(point.planned is None for point in points):
         remarks.append("The file does not say what was planned: check that no row is missing.")
-    if edited := sum(EDITED in point.marks for point in points):
-        remarks.append(f"{count(edited, 'reading')} edited or rounded since the sweep.")
-    return remarks + interruptions(points)
+    return remarks + edits(points) + interruptions(points)
 
 
 def _words(points: Sequence[Point], unread: int, result: Result) -> Words:
@@ -188,7 +204,7 @@ def _words(points: Sequence[Point], unread: int, result: Result) -> Words:
         which = ", ".join(
             dict.fromkeys(m.measure if m.measure == MATCHING else m.output for m in coarse)
         )
-        findings.append(f"the readings are too coarse to judge {which}. {_RETAKE} with more digits")
+        findings.append(f"the readings are too coarse to judge {which}. {_RETAKE}")
 
     doubt = _doubt(readings)
     if doubt:

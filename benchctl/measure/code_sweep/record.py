@@ -42,7 +42,9 @@ class CodeRecord(TableFile):
         stored = read_points(path)
         refuse_after_harm(path, next((point.harm for point in stored if point.harm), ""))
         self.go_on_from({index: values_of(point) for index, point in enumerate(stored)})
-        self.require_untouched("Sweep the rest into a new file with --from; `report` takes both.")
+        self.require_untouched(
+            "Sweep what is lacking into a new file, with --from or --at; `report` takes both."
+        )
         points = {point.key: _carried_over(path, point, plan, meter, note) for point in stored}
         self.go_on_from({key: values_of(point) for key, point in points.items()})
         self.by_key = points
