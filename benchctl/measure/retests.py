@@ -9,13 +9,17 @@ PASSED = "passed"
 RETESTED = "passed on retest"
 FAILED = "failed"
 UNFINISHED = "not finished"
+UNJUDGED = "not judged"
+OPEN = (UNFINISHED, UNJUDGED)  # the board has yet to pass or fail
 
 
 def outcome(last: Result) -> str:
     if last.verdict == "FAIL":
         return FAILED
-    if last.verdict != "PASS":
+    if last.verdict == "INCOMPLETE":
         return UNFINISHED
+    if last.verdict == "NO VERDICT":
+        return UNJUDGED
     has_failed = any(each.verdict == "FAIL" for each in last.earlier or ())
     return RETESTED if has_failed else PASSED
 

@@ -10,7 +10,7 @@ from benchctl.measure.conditions import brief
 from benchctl.measure.derive import DERIVED
 from benchctl.measure.measurement import Measurement
 from benchctl.measure.result import LED_VF, OPERATOR, SETTINGS, VERSION, WORST_FIRST, Result
-from benchctl.measure.retests import FAILED, UNFINISHED, outcome
+from benchctl.measure.retests import FAILED, UNFINISHED, UNJUDGED, outcome
 from benchctl.measure.verdict import standing
 from benchctl.measure.wording import (
     against,
@@ -42,7 +42,7 @@ from benchctl.reports.sheet import sheet
 Facts = dict[str, dict[str, list[Result]]]  # by heading: each thing stated, and by which runs
 MOST_NAMED = 10
 _LAST = (SETTINGS, VERSION)
-_OUTCOME_STYLES = {FAILED: "fail", UNFINISHED: "incomplete"}
+_OUTCOME_STYLES = {FAILED: "fail", UNFINISHED: "incomplete", UNJUDGED: "incomplete"}
 _WORDS = {"fail": "FAIL", "pass": "pass", "flagged": "far off"}
 
 

@@ -159,7 +159,7 @@ def _verdict(runs: Sequence[Result]) -> Html:
             headline = "PASS, in part"
         gaps = (m for run in partial for m in run.measurements if is_counted(m))
         if titles := dict.fromkeys(m.title for m in gaps if m.title and standing(m) not in _JUDGED):
-            lines.append(f"Not judged in every run: {listings.some_of(list(titles))}")
+            lines.append(f"Left unjudged by one run or more: {listings.some_of(list(titles))}")
         lines += _beside_the_verdict(runs)
     found = tag("div", *(tag("p", line) for line in (*lines, *_retests(runs)) if line))
     return tag("div", tag("strong", headline), found, style=f"verdict {worst.split()[0].lower()}")

@@ -13,6 +13,7 @@ import pytest
 from tests.helpers import ROOT, FakeClock, write_file
 from tests.measure.characterise.running import characterise
 from tests.measure.code_sweep.byhand import by_hand
+from tests.reports.pages import Page
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -54,7 +55,11 @@ def test_a_note_is_a_temperature_only_in_a_file_with_no_column_for_one(cli):
 
 
 def test_a_corrected_typo_gives_back_the_mode_changes(cli, monkeypatch):
-    def answer(_, question, *__):
+    problems = []
+
+    def answer(_, question, problem="", *__):
+        if problem:
+            problems.append(problem)
         volts = re.search(r"at ([\d.]+) V", question)
         if "input current" not in question:
             return ""
@@ -64,9 +69,12 @@ def test_a_corrected_typo_gives_back_the_mode_changes(cli, monkeypatch):
     monkeypatch.setattr("benchctl.instruments.console.ConsolePerson.ask", answer)
     write_file("b.yaml", "{supply: sim, meters: {input: manual}}")
     cli("sweep sc662 vin leds=1-6 main=10mA --bench b.yaml --out v.csv")
-    assert "the LEDs went dark at 4 V" in cli("report v.csv").out
+    assert "The input 6.2 mA is far from the 62 mA before it" in problems[0]
+    said = cli("report v.csv").out
+    assert "the LEDs went dark at 4 V" in said and "edited" not in said
     edit("v.csv", lambda row: {"input_ma": "62"} if row["input_ma"] == "6.2" else {})
-    assert "and 2 mode changes" in cli("report v.csv --overwrite").out
+    said = cli("report v.csv --overwrite").out
+    assert "and 2 mode changes" in said and "1 reading edited or rounded" in said
     page = Path("v.html").read_text("utf-8")
     assert "went dark" not in page and "Mode change, 1x to 1.5x" in page and "3.25" in page
 
@@ -131,6 +139,15 @@ def test_resuming_takes_a_reversed_or_coarse_reading_again(cli, first):
     assert "PASS: 1 of 1" in by_hand(cli, "sc644 ldo1 --out a.csv --resume", "2.801").out
 
 
+@pytest.mark.parametrize(
+    ("first", "verdict"), [("-2.800", "PASS"), ("2.9", "PASS"), ("s", "PASS"), ("3.100", "FAIL")]
+)
+def test_a_second_file_replaces_what_resuming_would_take_again(cli, first, verdict):
+    by_hand(cli, "sc644 ldo1 --at 2.8V --serial B7 --out a.csv", first)
+    by_hand(cli, "sc644 ldo1 --at 2.8V --serial B7 --out b.csv", "2.801")
+    assert cli("report a.csv b.csv").out.startswith(f"B7: {verdict}")
+
+
 def test_a_pass_names_the_matching_that_its_readings_were_too_coarse_for(cli):
     said = by_hand(cli, "sc644 main leds=1-2 --at 12mA", 12, 12).out
     assert "PASS, 2 of 3 limits judged" in said and "too coarse to judge matching" in said
@@ -151,3 +168,6 @@ def test_another_outputs_pass_does_not_hide_a_coarse_reading_beyond_its_limit(cl
 
     assert verdict("led.csv") == "pass"
     assert verdict("c.json led.csv") == verdict("c.json") != "pass"
+    cli("check sc624 --bench m.yaml --profile p.yaml --serial C2 --out d.json")
+    cli("report c.json d.json --out c.html")
+    assert [row["Result"] for row in Page("c.html").rows("C1")] == ["not judged"]

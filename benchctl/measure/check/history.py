@@ -14,7 +14,7 @@ from benchctl.measure.check.remarks import Remark, read_remarks
 from benchctl.measure.check.serials import serial_key
 from benchctl.measure.conditions import Conditions
 from benchctl.measure.result import STRUCK_OUT, Result, Words
-from benchctl.measure.retests import FAILED, PASSED, RETESTED, UNFINISHED, first_pass_yield, outcome
+from benchctl.measure.retests import FAILED, OPEN, PASSED, RETESTED, first_pass_yield, outcome
 from benchctl.measure.verdict import standing
 from benchctl.profiles.product import beside
 
@@ -89,7 +89,7 @@ class History:
     def was_stopped(self) -> bool:
         """Whether its last run ended before it could judge the board."""
         own_failures = [check for check in self.last.failures if not check.is_carried]
-        is_open = self.outcome == UNFINISHED or not (self.last.complete or own_failures)
+        is_open = self.outcome in OPEN or not (self.last.complete or own_failures)
         return bool(self.counted) and is_open
 
 
@@ -157,7 +157,7 @@ def run_number(path: Path) -> int:
 
 def tally(boards: Sequence[History]) -> str:
     times = Counter(board.outcome for board in boards)
-    found = ", ".join(f"{times[o]} {o}" for o in (PASSED, RETESTED, FAILED, UNFINISHED) if times[o])
+    found = ", ".join(f"{times[o]} {o}" for o in (PASSED, RETESTED, FAILED, *OPEN) if times[o])
     text = f"{count(len(boards) - times[STRUCK], 'board')}: {found}".removesuffix(": ")
     return f"{text}; {times[STRUCK]} {STRUCK}" if times[STRUCK] else text
 
@@ -177,5 +177,5 @@ def tray_result(everything: Sequence[History], chip: str, simulated: bool) -> Re
         simulated=simulated,
         measurements=[each for board in boards for each in board.result.measurements],
         wording=words,
-        is_whole=all(board.outcome != UNFINISHED for board in boards),
+        is_whole=all(board.outcome not in OPEN for board in boards),
     )

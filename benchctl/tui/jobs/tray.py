@@ -15,7 +15,7 @@ from benchctl.measure.check.probe import ProbeRun
 from benchctl.measure.check.tray import PAGE_FILE
 from benchctl.measure.check.tray_run import SAFE, TrayRun
 from benchctl.measure.request import Request
-from benchctl.measure.retests import FAILED, UNFINISHED
+from benchctl.measure.retests import FAILED, OPEN, UNFINISHED, UNJUDGED
 from benchctl.reports.tray_page import TrayPage
 from benchctl.tui.dialogs.dialog import answer_of, confirm
 from benchctl.tui.dialogs.textbox import Prompt
@@ -26,8 +26,8 @@ from benchctl.tui.shell.workspace import Workspace
 from benchctl.tui.widgets.lines import Group, Line, Lines, fit, set_titles, wrap
 from benchctl.tui.widgets.listing import Listing
 
-_TONES = {FAILED: "error", UNFINISHED: "warn", STRUCK: "faint"}
-_WORDS = {FAILED: "FAIL", UNFINISHED: "STOPPED", STRUCK: "STRUCK"}
+_TONES = {FAILED: "error", UNFINISHED: "warn", UNJUDGED: "warn", STRUCK: "faint"}
+_WORDS = {FAILED: "FAIL", UNFINISHED: "STOPPED", UNJUDGED: "STOPPED", STRUCK: "STRUCK"}
 _ON = "power is on"
 _NO_BOARD = NO_BOARD[0].upper() + NO_BOARD[1:]
 _SIMULATED = "A simulated board whose serial has open, short or dead in it has that fault, once."
@@ -160,7 +160,7 @@ class TrayJob(ChecksJob[TrayRun]):
             self.show_checks(found, [])
         elif board:
             title = f"Board {board.serial}: {board.result.summary()}"
-            is_doubted = board.outcome == UNFINISHED and board.last.complete
+            is_doubted = board.outcome in OPEN and board.last.complete
             word = board.result.verdict if is_doubted else _WORDS.get(board.outcome, "PASS")
             self._verdict.show(word, _tone(board), title, state)
             remarks = [remark for each in board.runs for remark in board.remarks_on(each)]
