@@ -9,13 +9,15 @@ from benchctl.base.files import check_new, save_text
 from benchctl.base.text import fold, quote
 from benchctl.measure.characterise.folder import own_files
 from benchctl.measure.check.remarks import REMARKS_FILE
+from benchctl.measure.derive import error_of
 from benchctl.measure.flat_table import flat_text
 from benchctl.measure.measurement import ALIASES, Measurement
 from benchctl.measure.result import Plot, Result
+from benchctl.measure.wording import remark
 from benchctl.profiles.model import Profile
 from benchctl.reports.charts import charts_of, known_names
 from benchctl.reports.page import overall_verdict, render
-from benchctl.reports.sources import load_runs, summary_of
+from benchctl.reports.sources import holds_results, load_runs, summary_of
 
 _OTHER_FORMATS = "pdf doc docx odt rtf xls xlsx ods ppt pptx tsv txt md json png jpg jpeg svg"
 
@@ -33,7 +35,7 @@ def write_report(
     """A table if `out` is a CSV file, and else a page. Returns the runs that it has."""
     runs = load_runs(paths, profile)
     if _is_a_result(out, paths):
-        raise InputError(f"{out} is one of the result files. Give another --out.")
+        raise InputError(f"{out} holds results, which a report never replaces. Give another --out.")
     _check_page_name(out)
     check_new(out, overwrite)  # before the drawing, which takes a while
     asked = [_plot_of(text, runs) for text in plots]
@@ -72,11 +74,18 @@ def _plot_of(text: str, runs: Sequence[Result]) -> Plot:
 def _every_measurement(runs: Sequence[Result]) -> Iterator[Measurement]:
     for run in runs:
         for part in (*(run.earlier or ()), run, *run.curves):
-            errors = [error for error in part.errors if error.value is not None]
             is_replaced = part in (run.earlier or ())
-            for each in (*part.measurements, *errors):
+            for each in (*part.measurements, *_errors(part)):
                 note = "; ".join(filter(None, (each.note, *part.comments)))
                 yield each._replace(is_replaced=is_replaced, note=note)
+
+
+def _errors(part: Result) -> Iterator[Measurement]:
+    """Each stands as its reading does, and for the same reason."""
+    for reading in part.measurements:
+        error = error_of(reading)
+        if error and error.value is not None:
+            yield error._replace(why=remark(reading))
 
 
 def save_page(
@@ -104,7 +113,9 @@ def save_page(
 
 
 def _is_a_result(out: Path, paths: Sequence[Path]) -> bool:
-    """Even --overwrite must not put the table in the place of what it is made from."""
+    """Even --overwrite must not put the table in the place of readings."""
+    if out.suffix.lower() == ".csv" and holds_results(out):
+        return True
     folders = {path if path.is_dir() else path.parent for path in paths}
     own = [file for folder in folders for file in own_files(folder) if file.suffix == ".csv"]
     own += [folder / REMARKS_FILE for folder in folders if (folder / REMARKS_FILE).exists()]

@@ -91,6 +91,13 @@ def summary_of(run: Result) -> str:
     return f"{run.summary()}; {RETESTED}" if is_retested else run.summary()
 
 
+def holds_results(path: Path) -> bool:
+    try:
+        return path.is_file() and bool(_format(path))
+    except InputError:
+        return False
+
+
 def _of_board(run: Result, file_name: str) -> Result:
     run.board = run.at.serial or file_name
     run.repeat = ""

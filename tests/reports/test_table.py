@@ -73,10 +73,21 @@ def test_a_row_has_the_vin_that_it_was_read_at(cli, monkeypatch):
 
 @pytest.mark.parametrize(
     ("line", "words"),
-    [("a.csv --out a.csv --overwrite", "one of the result files"), ("a.csv all.csv", "a table")],
+    [
+        ("a.csv --out a.csv --overwrite", "holds results"),
+        ("a.csv --out b.csv --overwrite", "holds results"),
+        ("a.csv all.csv", "a table"),
+    ],
 )
 def test_it_never_replaces_a_result_and_is_not_taken_for_one(cli, line, words):
     by_hand(cli, "sc644 main --at 12mA --out a.csv", 12.1)
+    by_hand(cli, "sc644 main --at 12mA --out b.csv", 12.2)
     table(cli, "a.csv")
     result = cli(f"report {line}")
     assert result.status == 2 and words in result.err
+
+
+def test_an_error_has_the_reason_that_its_reading_has(cli):
+    by_hand(cli, "sc644 ldo1 --at 2.8V --out a.csv", "-2.800")
+    rows = table(cli, "a.csv")[1]
+    assert cells(rows, "standing reason") == [["unread", "reversed"]] * 2
