@@ -1,5 +1,6 @@
 """Presenting any measuring job on the command line."""
 
+import os
 import sys
 import textwrap
 from contextlib import nullcontext
@@ -11,6 +12,7 @@ from benchctl.base.lettering import LARGE_ROWS, lettered
 from benchctl.base.text import name_value_pairs
 from benchctl.bench.benchfile import find_bench
 from benchctl.board.board import OpenBoard
+from benchctl.board.shutdown import BEFORE_EXIT
 from benchctl.chips.model import Chip
 from benchctl.cli.context import CommandContext, board_section
 from benchctl.cli.launcher import terminal_is_utf8
@@ -46,16 +48,24 @@ def present(procedure: Procedure, context: CommandContext, arguments: Arguments)
         elif progress.place and not procedure.by_hand:  # a question has its own count
             printer.progress(f"Now at: {progress.place}")
 
+    def tell_what_is_kept() -> None:
+        """After a signal, when the main thread may be in the middle of a prompt."""
+        if procedure.begun and (kept := procedure.after_fault()):
+            os.write(2, f"\nbenchctl: {kept}\n".encode(errors="replace"))
+
     procedure.on_progress = show
     if procedure.by_hand:
         say(f"Type each reading with all its digits, and press Enter. {HELP}.")
     person = ConsolePerson()
     host = Host(person, say, partial(context.board, begin=OpenBoard.leave_alone))
+    BEFORE_EXIT.append(tell_what_is_kept)
     try:
         with person.beside_scanner() if procedure.swaps_boards else nullcontext():
             drive(procedure, host)
     except DeviceError as error:
         raise DeviceError(f"{error}\n{procedure.after_fault()}".rstrip()) from None
+    finally:
+        BEFORE_EXIT.remove(tell_what_is_kept)
     if not procedure.begun:
         printer.text("Stopped before the first reading.")
         return 0

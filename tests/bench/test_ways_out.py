@@ -321,3 +321,11 @@ def test_a_supply_that_was_refused_as_it_was_found_is_not_said_to_be_left_at_a_v
         write_file("b.yaml", f"supply: {supply.resource}")
         result = cli("check sc644 --device ftdi --bench b.yaml")
     assert result.status == 3 and "as it was found" in result.err
+
+
+def test_a_sweep_that_is_interrupted_says_how_to_go_on(stack):
+    rig = Rig(stack)
+    terminal = rig.start_and_hold()
+    terminal.send(b"\x03")
+    terminal.wait_for_exit()
+    assert "The readings so far are in a.csv. Add --resume" in rig.said
