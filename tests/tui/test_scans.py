@@ -46,6 +46,17 @@ async def test_a_value_that_was_typed_ahead_stays_in_its_box_for_another_enter()
         assert user.settings["main"] == "12 mA"
 
 
+async def test_each_scan_in_a_forms_field_takes_the_place_of_the_one_before():
+    async with running("sc644") as user:
+        await user.press("T")
+        await user.until("LEDs")
+        for code in ("B20\r", "K77\r"):
+            await user.scan(code)
+            await user.until(TOLD)
+            await user.until(code.strip())
+        assert "B20" not in user.text
+
+
 @pytest.mark.parametrize(("typed", "gap_s"), [("12\r", 0.15), ("5\r", 0.05)])
 async def test_a_quick_typist_is_no_scanner(typed, gap_s):
     async with running("sc644") as user:

@@ -29,6 +29,7 @@ class Picker(Lines, can_focus=True):
         self.options: Mapping[str, str] = {}  # value: what is shown
         self.value = ""
         self._typed = ""  # until it is accepted
+        self._is_selected = False
 
     def offer(self, options: Mapping[str, str], default: str = "") -> None:
         """The value is kept if it is still among them."""
@@ -57,7 +58,8 @@ class Picker(Lines, can_focus=True):
         elif event.key == "backspace" and self._typed:
             self._type(self._typed[:-1])
         elif event.is_printable and event.character and self._is_text(event.key):
-            self._type(self._typed + event.character)
+            kept = "" if self._is_selected else self._typed
+            self._type(kept + event.character)
         elif self.press(event.key):
             self._type("")
         else:
@@ -70,7 +72,12 @@ class Picker(Lines, can_focus=True):
             self._set(self._value_of(self._typed))
         self._type("")
 
+    def select_all(self) -> None:
+        """As in a TextField, the next character replaces what has been typed."""
+        self._is_selected = True
+
     def _type(self, text: str) -> None:
+        self._is_selected = False
         self._typed = text[:MOST_TYPED]
         self.redraw()
 

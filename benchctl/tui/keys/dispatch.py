@@ -43,6 +43,13 @@ class Commits(Protocol):
 
 
 @runtime_checkable
+class HoldsText(Protocol):
+    """A field in which a scan's keys may have landed."""
+
+    def select_all(self) -> None: ...
+
+
+@runtime_checkable
 class AsksConsent(Protocol):
     """A question whose yes must be deliberate."""
 
@@ -67,12 +74,10 @@ async def take_key(app: Workspace, event: events.Key) -> bool:
         polls = CTRL_KEY_POLLS if key.startswith("ctrl+") else math.inf
         await _wait_for_dialog(app, event.time + DIALOG_WAIT_S, polls)
     if refusal := await _refusal(app, event):
-        from benchctl.tui.dialogs.textbox import TextBox  # the first screen has no dialog
-
         app.keystrokes.refuse(event)
         app.tell(refusal)
-        if isinstance(app.screen, TextBox):
-            app.screen.input.select_all()  # so that the next scan or value replaces it
+        if isinstance(app.screen.focused, HoldsText):
+            app.screen.focused.select_all()  # so that the next scan or value replaces it
         return True
     if app.touring and key not in URGENT:
         if key in PRESENTER_KEYS:
