@@ -127,6 +127,8 @@ class SimulatedBoard:
                 self._power_cycle_ns = None
                 board.lose_simulated_power()
             point = self._point(board.outputs, board.clock.now_ns())
+        bridged_nv = dict.fromkeys(self._faults.bridged_ldos, self.vin_nv)
+        point = point._replace(ldos_nv=point.ldos_nv | bridged_nv)
         if self._faults.short:
             return point._replace(input_na=self.vin_nv / SHORT_OHM)
         return point

@@ -17,6 +17,7 @@ class Faults(NamedTuple):
     led_vf_nv: int | None = None
     open_leds: int = 0  # a mask
     dead_ldos: tuple[str, ...] = ()
+    bridged_ldos: tuple[str, ...] = ()  # to VIN
     short: bool = False  # from VIN to ground
     dead_bus: bool = False
     power_cycle_after_ns: int | None = None
@@ -28,11 +29,12 @@ class Faults(NamedTuple):
                 f"has {chip.led_count}. Change it."
             )
         ldos = [ldo.name for ldo in chip.of_kind("ldo")]
-        if missing := [name for name in self.dead_ldos if name not in ldos]:
-            raise InputError(
-                f"the bench file's dead_ldos has {missing[0]}, which the {chip.label} lacks. "
-                "Change it."
-            )
+        for key, names in {"dead_ldos": self.dead_ldos, "bridged_ldos": self.bridged_ldos}.items():
+            if missing := [name for name in names if name not in ldos]:
+                raise InputError(
+                    f"the bench file's {key} has {missing[0]}, which the {chip.label} lacks. "
+                    "Change it."
+                )
 
 
 def read_faults(doc: Document, node: Node | None) -> Faults:
@@ -48,6 +50,7 @@ def read_faults(doc: Document, node: Node | None) -> Faults:
         "led_vf": ("led_vf_nv", lambda entry: doc.quantity(entry, "V")),
         "open_leds": ("open_leds", lambda entry: parse_leds(words(entry), MAX_LEDS)),
         "dead_ldos": ("dead_ldos", ldos),
+        "bridged_ldos": ("bridged_ldos", ldos),
         "short": ("short", doc.yes_or_no),
         "dead_bus": ("dead_bus", doc.yes_or_no),
         "power_cycle_after": ("power_cycle_after_ns", lambda entry: doc.quantity(entry, "s")),

@@ -3,7 +3,7 @@ import pytest
 from benchctl import DeviceError, InputError, LimitError
 from benchctl.bench.faults import OverCurrentError
 from benchctl.instruments.instrument import Move
-from tests.helpers import CHIPS, MS, Answers, read
+from tests.helpers import CHIPS, MS, Answers, read, write_file
 
 MA, MV = 10**6, 10**6
 
@@ -155,3 +155,9 @@ def test_a_knob_and_a_handheld_meter_are_a_bench(powered):
         "Set the supply to 3.3 V",
     ]
     assert bench.close().startswith("Set the supply back to 3.7 V")
+
+
+def test_a_rail_that_is_bridged_to_vin_shows_the_watch_at_work(cli):
+    write_file("b.yaml", "simulate: {bridged_ldos: ldo2}")
+    result = cli("check sc644 --bench b.yaml")
+    assert result.status == 1 and "LDO2 reads 3.7 V" in result.out + result.err
