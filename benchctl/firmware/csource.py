@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from benchctl.profiles.product import Product
 
 COLUMNS = 92
+INDENT = "    "
 
 
 def comment_text(text: str) -> str:

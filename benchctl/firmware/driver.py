@@ -1,40 +1,84 @@
 """A whole C99 driver for a chip, from its chip file and its timing table."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil
 from string import Template
+from textwrap import TextWrapper
 
 from benchctl.base.clock import US
 from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
 from benchctl.board.write_order import default_writes
 from benchctl.chips.model import RESET_PIN, Chip, Register
-from benchctl.chips.state import Codes
+from benchctl.chips.state import ChipState, Codes
 from benchctl.firmware import senders
-from benchctl.firmware.csource import aligned, block_comment, board_text, macro_name
-from benchctl.firmware.sequence import WriteSequence, plan_sequence
-from benchctl.firmware.wire import MARGIN, delay_margins_percent, intervals, rule
+from benchctl.firmware.codes import AllowedCodes
+from benchctl.firmware.csource import (
+    COLUMNS,
+    INDENT,
+    aligned,
+    block_comment,
+    board_text,
+    macro_name,
+)
+from benchctl.firmware.sequence import plan_sequence
+from benchctl.firmware.setters import Setters
+from benchctl.firmware.wire import (
+    MARGIN,
+    SLOW_CALLS_US,
+    SLOW_PACE,
+    bearable_interrupt_us,
+    delay_margins_percent,
+    intervals,
+    longest_write_us,
+    masks_by_default,
+    rule,
+)
 from benchctl.profiles.model import BoardSection
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.sempulse import SemPulse
-from benchctl.protocols.semwire import PAYLOAD_BITS, STANDBY_BITS
+from benchctl.protocols.semwire import STANDBY_BITS
 
-INDENT = "    "
 Row = tuple[str, str]  # a line of code, and its comment
 
 
 def driver_source(chip: Chip, codes: Codes, board: BoardSection) -> str:
-    driver = _Driver(chip, plan_sequence(chip, codes), board)
+    driver = _Driver(chip, codes, board)
     parts = driver.for_i2c(chip.bus) if isinstance(chip.bus, I2c) else driver.for_one_wire()
     return "\n\n".join(parts) + "\n"
 
 
+def header_source(chip: Chip, codes: Codes, board: BoardSection) -> str:
+    """The driver has the same declarations, under the same guard, so that it needs no header."""
+    purpose = (
+        f"The functions and codes of the {chip.label} driver that benchctl made, for C or C++. "
+        "Export both files with the same settings and profile."
+    )
+    declarations = _Driver(chip, codes, board).declarations()
+    return "\n\n".join(
+        [
+            f"{block_comment([purpose, board_text(board.product)])}\n{_guard(chip)}",
+            '#ifdef __cplusplus\nextern "C" {\n#endif',
+            *declarations,
+            "#ifdef __cplusplus\n}\n#endif",
+            "#endif\n",
+        ]
+    )
+
+
+def _guard(chip: Chip) -> str:
+    guard = f"{chip.label}_DRIVER_H"
+    return f"#ifndef {guard}\n#define {guard}\n\n#include <stdint.h>"
+
+
 class _Driver:
-    def __init__(self, chip: Chip, sequence: WriteSequence, board: BoardSection) -> None:
+    def __init__(self, chip: Chip, codes: Codes, board: BoardSection) -> None:
         self._chip = chip
-        self._sequence = sequence
+        self._sequence = plan_sequence(chip, codes)
         self._board = board
+        self._allowed = AllowedCodes(ChipState.after_reset(chip).with_codes(codes), board.limits)
+        self._setters = Setters(chip, self._allowed)
         names = {address: macro_name(register.name) for address, register in chip.registers.items()}
         times = Counter(names.values())
         self._registers = {
@@ -43,18 +87,41 @@ class _Driver:
             for address, name in names.items()
         }
 
+    def declarations(self) -> Iterator[str]:
+        chip = self._chip
+        waiting = ""
+        if chip.fading.rule == "locked" and chip.of_kind("fade"):
+            who = "You must wait" if chip.uses_i2c else "A level's function waits"
+            waiting = (
+                f"\n * {who} until a fade has ended, since the chip may ignore the next level."
+            )
+        functions = senders.I2C_FUNCTIONS if chip.uses_i2c else senders.ONE_WIRE_FUNCTIONS
+        setters = "\n".join(self._setters.prototypes())
+        yield self._filled(functions, setters=setters, waiting=waiting)
+        yield "\n".join(self._code_names())
+        yield self._register_names()
+
     def for_one_wire(self) -> Iterator[str]:
-        chip, sequence = self._chip, self._sequence
-        yield self._opening(*self._on_timing())
-        yield self._filled(senders.ONE_WIRE_HEAD)
+        chip = self._chip
+        sequence = self._sequence
+        yield from self._opening(*self._on_timing())
+        yield self._filled(senders.MASKING if masks_by_default(chip) else senders.NO_MASKING)
         yield from self._pin_macros()
         yield self._defines(self._times())
-        yield self._register_names()
+        yield self._copy()
         yield self._filled(senders.SEMPULSE if isinstance(chip.bus, SemPulse) else senders.SEMWIRE)
-        if sequence.fading_ms or any(write.wait_ms for write in sequence.writes):
+        init_waits = sequence.fading_ms or any(write.wait_ms for write in sequence.writes)
+        if init_waits or self._setters.waits:
             yield self._filled(senders.ONE_WIRE_WAIT)
         body = aligned([*self._pin_calls(False, True), *self._calls()], INDENT)
-        yield self._filled(senders.ONE_WIRE_INIT, settings=f"\n\n{body}" if body else "")
+        defaults = "".join(
+            f"\n{INDENT}{chip.name}_copy[{self._registers[address]}] = 0x{register.reset:02X};"
+            for address, register in chip.registers.items()
+            if register.reset
+        )
+        settings = f"\n\n{body}" if body else ""
+        yield self._filled(senders.ONE_WIRE_INIT, defaults=defaults, settings=settings)
+        yield from self._controls()
 
     def for_i2c(self, bus: I2c) -> Iterator[str]:
         chip, writes = self._chip, self._sequence.writes
@@ -64,10 +131,9 @@ class _Driver:
                 "with the fade off, and set the fade afterwards."
             )
         clock = about(10**18 // bus.limits["scl_period"].min_ns, "Hz")
-        yield self._opening(
+        yield from self._opening(
             f"Clock it at {clock} or less. I2C has no time-outs, so no interrupt spoils a write."
         )
-        yield self._filled(senders.I2C_HEAD)
         pins, raised = self._pin_calls(False), self._pin_calls(True)
         if RESET_PIN in chip.gpio:
             wait = about(bus.limits["start_up"].min_ns)
@@ -76,7 +142,7 @@ class _Driver:
             pins.insert(0, (f"{chip.label}_ENABLE();", ""))
         yield from self._pin_macros()
         yield f"#define {chip.label}_I2C_ADDRESS 0x{bus.address:02X}u /* 7 bits */"
-        yield self._register_names()
+        yield self._copy()
         yield self._filled(senders.I2C)
         defaults = [(self._entry(*write), "") for write in default_writes(chip)]
         rows = [(self._entry(write.register, write.value), write.meaning) for write in writes]
@@ -87,21 +153,68 @@ class _Driver:
             pins=f"\n{aligned(pins, INDENT)}" if pins else "",
             raised=f"\n{aligned(raised, INDENT)}" if raised else "",
         )
+        yield from self._controls()
+
+    def _copy(self) -> str:
+        return self._filled(senders.COPY, size=str(max(self._chip.registers) + 1))
+
+    def _controls(self) -> Iterator[str]:
+        setters = self._setters
+        places = [
+            (
+                setters.place(each),
+                f"{self._registers[bits.register]}, {bits.shift}, 0x{bits.mask:02X}u",
+                "",
+            )
+            for each in self._chip.controls.values()
+            if (bits := each.bits)
+        ]
+        yield f"/* Each control's register, lowest bit and mask. */\n{self._defines(places)}"
+        if self._chip.uses_i2c:
+            yield self._filled(senders.PUT, result="int", returning="return ")
+        else:
+            yield self._filled(senders.PUT, result="void", returning="")
+        if setters.reads_copy:
+            yield self._filled(senders.GET)
+        if setters.waits:
+            yield self._filled(senders.WAIT_FOR_FADE)
+        yield from setters.functions()
+
+    def _code_names(self) -> Iterator[str]:
+        chip = self._chip
+        notes = ["The codes that this board allows."]
+        if chip.banks:
+            notes.append("A grouping lists each bank's LEDs in turn.")
+        if chip.of_kind("gain"):
+            notes.append(
+                "An LED's current is its level times the gain. MAX is at the exported gain."
+            )
+        yield block_comment([" ".join(notes)])
+        yield "enum {"
+        rows = [
+            ", ".join(f"{name}={code}" for name, code in self._allowed.names(control).items())
+            for control in chip.controls.values()
+        ]
+        wrapper = TextWrapper(COLUMNS - 8, initial_indent=INDENT, subsequent_indent=INDENT)
+        yield ",\n".join(wrapper.fill(row).replace("=", " = ") for row in rows if row)
+        yield "};"
 
     def _filled(self, template: Template, **more: str) -> str:
         return template.substitute(more, name=self._chip.name, NAME=self._chip.label)
 
-    def _opening(self, *on_timing: str) -> str:
+    def _opening(self, *on_timing: str) -> Iterator[str]:
         chip = self._chip
         purpose = (
             f"A driver for the {chip.label}, made by benchctl. {chip.name}_init() resets the chip "
             "and sets it as it was exported, in an order that flashes no LED."
         )
         paragraphs = [purpose, board_text(self._board.product), rule(chip), *on_timing]
-        return f"{block_comment(paragraphs)}\n#include <stdint.h>"
+        yield f"{block_comment(paragraphs)}\n{_guard(chip)}"
+        yield from self.declarations()
+        yield "#endif"
 
     def _on_timing(self) -> Iterator[str]:
-        chip, times = self._chip, intervals(self._chip)
+        chip = self._chip
         short, long = delay_margins_percent(chip)
         longest = f"up to {long}% long" if long is not None else "as long as you like"
         yield (
@@ -109,27 +222,28 @@ class _Driver:
             f"{chip.name}_delay_us() may run up to {short}% short or {longest}, counting the time "
             "that the calls themselves take. It must work while interrupts are masked."
         )
-        if isinstance(chip.bus, SemPulse):
-            pulse_us = times["pulse_low"].us + times["pulse_high"].us
-            masked_us = (32 + 64) * pulse_us + times["address_hold"].us
-            places = {
-                "in a train": ("pulse_low", "pulse_high"),
-                "between the two": ("address_hold",),
-            }
-            spares = {
-                place: min(spare)
-                for place, names in places.items()
-                if (spare := [us for name in names if (us := times[name].spare_us) is not None])
-            }
-            harmful = ", or ".join(f"over {about(us * US)} {place}" for place, us in spares.items())
-        else:
-            masked_us = (4 + PAYLOAD_BITS) * times["bit"].us
-            harmful = "even a few microseconds in a frame's first four bits, or half a bit later on"
         yield (
             "The chip cannot be read back, so a spoilt write goes unseen, and may set the wrong "
-            f"register. An interrupt spoils one if it takes {harmful or 'very long'}. If yours "
-            f"could, define {chip.label}_MASK_INTERRUPTS() and {chip.label}_UNMASK_INTERRUPTS(). "
-            f"They are then masked for up to {about(masked_us * US)} a write."
+            f"register. {self._on_interrupts()}"
+        )
+
+    def _on_interrupts(self) -> str:
+        chip = self._chip
+        macros = f"{chip.label}_MASK_INTERRUPTS() and {chip.label}_UNMASK_INTERRUPTS()"
+        masked = f"for up to {about(longest_write_us(chip) * US)} a write, plus your delay's error"
+        bearable_us = bearable_interrupt_us(chip)
+        if masks_by_default(chip):
+            return (
+                "An interrupt of a few microseconds can spoil one, so INTERRUPTS ARE MASKED on AVR "
+                f"and Cortex-M, with GCC or Clang, {masked}. On any other, define {macros}."
+            )
+        if bearable_us is None:
+            return "No interrupt can spoil one."
+        return (
+            f"Interrupts are left on. They do no harm while they take under {bearable_us} us at a "
+            f"stretch, entry and exit included, if a delay takes at most {SLOW_PACE} times as long "
+            f"as asked and the calls {SLOW_CALLS_US} us more. Otherwise define {macros}, which "
+            f"then mask them {masked}."
         )
 
     def _times(self) -> Iterator[tuple[str, str, str]]:
@@ -140,7 +254,7 @@ class _Driver:
             slowest_us = (bit.limit.max_ns or 2 * bit.us * US) // US
             yield f"{self._chip.label}_STANDBY_US", f"{(STANDBY_BITS + 1) * slowest_us}u", ""
 
-    def _defines(self, rows: Iterator[tuple[str, str, str]]) -> str:
+    def _defines(self, rows: Iterable[tuple[str, str, str]]) -> str:
         listed = list(rows)
         width = max(len(name) for name, _, _ in listed)
         return aligned((f"#define {name:<{width}} {value}", note) for name, value, note in listed)

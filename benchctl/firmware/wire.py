@@ -8,9 +8,14 @@ from benchctl.base.errors import InputError
 from benchctl.chips.model import Chip
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.sempulse import SemPulse
+from benchctl.protocols.semwire import PAYLOAD_BITS, SemWire
 from benchctl.protocols.timing import Limit
 
 MARGIN = 1.3  # above an interval's minimum, for a delay that runs short
+# An 8 MHz AVR, with a loop round _delay_us(1) and Arduino's digitalWrite, is quicker than this.
+SLOW_PACE = 3
+SLOW_CALLS_US = 35
+TIMER_INTERRUPT_US = 50  # an ordinary timer's takes less, even on that processor
 
 
 class Interval(NamedTuple):
@@ -19,8 +24,10 @@ class Interval(NamedTuple):
 
     @property
     def spare_us(self) -> int | None:
-        """How much longer it may be, if it has a maximum."""
-        return None if self.limit.max_ns is None else self.limit.max_ns // US - self.us
+        """What an interrupt may add on a slow processor, if the interval has a maximum."""
+        if self.limit.max_ns is None:
+            return None
+        return max(self.limit.max_ns // US - SLOW_PACE * self.us - SLOW_CALLS_US, 0)
 
 
 def intervals(chip: Chip) -> dict[str, Interval]:
@@ -35,6 +42,28 @@ def delay_margins_percent(chip: Chip) -> tuple[int, int | None]:
     short = min(100 - math.ceil(100 * i.limit.min_ns / (i.us * US)) for i in each)
     longs = [100 * i.limit.max_ns // (i.us * US) - 100 for i in each if i.limit.max_ns]
     return short, min(longs, default=None)
+
+
+def bearable_interrupt_us(chip: Chip) -> int | None:
+    """The longest that spoils no write, wherever it falls. None if there is no such limit."""
+    if isinstance(chip.bus, SemWire):
+        return 0  # an error in the bits that give the rate is multiplied along the frame
+    times = intervals(chip)
+    spares_us = (times[name].spare_us for name in ("pulse_low", "pulse_high", "address_hold"))
+    return min((us for us in spares_us if us is not None), default=None)
+
+
+def masks_by_default(chip: Chip) -> bool:
+    bearable_us = bearable_interrupt_us(chip)
+    return bearable_us is not None and bearable_us < TIMER_INTERRUPT_US
+
+
+def longest_write_us(chip: Chip) -> int:
+    """Of the part that an interrupt could spoil."""
+    times = intervals(chip)
+    if isinstance(chip.bus, SemWire):
+        return (4 + PAYLOAD_BITS + 1) * times["bit"].us
+    return (32 + 64) * (times["pulse_low"].us + times["pulse_high"].us) + times["address_hold"].us
 
 
 def rule(chip: Chip) -> str:
@@ -67,12 +96,13 @@ def timing_table(chip: Chip) -> str:
 def _whole_us(chip: Chip, name: str) -> int:
     """How long the driver makes an interval.
 
-    A pulse or a bit is as far from both its limits, by ratio. A hold is kept short.
+    A real delay runs long, so a pulse or a bit is a third of the way between its limits, by ratio.
+    A hold is kept short.
     """
     min_ns, max_ns = chip.bus.limits[name]
-    middle_ns = math.sqrt(min_ns * (max_ns or 100 * min_ns))
+    ratio = max_ns / min_ns if max_ns else 100
     is_wait = name not in ("pulse_low", "pulse_high", "bit")
-    wanted_ns = min(min_ns * MARGIN, middle_ns) if is_wait else middle_ns
+    wanted_ns = min_ns * (min(MARGIN, math.sqrt(ratio)) if is_wait else math.cbrt(ratio))
     us = max(round(wanted_ns / US), math.ceil(min_ns / US), 1)
     if max_ns is not None and us * US > max_ns:
         raise InputError(

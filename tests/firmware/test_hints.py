@@ -16,7 +16,7 @@ LIT = {
     "sc662": "main=10mA leds=all",
 }
 REVERSE = """#include <stdint.h>
-static uint8_t rev(uint8_t v, int bits) {
+uint8_t rev(uint8_t v, int bits) {
     int r = 0;
     while (bits--) { r = r << 1 | (v & 1); v >>= 1; }
     return (uint8_t)r;
@@ -108,7 +108,7 @@ def test_address_and_data_swapped(cli, name):
 @pytest.mark.parametrize(
     ("name", "edit"),
     [
-        ("sc624", (r"reg << 8\) \| value", "rev(reg, 5) << 8) | rev(value, 8)")),
+        ("sc624", (r">> \([47] - bit\)", ">> bit")),
         ("sc620", ("ADDRESS, reg, value", "ADDRESS, rev(reg, 8), rev(value, 8)")),
     ],
 )

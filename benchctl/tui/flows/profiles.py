@@ -14,7 +14,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV, TYPICAL_VIN_NV
 from benchctl.chips.state import ChipState, Codes
 from benchctl.firmware.array import array_source
-from benchctl.firmware.driver import driver_source
+from benchctl.firmware.driver import driver_source, header_source
 from benchctl.profiles.model import BoardSection, Profile, on_board_of, whole_settings, with_board
 from benchctl.profiles.reader import example_names, find_profile, read_profile
 from benchctl.profiles.recording import recorded_profile
@@ -125,6 +125,10 @@ async def export_array(app: Workspace) -> None:
 
 async def export_driver(app: Workspace) -> None:
     await _export(app, "Export a C driver", driver_source, f"{app.tab.chip.name}.c")
+
+
+async def export_header(app: Workspace) -> None:
+    await _export(app, "Export the driver's header", header_source, f"{app.tab.chip.name}.h")
 
 
 async def _export(

@@ -214,6 +214,12 @@ COMMANDS: tuple[Command, ...] = (
     ),
     Command(
         "",
+        "Export C header",
+        "Save the driver's header, for a second file, C++ or an Arduino sketch",
+        lambda app: app.run_flow(flows.profiles.export_header),
+    ),
+    Command(
+        "",
         "Supply",
         "Set VIN and the LEDs' forward voltage",
         lambda app: app.run_flow(flows.profiles.set_supply),
