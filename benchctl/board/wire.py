@@ -73,7 +73,8 @@ class Wire:
         """The state once the chip has taken an operation, and any warnings about it."""
         match operation:
             case Write(register, value):
-                return receive(self.state, register, value, self.clock.now_ns())
+                received = receive(self.state, register, value, self.clock.now_ns())
+                return received.state, received.warnings
             case Read(register):
                 return self.state.with_register(register, answer), []
             case Reset() | Shutdown() if isinstance(self.chip.bus, I2c):  # EN may not be wired

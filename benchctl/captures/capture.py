@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from benchctl.base.errors import InputError
@@ -43,10 +43,21 @@ class Capture(ABC):
     def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
         self.path, self.rate_hz, self.progress = path, rate_hz, progress
         self.channels: list[str] = []
+        # Bits of a vector or a number. They come last, and count only if no plain channel will do.
+        self.bit_count = 0
         self.aliases: dict[int, list[str]] = {}  # the file's other names for a channel
         self.notes: list[str] = []  # what was left out of the file or replaced, so far
+        self.is_truncated = False  # the file itself has lost its end, so far as it has been read
         self.trigger = ""  # when it was acquired, if it says
         self.given_channel: int | None = None  # where each has a file: the one that was opened
+
+    @property
+    def plain_channels(self) -> range:
+        return range(len(self.channels) - self.bit_count)
+
+    @property
+    def bit_channels(self) -> range:
+        return range(len(self.channels) - self.bit_count, len(self.channels))
 
     def resolution_ns(self, head: Sequence[Edge]) -> int:
         """How far an interval can be from the truth. `head` is the first edges."""
@@ -63,11 +74,13 @@ class Capture(ABC):
             yield batch
 
     def toggling(self) -> list[int]:
-        everything = range(len(self.channels))
-        changed, before = 0, None
-        for _, levels in self.edges(everything):
-            changed, before = changed | (0 if before is None else levels ^ before), levels
-        return [channel for channel in everything if changed >> channel & 1]
+        return self._toggling(self.plain_channels) or self._toggling(self.bit_channels)
+
+    def _toggling(self, channels: range) -> list[int]:
+        changed = 0
+        for (_, before), (_, after) in pairwise(self.edges(channels) if channels else ()):
+            changed |= before ^ after
+        return [channel for place, channel in enumerate(channels) if changed >> place & 1]
 
     def fail(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")

@@ -13,7 +13,7 @@ from benchctl.board.events import Event, State
 from benchctl.captures.capture import BATCH_EDGES, Batch, Capture
 from benchctl.captures.channels import channel_for
 from benchctl.captures.firstlook import first_whole_frame, refuse_other_bus
-from benchctl.captures.mistakes import guess_address_mistake, guess_mistakes
+from benchctl.captures.mistakes import guess_address_mistake, guess_mistakes, uneven_bits_hint
 from benchctl.captures.outcome import CaptureOutcome
 from benchctl.captures.samplegrid import is_sampled
 from benchctl.chips.model import RESET_PIN, Chip
@@ -24,6 +24,7 @@ from benchctl.protocols.decoder import BareTransfer, Finding, Remark, Shutdown, 
 from benchctl.protocols.i2c import I2c
 from benchctl.protocols.i2c_decoder import I2cDecoder
 from benchctl.protocols.onewire import RESET_MEANING, OneWireBus, level_span
+from benchctl.protocols.semwire import SemWireDecoder
 from benchctl.protocols.waveform import Edge, Step, Waveform
 
 DEVICE = "capture"
@@ -31,6 +32,7 @@ MAX_HEAD_EDGES = 2**17
 MAX_HELD_EVENTS = 100
 MAX_LONE_RESETS = 3
 ROW_BYTES = 8  # of data in one `transfer` event
+_DOUBTED = "after a violation, the outputs are not known"
 _LATE_START = (
     "the capture starts inside a frame, or too close to one to tell: that frame is skipped"
 )
@@ -57,6 +59,9 @@ class Decoding:
         self.state = ChipState(chip) if self.foreign else ChipState.after_reset(chip)
         self.violations = 0
         self._was_reset = False
+        self._is_doubted = False  # there has been a violation since the last reset
+        self._is_cut_off = False  # inside a frame
+        self._is_presumed = False  # that frame is taken as whole
         self._batches = capture.batches(channels)
         self._head = list(next(self._batches, []))
         if len({levels for _, levels in self._head}) < 2:
@@ -92,7 +97,12 @@ class Decoding:
     def summary(self) -> str:
         """What the LEDs and the rails would do. Of another part, nothing is known."""
         unseen = set(self.chip.gpio) - self._pins.keys()
-        return "" if self.foreign else self._outcome.summary(self.state, unseen, self._was_reset)
+        if self.foreign:
+            return ""
+        summary = self._outcome.summary(self.state, unseen, self._was_reset)
+        if self._is_doubted:
+            return f"{_DOUBTED.capitalize()}. If the chip took the writes as listed: {summary}"
+        return f"If the wire then stays high: {summary}" if self._is_presumed else summary
 
     @property
     def hint_lines(self) -> list[str]:
@@ -109,11 +119,15 @@ class Decoding:
         if RESET_PIN in self.state.low_pins:
             self.state = ChipState.after_reset(self.chip, self.state.low_pins)
         edges = [] if self.chip.uses_i2c else self._head[: 4 * BATCH_EDGES]
-        steps = [Step(levels, end_ns - ns) for (ns, levels), (end_ns, _) in pairwise(edges)]
+        if isinstance(self.decoder, SemWireDecoder) and self.decoder.uneven_ns is not None:
+            self._hints = [uneven_bits_hint(self.decoder.uneven_ns)]
+            return
         # A mistake in every frame explains the rest, so that is not said too.
-        self._hints = guess_mistakes(self.chip, self._outcome.first_writes, steps) or list(
-            self._outcome.hints(self.state, self._was_reset)
-        )
+        writes = self._outcome.first_writes
+        self._hints = guess_mistakes(self.chip, writes, edges, self._is_cut_off)
+        if not self._hints:
+            are_writes_sure = not (self._is_doubted or self._is_cut_off)
+            self._hints = list(self._outcome.hints(self.state, self._was_reset, are_writes_sure))
 
     def _is_addressed(self) -> bool:
         decoder = self.decoder
@@ -160,6 +174,8 @@ class Decoding:
             notes.append(
                 "the capture holds no reset, so the chip is assumed to have begun at its defaults"
             )
+        if not self.foreign and self._is_doubted:
+            notes.append(_DOUBTED)
         if not self.foreign and (unseen := [p for p in self.chip.gpio if p not in self._pins]):
             notes.append(f"{' and '.join(unseen).upper()} assumed high throughout")
         if not self.foreign and self._pins:
@@ -198,7 +214,9 @@ class Decoding:
             batch = next(self._batches, [])
         decoder.advance(self._end_ns)
         if decoder.inside_frame:
-            decoder.cut_off(self._end_ns)
+            self._is_cut_off = True
+            if self._capture.is_truncated or not decoder.presume_rest(self._end_ns):
+                decoder.cut_off(self._end_ns)
         yield from decoder.take()
 
     def _refuse_if_not_ours(self, resets: int) -> None:
@@ -230,7 +248,9 @@ class Decoding:
         if isinstance(finding, Remark):
             return [self._warning(finding)]
         if isinstance(finding, Shutdown):
-            self.state, self._was_reset = ChipState.after_reset(self.chip), True
+            self.state = ChipState.after_reset(self.chip)
+            self._was_reset = True
+            self._is_doubted = False
             low = Step(0, finding.end_ns - finding.time_ns)
             waveform = Waveform(self.bus.wires, (low,), (level_span("shutdown", low),))
             fields = {"meaning": RESET_MEANING, "status": "captured"}
@@ -254,9 +274,10 @@ class Decoding:
         return events
 
     def _transfer_events(self, finding: Transfer) -> list[Event]:
-        kind, time_ns, end_ns, register, value, offset = finding
+        kind, time_ns, end_ns, register, value, offset, is_presumed = finding
         fields: dict[str, Any] = {"register": register, "value": value, "meaning": ""}
         mistakes: list[str] = []
+        remarks: list[str] = []
         if offset:
             fields |= {"offset": offset, "meaning": f"byte {offset + 1} of one transfer"}
             if not self.foreign and kind == "write":
@@ -268,7 +289,7 @@ class Decoding:
         else:
             fields["meaning"] = meaning(self.state, register, value)
             if kind == "write":
-                self.state, mistakes = receive(self.state, register, value, end_ns)
+                self.state, mistakes, remarks = receive(self.state, register, value, end_ns)
                 self._outcome.see(register, value, self.state)
             elif register in self.chip.registers:
                 self.state = self.state.with_register(register, value)
@@ -276,14 +297,20 @@ class Decoding:
             fields |= self.bus.read_fields(register, value)
         else:
             fields |= self.bus.wire_fields(register, value)
+        if is_presumed:
+            self._is_presumed = True
+            fields["meaning"] += ", if the wire then stays high"
         fields["status"] = "captured"
         events = [self._event(kind, time_ns, fields, self._waveform(finding))]
         for message in mistakes:
             events.append(self._warning(Remark(time_ns, message)))
+        for message in remarks:
+            events.append(self._warning(Remark(time_ns, message, violation=False)))
         return events
 
     def _warning(self, remark: Remark) -> Event:
         self.violations += remark.violation
+        self._is_doubted |= remark.violation
         fields = {"message": remark.message, "violation": remark.violation}
         return self._event("warning", remark.time_ns, fields)
 

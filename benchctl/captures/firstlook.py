@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from benchctl.base.errors import InputError
 from benchctl.chips.model import Chip
-from benchctl.chips.reception import reserved_parts
+from benchctl.chips.reception import undefined_parts
 from benchctl.protocols.bus import Bus
 from benchctl.protocols.decoder import Remark, Transfer
 from benchctl.protocols.onewire import OneWireBus
@@ -35,8 +35,10 @@ def first_whole_frame(
     if len(starts) == 1:
         return starts[0] - 1, True
     edges = list(head)
+    if head[-1][1] > head[-2][1]:  # it ends at its last edge
+        edges.append((head[-1][0] + bus.limits["bus_reset"].min_ns, 1))
     # A last high that outlasts every other is the bus at rest, so no frame may be left open.
-    if steps[-1].levels and steps[-1].duration_ns > max(
+    elif steps[-1].levels and steps[-1].duration_ns > max(
         (s.duration_ns for s in steps[1:-1]), default=0
     ):
         edges[-1] = (head[-1][0] + bus.limits["bus_reset"].min_ns, 1)
@@ -46,10 +48,10 @@ def first_whole_frame(
         odd = [
             w
             for w in writes
-            if w.register not in chip.registers or reserved_parts(chip, w.register, w.value)
+            if w.register not in chip.registers or undefined_parts(chip, w.register, w.value)
         ]
         if writes:
-            ranked.append((violations + len(odd), start, {write[3:] for write in writes}))
+            ranked.append((violations + len(odd), start, {(w.register, w.value) for w in writes}))
     if not ranked:
         return len(head) - 2, True
     nonsense, start, best = min(ranked, key=lambda entry: entry[:2])

@@ -55,8 +55,11 @@ class CaptureOutcome:
         whole = was_reset or self._written >= self._chip.registers.keys()
         return " ".join([text, *(rails or all_off), *([] if whole else [_MAY_BE_LATE])])
 
-    def hints(self, state: ChipState, was_reset: bool) -> Iterator[str]:
+    def hints(self, state: ChipState, was_reset: bool, are_writes_sure: bool) -> Iterator[str]:
+        """No register is blamed if the write that would have set it may be lost or misread."""
         for hint, cause in self._causes(state):
+            if cause and not are_writes_sure:
+                continue
             unseen = cause and cause.bits and cause.bits.register not in self._written
             yield f"{hint} {_IF_LATE}" if unseen and not was_reset else hint
 

@@ -16,6 +16,7 @@ class Transfer(NamedTuple):
     register: int
     value: int
     offset: int = 0  # of the byte, in an I²C transfer with several
+    is_presumed: bool = False  # the capture ends before it does, so it needs the wire to stay high
 
 
 class BareTransfer(NamedTuple):
@@ -59,6 +60,10 @@ class Decoder(ABC):
     @abstractmethod
     def advance(self, now_ns: int) -> None:
         """Time has passed with no edge."""
+
+    def presume_rest(self, now_ns: int) -> bool:
+        """The capture ends here, inside a frame. True if a bus left at rest would complete it."""
+        return False
 
     def cut_off(self, now_ns: int) -> None:
         """The capture ends here, inside a frame."""

@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 
 from benchctl.base.clock import MS, US
 from benchctl.base.quantities import about
 from benchctl.protocols.bus import Bus
-from benchctl.protocols.decoder import Decoder, Shutdown
+from benchctl.protocols.decoder import Decoder, Shutdown, Transfer
 from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Edge, Span, Step, Waveform, round_up
 
@@ -103,6 +104,23 @@ class OneWireDecoder(Decoder):
             self._asleep = True
             self._forget_frame()
             self._findings.append(Shutdown(self._since_ns, now_ns))
+
+    def presume_rest(self, now_ns: int) -> bool:
+        """A simulator's dump ends at its last edge, and so just short of its last write's end."""
+        write = self._write_if_left_high() if (self._level, self._since_ns) == (1, now_ns) else None
+        if write is None:
+            return False
+        self._findings.append(write._replace(is_presumed=True))
+        message = "the capture ends at its last edge: that write holds if the wire then stays high"
+        self._remark(now_ns, message, False)
+        return True
+
+    def _write_if_left_high(self) -> Transfer | None:
+        trial = deepcopy(self)
+        trial.take()
+        trial.advance(self._since_ns + self.limits["bus_reset"].min_ns)
+        found = trial.take()
+        return found[0] if len(found) == 1 and isinstance(found[0], Transfer) else None
 
     def _is_shutdown(self, low_ns: int) -> bool:
         return not self.limits["shutdown"].broken_by(low_ns, self.resolution_ns)

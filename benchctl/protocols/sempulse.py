@@ -4,6 +4,8 @@ A write is an address train, a hold, a data train and a hold. The value N is N +
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
 
 from benchctl.base.clock import MS, US
 from benchctl.base.quantities import about
@@ -12,6 +14,13 @@ from benchctl.protocols.decoder import Decoder, Transfer
 from benchctl.protocols.onewire import POWER_LIMITS, OneWireBus, OneWireDecoder, level_span
 from benchctl.protocols.timing import Limit
 from benchctl.protocols.waveform import Span, Step, Waveform, round_up
+
+
+class Train(NamedTuple):
+    pulses: int
+    pulse_ns: int  # of its shortest low
+    end_ns: int  # from the start of the steps
+    hold_ns: int
 
 
 class SemPulse(OneWireBus):
@@ -42,22 +51,31 @@ class SemPulse(OneWireBus):
         return [*[low, high] * value, low, Step(1, hold_ns)]
 
     @property
-    def _shortest_hold_ns(self) -> int:
+    def _least_hold_ns(self) -> int:
         return min(self.limits[name].min_ns for name in ("address_hold", "data_hold"))
 
+    @property
+    def shortest_hold_ns(self) -> float:
+        """As a capture may show it, whose samples can shave a hold."""
+        return 0.97 * self._least_hold_ns
+
     def _holds(self, steps: Sequence[Step]) -> list[int]:
-        shortest_ns = self._shortest_hold_ns * 0.97  # a capture's samples can shave a hold
+        shortest_ns = self.shortest_hold_ns
         return [
             i for i, step in enumerate(steps) if step.levels and step.duration_ns >= shortest_ns
         ]
 
-    def trains(self, steps: Sequence[Step]) -> list[tuple[int, int]]:
-        """Each train's pulses, and how many ns the hold after it lasts. A shutdown is none."""
-        longest_ns, found, first = self.limits["shutdown"].min_ns // 2, [], 0
+    def trains(self, steps: Sequence[Step]) -> list[Train]:
+        """Each with the hold after it. A shutdown is none."""
+        longest_ns = self.limits["shutdown"].min_ns // 2
+        starts_ns = [0, *accumulate(step.duration_ns for step in steps)]
+        found = []
+        first = 0
         for hold in self._holds(steps):
             lows_ns = [step.duration_ns for step in steps[first:hold] if not step.levels]
             if lows_ns and max(lows_ns) < longest_ns:
-                found.append((len(lows_ns), steps[hold].duration_ns))
+                hold_ns = steps[hold].duration_ns
+                found.append(Train(len(lows_ns), min(lows_ns), starts_ns[hold], hold_ns))
             first = hold + 1
         return found
 
@@ -84,7 +102,7 @@ class SemPulse(OneWireBus):
 
     @property
     def sendable(self) -> bool:
-        holds_ns = self._shortest_hold_ns
+        holds_ns = self._least_hold_ns
         return super().sendable and (self.limits["pulse_high"].max_ns or holds_ns) < holds_ns
 
     def tick_range_ns(self) -> tuple[int, int]:

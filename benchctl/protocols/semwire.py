@@ -3,6 +3,7 @@
 A write is 01 (oscillator on), 01 (rate sample), 0 (start), 5 address bits, 8 data bits, then high.
 """
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 
 from benchctl.base.clock import US
@@ -10,7 +11,7 @@ from benchctl.base.quantities import about
 from benchctl.protocols.decoder import Decoder, Transfer
 from benchctl.protocols.onewire import POWER_LIMITS, OneWireBus, OneWireDecoder
 from benchctl.protocols.timing import Limit
-from benchctl.protocols.waveform import Span, Step, Waveform, merged
+from benchctl.protocols.waveform import Edge, Span, Step, Waveform, merged
 
 STANDBY_BITS = 5
 PAYLOAD_BITS = 14  # start, address and data
@@ -74,12 +75,18 @@ class SemWire(OneWireBus):
 
 
 class SemWireDecoder(OneWireDecoder):
+    """Reads each frame twice: as the chip does, at its Sample pair's rate, and by its own edges."""
+
     def __init__(self, limits: Mapping[str, Limit], resolution_ns: int) -> None:
         super().__init__(limits, resolution_ns)
+        self.uneven_ns: int | None = None  # when a frame's bits were first uneven enough to matter
         self._preamble_ns: list[int] = []
         self._bits: list[int] = []
         self._frame_ns = 0
         self._start_bit_ns = 0
+        self._stall_ns = 0  # by which one bit of the preamble outlasted the others
+        self._edges: list[Edge] = []  # from the start bit on
+        self._drifted_ns: int | None = None  # the first edge that was over half a bit off
         self._bit_ns = limits["bit"].min_ns
         self._last_end_ns: int | None = None
 
@@ -87,15 +94,22 @@ class SemWireDecoder(OneWireDecoder):
     def inside_frame(self) -> bool:
         return bool(self._preamble_ns) or not (self._level or self._asleep)
 
+    @property
+    def _is_finely_sampled(self) -> bool:
+        return self._bit_ns >= 4 * self.resolution_ns
+
     def _remark(self, time_ns: int, message: str, violation: bool = True) -> None:
         """Note something odd in a frame.
 
         With so few samples a bit, a fault in the framing may be only the sampling's.
         """
-        super()._remark(time_ns, message, violation and self._bit_ns >= 4 * self.resolution_ns)
+        super()._remark(time_ns, message, violation and self._is_finely_sampled)
 
     def _forget_frame(self) -> None:
-        self._preamble_ns, self._bits = [], []
+        self._preamble_ns = []
+        self._bits = []
+        self._edges = []
+        self._drifted_ns = None
         self._reported.clear()
 
     def _run(self, level: int, start_ns: int, duration_ns: int) -> None:
@@ -117,37 +131,46 @@ class SemWireDecoder(OneWireDecoder):
         self._preamble_ns.append(duration_ns)
         if len(self._preamble_ns) < 4:
             return
-        self._bit_ns = max(sum(self._preamble_ns) // 4, 1)
+        self._bit_ns = max(sum(self._preamble_ns[2:]) // 2, 1)
+        *others_ns, longest_ns = sorted(self._preamble_ns)
+        stall_ns = longest_ns - sum(others_ns) // 3
+        self._stall_ns = stall_ns if stall_ns > 2 * self.resolution_ns else 0
         self._start_bit_ns = start_ns + duration_ns
         self._check("bit", self._frame_ns, self._bit_ns, "the chip may misread this write")
         slack_ns = self._bit_ns / 4 + self.resolution_ns
         if any(abs(run_ns - self._bit_ns) > slack_ns for run_ns in self._preamble_ns):
-            self._remark(self._frame_ns, "uneven preamble: the chip may sample a wrong bit rate")
+            self._uneven(self._frame_ns, "uneven preamble: the chip may sample a wrong bit rate")
+
+    def _uneven(self, time_ns: int, message: str) -> None:
+        self._remark(time_ns, message)
+        if self._is_finely_sampled and self.uneven_ns is None:
+            self.uneven_ns = time_ns
 
     def _bit_so_far_ns(self, edge_ns: int) -> int:
         """The whole frame so far gives a finer bit time than a coarsely sampled preamble."""
-        return max((edge_ns - self._frame_ns) // (4 + len(self._bits)), 1)
+        return max((edge_ns - self._frame_ns - self._stall_ns) // (4 + len(self._bits)), 1)
 
     def _payload_run(self, level: int, start_ns: int, duration_ns: int) -> None:
         bit_ns = self._bit_so_far_ns(start_ns)
         bits = max(round(duration_ns / bit_ns), 1)
         needed = PAYLOAD_BITS - len(self._bits)
         self._bits += [level] * min(bits, needed)
+        self._edges.append((start_ns, level))
         if bits < needed:
             self._check_drift(start_ns + duration_ns)
             return
         end_ns = start_ns + needed * bit_ns
-        self._latch(end_ns)
+        self._edges.append((start_ns + duration_ns, 1))
+        self._latch(end_ns, bit_ns)
         if level == 0 and bits > needed:  # the next frame began straight after a low D0
             self._preamble_run(end_ns, start_ns + duration_ns - end_ns)
 
     def _check_drift(self, edge_ns: int) -> None:
-        """The chip times every bit from the preamble, so errors add up over the frame."""
+        """The chip times every bit from the Sample pair, so errors add up over the frame."""
         drift_ns = abs(edge_ns - self._start_bit_ns - len(self._bits) * self._bit_ns)
-        slack_ns = self._bit_ns / 2 + self.resolution_ns * (1 + len(self._bits) / 4)
-        if drift_ns > slack_ns and "drift" not in self._reported:
-            self._reported.add("drift")
-            self._remark(edge_ns, "an edge is over half a bit off: the chip may misread this write")
+        slack_ns = self._bit_ns / 2 + self.resolution_ns * (1 + len(self._bits) / 2)
+        if drift_ns > slack_ns and self._drifted_ns is None:
+            self._drifted_ns = edge_ns
 
     def _still_high(self, start_ns: int, duration_ns: int) -> None:
         if len(self._preamble_ns) == 4:
@@ -157,8 +180,34 @@ class SemWireDecoder(OneWireDecoder):
             self._remark(self._frame_ns, "a pulse with no frame after it: nothing is written")
             self._forget_frame()
 
-    def _latch(self, end_ns: int) -> None:
-        word = int("".join(map(str, self._bits)), 2)
-        self._findings.append(Transfer("write", self._frame_ns, end_ns, word >> 8, word & 0xFF))
+    def _latch(self, end_ns: int, own_bit_ns: int) -> None:
+        sent = _write_of(self._bits)
+        heard = _write_of(self._sampled(own_bit_ns)) if self._is_finely_sampled else sent
+        if heard != sent:
+            self._uneven(
+                self._frame_ns,
+                f"this frame can be read two ways: as {_text(heard)} at the rate of its Sample "
+                f"pair, which the chip goes by, or as {_text(sent)} by its own edges",
+            )
+        elif self._drifted_ns is not None:
+            outcome = "the chip may misread this write"
+            self._uneven(self._drifted_ns, f"an edge is over half a bit off: {outcome}")
+        self._findings.append(Transfer("write", self._frame_ns, end_ns, *heard))
         self._forget_frame()
         self._last_end_ns = end_ns
+
+    def _sampled(self, own_bit_ns: int) -> list[int]:
+        """The level in the middle of each bit, with the benefit of a capture's doubt."""
+        doubt_ns = self.resolution_ns / 2
+        bit_ns = min(max(own_bit_ns, self._bit_ns - doubt_ns), self._bit_ns + doubt_ns)
+        middles_ns = (self._start_bit_ns + (bit + 0.5) * bit_ns for bit in range(PAYLOAD_BITS))
+        times_ns = [time_ns for time_ns, _ in self._edges]
+        return [self._edges[bisect_right(times_ns, ns) - 1][1] for ns in middles_ns]
+
+
+def _write_of(bits: Sequence[int]) -> tuple[int, int]:
+    return divmod(int("".join(map(str, bits[1:])), 2), 256)
+
+
+def _text(write: tuple[int, int]) -> str:
+    return f"{write[0]:02X}h <- {write[1]:02X}h"

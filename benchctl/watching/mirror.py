@@ -80,7 +80,7 @@ def _after(state: ChipState, event: Event) -> tuple[ChipState, Waveform | None]:
             return state, None
         if event.kind == "read" and isinstance(bus, I2c):
             return state.with_register(register, value), bus.read(register, value)
-        after, _ = receive(state, register, value, round(event.time_s * SECOND))
+        after = receive(state, register, value, round(event.time_s * SECOND)).state
         return after, bus.write(register, value)
     if event.kind == "pin" and fields["pin"] in chip.gpio:
         return state.with_pin(fields["pin"], fields["high"]), None

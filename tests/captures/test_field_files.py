@@ -26,7 +26,8 @@ def test_a_list_of_changes_ends_at_the_length_that_its_header_gives(cli, count):
 
 
 def test_a_length_that_is_too_short_or_a_file_that_is_cut_invents_no_write(cli):
-    assert decode(cli, "sc644", dsview("100 K")).writes == []
+    [write] = decode(cli, "sc644", dsview("100 K")).of("write")
+    assert (write["value"], write["meaning"]) == (0x12, "main = 10 mA, if the wire then stays high")
     assert decode(cli, "sc644", dsview("1 M").rsplit("\n", 5)[0] + "\n0.00").writes == []
 
 

@@ -53,10 +53,9 @@ class SimulatedChip:
             elif isinstance(found, Remark):
                 self._warnings.append(found.message)
             elif isinstance(found, Transfer) and found.kind == "write":
-                self.state, warnings = receive(
-                    self.state, found.register, found.value, found.end_ns
-                )
-                self._warnings += warnings
+                received = receive(self.state, found.register, found.value, found.end_ns)
+                self.state = received.state
+                self._warnings += received.warnings
 
     def _answer_is_low(self, decoder: I2cDecoder) -> bool:
         words, bit_count = decoder.words, decoder.shift.bit_length() - 1
