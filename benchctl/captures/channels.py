@@ -28,10 +28,13 @@ class LoneWireError(InputError):
 def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:
     """A channel for each of the bus's wires: as asked, by its name, or the one that moves."""
     wires = chip.bus.wires
-    if len(capture.channels) < len(wires) and not _carries_one_wire_bus(capture):
+    is_lone = len(capture.plain_channels) == 1 < len(wires) and not _carries_one_wire_bus(capture)
+    if is_lone and not (capture.bit_count and all(asked)):
+        packed = " If its numbers hold both wires, give their bits, as in --scl 0 --sda 1."
         raise LoneWireError(
             f"{capture.path}: it has only one channel, and {chip.bus.name} needs two. Give a file "
             f"for each, as in `benchctl decode {chip.name} SCL_FILE SDA_FILE`."
+            + (packed if capture.bit_count else "")
         )
     picks = [
         _named(capture, name) if name else channel_for(capture, w)
@@ -98,10 +101,13 @@ def _carries_one_wire_bus(capture: Capture) -> bool:
 
 
 def _named(capture: Capture, name: str) -> int:
-    found = _matches(capture, name)
+    found = _matches(capture, name, capture.plain_channels)
+    found = found or _matches(capture, name, capture.bit_channels)
     if not found:
+        known = [capture.channels[channel] for channel in capture.plain_channels]
+        known += [f"bits such as {capture.channels[bit]}" for bit in capture.bit_channels[:1]]
         raise capture.fail_with_notes(
-            f"it has no channel {quote(name)}. It has {', '.join(capture.channels)}."
+            f"it has no channel {quote(name)}. It has {', '.join(known)}."
         )
     names = [capture.channels[channel] for channel in found]
     if len(set(map(fold, names))) > 1:  # channels of one name cannot be told apart: take the first
@@ -111,17 +117,17 @@ def _named(capture: Capture, name: str) -> int:
 
 def channel_for(capture: Capture, wire: str) -> int | None:
     """The one channel that is named for a wire or a pin, if there is one."""
-    found = _matches(capture, wire)
+    found = _matches(capture, wire, capture.plain_channels)
     return found[0] if len(found) == 1 else None
 
 
-def _matches(capture: Capture, name: str) -> list[int]:
+def _matches(capture: Capture, name: str, among: range) -> list[int]:
     """The channels that `name` fits best: exactly, but for case, or as `SCL` fits `I2C_SCL`."""
-    own = [[channel] for channel in capture.channels]
-    every = [[*names, *capture.aliases.get(channel, ())] for channel, names in enumerate(own)]
+    own = {channel: [capture.channels[channel]] for channel in among}
+    every = {channel: [*own[channel], *capture.aliases.get(channel, ())] for channel in among}
     for fits in (_is_exactly, _is_but_for_case, _is_part_of):
         for names in (own, every):
-            found = [n for n, known in enumerate(names) if any(fits(name, one) for one in known)]
+            found = [n for n, known in names.items() if any(fits(name, one) for one in known)]
             if found:
                 return found
     return []

@@ -1,4 +1,4 @@
-"""Value Change Dumps (IEEE 1364). Only one-bit wires are channels."""
+"""Value Change Dumps (IEEE 1364). Wires are channels, and so are the bits of vectors."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,6 +14,8 @@ _FEMTOSECONDS = {"s": 10**15, "ms": 10**12, "us": 10**9, "ns": 10**6, "ps": 10**
 _NS = _FEMTOSECONDS["ns"]
 _LEVELS = {"0": 0, "l": 0, "1": 1, "h": 1, "z": 1}  # a released wire is pulled up
 MAX_SCOPES, MAX_SCOPE_CHARS = 8, 64  # of those in a wire's full name
+MAX_VECTOR_BITS = 64
+_VECTOR_NAME = re.compile(r"(.*?) ?(?:\[(\d{1,6}):(\d{1,6})\])?")
 Tokens = Iterator[tuple[int, str]]
 
 
@@ -21,6 +23,10 @@ class VcdCapture(Capture):
     def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
         super().__init__(path, rate_hz, progress)
         self._ids: dict[str, int] = {}  # each wire's identifier, and its channel
+        self._bits: list[
+            tuple[str, int]
+        ] = []  # each bit's identifier, and its place from the right
+        vectors: dict[str, tuple[str, int]] = {}  # by identifier: the name and width
         self._timescale, self._tick_fs = "", 0
         scopes: list[str] = []
         unread: list[str] = []
@@ -35,8 +41,14 @@ class VcdCapture(Capture):
                 del scopes[-1:]
             elif keyword == "$var" and len(words) >= 4:
                 name = plain(" ".join(words[3:]))
-                if words[1] == "1" and words[0] not in ("real", "event"):
+                has_bits = words[0] not in ("real", "event") and re.fullmatch(
+                    "[0-9]{1,6}", words[1]
+                )
+                width = int(words[1]) if has_bits else 0
+                if width == 1:
                     self._add_wire(words[2], name, plain(".".join([*scopes[-MAX_SCOPES:], name])))
+                elif 1 < width <= MAX_VECTOR_BITS:
+                    vectors.setdefault(words[2], (name, width))
                 else:
                     unread.append(name)
                 if len(self._ids) > MAX_CHANNELS:
@@ -46,12 +58,17 @@ class VcdCapture(Capture):
                 self.take_rate(stated[1] if stated else "")
         if not self._tick_fs:
             raise self.fail("it has no usable $timescale. Add one, as in $timescale 1 ns $end.")
-        if not self.channels:
-            raise self.fail("it holds no one-bit wire. Export the bus as single wires.")
         self._tell_namesakes_apart()
+        for identifier, (name, width) in vectors.items():
+            if len(self.channels) + width > MAX_CHANNELS:
+                unread.append(name)
+            else:
+                self._add_vector(identifier, name, width)
+        if not self.channels:
+            raise self.fail("it holds no wire and no vector. Export the bus as single wires.")
         if unread:
             names = ", ".join(map(quote, unread[:4])) + (" and more" if unread[4:] else "")
-            self.notes.append(f"only one-bit wires are read, so not {names}")
+            self.notes.append(f"only wires and vectors of up to 64 bits are read, so not {names}")
 
     def _add_wire(self, identifier: str, name: str, full_name: str) -> None:
         """A simulator lists a wire again, by another name, in each module that it enters."""
@@ -59,6 +76,17 @@ class VcdCapture(Capture):
             self._ids[identifier] = len(self.channels)
             self.channels.append(name)
         self.aliases.setdefault(self._ids[identifier], []).extend((full_name, name))
+
+    def _add_vector(self, identifier: str, declared: str, width: int) -> None:
+        """Its bits are numbered as it is declared, as in `data [15:8]`, or else from 0."""
+        parts = _VECTOR_NAME.fullmatch(declared)
+        assert parts, "every name matches"
+        right = int(parts[3] or 0)
+        step = -1 if int(parts[2] or width) < right else 1
+        for place in range(width):
+            self.channels.append(f"{parts[1]}[{right + step * place}]")
+            self._bits.append((identifier, place))
+        self.bit_count += width
 
     def _tell_namesakes_apart(self) -> None:
         taken, renamed = set(), []
@@ -93,14 +121,21 @@ class VcdCapture(Capture):
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
         identifiers = list(self._ids)
-        wires = {identifiers[channel]: 1 << wire for wire, channel in enumerate(channels)}
+        wires: dict[str, int] = {}  # by identifier, its mask among the levels
+        vectors: dict[str, list[tuple[int, int]]] = {}  # the same for each bit, after its place
+        for wire, channel in enumerate(channels):
+            if channel in self.plain_channels:
+                wires[identifiers[channel]] = 1 << wire
+            else:
+                identifier, place = self._bits[channel - len(identifiers)]
+                vectors.setdefault(identifier, []).append((place, 1 << wire))
         tokens = self._tokens()
         for _ in self._header(tokens):
             pass
         too_fine = f"some edges are under 1 ns apart: check its $timescale of {self._timescale}"
         # Time is kept in femtoseconds, so that changes within one nanosecond keep their order.
         edge_ns = -1
-        time_fs, levels, unset, before = -1, 2 ** len(wires) - 1, True, None
+        time_fs, levels, unset, before = -1, 2 ** len(channels) - 1, True, None
         for line, token in tokens:
             kind, name = token[0].lower(), token[1:]
             if kind == "#":
@@ -109,7 +144,8 @@ class VcdCapture(Capture):
                 next_fs = int(name) * self._tick_fs
                 if next_fs < time_fs:
                     if next(tokens, None) is None:
-                        break  # the file was cut off inside its last time
+                        self.is_truncated = True  # inside its last time
+                        break
                     raise self.fail("time runs backwards. The file is damaged.", line)
                 if next_fs > time_fs >= 0 and not unset and levels != before:
                     if time_fs // _NS == edge_ns and too_fine not in self.notes:
@@ -121,6 +157,11 @@ class VcdCapture(Capture):
                 _until_end(tokens)
             elif kind in "brs":
                 kind, name = token[-1].lower() if kind == "b" else "x", next(tokens, (0, ""))[1]
+                for place, mask in vectors.get(name, ()):
+                    if (level := _bit_of(token, place)) is not None:
+                        levels = levels & ~mask | mask * level
+                        time_fs = max(time_fs, 0)
+                        unset = False
             elif kind not in "01xzlhuw-$":
                 raise self.fail(f"{quote(token)} is not a value change. The file is damaged.", line)
             if name in wires and kind in _LEVELS:
@@ -128,6 +169,13 @@ class VcdCapture(Capture):
                 time_fs, unset = max(time_fs, 0), False
         if not unset:
             yield time_fs // _NS, levels
+
+
+def _bit_of(token: str, place: int) -> int | None:
+    """Of a value such as `b101`. One that is short is filled with 0, or with its leading x or z."""
+    digits = token[1:].lower()
+    filling = "0" if digits.startswith("1") else digits[:1]
+    return _LEVELS.get(digits[-1 - place] if place < len(digits) else filling)
 
 
 def _until_end(tokens: Tokens) -> list[str]:

@@ -55,6 +55,6 @@ def test_wires_of_one_name_are_told_apart_by_their_modules(cli):
     assert decode(cli, text, "--scl tb.uut.scl").writes == []
 
 
-def test_vectors_and_reals_are_not_left_out_without_a_word(cli):
-    result = decode(cli, simulated("$var wire 8 a data $end $var real 1 b vin $end"))
-    assert "only one-bit wires are read, so not 'data', 'vin'" in result.events[-1]["assumed"]
+def test_reals_and_wide_vectors_are_not_left_out_without_a_word(cli):
+    result = decode(cli, simulated("$var wire 128 a data $end $var real 1 b vin $end"))
+    assert "are read, so not 'data', 'vin'" in " ".join(result.events[-1]["assumed"])

@@ -26,6 +26,7 @@ class Head:
     names: Row
     units: Row
     names_in_comment: bool
+    above: list[Row]  # every row before the data
     rows: list[Row]  # of data
     value_columns: list[int]
     vendor: Vendor
@@ -63,7 +64,8 @@ def read_head(lines: Sequence[str]) -> Head:
         if fold(radix) == "hex" and re.search(r"\d:\d+]$", names[column]):  # a bus, not one wire
             units[column] = "(hex)"
     data_rows = [row for n, row in data.items() if n >= first]
-    return Head(delimiter, first, names, units, in_comment, data_rows, columns, vendor, text)
+    above = list(headers.values())
+    return Head(delimiter, first, names, units, in_comment, above, data_rows, columns, vendor, text)
 
 
 def _is_value(cell: str) -> bool:

@@ -1,7 +1,7 @@
 """What each column of a CSV export holds: time, a wire's levels, several wires, or none."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -15,6 +15,9 @@ from benchctl.captures.csv.head import INDEX_NAME, TIME_NAME, Head, read_head
 from benchctl.captures.csv.vendors import Vendor, stated, stated_names
 
 MIN_COUNTER_ROWS = 20
+PORT_BITS = 16
+_CHANNEL_NAME = re.compile(r"(ch|chan|channel|c|d|input)[ _]?\d{1,2}|(ch|channel) [a-h]")
+_NAMES_LABEL = re.compile(r"(channel|source|signal|trace)s?( (data|names?))?\W*|(name|label)s?\W*")
 _VOLT_UNIT = re.compile(r"(?:[(\[_/]|(?<!\d\d) )([mu]?v)\b(?!/)")  # not a scale, as in 500 mV/div
 _TIME_UNIT = re.compile(r"[(\[ _/]([munp]?s)(ec)?\b")
 _UNIT_WORDS_NS = {"nano": 1.0, "micro": 1e3, "milli": 1e6, "second": 1e9}
@@ -30,6 +33,7 @@ class Column:
     unit_v: float | None = None  # None: not stated
     logic: bool = False  # its first cells are 0s and 1s
     bits: tuple[str, ...] = ()  # the wires packed in it, lowest bit first
+    may_be_port: bool = False  # its first cells are whole numbers, which may be volts or wires
 
     @property
     def title(self) -> str:
@@ -52,6 +56,7 @@ class Layout:
     time_unit_ns: float | None  # None: time is counted in samples
     columns: list[Column]  # of levels
     channels: list[Channel]
+    port_bits: list[Channel]  # of the columns that may be ports
     stated_rate: str
     interval_ns: float | None  # between samples, as stated
     stated_length: str  # in samples
@@ -77,13 +82,16 @@ def find_layout(lines: Sequence[str]) -> Layout:
     columns, left_out = _level_columns(head, vendor, time_place)
     if not columns:
         raise InputError(f"{'; '.join(left_out) or 'it has only times'}. Export the raw channels.")
+    names = [*stated_names(vendor, head.preamble), *_names_above(head, columns)]
+    channels = _channels(columns, names, head.names_in_comment)
     return Layout(
         head.delimiter,
         head.first_line,
         time,
         unit_ns,
         columns,
-        _channels(columns, stated_names(vendor, head.preamble), head.names_in_comment),
+        channels,
+        _port_bits(columns, channels),
         rate,
         _interval_ns(stated(vendor.interval, head.preamble)),
         stated(vendor.length, head.preamble),
@@ -230,7 +238,30 @@ def _level_column(head: Head, place: int) -> Column:
     unit_v = _unit_v(head, place)
     read = partial(csvcells.level, unit_v=unit_v) if unit_v else csvcells.level
     logic = unit_v is None and all(map(is_logic, set(cells)))
-    return Column(place, name, read, _is_numeric(head, place), unit_v, logic, bits)
+    # Of several columns, one that begins as 0s and 1s is a wire.
+    is_whole = unit_v is None and all(re.fullmatch("[0-9]{1,5}", cell) for cell in set(cells))
+    may_be_port = is_whole and not bits and (not logic or len(head.value_columns) <= 2)
+    return Column(place, name, read, _is_numeric(head, place), unit_v, logic, bits, may_be_port)
+
+
+def _names_above(head: Head, columns: list[Column]) -> Iterator[list[str]]:
+    """Each row that names the channels. A scope may put its settings between that and the data."""
+    for row in head.above:
+        names = [row[column.place] for column in columns]
+        is_labelled = _NAMES_LABEL.fullmatch(fold(row[0])) and columns[0].place > 0
+        are_names = is_labelled or all(_CHANNEL_NAME.fullmatch(fold(name)) for name in names)
+        if are_names and row is not head.names and all(names) and len(set(names)) == len(names):
+            yield names
+
+
+def _port_bits(columns: list[Column], channels: list[Channel]) -> list[Channel]:
+    bits = [
+        Channel(f"{channel.name}.{bit}", channel.column, bit)
+        for channel in channels
+        if columns[channel.column].may_be_port
+        for bit in range(PORT_BITS)
+    ]
+    return bits[: MAX_CHANNELS - len(channels)]
 
 
 def _bit_names(name: str) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from benchctl.captures.csv.layout import Column
+from benchctl.captures.csv.layout import PORT_BITS, Column
 from benchctl.captures.csv.samples import Block, Floats
 
 MIN_SWING_V = 0.8  # any less is noise on a wire that never moved
@@ -28,6 +28,7 @@ class Levels:
         self._ones = self._strays = 0
         self._first_stray: tuple[int, float] | None = None
         self.overloads = 0
+        self.is_port = column.may_be_port  # while every value has been a whole number
 
     def see(self, block: Block, values: Floats) -> None:
         if self._column.bits:
@@ -39,6 +40,8 @@ class Levels:
             self._ever_high |= int(np.bitwise_or.reduce(words))
             self._ever_low |= int(np.bitwise_or.reduce(~words))
             return
+        if self.is_port:
+            self.is_port = not np.any((values < 0) | (values >= 2**PORT_BITS) | (values % 1 > 0))
         if self._column.logic:
             self._ones += int(np.count_nonzero(values == 1))
             self._see_strays(block, values, (values == 0) | (values == 1))
@@ -83,13 +86,29 @@ class Levels:
             steady_v = max(self._counts, key=self._counts.__getitem__, default=None)
             return np.full(len(values), before if steady_v is None else steady_v >= MIN_SWING_V)
         else:
-            low_v, high_v = self._usual_v
-            volts = values * self._unit_v
-            high = volts > low_v + 0.7 * (high_v - low_v)
-            known = (high | (volts < low_v + 0.3 * (high_v - low_v))) & (abs(volts) < OVERLOAD_V)
-        if not known.all():
-            high = np.concatenate(([before], high[known]))[np.cumsum(known)]
-        return np.asarray(high)
+            high, low = self._sides(values, *self._usual_v)
+            known = high | low
+        return _held(high, known, before)
+
+    def of_pairs(self, values: Floats, bit: int | None, before: bool) -> NDArray[np.bool_]:
+        """Each pair's level, under peak detection. One that spans both levels holds an edge."""
+        if bit is not None or not self.is_volts or self._usual_v is None:
+            return self.of(values[::2], bit, before)
+        is_high, is_low = self._sides(values, *self._usual_v)
+        high = is_high[::2] | is_high[1::2]
+        low = is_low[::2] | is_low[1::2]
+        flipped = np.cumsum(high & low) % 2 == 1
+        return np.asarray(_held(high ^ flipped, high ^ low, before) ^ flipped)
+
+    def _sides(
+        self, values: Floats, low_v: float, high_v: float
+    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which values are surely high, and which are surely low."""
+        volts = values * self._unit_v
+        in_range = abs(volts) < OVERLOAD_V
+        high = volts > low_v + 0.7 * (high_v - low_v)
+        low = volts < low_v + 0.3 * (high_v - low_v)
+        return high & in_range, low & in_range
 
     @cached_property
     def _usual_v(self) -> tuple[float, float] | None:
@@ -110,3 +129,9 @@ class Levels:
             if counts[(way > 1 / 3) & (way < 2 / 3)].sum() <= 3 * counts[way > 5 / 6].sum():
                 return min(volts[0], other_v), max(volts[0], other_v)
         return None
+
+
+def _held(high: NDArray[np.bool_], known: NDArray[np.bool_], before: bool) -> NDArray[np.bool_]:
+    if not known.all():
+        high = np.concatenate(([before], high[known]))[np.cumsum(known)]
+    return np.asarray(high)

@@ -15,8 +15,9 @@ from benchctl.base.files import text_lines
 from benchctl.base.quantities import ONE
 from benchctl.base.text import count, plain, quote
 from benchctl.captures.capture import Capture, NoRateError, Progress, parse_rate_hz
-from benchctl.captures.csv.layout import find_layout
+from benchctl.captures.csv.layout import Channel, find_layout
 from benchctl.captures.csv.levels import Levels
+from benchctl.captures.csv.peaks import Pairs, PeakTest
 from benchctl.captures.csv.samples import Block, Samples
 from benchctl.captures.csv.timeline import Spacing, TimeError, Timeline, find_timeline
 from benchctl.protocols.waveform import Edge
@@ -31,6 +32,7 @@ class Survey(NamedTuple):
     timeline: Timeline
     levels: list[Levels]  # by column
     last_row_wins: bool  # of those that share a time
+    is_peak: bool  # each two rows are one sample's lowest and highest
     faults: dict[int, str]  # the first cell that is no level, by column
 
 
@@ -42,9 +44,11 @@ class CsvCapture(Capture):
             self._layout = layout = find_layout(head)
         except InputError as error:
             raise self.fail(str(error)) from None
-        self.channels = [channel.name for channel in layout.channels]
+        self._wires = [*layout.channels, *layout.port_bits]
+        self.channels = [wire.name for wire in self._wires]
+        self.bit_count = len(layout.port_bits)
         self.aliases = {n: list(channel.aliases) for n, channel in enumerate(layout.channels)}
-        if len(self.channels) == 1:  # a scope that saves a file a channel names it there
+        if len(layout.channels) == 1:  # a scope that saves a file a channel names it there
             self.aliases[0].append(plain(path.stem))
         self.trigger = layout.trigger
         self.notes += layout.left_out
@@ -69,22 +73,34 @@ class CsvCapture(Capture):
         layout = self._layout
         samples, spacing = Samples(self.path, layout), Spacing()
         levels = [Levels(column) for column in layout.columns]
+        in_volts = [n for n, each in enumerate(layout.columns) if not (each.logic or each.bits)]
+        peak = PeakTest(in_volts if layout.time else [])
         for block in samples.parse(self.progress):
             spacing.see(block)
+            peak.see(block)
             for column, values in zip(levels, block.values, strict=True):
                 column.see(block, values)
         analog = any(column.is_volts for column in levels)
+        blocks: Iterable[Block] = samples
+        if peak.holds:
+            blocks = Pairs(samples)
+            spacing = Spacing()
+            for block in blocks:
+                spacing.see(block)
         try:
-            timeline = find_timeline(samples, spacing, self._unit_ns, analog, self._given_hz)
+            timeline = find_timeline(blocks, spacing, self._unit_ns, analog, self._given_hz)
         except NoRateError as error:
             raise NoRateError(f"{self.path}: {error}") from None
         except TimeError as error:
-            raise self.fail(str(error), error.row and samples.line_of(error.row)) from None
+            row = error.row and error.row * (2 if peak.holds else 1)
+            raise self.fail(str(error), row and samples.line_of(row)) from None
         exact = not (analog or timeline.by_row) and spacing.repeats_exactly(
             layout.digits, self._unit_ns
         )
-        survey = Survey(samples, timeline, levels, exact, dict(self._faults(samples, levels)))
+        faults = dict(self._faults(samples, levels))
+        survey = Survey(samples, timeline, levels, exact, peak.holds, faults)
         self.notes += self._notes_on(survey)
+        self.is_truncated = samples.cut_line is not None
         return survey
 
     def _faults(self, samples: Samples, levels: list[Levels]) -> Iterator[tuple[int, str]]:
@@ -100,6 +116,8 @@ class CsvCapture(Capture):
     def _notes_on(self, survey: Survey) -> Iterator[str]:
         if survey.timeline.note:
             yield survey.timeline.note
+        if survey.is_peak:
+            yield "each two rows are taken as one sample's lowest and highest, from peak detection"
         if survey.last_row_wins:
             yield "where rows share a time, the last of them counts"
         if survey.samples.cut_line:
@@ -112,25 +130,38 @@ class CsvCapture(Capture):
 
     def resolution_ns(self, head: Sequence[Edge]) -> int:
         timeline = self._survey.timeline
-        period_ns = self._interval_ns if self.rate_hz else timeline.period_ns
+        is_stated = self.rate_hz and not self._survey.is_peak
+        period_ns = self._interval_ns if is_stated else timeline.period_ns
         return max(math.ceil(period_ns - 1e-3), 1) if period_ns else super().resolution_ns(head)
 
     def toggling(self) -> list[int]:
         levels, channels = self._survey.levels, self._layout.channels
         return [n for n, wire in enumerate(channels) if levels[wire.column].toggles(wire.bit)]
 
+    def _wire(self, channel: int) -> Channel:
+        """Raises if its column has a cell that it cannot be read from."""
+        survey = self._survey
+        wire = self._wires[channel]
+        column = self._layout.columns[wire.column]
+        if channel in self.bit_channels and not survey.levels[wire.column].is_port:
+            raise self.fail(f"{column.title} has values that are no port's, so it has no bits.")
+        is_only_stray = column.place not in survey.samples.bad_cells
+        if wire.column in survey.faults and not (channel in self.bit_channels and is_only_stray):
+            fault = survey.faults[wire.column]
+            raise InputError(f"{self.path}, {fault}. Delete or correct that row.")
+        return wire
+
     def edges(self, channels: Sequence[int]) -> Iterator[Edge]:
-        samples, timeline, columns, last_row_wins, faults = self._survey
-        wires = [self._layout.channels[channel] for channel in channels]
-        for wire in wires:
-            if wire.column in faults:
-                raise InputError(f"{self.path}, {faults[wire.column]}. Delete or correct that row.")
+        samples, timeline, columns, last_row_wins, is_peak, _ = self._survey
+        wires = [self._wire(channel) for channel in channels]
+        blocks = _last_at_each_time(samples) if last_row_wins else samples
+        levels_of = Levels.of_pairs if is_peak else Levels.of
         last_levels, last_time, last_ns = -1, -math.inf, -(2**62)  # -1: every wire idles high
-        for block in _last_at_each_time(samples) if last_row_wins else samples:
+        for block in Pairs(samples) if is_peak else blocks:
             levels = np.zeros(len(block.rows), np.int64)
             for place, wire in enumerate(wires):
                 before = bool(last_levels >> place & 1)
-                high = columns[wire.column].of(block.values[wire.column], wire.bit, before)
+                high = levels_of(columns[wire.column], block.values[wire.column], wire.bit, before)
                 levels |= high.astype(np.int64) << place
             changes = np.flatnonzero(np.diff(levels, prepend=last_levels))
             row_times = timeline.times_ns(block)
@@ -142,7 +173,7 @@ class CsvCapture(Capture):
                 raise self.fail(
                     "two edges have the same time, so the times were rounded. Use the file as it "
                     "was exported, or export more digits.",
-                    samples.line_of(int(block.rows[shared[0]])),
+                    samples.line_of(int(block.rows[shared[0]]) * (2 if is_peak else 1)),
                 )
             # Edges within one nanosecond keep their order, a nanosecond apart.
             order = np.arange(1, len(times) + 1)

@@ -1,6 +1,7 @@
 """When each row of a CSV export was sampled: by its time column, or by counting rows."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from benchctl.base.errors import InputError
 from benchctl.base.quantities import about
 from benchctl.captures.capture import NoRateError
 from benchctl.captures.csv.cells import TimeDigits
-from benchctl.captures.csv.samples import Block, Floats, Samples
+from benchctl.captures.csv.samples import Block, Floats
 
 MAX_TIME_NS = 4e18  # fits 64 bits
 EPOCH_NS = 1e17  # a time beyond this is a date, and is counted from the first row instead
@@ -82,7 +83,7 @@ class TimeError(InputError):
 
 
 def find_timeline(
-    samples: Samples, spacing: Spacing, unit_ns: float, analog: bool, given_hz: int | None
+    samples: Iterable[Block], spacing: Spacing, unit_ns: float, analog: bool, given_hz: int | None
 ) -> Timeline:
     """Work out when each row was sampled.
 
@@ -129,7 +130,7 @@ def _refuse_disorder(spacing: Spacing, sampled: bool) -> None:
         )
 
 
-def _rounded_line(samples: Samples, spacing: Spacing) -> tuple[float, float] | None:
+def _rounded_line(samples: Iterable[Block], spacing: Spacing) -> tuple[float, float] | None:
     """The start and step of evenly spaced times, if the printed ones are those, rounded."""
     if spacing.shortest != 0 or spacing.longest < 1e-30:
         return None
