@@ -9,7 +9,7 @@ from benchctl.transports.ftdi.adapters import find_adapters
 from benchctl.transports.ftdi.parts import CABLE_KINDS
 from benchctl.transports.serial.discovery import find_cables
 from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
-from benchctl.transports.wiring import wiring_text
+from benchctl.transports.wiring import boost_warning, wiring_text
 
 
 class DeviceOffer(NamedTuple):
@@ -31,8 +31,10 @@ def find_offers(chip: Chip) -> list[DeviceOffer]:
         ports = []
     # Without permission for libusb, a port's serial number is not known.
     serials = {"", *(cable.serial for cable in cables)} if cables else set()
+    wiring = wiring_text(chip)
+    warning = boost_warning(chip)
     offers = [
-        DeviceOffer(port.name, port.url, port.unsuitable or port.denied, wiring_text(chip))
+        DeviceOffer(port.name, port.url, port.unsuitable or port.denied, wiring, warning)
         for port in ports
         if not (port.kind in CABLE_KINDS and port.serial in serials)
     ]

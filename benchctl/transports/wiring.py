@@ -8,6 +8,16 @@ LOGIC_WARNING = (
     "a level shifter, and unplug the adapter before you switch the board's supply off. Never pull "
     "up to 5 V, or to VIN, where the resistor's current would count as the chip's."
 )
+BOOST_WARNING = (
+    "IF THE LEDS ARE STRINGS ON A BOOSTED SUPPLY, the boost must go off before the sinks do, or "
+    "they can be destroyed. Every job, reset and exit turns the sinks off, so fit the datasheet's "
+    "clamping diodes, or feed the LEDs from VIN."
+)
+
+
+def boost_warning(chip: Chip) -> str:
+    """For a chip that only sinks current, whose LEDs may have any supply."""
+    return BOOST_WARNING if chip.supply and not chip.supply.pump else ""
 
 
 def wiring(chip: Chip) -> list[tuple[str, str, str]]:

@@ -9,7 +9,7 @@ from benchctl.chips.catalog import chip_names, load_chip, own_chips_dir
 from benchctl.chips.model import Chip
 from benchctl.chips.reference import control_rows, field_rows
 from benchctl.cli.options import Arguments, Parser
-from benchctl.transports.wiring import LOGIC_WARNING, wiring, wiring_text
+from benchctl.transports.wiring import LOGIC_WARNING, boost_warning, wiring, wiring_text
 
 
 def add_arguments(parser: Parser) -> None:
@@ -53,6 +53,8 @@ def _details(chip: Chip) -> list[str]:
         for r in chip.registers.values()
     ]
     lines += ["", "Wiring", textwrap.indent(wiring_text(chip), "  "), _wrapped("  ", LOGIC_WARNING)]
+    if warning := boost_warning(chip):
+        lines.append(_wrapped("  ", warning))
     bus = chip.bus
     return [*lines, "", f"Speed (--speed): {bus.speed_name} {bus.speed}; {bus.speed_range}"]
 

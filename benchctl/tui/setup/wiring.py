@@ -11,9 +11,11 @@ from benchctl.measure.characterise.capabilities import BenchCapabilities
 from benchctl.measure.characterise.plan import make_plan
 from benchctl.measure.check.procedure import can_run
 from benchctl.profiles.model import BoardSection
+from benchctl.transports.wiring import boost_warning
 from benchctl.tui.widgets.lines import Line, Lines, set_titles
 
 LEAD_CELLS, CHIP_CELLS = 15, 16
+_BOOST = " A boost for the LEDs must go off before the sinks, or it can destroy them."
 
 
 class Wiring(Lines):
@@ -51,6 +53,8 @@ class Wiring(Lines):
                 [(f"{source:>9} ", "plain"), *self._lead(role_in), (body, "plain bold")]
                 + [*self._lead(role_out), (f" {sink}", "plain")]
             )
+        if boost_warning(chip):
+            lines.append([(_BOOST, "warn")])
         return lines
 
     def _lead(self, role: str | None) -> Line:

@@ -11,7 +11,7 @@ from benchctl.chips.model import Chip
 from benchctl.chips.reference import control_rows
 from benchctl.protocols.sempulse import SemPulse
 from benchctl.transports.serial.wiring import LEVEL_WARNING, cable_wiring_text
-from benchctl.transports.wiring import LOGIC_WARNING, wiring_text
+from benchctl.transports.wiring import LOGIC_WARNING, boost_warning, wiring_text
 from benchctl.tui.dialogs.dialog import Dialog
 from benchctl.tui.shell.workspace import Command
 
@@ -53,9 +53,10 @@ class HelpScreen(Dialog[None]):
 
     def body(self) -> ComposeResult:
         chip = self._chip
+        warnings = "\n".join(filter(None, (LOGIC_WARNING, boost_warning(chip))))
         sections = {
             "Moving": _MOVING,
-            f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{LOGIC_WARNING}",
+            f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{warnings}",
             **_cable_section(chip),
             "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in self._commands),
             "Status in the log": _STATUSES,
