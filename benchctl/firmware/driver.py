@@ -156,7 +156,10 @@ class _Driver:
         yield from self._controls()
 
     def _copy(self) -> str:
-        return self._filled(senders.COPY, size=str(max(self._chip.registers) + 1))
+        registers = self._chip.registers
+        resets = [registers[n].reset if n in registers else 0 for n in range(max(registers) + 1)]
+        defaults = f" = {{{', '.join(map(str, resets))}}}" if any(resets) else ""
+        return self._filled(senders.COPY, size=str(len(resets)), defaults=defaults)
 
     def _controls(self) -> Iterator[str]:
         setters = self._setters

@@ -39,7 +39,7 @@ MASKING = Template("""\
 
 COPY = Template("""\
 /* What each register holds, since several controls may share one. */
-static uint8_t ${name}_copy[$size];""")
+static uint8_t ${name}_copy[$size]$defaults;""")
 
 GET = Template("""\
 static uint8_t ${name}_get(uint8_t reg, uint8_t shift, uint8_t mask)

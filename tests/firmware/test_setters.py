@@ -99,6 +99,14 @@ def test_an_sc620s_limit_binds_level_times_gain_whichever_changes(cli):
     assert writes == [(2, 40), (0, 1), (2, 20), (9, 15), (0, 0)]
 
 
+def test_the_limit_holds_on_a_fresh_sc620_even_if_init_is_forgotten(cli):
+    write_file("p.yaml", "{chip: sc620, board: {max_current: 10 mA}}")
+    calls = run(
+        export(cli, "sc620 --profile p.yaml"), "sc620", "name_set_led1(36); name_set_led1(35)"
+    )
+    assert calls == [("i2c", 0x70, 1, 35)]
+
+
 def test_a_users_own_chip_gets_its_functions(cli):
     write_file("xl.yaml", (ROOT / "tests/fixtures/xl100.yaml").read_text())
     statements = "name_init(); name_set_rail(XL100_RAIL_1V8); name_set_glow(2); name_set_leds(5)"
