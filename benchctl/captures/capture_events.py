@@ -100,6 +100,8 @@ class Decoding:
         if self.foreign:
             return ""
         summary = self._outcome.summary(self.state, unseen, self._was_reset)
+        if self._is_cut_off and not self._is_presumed:
+            summary += " The capture ends inside a frame, so later writes may be missing."
         if self._is_doubted:
             return f"{_DOUBTED.capitalize()}. If the chip took the writes as listed: {summary}"
         return f"If the wire then stays high: {summary}" if self._is_presumed else summary
@@ -119,9 +121,13 @@ class Decoding:
         if RESET_PIN in self.state.low_pins:
             self.state = ChipState.after_reset(self.chip, self.state.low_pins)
         edges = [] if self.chip.uses_i2c else self._head[: 4 * BATCH_EDGES]
-        if isinstance(self.decoder, SemWireDecoder) and self.decoder.uneven_ns is not None:
-            self._hints = [uneven_bits_hint(self.decoder.uneven_ns)]
+        if isinstance(self.decoder, SemWireDecoder) and self.decoder.interrupted_ns is not None:
+            self._hints = [uneven_bits_hint(self.decoder.interrupted_ns)]
             return
+        # Where writes have gone wrong before it, a last train that ends with the dump is evidence.
+        ends_at_rise = edges[1:] and edges[-1] == (self._end_ns, 1) and not edges[-2][1]
+        if ends_at_rise and self._is_doubted and not self._capture.is_truncated:
+            edges = [*edges, (self._end_ns + self.bus.limits["bus_reset"].min_ns, 1)]
         # A mistake in every frame explains the rest, so that is not said too.
         writes = self._outcome.first_writes
         self._hints = guess_mistakes(self.chip, writes, edges, self._is_cut_off)

@@ -31,6 +31,8 @@ def first_whole_frame(
     lead = steps[0]
     if not lead.levels and lead.duration_ns + resolution_ns >= bus.limits["shutdown"].min_ns:
         return 0, True
+    if not lead.levels and steps[1:] and steps[1].duration_ns >= bus.limits["bus_reset"].min_ns:
+        return 1, True  # a blip, as when a pin is made an output, and then rest
     starts = [start for start in bus.frame_starts(steps) if start < len(head)]
     if len(starts) == 1:
         return starts[0] - 1, True

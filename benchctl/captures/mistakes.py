@@ -88,8 +88,8 @@ def guess_mistakes(chip: Chip, heard: Writes, edges: Sequence[Edge], is_cut_off:
 
 def uneven_bits_hint(time_ns: int) -> str:
     return (
-        f"The bits of the frame at {time_ns / SECOND:.6f} s are uneven, as if an interrupt fell in "
-        f"it. {_MASK} Each bit must also take the same path through the code."
+        f"The frame at {time_ns / SECOND:.6f} s is stretched, as if an interrupt fell in it. "
+        f"{_MASK} Each bit must also take the same path through the code."
     )
 
 

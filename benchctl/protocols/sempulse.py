@@ -149,6 +149,12 @@ class SemPulseDecoder(OneWireDecoder):
     def inside_frame(self) -> bool:
         return self._pulses > 0 or self._address is not None or not (self._level or self._asleep)
 
+    def cut_off(self, now_ns: int) -> None:
+        if self._pulses > 2**SemPulse.data_bits:
+            message = f"{self._pulses} pulses with no hold between them: are the holds too short?"
+            self._remark(self._frame_ns, message)
+        super().cut_off(now_ns)
+
     def _forget_frame(self) -> None:
         self._pulses, self._address = 0, None
         self._reported.clear()

@@ -79,7 +79,10 @@ class SemWireDecoder(OneWireDecoder):
 
     def __init__(self, limits: Mapping[str, Limit], resolution_ns: int) -> None:
         super().__init__(limits, resolution_ns)
-        self.uneven_ns: int | None = None  # when a frame's bits were first uneven enough to matter
+        self._last_frame: tuple[int, int] | None = None  # when it began and ended
+        self._frames = 0
+        self._uneven_frames = 0
+        self._first_fault: tuple[int, bool] | None = None  # when, and whether it was uneven bits
         self._preamble_ns: list[int] = []
         self._bits: list[int] = []
         self._frame_ns = 0
@@ -95,6 +98,15 @@ class SemWireDecoder(OneWireDecoder):
         return bool(self._preamble_ns) or not (self._level or self._asleep)
 
     @property
+    def interrupted_ns(self) -> int | None:
+        """When the trouble began, if that was with a stall in one frame among others."""
+        is_every_frame = 1 < self._frames == self._uneven_frames
+        if self._first_fault is None or is_every_frame:
+            return None
+        time_ns, is_uneven = self._first_fault
+        return time_ns if is_uneven else None
+
+    @property
     def _is_finely_sampled(self) -> bool:
         return self._bit_ns >= 4 * self.resolution_ns
 
@@ -103,7 +115,10 @@ class SemWireDecoder(OneWireDecoder):
 
         With so few samples a bit, a fault in the framing may be only the sampling's.
         """
-        super()._remark(time_ns, message, violation and self._is_finely_sampled)
+        is_violation = violation and self._is_finely_sampled
+        if is_violation and self._first_fault is None:
+            self._first_fault = time_ns, "uneven" in self._reported
+        super()._remark(time_ns, message, is_violation)
 
     def _forget_frame(self) -> None:
         self._preamble_ns = []
@@ -136,15 +151,16 @@ class SemWireDecoder(OneWireDecoder):
         stall_ns = longest_ns - sum(others_ns) // 3
         self._stall_ns = stall_ns if stall_ns > 2 * self.resolution_ns else 0
         self._start_bit_ns = start_ns + duration_ns
-        self._check("bit", self._frame_ns, self._bit_ns, "the chip may misread this write")
         slack_ns = self._bit_ns / 4 + self.resolution_ns
         if any(abs(run_ns - self._bit_ns) > slack_ns for run_ns in self._preamble_ns):
             self._uneven(self._frame_ns, "uneven preamble: the chip may sample a wrong bit rate")
+        self._check("bit", self._frame_ns, self._bit_ns, "the chip may misread this write")
 
     def _uneven(self, time_ns: int, message: str) -> None:
+        # A first low that long is a shutdown that was too short.
+        if self._preamble_ns[0] < self.limits["start_up"].min_ns:
+            self._reported.add("uneven")
         self._remark(time_ns, message)
-        if self._is_finely_sampled and self.uneven_ns is None:
-            self.uneven_ns = time_ns
 
     def _bit_so_far_ns(self, edge_ns: int) -> int:
         """The whole frame so far gives a finer bit time than a coarsely sampled preamble."""
@@ -178,7 +194,17 @@ class SemWireDecoder(OneWireDecoder):
                 self._payload_run(1, start_ns, duration_ns)
         elif self._preamble_ns and duration_ns > 4 * self._preamble_ns[0] + 2 * self.resolution_ns:
             self._remark(self._frame_ns, "a pulse with no frame after it: nothing is written")
+            self._blame_frame_before()
             self._forget_frame()
+
+    def _blame_frame_before(self) -> None:
+        """A stray pulse just after a frame is its tail, which a stall of whole bits has delayed."""
+        if self._last_frame is None or self._first_fault is None:
+            return
+        began_ns, ended_ns = self._last_frame
+        is_first_fault = self._first_fault[0] >= ended_ns
+        if is_first_fault and self._frame_ns - ended_ns < ended_ns - began_ns:
+            self._first_fault = began_ns, True
 
     def _latch(self, end_ns: int, own_bit_ns: int) -> None:
         sent = _write_of(self._bits)
@@ -193,6 +219,9 @@ class SemWireDecoder(OneWireDecoder):
             outcome = "the chip may misread this write"
             self._uneven(self._drifted_ns, f"an edge is over half a bit off: {outcome}")
         self._findings.append(Transfer("write", self._frame_ns, end_ns, *heard))
+        self._last_frame = self._frame_ns, end_ns
+        self._frames += 1
+        self._uneven_frames += "uneven" in self._reported
         self._forget_frame()
         self._last_end_ns = end_ns
 

@@ -70,6 +70,41 @@ def test_no_hint_rests_on_a_write_that_was_cut_off(cli):
     save_wire(edges_of(sempulse(LIGHT)[:-21]))
     result = cli("decode sc662 c.vcd --json")
     assert (result.writes, hints(result)) == (LIGHT[:1], [])
+    assert words(cli("decode sc662 c.vcd")).endswith("so later writes may be missing.")
+
+
+def test_a_train_with_no_hold_in_it_is_wrong_wherever_the_capture_ends(cli):
+    save_wire(edges_of(sempulse(LIGHT, hold_ns=20 * US))[:-1])
+    result = cli("decode sc644 c.vcd")
+    assert result.status == 1 and "86 pulses with no hold" in result.out
+
+
+def test_a_blip_long_before_the_traffic_hides_none_of_it(cli):
+    """The first frame is stalled by whole bits, so that its end is heard as a stray pulse."""
+    steps = [*stretched(semwire(0, 0x09), 8, 300 * US), *semwire(1, 1)[2:]]
+    save_wire([(0, 0), (120, 1), *edges_of(steps)[1:]])
+    result = cli("decode sc624 c.vcd --json")
+    assert (result.status, len(result.of("reset"))) == (1, 1)
+    assert ["0.035000 s" in hint and "interrupt" in hint for hint in hints(result)] == [True]
+
+
+def test_a_split_train_is_found_in_a_dump_that_ends_at_its_last_edge(cli):
+    save_wire(edges_of(stretched(sempulse([(5, 6), *LIGHT]), 7, 700 * US))[:-1])
+    assert ["interrupt" in hint for hint in hints(cli("decode sc644 c.vcd --json"))] == [True]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [(0, 6 * MS), (1, 650 * US), *semwire(0, 9)[2:], *semwire(1, 1)[2:]],  # a short reset
+        [(0, 13 * MS), (1, 30 * US), *stretched(semwire(0, 9), 4, 30 * US)[2:]],  # no start-up
+        [*stretched(semwire(0, 9), 4, 20 * US), *stretched(semwire(0, 9), 4, 20 * US)[2:] * 2],
+    ],
+)
+def test_frames_that_are_spoilt_from_the_start_or_all_alike_are_no_interrupt(cli, steps):
+    save_wire(edges_of(steps))
+    result = cli("decode sc624 c.vcd --json")
+    assert result.status == 1 and not any("interrupt" in hint for hint in hints(result))
 
 
 @pytest.mark.parametrize(
