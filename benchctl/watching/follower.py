@@ -6,15 +6,18 @@ from pathlib import Path
 
 from benchctl.base.files import MAX_LINE_CHARS, explained
 from benchctl.board.inuse import is_in_use
-from benchctl.watching.runs import check_is_log, files_of_run, rotated_to
+from benchctl.watching.runs import check_is_log, files_of_run, next_run_after, rotated_to
 
 BLOCK_BYTES = 2**20
 POLL_S = 0.05
 
 
 class Follower:
-    def __init__(self, path: Path) -> None:
+    """One that `takes_next_run` goes on to the user's next automatic log, once this has ended."""
+
+    def __init__(self, path: Path, takes_next_run: bool = False) -> None:
         check_is_log(path)
+        self._takes_next_run = takes_next_run
         self.running: bool | None = None  # as of the last reading. None: the system cannot tell
         self._open(files_of_run(rotated_to(path))[0])
 
@@ -64,4 +67,6 @@ class Follower:
             return None
         self._folder_seen_ns = changed_ns
         later = [file for file in files_of_run(self.path) if file.name > self.path.name]
-        return later[0] if later else None
+        if later:
+            return later[0]
+        return next_run_after(self.path) if self._takes_next_run and not running else None

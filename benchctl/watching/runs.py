@@ -58,6 +58,12 @@ def newest_log() -> Path:
     return runs[-1].files[-1]
 
 
+def next_run_after(path: Path) -> Path | None:
+    """The first file of the newest run that began after this automatic log did."""
+    later = [run.files[0] for run in past_runs(path.parent) if run.files[0].name > path.name]
+    return max(later, key=lambda file: file.name, default=None)
+
+
 def rotated_to(path: Path) -> Path:
     """Where the run is now writing, if logrotate has left an empty file under its log's name."""
     with suppress(OSError):

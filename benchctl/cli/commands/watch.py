@@ -20,7 +20,7 @@ def add_arguments(parser: Parser) -> None:
 
 def execute(arguments: Arguments) -> int:
     mirror = Mirror(load_chip(arguments.chip) if arguments.chip else None)
-    follower = Follower(arguments.log or newest_log())
+    follower = Follower(arguments.log or newest_log(), takes_next_run=not arguments.log)
     require_terminal()
     from benchctl.tui.terminal.safety import prepare_terminal
     from benchctl.tui.viewer import WatchApp
