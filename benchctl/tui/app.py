@@ -100,7 +100,6 @@ class BenchApp(Workspace):
     def make_tab(self, session: Session) -> ChipTab:
         """Widgets call, and do not post, so that a dialog is on its way before the next key."""
         tab = ChipTab(session)
-        tab.touring = lambda: self.touring
         for widget in tab.controls:
             widget.edit = lambda control: self.run_flow(flows.values.type_value, control)
             if isinstance(widget, LdoSelector):

@@ -1,7 +1,6 @@
 """A tab: a panel of widgets, joined to a Session."""
 
 from collections import deque
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -46,7 +45,6 @@ class ChipTab(Panel):
         log = EventLog(session.clock.started_unix_s, KEPT_EVENTS)
         super().__init__(session.chip, session.view(), log)
         self.session = session
-        self.touring: Callable[[], bool] = lambda: False
         self._stale = False
         self._considered: dict[str, int] = {}  # an LDO option that is not yet confirmed
         self._latest: Frame | None = None
@@ -223,10 +221,10 @@ class ChipTab(Panel):
             return "SHUT DOWN", f"{pins}. P powers up again.", "error"
         if not session.known.is_complete and not session.player:
             return "UNKNOWN", "The chip's state is not known. e resets it and resends.", "error"
+        if self.staged:  # the rest is for the presenter, and not for the room
+            return "", "", "plain"
         if measured and measured.doubt and session.held is None:
             return "BENCH", measured.doubt, "warn"
-        if self.staged and self.touring():  # the stage says the rest
-            return "", "", "plain"
         if player := session.player:
             word = "PAUSED" if player.paused.is_set() else "PLAYING"
             return word, session.caption or f"step {player.done:,} of {player.total:,}", "accent"
