@@ -28,12 +28,13 @@ class SlowFrame(NamedTuple):
         return min(self.drawn + max(now_ns - self.at_ns, 0) / self.whole_ns, 1)
 
 
-class SimulatedPump(NamedTuple):
-    """The simulated board, while a tour moves its supply."""
+class MovingSupply(NamedTuple):
+    """The board, while a tour moves its supply."""
 
-    vin_v: float
-    ratio: float  # 0 while the pump sleeps
-    input_ma: float
+    vin_v: float  # as set
+    ratio: float  # 0 while the pump sleeps. Only a simulated board tells
+    input_ma: float | None
+    simulated: bool = True
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Cue:
     paused: bool = False
     speed: float = 1
     slow: SlowFrame | None = None
-    pumping: SimulatedPump | None = None
+    pumping: MovingSupply | None = None
 
     def is_moving(self, now_ns: int | None) -> bool:
         return bool(self.slow and self.slow.whole_ns and self.slow.drawn_at(now_ns) < 1)
@@ -75,11 +76,14 @@ def _number(fields: Mapping[str, Any], name: str, most: float) -> float:
     return value if isinstance(value, int | float) and 0 <= value <= most else 0
 
 
-def _pumping(fields: Mapping[str, Any]) -> SimulatedPump | None:
+def _pumping(fields: Mapping[str, Any]) -> MovingSupply | None:
     if "ratio" not in fields:
         return None
-    vin_v, input_ma = _number(fields, "vin_v", 9), _number(fields, "input_ma", 9999)
-    return SimulatedPump(vin_v, _number(fields, "ratio", 9), input_ma)
+    input_ma = None if fields.get("input_ma") is None else _number(fields, "input_ma", 9999)
+    simulated = fields.get("simulated") is not False
+    return MovingSupply(
+        _number(fields, "vin_v", 9), _number(fields, "ratio", 9), input_ma, simulated
+    )
 
 
 def _slow_frame(event: Event) -> SlowFrame | None:

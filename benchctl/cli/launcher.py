@@ -3,9 +3,14 @@
 import gc
 import os
 import sys
+from typing import TYPE_CHECKING
 
 from benchctl.base.errors import InputError
 from benchctl.cli.options import Arguments, Parser
+
+if TYPE_CHECKING:
+    from benchctl.chips.model import Chip
+    from benchctl.profiles.model import Profile
 
 
 def add_app_arguments(parser: Parser) -> None:
@@ -43,25 +48,37 @@ def require_terminal() -> None:
         )
 
 
-def launch(arguments: Arguments, demo: bool) -> int:
+def launch(arguments: Arguments, demo: bool, tour: "Profile | None" = None) -> int:
     from benchctl.board.connection import at_speed
     from benchctl.chips.catalog import load_chip
     from benchctl.transports.devices import chip_on, resolve_device
     from benchctl.transports.simulator.transport import SIMULATOR
 
-    chip = load_chip(arguments.chip) if arguments.chip else None
-    profile = None
+    if tour:
+        chip: Chip | None = tour.chip
+    else:
+        chip = load_chip(arguments.chip) if arguments.chip else None
+    profile = tour
     if arguments.profile:
+        from benchctl.profiles.model import on_board_of
         from benchctl.profiles.reader import find_profile, read_profile
 
-        profile = read_profile(find_profile(arguments.profile), chip)
-        chip = profile.chip
+        given = read_profile(find_profile(arguments.profile), chip)
+        chip = given.chip
+        if tour is None:
+            profile = given
+        elif "board" in given.kept:
+            profile = on_board_of(tour, given)
     if arguments.speed and chip is None:
         raise InputError("--speed depends on the bus. Name the chip too.")
     chip = chip and at_speed(chip, arguments.speed)
     device = resolve_device(arguments.device)
     if chip:
-        chip_on(chip, device)  # refused here, and not behind the first screen
+        on_device = chip_on(chip, device)  # refused here, and not behind the first screen
+        if tour:
+            from benchctl.profiles.checker import check_tied_pins
+
+            check_tied_pins(tour, on_device)
     bench = None
     if arguments.bench is not None or os.environ.get("BENCHCTL_BENCH"):
         from benchctl.cli.benches import bench_for_app
@@ -91,6 +108,7 @@ def launch(arguments: Arguments, demo: bool) -> int:
             light=arguments.light,
             leave_on=arguments.leave_on,
             demo=demo,
+            own_tour=tour is not None,
             bench=bench,
             notebook=notebook,
         )

@@ -11,16 +11,15 @@ from benchctl.base.files import shipped_dir
 from benchctl.base.quantities import MILLI
 from benchctl.board.board import OpenBoard
 from benchctl.chips.model import Chip
-from benchctl.chips.state import ChipState, Codes
+from benchctl.chips.state import Codes
 from benchctl.chips.values import parse_settings
-from benchctl.profiles.checker import ramp_codes
 from benchctl.profiles.model import Profile, Set
 from benchctl.profiles.player import POLL_NS, Player
 from benchctl.profiles.reader import read_profile
-from benchctl.profiles.steps import Ramp, Repeat, Say, SimulatedVin, Step
+from benchctl.profiles.scenes import codes_after, scenes_of
+from benchctl.profiles.steps import MoveVin, Say, Step
 
 VIN_STEP_NV = 50 * MILLI
-Scene = tuple[Step, ...]
 
 
 def demo_names() -> list[str]:
@@ -30,7 +29,7 @@ def demo_names() -> list[str]:
 def demo_profile(chip: Chip) -> Profile:
     if chip.source not in demo_names():
         raise InputError(
-            f"the {chip.label} has no demo. Write its steps in a profile, and run that."
+            f"the {chip.label} has no stock tour. Make one with Add scene, in the app's palette."
         )
     profile = read_profile(shipped_dir() / "demos" / f"{chip.name}.yaml")
     return _without_pins(profile) if chip.pins_tied_high and chip.gpio else profile
@@ -49,31 +48,6 @@ def _without_pins(profile: Profile) -> Profile:
     kept = tuple((name, text) for name, text in texts if name not in rails)
     settings = Set(line, kept, (line,) * len(kept))
     return replace(profile, settings=settings, steps=profile.steps[:end])
-
-
-def scenes_of(profile: Profile, with_supply: bool) -> list[Scene]:
-    """Each caption begins one. A scene that moves the supply needs a simulated one."""
-    scenes: list[Scene] = []
-    for step in profile.steps:
-        if isinstance(step, Say) or not scenes:
-            scenes.append(())
-        scenes[-1] += (step,)
-    return [s for s in scenes if with_supply or not any(isinstance(x, SimulatedVin) for x in s)]
-
-
-def codes_after(state: ChipState, steps: tuple[Step, ...]) -> dict[str, int]:
-    """Where a tour's steps leave each control that they set, in the order last set."""
-    codes: dict[str, int] = {}
-    for step in steps:
-        now, changed = state.with_codes(codes), {}
-        if isinstance(step, Set):
-            changed = parse_settings(now, step.settings)
-        elif isinstance(step, Ramp):
-            changed = {step.control: ramp_codes(now, step)[-1]}
-        elif isinstance(step, Repeat) and step.times:
-            changed = codes_after(now, step.steps)
-        codes = {name: code for name, code in codes.items() if name not in changed} | changed
-    return codes
 
 
 class TourSupply(Protocol):
@@ -100,6 +74,8 @@ class DemoPlayer(Player):
     ) -> None:
         super().__init__(board, profile, on_say)
         self.scenes = scenes_of(profile, with_supply=supply is not None)
+        if not self.scenes:
+            raise InputError("every scene of this tour moves the supply, which it cannot do here.")
         self.scene = 0  # set it before `play`, to begin there
         self.speed = 1.0  # of waits. The chip times its fades, and the board still waits for them
         self._supply = supply
@@ -123,8 +99,11 @@ class DemoPlayer(Player):
     def _set_scene(self) -> None:
         """From a reset, so that nothing of another scene, or of the user's, is left."""
         chip = self.profile.chip
-        earlier = (step for scene in self.scenes[: self.scene] for step in scene)
-        codes = codes_after(ChipState.after_reset(chip), (self.profile.settings, *earlier))
+        earlier = [step for scene in self.scenes[: self.scene] for step in scene]
+        codes = codes_after(chip, (self.profile.settings, *earlier))
+        _, *own = self.scenes[self.scene]
+        if own and isinstance(own[0], Set) and len(own[0].settings) == len(chip.controls):
+            codes = {}  # the scene sets everything, so what came before it would only flash
         fades = {c.name: codes.pop(c.name) for c in chip.of_kind("fade") if c.name in codes}
         self.board.reset()
         self.change(codes)
@@ -142,21 +121,29 @@ class DemoPlayer(Player):
                 code &= limits.leds
             elif control.kind in ("current", "gain", "ldo"):
                 ceiling = limits.ceiling(state.with_codes(trimmed), control)
-                code = control.choices[min(control.choices.index(code), ceiling)]
+                highest = control.choices[ceiling]
+                if (control.values[code] or 0) > (control.values[highest] or 0):
+                    code = highest
             trimmed[name] = code
         return trimmed
 
     def _block(self, steps: tuple[Step, ...]) -> None:
         if steps and isinstance(steps[0], Say):  # even while paused: the room sees where it is
-            self.board.raise_if_cancelled()
-            self._caption, self._slow = steps[0].message, None
-            self._announce()
-            self._on_say(steps[0])
+            self._say(steps[0])
             steps = steps[1:]
         super()._block(steps)
 
+    def _say(self, step: Say) -> None:
+        self.board.raise_if_cancelled()
+        self._caption = step.message
+        self._slow = None
+        self._on_say(step)
+        self._announce()
+
     def _step(self, step: Step) -> None:
-        if isinstance(step, SimulatedVin) and self._supply:
+        if isinstance(step, Say):
+            self._say(step)
+        elif isinstance(step, MoveVin) and self._supply:
             self._move_supply(self._supply, step)
         elif isinstance(step, Set) and step.slowly_ns:
             self._draw_slowly(step)
@@ -167,19 +154,22 @@ class DemoPlayer(Player):
     def _draw_slowly(self, step: Set) -> None:
         known = self.board.known
         codes = self._trimmed(parse_settings(known, step.settings))
-        if bits := known.chip.controls[next(iter(codes))].bits:
+        if codes and (bits := known.chip.controls[next(iter(codes))].bits):
             value = known.with_codes(codes).registers[bits.register]
             self._slow, self._waited_ns = (bits.register, value, step.slowly_ns), 0
             self._announce()
             self._wait(step.slowly_ns)
 
-    def _move_supply(self, supply: TourSupply, step: SimulatedVin) -> None:
+    def _move_supply(self, supply: TourSupply, step: MoveVin) -> None:
         start_nv = supply.vin_nv
         count = max(abs(step.vin_nv - start_nv) // VIN_STEP_NV, 1)
-        supply.move(start_nv)
-        for index in range(1, count + 1):
-            self._wait(step.duration_ns // count)
+        clock = self.board.clock
+        for index in range(count + 1):
+            began_ns = clock.now_ns()
             supply.move(start_nv + (step.vin_nv - start_nv) * index // count)
+            self._restart_schedule()  # a real supply takes its time, which counts towards the wait
+            if index < count:
+                self._wait(max(step.duration_ns // count - (clock.now_ns() - began_ns), 0))
 
     def _wait(self, duration_ns: int) -> None:
         """In short pieces, so that a new speed holds at once."""

@@ -8,11 +8,12 @@ from pathlib import Path
 from benchctl.base.document import Document, key_name
 from benchctl.base.errors import InputError, suggest
 from benchctl.base.files import shipped_dir, user_path
-from benchctl.base.text import plain, quote
+from benchctl.base.text import fold, plain, quote
+from benchctl.base.yamltext import entry as entry_of
 from benchctl.base.yamltree import Node
 from benchctl.board.limits import Limits
 from benchctl.board.requests import check_change
-from benchctl.chips.catalog import load_chip
+from benchctl.chips.catalog import SUFFIXES, chip_names, load_chip
 from benchctl.chips.leds import parse_leds
 from benchctl.chips.model import Chip, Control
 from benchctl.chips.state import ChipState
@@ -20,7 +21,7 @@ from benchctl.chips.values import describe_all, parse_settings, parse_value
 from benchctl.profiles.checker import check_profile
 from benchctl.profiles.model import FORMAT, BoardSection, Profile, Set
 from benchctl.profiles.product import Product, SpecRow, Texts
-from benchctl.profiles.steps import Ramp, RawWrite, Repeat, Reset, Say, SimulatedVin, Step, Wait
+from benchctl.profiles.steps import MoveVin, Ramp, RawWrite, Repeat, Reset, Say, Step, Wait
 
 MAX_REPEAT = 10**15
 TOLERANCES = ("current_tolerance", "matching_tolerance", "ldo_tolerance")
@@ -35,7 +36,8 @@ _STEP_KEYS = {
     "prompt": (),
     "caption": (),
     "reset": (),
-    "simulated_vin": (),
+    "vin": (),
+    "simulated_vin": (),  # its earlier name
 }
 
 
@@ -47,6 +49,17 @@ def find_profile(text: str) -> Path:
     """A path, or the bare name of a shipped example."""
     path = user_path(text)
     return shipped_dir() / f"{text}.yaml" if text in example_names() and not path.exists() else path
+
+
+def is_profile(text: str) -> bool:
+    """Whether this names a profile, and not a chip or a chip file."""
+    if text in example_names():
+        return True
+    path = user_path(text)
+    if not (path.suffix.lower() in SUFFIXES or path.is_file() and fold(text) not in chip_names()):
+        return False
+    root = Document(path).root
+    return any(entry_of(root, key) for key in ("chip", "steps", "settings", "board"))
 
 
 def read_profile(path: Path, for_chip: Chip | None = None, text: str | None = None) -> Profile:
@@ -208,10 +221,10 @@ class _Reader:
                     raise InputError("slowly draws one frame. Set one control in this step.")
                 slowly_ns = doc.quantity(keys["slowly"], "s") if "slowly" in keys else 0
                 return step._replace(slowly_ns=slowly_ns)
-            case "simulated_vin":
+            case "vin" | "simulated_vin":
                 move = doc.mapping(entry, ("to", "over"), "to over")
                 vin_nv = doc.quantity(move["to"], "V")
-                return SimulatedVin(line, vin_nv, doc.quantity(move["over"], "s"))
+                return MoveVin(line, vin_nv, doc.quantity(move["over"], "s"))
             case "write":
                 words = ("true", "yes", "on", "false", "no", "off")
                 force = "force" in keys and doc.choice(keys["force"], words) in words[:3]

@@ -31,8 +31,8 @@ class Say(NamedTuple):
     waits: bool  # a prompt does; a caption does not
 
 
-class SimulatedVin(NamedTuple):
-    """A step that moves the supply. Only a tour acts on it, and only with a simulated supply."""
+class MoveVin(NamedTuple):
+    """A step that moves the supply. Only a tour acts on it."""
 
     line: int
     vin_nv: int
@@ -50,7 +50,7 @@ class Repeat:
     steps: tuple["Step", ...]
 
 
-Step = Set | RawWrite | Wait | Ramp | Say | Reset | Repeat | SimulatedVin
+Step = Set | RawWrite | Wait | Ramp | Say | Reset | Repeat | MoveVin
 
 
 def step_count(steps: tuple[Step, ...]) -> int:

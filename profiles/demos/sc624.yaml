@@ -32,7 +32,7 @@ steps:
   - set: {ldo2: off}
   - wait: 700 ms
   - caption: "Battery runs down: the pump changes mode, and the LEDs hold their current"
-  - simulated_vin: {to: 3 V, over: 4 s}
+  - vin: {to: 3 V, over: 4 s}
   - wait: 2 s
-  - simulated_vin: {to: 3.7 V, over: 3 s}
+  - vin: {to: 3.7 V, over: 3 s}
   - wait: 1 s

@@ -3,7 +3,8 @@ import pytest
 from benchctl.base.errors import InputError
 from benchctl.board.connection import open_board
 from benchctl.chips.catalog import load_chip
-from benchctl.profiles.demo import DemoPlayer, demo_profile, scenes_of
+from benchctl.profiles.demo import DemoPlayer, demo_profile
+from benchctl.profiles.scenes import scenes_of
 from tests.helpers import CHIPS, FakeClock
 from tests.profiles.test_playing import from_text, play
 

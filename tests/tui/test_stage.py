@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.board.cue import Cue, SimulatedPump, SlowFrame
+from benchctl.board.cue import Cue, MovingSupply, SlowFrame
 from benchctl.board.events import Event
 from benchctl.chips.catalog import load_chip
 from benchctl.tui.panel.stage.lamps import brightness, mixed
@@ -48,7 +48,7 @@ async def test_the_stage_fills_any_size_and_never_overflows(name, ascii_only, mo
             Cue("世界 [b]" * 300, 99, 99),
             Cue("Slow: frame", 1, 5, True, 0.25, SlowFrame(1, 20, 0.8, 0, 0)),
             Cue("No such register", slow=SlowFrame(200, 255, 0.8, 0, 0)),
-            Cue("Supply", pumping=SimulatedPump(3.0, 1.5, 110)),
+            Cue("Supply", pumping=MovingSupply(3.0, 1.5, 110)),
         ):
             stage.show(view, frame, cue)
             for width, height in ((80, 20), (80, 21), (97, 33), (80, 70), (200, 47), (301, 21)):
@@ -106,7 +106,7 @@ def test_no_field_of_a_log_gives_a_cue_that_cannot_be_drawn(fields):
     cue = Cue().after(Event("caption", 0, "", "", fields)).after(Event("supply", 0, "", "", fields))
     assert 0 <= cue.scene <= cue.scenes <= 99 and 0 < cue.speed <= 100
     assert cue.slow is None or 0 <= cue.slow.drawn_at(10**9) <= 1
-    assert cue.pumping is None or all(0 <= figure < 10_000 for figure in cue.pumping)
+    assert cue.pumping is None or all(0 <= (figure or 0) < 10_000 for figure in cue.pumping)
 
 
 async def test_space_pauses_arrows_go_by_scene_and_plus_and_minus_change_the_speed():

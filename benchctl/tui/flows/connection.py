@@ -34,7 +34,7 @@ async def begin(app: Workspace) -> None:
             await attach(app, options.device)
     if options.demo:
         one = options.chip or app.tab.session.status == "LIVE"
-        flows.tour.begin(app, [app.tab.chip.name] if one else None)
+        await flows.tour.begin(app, [app.tab.chip.name] if one else None)
 
 
 async def connect(app: Workspace) -> None:

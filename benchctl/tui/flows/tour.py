@@ -5,8 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from benchctl.base.errors import BenchctlError
-from benchctl.bench.tour_supply import tour_supply
+from benchctl.base.quantities import format_quantity
+from benchctl.base.text import plain
+from benchctl.bench.tour_supply import BenchTourSupply
 from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
+from benchctl.profiles.model import Profile
+from benchctl.profiles.scenes import highest_rails_nv, is_tour, supply_targets_nv
 from benchctl.profiles.steps import Say
 from benchctl.tui.dialogs.dialog import confirm
 from benchctl.tui.session.session import Session
@@ -15,27 +19,59 @@ from benchctl.tui.shell.workspace import Workspace
 from benchctl.tui.terminal.threads import in_thread
 
 
-def begin(app: Workspace, names: list[str] | None) -> None:
+async def begin(app: Workspace, names: list[str] | None) -> None:
     """Start a tour. With no names, it takes every chip in turn."""
-    _start(app, Tour(names or demo_names()))
+    session = app.tab.session
+    tour = Tour(names or demo_names(), is_own=app.options.own_tour)
+    tour.may_move_supply = await _agrees_to_move_supply(app, tour)
+    _start(app, tour)
+    path = session.profile.path
+    if path and is_tour(session.profile) and not tour.is_own:
+        name = plain(path.name)
+        app.tell(f"This is the stock tour. For the captions in {name}: benchctl demo {name}")
 
 
 async def demo(app: Workspace) -> None:
-    """Resume the tour that was left on this tab, or begin this chip's."""
-    session, left = app.tab.session, app.tour
-    demo_profile(session.chip)  # a chip with none is refused before any question
+    """Resume the tour that was left on this tab, or begin the open profile's, or this chip's."""
+    session = app.tab.session
+    left = app.tour
+    tour = Tour([session.chip.name], is_own=is_tour(session.profile))
+    profile = _profile_of(session, tour)  # a chip with none is refused before any question
     session.require_awake()
-    text = "The tour lights every fitted LED, and sets each LDO to its lowest voltage. Go on?"
-    if session.status == "LIVE" and not await confirm(
-        app, "Demo", text, "play it", "not on this board"
-    ):
-        return
-    tour = Tour([session.chip.name])
-    if left and left.name == tour.name:
+    if session.status == "LIVE":
+        text = "The tour lights every fitted LED, and sets each LDO to its lowest voltage. Go on?"
+        if tour.is_own:
+            rails = highest_rails_nv(profile).items()
+            raised = ", ".join(f"{ldo} up to {format_quantity(nv, 'V')}" for ldo, nv in rails)
+            text = f"The tour sets this board as its file says: {raised or 'no LDO rises'}. Go on?"
+        if not await confirm(app, "Demo", text, "play it", "not on this board"):
+            return
+    if left and (left.name, left.is_own) == (tour.name, tour.is_own):
         tour = replace(left, paused=False, jumps=None)
         if any(other.status != "SIMULATED" for other in app.sessions.opened.values()):
             tour.names, tour.place = [tour.name], 0  # it must not wander onto a live board
+    tour.may_move_supply = await _agrees_to_move_supply(app, tour)
     _start(app, tour)
+
+
+def _profile_of(session: Session, tour: Tour) -> Profile:
+    return session.profile if tour.is_own else demo_profile(session.board.chip)
+
+
+async def _agrees_to_move_supply(app: Workspace, tour: Tour) -> bool:
+    """Of a real one. A simulated one needs no question."""
+    session = app.tab.session
+    bench = session.bench
+    if bench is None or bench.simulated or not session.sets_vin:
+        return False
+    targets_nv = supply_targets_nv(_profile_of(session, tour).steps)
+    if not targets_nv:
+        return False
+    reached_nv = [bench.vin_nv, *map(bench.on_grid, targets_nv)]
+    low = format_quantity(min(reached_nv), "V")
+    high = format_quantity(max(reached_nv), "V")
+    text = f"The tour has a scene that moves the bench's supply, between {low} and {high}."
+    return await confirm(app, "Demo", text, "move the supply", "leave that scene out")
 
 
 def _start(app: Workspace, tour: Tour) -> None:
@@ -58,7 +94,7 @@ async def _run(app: Workspace, tour: Tour) -> None:
             await session.sent()  # an all off that is on its way would end a player too
             if not goes_on():
                 break
-            player = _player(session, tour)
+            player = _player(app, session, tour)
             whole = await asyncio.wrap_future(session.play(player))
             tour.scene = player.scene
             if not (goes_on() and (whole or tour.jumps is not None)):
@@ -78,14 +114,21 @@ async def _run(app: Workspace, tour: Tour) -> None:
             await in_thread(lambda: note("caption", message="The tour stopped.", tour="stopped"))
 
 
-def _player(session: Session, tour: Tour) -> DemoPlayer:
+def _player(app: Workspace, session: Session, tour: Tour) -> DemoPlayer:
     def say(step: Say) -> None:
         session.caption = step.message
+        if step.waits:
+            tour.paused = True
+            _follow(player, tour)
+            app.call_later(app.update_bars)
 
     session.stop_playing()
     session.discard_held()
-    profile = demo_profile(session.board.chip)
-    player = DemoPlayer(session.board, profile, say, tour_supply(session.bench))
+    bench = session.bench
+    supply = None
+    if bench and session.sets_vin and (bench.simulated or tour.may_move_supply):
+        supply = BenchTourSupply(bench, session.using_bench)
+    player = DemoPlayer(session.board, _profile_of(session, tour), say, supply)
     player.scene = (tour.scene + (tour.jumps or 0)) % len(player.scenes)
     tour.jumps = None
     _follow(player, tour)

@@ -21,5 +21,6 @@ class Options(NamedTuple):
     light: bool = False
     leave_on: bool = False
     demo: bool = False
+    own_tour: bool = False  # the demo plays the profile
     bench: "BenchFile | None" = None
     notebook: "Notebook | None" = None

@@ -52,6 +52,7 @@ class Session:
     def __init__(self, chip: Chip, clock: Clock, log: LogFile | None, leave_on: bool) -> None:
         self.chip, self.clock = chip, clock
         self.profile = Profile(chip)
+        self.tour_path: Path | None = None  # that the user has agreed to have scenes added to
         self.device = SIMULATOR
         self.history: deque[Event] = deque(maxlen=KEPT_EVENTS)
         self.unseen: deque[Event] = deque(maxlen=KEPT_EVENTS)  # by the screen

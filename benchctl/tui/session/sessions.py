@@ -83,7 +83,7 @@ class Sessions:
 
     def _open_first(self, chip: Chip) -> None:
         profile = self._options.profile
-        if self._options.demo:
+        if self._options.demo and not self._options.own_tour:
             from benchctl.profiles.demo import demo_profile
 
             demo_profile(chip)  # a chip with none is refused before anything is sent

@@ -8,6 +8,8 @@ SPEEDS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 @dataclass
 class Tour:
     names: list[str]  # of the chips, in turn
+    is_own: bool = False  # it is the open profile's, and not the stock one
+    may_move_supply: bool = False  # a real one
     place: int = 0  # among the names
     scene: int = 0  # from 0; -1 is the chip's last
     speed: float = 1.0

@@ -2,7 +2,7 @@
 
 from benchctl.base.lettering import lettered
 from benchctl.base.quantities import ONE
-from benchctl.board.cue import SimulatedPump
+from benchctl.board.cue import MovingSupply
 from benchctl.chips.state import ChipState
 from benchctl.tui.panel.stage.rows import Paint, beside, centred, middle
 from benchctl.tui.widgets.lines import Line
@@ -37,15 +37,16 @@ def draw_rails(state: ChipState, width: int, height: int) -> list[Line]:
     return beside(columns, width)
 
 
-def draw_supply(pumping: SimulatedPump, width: int, height: int, paint: Paint) -> list[Line]:
-    vin_v, ratio, input_ma = pumping
-    tone, room = "warn" if ratio > 1 else "ok", (width - 4) // 3
-    mode = f"{ratio:g}x" if ratio else "idle"
-    figures = (
-        (f"{vin_v:.2f}", f"VIN {vin_v:.2f} V", "accent"),
-        (mode.replace("x", "×"), f"pump {mode}", tone),
-        (f"{input_ma:.0f}", f"input {input_ma:.0f} mA", "plain"),
-    )
+def draw_supply(pumping: MovingSupply, width: int, height: int, paint: Paint) -> list[Line]:
+    vin_v, ratio, input_ma, simulated = pumping
+    tone = "warn" if ratio > 1 else "ok"
+    figures = [(f"{vin_v:.2f}", f"VIN {vin_v:.2f} V", "accent")]
+    if simulated:
+        mode = f"{ratio:g}x" if ratio else "idle"
+        figures.append((mode.replace("x", "×"), f"pump {mode}", tone))
+    if input_ma is not None:
+        figures.append((f"{input_ma:.0f}", f"input {input_ma:.0f} mA", "plain"))
+    room = (width - 4) // len(figures)
     columns = []
     for figure, words, colour in figures:
         large = [

@@ -139,7 +139,10 @@ class Stage(Lines):
         frame, pumping, paint = self._frame, self._cue.pumping, self._paint
         title, rows = self._view.outputs.chip.bus.name, blank(0)
         if pumping:
-            title, rows = "Simulated supply and board", draw_supply(pumping, width, height, paint)
+            title = "The supply as set, and the current as measured"
+            if pumping.simulated:
+                title = "Simulated supply and board"
+            rows = draw_supply(pumping, width, height, paint)
         elif slow:
             title += f", only drawn slowly: on the wire it takes {about(slow[0].duration_ns)}"
             rows = draw_wire(*slow, width, height, paint)
