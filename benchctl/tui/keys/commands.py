@@ -263,8 +263,20 @@ COMMANDS: tuple[Command, ...] = (
     Command(
         "D",
         "Demo",
-        "Play the looping tour, or resume it",
+        "Play the open profile's tour, or else the stock one",
         lambda app: app.run_flow(flows.tour.demo),
+    ),
+    Command(
+        "",
+        "Add scene",
+        "Save the settings and a caption in a tour of your own",
+        lambda app: app.run_flow(flows.scenes.add),
+    ),
+    Command(
+        "",
+        "Remove scene",
+        "Take the last scene out of that tour",
+        lambda app: app.run_flow(flows.scenes.remove_last),
     ),
     Command(
         "", "Light or dark", "Switch the theme", lambda app: app.run_flow(flows.basics.toggle_theme)
