@@ -16,6 +16,12 @@ from tests.virtual.terminal import ROOT, Terminal, traced  # noqa: E402
 LIVE = ("-m", "tests.virtual.launch", "sc644", "--profile", "sc644-phone", "--device", "ftdi")
 
 
+def draw_a(volts):
+    """As the phone's board does, lit and dark."""
+    states = traced()
+    return 0.05 if states and not states[-1]["off"] else 0.0001
+
+
 def on_bench(supply):
     Path("bench.yaml").write_text(f"supply: {supply.resource}")
     return Terminal(*LIVE, VIRTUAL_TRACE="trace.jsonl", BENCHCTL_BENCH="bench.yaml")
@@ -23,7 +29,7 @@ def on_bench(supply):
 
 @pytest.mark.parametrize(("way", "status"), [("quit", 0), ("SIGTERM", 143)])
 def test_leaving_turns_off_then_puts_the_supply_back_and_says_so_last(way, status):
-    with KeysightE3631A(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+    with KeysightE3631A(draw_a) as supply, on_bench(supply) as terminal:
         terminal.until("Switch it on?")
         assert b"\x1b[?1049h" not in terminal.output and not supply.output.on
         assert all(line["off"] for line in traced())
@@ -42,7 +48,7 @@ def test_leaving_turns_off_then_puts_the_supply_back_and_says_so_last(way, statu
 
 
 def test_quitting_turns_off_and_ends_though_the_supply_hangs():
-    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+    with RigolDp832(draw_a) as supply, on_bench(supply) as terminal:
         terminal.until("3.70 V")
         supply.silent, heard = True, len(supply.commands)
         terminal.until(lambda: len(supply.commands) > heard)
@@ -54,7 +60,7 @@ def test_quitting_turns_off_and_ends_though_the_supply_hangs():
 
 
 def test_a_short_found_on_quitting_exits_3():
-    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+    with RigolDp832(draw_a) as supply, on_bench(supply) as terminal:
         terminal.until("3.70 V")
         supply.draw_a = lambda volts: 50 if traced()[-1]["off"] else 0.05
         terminal.send(b"q")
@@ -63,7 +69,7 @@ def test_a_short_found_on_quitting_exits_3():
 
 
 def test_steady_readings_draw_nothing():
-    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+    with RigolDp832(draw_a) as supply, on_bench(supply) as terminal:
         terminal.until("50 mA")
         while terminal.read(0.7):
             pass

@@ -104,6 +104,13 @@ async def test_a_real_supply_moves_only_after_a_yes_and_within_the_benchs_range(
         assert min(volts for _, on, volts in bench.supply.history if on) == lowest_v
 
 
+async def test_with_no_supply_to_set_that_scene_is_left_out():
+    bench = find_bench(write_file("b.yaml", "meters: {input: sim}"))
+    async with running(profile=str(write_file("fall.yaml", FALLING)), bench=bench, **OWN) as user:
+        await user.until("As it was")
+        assert user.session.cue.scenes == 1
+
+
 async def test_the_stock_tour_says_so_if_the_profile_has_captions():
     profile = str(write_file("acme.yaml", ACME))
     async with running(profile=profile, demo=True, bench=find_bench("sim")) as user:

@@ -7,7 +7,7 @@ from tests.helpers import require_pty
 from tests.virtual.supplies import RigolDp832
 
 termios = require_pty()
-from tests.tui.test_bench_in_a_terminal import LIVE, on_bench  # noqa: E402
+from tests.tui.test_bench_in_a_terminal import LIVE, draw_a, on_bench  # noqa: E402
 from tests.virtual.terminal import Terminal, traced  # noqa: E402
 
 
@@ -41,7 +41,7 @@ def test_a_request_to_suspend_leaves_all_off_working():
 
 
 def test_ctrl_z_and_fg_after_quitting_does_not_spoil_leaving_the_supply():
-    with RigolDp832(lambda volts: 0.05) as supply, on_bench(supply) as terminal:
+    with RigolDp832(draw_a) as supply, on_bench(supply) as terminal:
         terminal.until("3.70 V")
         supply.answering.clear()
         terminal.send(b"q")
