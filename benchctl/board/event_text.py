@@ -13,7 +13,7 @@ from benchctl.board.events import Event
 _STATUS_WIDTH = len("simulated")
 _MEANING_WIDTH = 26  # beside the adapter's bytes: enough for two LDOs
 _MIN_PACKET_WIDTH = 16
-_BUS_WIDTH = len(" 01h <- 12h edges 2+19 ")
+_BUS_WIDTH = len(" 01h <- 12h edges 2, 19")
 _WIRE_HEADS = {"address_edges": "pulse count", "bits": "bits on wire", "bytes": "I2C bytes"}
 _READINGS = {"input_ma": "input {:g} mA", "leds_ma": "LEDs {:g} mA", "vout_v": "VOUT {:g} V"}
 
@@ -33,7 +33,7 @@ def wire_text(event: Event) -> str:
     """The raw pulse counts, the address and data bits, or the bus bytes."""
     fields = event.fields
     if "address_edges" in fields:
-        return f"edges {fields['address_edges']}+{fields['data_edges']}"
+        return f"edges {fields['address_edges']}, {fields['data_edges']}"
     if "bits" in fields:
         return f"{fields['bits'][5:10]} {fields['bits'][10:18]}"
     return str(fields.get("bytes", ""))

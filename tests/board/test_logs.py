@@ -129,7 +129,7 @@ def test_a_line_that_is_no_event_is_refused_with_its_number(line, words):
 @pytest.mark.parametrize(
     ("name", "act", "line"),
     [
-        ("sc644", lambda b: b.write(1, 0x12), "01h <- 12h edges 2+19 main = 10 mA wire read back"),
+        ("sc644", lambda b: b.write(1, 0x12), "01h <- 12h edges 2, 19 main = 10 mA wire read back"),
         (
             "sc624",
             lambda b: b.write(1, 0x0F),

@@ -17,14 +17,14 @@ def words(text):
 
 
 def test_the_meaning_comes_first_and_the_adapters_bytes_only_where_there_is_room():
-    assert words(line(76)) == "1.500000 s ldo1 = 2.8 V 02h <- 06h edges 3+7 sent"
-    assert words(line(116)).endswith("edges 3+7 31 47 00 57 ff*37 ea aa 81 87 sent")
+    assert words(line(76)) == "1.500000 s ldo1 = 2.8 V 02h <- 06h edges 3, 7 sent"
+    assert words(line(116)).endswith("edges 3, 7 31 47 00 57 ff*37 ea aa 81 87 sent")
 
 
 @pytest.mark.parametrize(
     ("wire", "text"),
     [
-        (PULSES, "edges 3+7"),
+        (PULSES, "edges 3, 7"),
         ({"bytes": "e0 02 06"}, "e0 02 06"),
         ({"bits": "010100001000000110111111"}, "00010 00000110"),
     ],

@@ -19,6 +19,6 @@ async def test_the_log_has_the_meaning_first_and_short_adapter_bytes_if_wide(siz
     async with running(profile="sc644-phone", size=size) as user:
         await user.press("right")
         await user.drawn()
-        line = next(line for line in user.text.split("\n") if "edges 2+20" in line)
+        line = next(line for line in user.text.split("\n") if "edges 2, 20" in line)
         assert line.split()[2:9] == ["main", "=", "11", "mA", "01h", "<-", "13h"]
         assert ("ff*" in line) == has_bytes and "ff ff" not in line

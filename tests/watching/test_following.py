@@ -121,7 +121,7 @@ def test_log_prints_as_the_app_does_and_tells_of_a_broken_line(cli):
         file.write(json.dumps({"event": "warning", "time_s": 1, "message": "long " * 60}) + "\n")
     heading, reset, write, _, broken, warning = cli("log run.jsonl").out.splitlines()
     assert heading.startswith("SC644 on sim, run of 2") and "reset: shut down" in reset
-    assert "main = 10 mA 01h <- 12h edges 2+19" in " ".join(write.split())
+    assert "main = 10 mA 01h <- 12h edges 2, 19" in " ".join(write.split())
     assert "left out" in broken and warning.count("long") == 60
 
 
