@@ -27,6 +27,11 @@ def _require_supply(session: Session) -> Monitor:
     return session.monitor
 
 
+def parse_volts(text: str) -> int:
+    """A bare number is in volts."""
+    return parse_quantity(f"{text} V" if re.fullmatch(r"[\d.,]+", text) else text, "V")
+
+
 async def set_vin(app: Workspace) -> None:
     move_supply(app, await ask_vin(app))
 
@@ -35,7 +40,7 @@ async def ask_vin(app: Workspace) -> int:
     bench = _require_supply(app.tab.session).bench
 
     def parse(text: str) -> int:
-        vin_nv = parse_quantity(f"{text} V" if re.fullmatch(r"[\d.,]+", text) else text, "V")
+        vin_nv = parse_volts(text)
         bench.file.check_vin(bench.chip, vin_nv)
         return bench.on_grid(vin_nv)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchctl.base.errors import InputError, InterruptError
 from benchctl.base.files import save_text
-from benchctl.base.quantities import format_quantity, parse_quantity
+from benchctl.base.quantities import format_quantity
 from benchctl.base.text import count
 from benchctl.board.requests import check_change
 from benchctl.chips.catalog import SUFFIXES
@@ -148,7 +148,7 @@ async def set_supply(app: Workspace) -> None:
 
     async def volts(text: str, present_nv: int) -> int:
         return await ask(
-            app, "Supply", text, lambda t: parse_quantity(t, "V"), format_quantity(present_nv, "V")
+            app, "Supply", text, flows.power.parse_volts, format_quantity(present_nv, "V")
         )
 
     has_supply = session.bench and session.bench.supply
