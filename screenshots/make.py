@@ -85,7 +85,7 @@ async def notebook():
 
 async def board():
     async with running("sc644") as user:
-        await user.press("j", "6")
+        await user.job("Set up the board")
         await user.fill(name="Falcon rev B", leds="56", led_names="D11, D12, D13, D14")
         await user.fill(max_current="20", serial_pattern="FB-####", passes_sleep="under 100")
         await user.fill(passes_led="14 to 16", max_ldo1=[*"2.8", "down"], ldo1=[*"2.8", "down"])
@@ -109,7 +109,7 @@ async def tray():
 
 async def bench():
     async with running("sc644", size=(80, 28)) as user:
-        await user.press("j", "7")
+        await user.job("Set up the bench")
         await user.fill(ldo1=["end", "left"], leds=["end", "left"], supply=["end", "left"])
         await user.until("(A leds)")
         await asyncio.sleep(0.4)

@@ -1,6 +1,7 @@
 """The real app under Textual's Pilot."""
 
 import asyncio
+import re
 import time
 from contextlib import asynccontextmanager
 
@@ -156,6 +157,12 @@ class User:
             self.app.screen.query_one("Form").go_to(name.strip("_"))
             await self.pause()
             await self.press(*pressed)
+
+    async def job(self, title):
+        """From the menu, whose order depends on what has been set up."""
+        await self.press("j")
+        await self.until(title)
+        await self.press(re.search(rf"(\d) {title}(  | [^a-z])", self.text)[1])
 
     async def command(self, name):
         await self.press(":")

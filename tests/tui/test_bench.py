@@ -250,7 +250,8 @@ async def test_a_check_does_not_leave_its_own_grouping_of_the_leds_behind():
 
 async def test_characterise_runs_from_the_menu_and_its_report_is_saved_in_its_folder():
     async with running("sc662", bench=find_bench("sim")) as user:
-        await user.press("j", "4", *"B7")
+        await user.job("Characterise")
+        await user.press(*"B7")
         await user.pick("Will measure", "enter")
         await user.until("rows within limits")
         await user.pick("Saved in sc662-B7-datasheet", "r")
@@ -263,7 +264,7 @@ async def test_characterise_runs_from_the_menu_and_its_report_is_saved_in_its_fo
 async def test_a_characterisation_that_was_stopped_is_offered_and_goes_on():
     file = bench("{supply: sim, meters: {leds: manual}}")
     async with running("sc662", bench=file) as user:
-        await user.press("j", "4")
+        await user.job("Characterise")
         await user.fill(temperature=[*"85C", "enter"])
         await user.answer("Connect an ammeter")
         await user.answer("[1/", "12.00")

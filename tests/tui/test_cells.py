@@ -60,6 +60,6 @@ def test_the_app_redraws_cells_and_ends_on_the_screen_that_a_full_repaint_gives(
         by_cells = terminal.text
         terminal.screen.reset()
         terminal.send(b"?")
-        terminal.until("Moving")
+        terminal.until("The first day")
         terminal.send(b"q")
         terminal.until(lambda: terminal.text == by_cells)

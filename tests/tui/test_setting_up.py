@@ -30,7 +30,8 @@ settings: {main: 15 mA, leds: 1-2}
 
 async def test_the_board_form_keeps_the_rest_of_its_file_and_its_limits_come_into_force():
     async with running(profile=str(write_file("p.yaml", PROFILE))) as user:
-        await user.press("j", "6", "enter")
+        await user.job("Set up the board")
+        await user.press("enter")
         await user.fill(leds=["5", "6"], max_current=[*"10", "enter"])
         await user.until("max_current of 10 mA")
         assert Path("p.yaml").read_text() == PROFILE
@@ -46,12 +47,12 @@ async def test_the_board_form_keeps_the_rest_of_its_file_and_its_limits_come_int
 
 async def test_settings_beyond_a_new_limit_are_reset_and_the_file_is_offered_next_time():
     async with running("sc662") as user:
-        await user.burst("a20\rj6\x1b[B\x1b[B\x1b[B5\r")
+        await user.burst("a20\rj1\x1b[B\x1b[B\x1b[B5\r")
         await user.until("The settings were beyond it")
         await user.settle()
         assert (user.settings["leds"], user.settings["main"]) == ("none", "0 mA")
     async with running("sc662") as user:
-        await user.press("j", "6")
+        await user.job("Set up the board")
         await user.pick("sc662-board.yaml", "enter")
         await user.until("5 mA")
 
@@ -81,7 +82,8 @@ async def test_the_bench_form_tests_a_meter_draws_it_and_keeps_what_it_does_not_
         old = "lead_resistance: 0.3 ohm  # measured\n"
         old += "meters: {leds: {resource: 'ASRL9::INSTR', baud: 300}}"
         async with running("sc644", bench=find_bench(write_file("b.yaml", old))) as user:
-            await user.press("j", "7", "enter")
+            await user.job("Set up the bench")
+            await user.press("enter")
             await user.fill(ldo1=["right", "down", *host_of(meter)])
             await user.until("(V ldo1)")
             await user.until("A bring-up checks each LED by its current, LDO1.")
@@ -101,7 +103,8 @@ async def test_the_bench_form_tests_a_meter_draws_it_and_keeps_what_it_does_not_
 
 async def test_a_simulated_bench_from_the_form_shows_a_tray_with_a_faulty_board():
     async with running("sc662") as user:
-        await user.press("j", "7", "end", "enter")
+        await user.job("Set up the bench")
+        await user.press("end", "enter")
         await user.until("Saved bench.yaml")
         await user.press("T", "enter")
         await user.answer("SAFE TO SWAP", "open1")
@@ -161,9 +164,9 @@ def test_a_newcomer_brings_up_twelve_boards_from_an_empty_folder():
         patch.chdir("empty")
         put_in()
         with Terminal("-m", "tests.virtual.fixture", "sc644", "..") as terminal:
-            at("SIMULATED", "j6")
+            at("SIMULATED", "j1")
             at("LDO1 max", DOWN + b"56" + DOWN * 2 + b"20" + DOWN * 9 + RIGHT * 6 + b"\r")
-            at("Its limits are in force", "j7")
+            at("Its limits are in force", "j1")
             at("Wiring", RIGHT + DOWN + state()["supply"].encode() + b"\x14")
             at("Its output is off", "q")
             terminal.until(lambda: "Test: supply" not in terminal.text)
@@ -215,7 +218,7 @@ def test_a_newcomer_brings_up_twelve_boards_from_an_empty_folder():
 @pytest.mark.sampled
 async def test_a_picked_field_takes_a_typed_value(field, typed, saved):
     async with running("sc644") as user:
-        await user.press("j", "6")
+        await user.job("Set up the board")
         await user.fill(**{field: [*typed, "enter"]})
         await user.until("Its limits are in force")
     assert saved in Path("sc644-board.yaml").read_text()
@@ -226,7 +229,7 @@ async def test_a_picked_field_takes_a_typed_value(field, typed, saved):
 @pytest.mark.sampled
 async def test_a_typed_value_that_is_not_offered_is_refused(field, typed, then):
     async with running("sc644") as user:
-        await user.press("j", "6")
+        await user.job("Set up the board")
         await user.fill(**{field: [*typed, then]})
         await user.until(f"'{typed}' is not")
         assert user.app.focused.name == field and not Path("sc644-board.yaml").exists()
@@ -234,7 +237,8 @@ async def test_a_typed_value_that_is_not_offered_is_refused(field, typed, then):
 
 async def test_an_edit_of_the_profile_while_its_form_is_open_is_kept():
     async with running(profile=str(write_file("p.yaml", PROFILE))) as user:
-        await user.press("j", "6", "enter")
+        await user.job("Set up the board")
+        await user.press("enter")
         await user.fill(serial=[*"B7"])
         write_file("p.yaml", PROFILE.replace("20 mA", "16 mA").replace("2 %", "1 %"))
         await user.press("enter")
@@ -250,7 +254,8 @@ async def test_an_edit_of_the_profile_while_its_form_is_open_is_kept():
 async def test_an_edit_of_the_bench_file_while_its_form_is_open_is_kept():
     text = "supply: {resource: manual, max_voltage: 4.5 V}"
     async with running("sc644", bench=find_bench(write_file("b.yaml", text))) as user:
-        await user.press("j", "7", "enter")
+        await user.job("Set up the bench")
+        await user.press("enter")
         await user.until("4.5 V")
         write_file("b.yaml", text.replace("4.5", "3.9"))
         await user.press("enter")
@@ -277,7 +282,7 @@ async def test_a_profile_with_no_board_leaves_a_live_boards_limits_in_force():
 async def test_an_outside_edit_is_told_though_a_typed_field_was_still_open():
     path = write_file("p.yaml", PROFILE)
     async with running(profile=str(path)) as user:
-        await user.press("j", "6")
+        await user.job("Set up the board")
         await user.pick("p.yaml", "1")
         await user.until("LDO1 max")
         await user.fill(max_ldo1="2.8")

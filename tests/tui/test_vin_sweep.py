@@ -11,13 +11,13 @@ from tests.virtual.usb import Adapter
 async def test_vin_is_offered_only_with_a_supply():
     async with running("sc662") as user:
         await user.press("j")
-        await user.pick("Sweep the supply needs a bench with a supply", "3")
+        await user.pick("Sweep the supply needs a bench with a supply", "5")
         await user.until("This tab has no bench")
 
 
 async def test_a_sweep_of_vin_lists_the_mode_changes_and_puts_the_supply_back():
     async with running("sc662", bench=find_bench("sim")) as user:
-        await user.press("j", "3")
+        await user.job("Sweep the supply")
         await user.until("49 points: 4.2 V to 3 V")
         await user.press("enter")
         await user.until("Hysteresis, 1x and 1.5x: 250 mV")
@@ -37,7 +37,8 @@ async def test_a_sweep_of_vin_lists_the_mode_changes_and_puts_the_supply_back():
 async def test_a_typed_sweep_of_vin_stops_and_resumes():
     bench = find_bench(write_file("b.yaml", "{supply: sim, meters: {vout: manual}}"))
     async with running("sc644", bench=bench) as user:
-        await user.press("j", "3", "enter")
+        await user.job("Sweep the supply")
+        await user.press("enter")
         await user.answer("[1/25] Falling. At 4.2 V", "4,15")
         await user.answer("[2/25] Falling. At 4.1 V", "q")
         await user.pick("Stopped", "n")
@@ -67,7 +68,7 @@ async def test_a_sweep_by_hand_takes_one_line_a_point_and_queries_and_corrects_t
             await user.answer("then press Enter", "")
         await user.pick("in current limit", "n")
         await user.until(lambda: user.session.known.is_complete)
-        await user.press("j", "3")
+        await user.job("Sweep the supply")
         await user.fill(legs=["end"], at=[*"4.2 3,7 3.3 3.1", "enter"])
         await user.answer("Set the supply to 4.2 V, then press Enter", "")
         await user.answer("[1/4] Falling. At 4.2 V, type input (mA) and leds (mA)", "73.9 72.0")

@@ -21,14 +21,21 @@ from benchctl.tui.shell.workspace import Workspace
 
 _KINDS = (BringUpJob, CodeSweepJob, VinSweepJob, CharacteriseJob, TrayJob)
 JOBS: dict[str, Any] = {job.KEY: job for job in _KINDS}
+Entries = dict[tuple[str, str], Callable[[], Awaitable[None]]]  # by title and purpose
 
 
 async def menu(app: Workspace) -> None:
     session, left = app.tab.session, memory.left_runs(app.tab.chip.name)
-    entries: dict[tuple[str, str], Callable[[], Awaitable[None]]] = {
+    to_do: Entries = {}
+    done: Entries = {}
+    board = done if "board" in session.profile.kept else to_do
+    board["Set up the board", "Its LEDs, limits and rails"] = partial(flows.setup.board, app)
+    bench = done if session.benches else to_do
+    bench["Set up the bench", "A supply and meters"] = partial(flows.setup.bench, app)
+    entries: Entries = {
+        **to_do,
         **{(job.TITLE, job.PURPOSE): partial(begin, app, job.KEY) for job in _KINDS},
-        ("Set up the board", "Its LEDs, limits and rails"): lambda: flows.setup.board(app),
-        ("Set up the bench", "A supply and meters"): lambda: flows.setup.bench(app),
+        **done,
         **{("Go on with", short_path(run.path)): partial(go_on, app, run) for run in left},
     }
     lacking = [f"{job.TITLE} needs {job.lacks(session)}." for job in _KINDS if job.lacks(session)]

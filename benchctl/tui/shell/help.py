@@ -15,12 +15,22 @@ from benchctl.transports.wiring import LOGIC_WARNING, boost_warning, wiring_text
 from benchctl.tui.dialogs.dialog import Dialog
 from benchctl.tui.shell.workspace import Command
 
+_FIRST_DAY = """\
+↑ ↓   choose a control
+← →   change it, or type a value. An LDO's then needs Enter
+a     switch the LEDs on, or off
+x     turn everything off
+u     undo
+c     connect to an adapter. Until then it is all simulated
+j     set up the board and the bench, and run a job
+s     save the settings
+:     find any other command by its name
+q     quit, which turns everything off"""
+_FIRST_KEYS = "axucjs:q"
 _MOVING = """\
 [ ]         the previous or next chip's tab
-↑ ↓ Tab     move between controls
-← →         one step; also PgUp, PgDn, Home, End, click, drag and wheel
+PgUp PgDn   five steps; also Home, End, click, drag and wheel
 0-9         type a value: 10 in the unit shown, 10 mA, 2V8 or 0x12
-Enter       edit the value, or send an LDO's option
 Backspace   drop an LDO option that is not yet sent
 Space       switch a slider's LEDs, or the LED, pin or bit under the cursor"""
 _STATUSES = """\
@@ -29,7 +39,7 @@ sent            it left the adapter; nothing confirms that the chip took it
 wire read back  the wire carried it, which does not show that the chip took it
 chip read back  the chip's own register was read, and matched
 FAILED          the state is unknown until you resend (e)
-SemPulse counts are address+data. The value N is N+1 edges, so 01h is two."""
+SemPulse edges are the address's, then the data's. The value N is N+1 edges."""
 
 
 def _cable_section(chip: Chip) -> dict[str, str]:
@@ -54,11 +64,13 @@ class HelpScreen(Dialog[None]):
     def body(self) -> ComposeResult:
         chip = self._chip
         warnings = "\n".join(filter(None, (LOGIC_WARNING, boost_warning(chip))))
+        others = [each for each in self._commands if not (each.key and each.key in _FIRST_KEYS)]
         sections = {
-            "Moving": _MOVING,
+            "The first day": _FIRST_DAY,
             f"Wiring the {chip.label}": f"{wiring_text(chip)}\n{warnings}",
             **_cable_section(chip),
-            "Commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in self._commands),
+            "More ways to move": _MOVING,
+            "More commands": "\n".join(f"{c.key or ':'} {c.name:<15} {c.help}" for c in others),
             "Status in the log": _STATUSES,
             f"{chip.label}: {chip.title}": "\n".join(
                 f"{name:<9} {values}" for name, _, values in control_rows(chip)
