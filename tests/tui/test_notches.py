@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import benchctl
+from benchctl.bench.benchfile import find_bench
 from benchctl.tui.panel.notches import Marks, draw_track
 from benchctl.tui.widgets.lines import width_of
 from tests.helpers import write_file
@@ -24,7 +25,9 @@ async def click(user, name, text, nth=0):
 def test_every_choice_can_be_clicked_and_none_moves_as_the_knob_does(widths, room, data):
     names, place = [[("x" * width, "")] for width in widths], st.integers(0, len(widths) - 1)
     first, second = (
-        draw_track(names, Marks(*data.draw(st.tuples(place, place, place))), "plain", room, 0)
+        draw_track(
+            names, Marks(*data.draw(st.tuples(place, place, place))), "plain", room, 0, False
+        )
         for _ in range(2)
     )
     assert first.choices == second.choices and set(first.choices) == set(range(len(widths)))
@@ -39,11 +42,54 @@ async def test_a_click_sets_the_fade_and_the_banks_whose_track_shows_their_leds(
         assert user.writes == [(0x09, 0x03), (0x0A, 0x02)] and "[1-4/5-6]" in user.text
 
 
-@pytest.mark.parametrize(("size", "notch"), [((80, 24), "┬"), ((200, 50), "3.3")])
-async def test_3v3_is_one_click_from_off_and_even_two_clicks_send_nothing(size, notch):
+@pytest.mark.parametrize("room", [24, 30, 60])
+def test_a_scale_names_its_ends_and_its_choice_and_every_notch_can_be_clicked(room):
+    names = [[(name, "")] for name in ("off", *(f"{1.5 + n / 10:.1f}" for n in range(15)))]
+    tracks = [draw_track(names, Marks(n, 0, 15), "plain", room, 0, True) for n in range(16)]
+    assert len({width_of(track.line) for track in tracks}) == 1
+    for [(name, _)], track in zip(names, tracks, strict=True):
+        drawn = "".join(text for text, _ in track.line)
+        assert f"[{name}]" in drawn and "off" in drawn and "2.9" in drawn and len(drawn) <= room
+        assert set(track.choices) == set(range(16)) and len(track.choices) == len(drawn)
+
+
+async def test_a_click_on_dark_at_0_ma_sets_the_level():
+    async with running("sc644", size=(120, 40)) as user:
+        await user.press("a")
+        await user.until("dark at 0 mA")
+        await click(user, "main", "dark")
+        await user.until(lambda: user.settings["main"] != "0 mA")
+
+
+async def test_setting_up_leads_the_jobs_until_it_has_been_done():
+    async with running("sc644") as user:
+        await user.press("j")
+        await user.until("1 Set up the board")
+    async with running(profile="sc644-phone", bench=find_bench("sim")) as user:
+        await user.press("j")
+        await user.until("1 Bring up")
+
+
+async def test_supply_takes_bare_volts():
+    async with running("sc644") as user:
+        await user.command("Supply")
+        await user.answer("VIN.", "4.2")
+        await user.answer("forward voltage", "3")
+        await user.until("4.2 V")
+
+
+def test_apply_gives_the_panels_warnings(cli):
+    write_file("p.yaml", "{chip: sc644, board: {vin: 3 V}}")
+    result = cli("apply sc644 main=25mA leds=all ldo1=3.3V --profile p.yaml --json")
+    assert [each["message"] for each in result.of("warning")] == ["LDO1 is in dropout (estimated)"]
+    assert cli("apply sc644 main=10mA leds=all ldo1=2.8V --json").of("warning") == []
+
+
+@pytest.mark.parametrize("size", [(80, 24), (200, 50)])
+async def test_3v3_is_one_click_from_off_and_even_two_clicks_send_nothing(size):
     async with running("sc644", size=size) as user:
-        await click(user, "ldo1", notch, -1)
-        await click(user, "ldo1", "●" if notch == "┬" else notch)
+        await click(user, "ldo1", "3.3")
+        await click(user, "ldo1", "3.3")
         assert user.writes == [] and "NOT SENT  05h <- 01h" in user.text
         await user.press("enter")
         assert user.writes == [(0x05, 0x01)]
@@ -53,7 +99,7 @@ async def test_a_click_on_a_forbidden_notch_stops_at_the_limit():
     async with running(
         profile=str(write_file("p.yaml", "{chip: sc644, board: {max_ldo1: 1.8 V}}"))
     ) as user:
-        assert "●┬┬┬┬···········" in user.text
+        assert "[off]─┬┬┬┬·········· 3.3" in user.text
         await click(user, "ldo1", "·", -1)
         await user.press("enter")
         assert user.settings["ldo1"] == "1.8 V"

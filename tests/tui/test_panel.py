@@ -82,7 +82,7 @@ async def test_the_bars_at_80_columns_name_the_main_keys():
     async with running("sc644") as user:
         top, *_, bottom = user.text.split("\n")
         assert top.split()[:7] == ["SC620", "SC624", "[SC644]", "SC653", "SC662", "[", "]"]
-        day = "x All off a LEDs u Undo c Connect j Jobs s Save n Note : More ? Help q Quit"
+        day = "x All off  a LEDs  c Connect  j Jobs  s Save  n Note  : More  ? Help  q Quit"
         assert bottom.strip() == day
 
 

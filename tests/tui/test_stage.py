@@ -134,7 +134,7 @@ async def test_only_enter_takes_over_and_the_tour_resumes_at_its_scene():
         await user.until("scene 2 of")
         assert "Enter takes over" in user.text and user.session.held is None
         await user.press("enter")
-        await user.until("u Undo")
+        await user.until("j Jobs")
         assert user.session.player is None
         await user.press("end")
         assert user.settings["led1"] == "12.5 mA"

@@ -18,7 +18,7 @@ def mouse(button, pressed_at, released_at, y):
     [(LEFT_BUTTON, True, False), (RIGHT_BUTTON, False, False), (LEFT_BUTTON, False, True)],
 )
 async def test_only_a_plain_click_beside_an_ldos_track_sends_it(button, from_track, sent):
-    async with running("sc644") as user:
+    async with running("sc644", size=(120, 40)) as user:
         await user.focus("ldo1")
         await user.press("right")
         region = user.widget("ldo1").region
@@ -26,6 +26,17 @@ async def test_only_a_plain_click_beside_an_ldos_track_sends_it(button, from_tra
         pressed_x = region.x + user.widget("ldo1").label_width + 2 if from_track else beside_x
         await user.burst(mouse(button, pressed_x, beside_x, region.y))
         assert user.settings["ldo1"] == ("1.5 V" if sent else "off")
+
+
+async def test_where_the_track_fills_its_line_a_click_on_the_mark_sends():
+    async with running("sc644") as user:
+        await user.focus("ldo1")
+        await user.press("right")
+        await user.until("LDO1*")
+        region = user.widget("ldo1").region
+        mark_x = region.x + len(" LDO1")
+        await user.burst(mouse(LEFT_BUTTON, mark_x, mark_x, region.y))
+        assert user.settings["ldo1"] == "1.5 V"
 
 
 @pytest.mark.parametrize("modifier", [SHIFT, NUM_LOCK, CONTROL])

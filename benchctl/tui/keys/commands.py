@@ -320,7 +320,7 @@ PRESENTER_KEYS: dict[str, Callable[[Workspace], None]] = {
 
 # What the key bar offers. Where it is short of room, the last keys go first.
 KEYS_BY_MODE = {
-    "usual": "x?q:cjnausolTNr",
+    "usual": "x?q:cjansuolTNr",
     "holding": "xgd:?q",
     "playing": "xpt:?q",
     "touring": "xq",

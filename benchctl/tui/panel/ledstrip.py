@@ -44,7 +44,8 @@ class LedStrip(ControlWidget):
         return "←→ pick · Space switches · a all · Enter types"
 
     def _cell_width(self, width: int) -> int:
-        return max(min((width - self.label_width - 1) // self.view.wanted.chip.led_count, 16), 5)
+        """Each ends with a gap, which the last does not need."""
+        return max(min((width - self.label_width) // self.view.wanted.chip.led_count, 16), 5)
 
     def step(self, steps: int) -> None:
         self._cursor = max(min(self._cursor + steps, self.view.wanted.chip.led_count - 1), 0)

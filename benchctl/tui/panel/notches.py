@@ -6,6 +6,9 @@ from typing import NamedTuple
 from benchctl.tui.widgets.lines import Line, width_of
 
 MAX_NOTCHED_CELLS = 31
+MAX_SCALE_CELLS = 39
+LEAST_SCALE_CELLS = 24  # so that a box's scales end in one column
+SCALE_REMARK_CELLS = 12
 
 
 class Track(NamedTuple):
@@ -22,14 +25,21 @@ class Marks(NamedTuple):
     ceiling: int  # those above it are forbidden
 
 
-def draw_track(names: Sequence[Line], marks: Marks, tone: str, room: int, value_room: int) -> Track:
-    """Draw a track.
+def draw_track(
+    names: Sequence[Line], marks: Marks, tone: str, room: int, value_room: int, is_scale: bool
+) -> Track:
+    """Draw the roomiest track that fits. The marks never change its size.
 
-    The roomiest that fits. Bare notches leave `value_room`. The marks never change its size.
+    A scale names at least its ends and its choice. Bare notches leave `value_room`.
     """
     for gap in (3, 1):
         if sum(map(width_of, names)) + gap * (len(names) - 1) + 2 <= room:
             return _named(names, marks, tone, gap)
+    widest = max(map(width_of, names))
+    least = len(names) - 3 + 3 * widest + 2
+    if is_scale and len(names) > 3 and least <= room:
+        roomy = min(room - SCALE_REMARK_CELLS, MAX_SCALE_CELLS)
+        return _scale(names, marks, tone, max(roomy, least, min(room, LEAST_SCALE_CELLS)))
     cells = min(room - value_room, MAX_NOTCHED_CELLS)
     track = _notched(len(names), marks, tone, max((cells - 1) // max(len(names) - 1, 1), 1))
     # To one length, so that the values of a box's sliders stand in a column.
@@ -65,6 +75,32 @@ def _tone(index: int, marks: Marks, tone: str, own: str) -> str:
     if index == marks.shown:
         return f"{own} bold" if own and marks.shown == marks.sent else tone
     return "plain bold" if index == marks.sent else "faint" if index > marks.ceiling else "dim"
+
+
+def _scale(names: Sequence[Line], marks: Marks, tone: str, cells: int) -> Track:
+    """Such as `off┬┬┬┬[2.8]··3.3`, in so many cells."""
+    last = len(names) - 1
+    notches: list[Line] = []
+    for index, name in enumerate(names):
+        named = [(text, _tone(index, marks, tone, own)) for text, own in name]
+        if index == marks.shown:
+            notches.append([("[", tone), *named, ("]", tone)])
+        elif index in (0, last):
+            notches.append(named)
+        elif index == marks.sent:
+            notches.append([("○", "plain bold")])
+        else:
+            notches.append([("·" if index > marks.ceiling else "┬", "faint")])
+    each, over = divmod(cells - sum(map(width_of, notches)), last)
+    gaps = [each] * last + [0]
+    gaps[0] += over // 2
+    gaps[-2] += over - over // 2
+    line = Line()
+    choices: list[int] = []
+    for index, (notch, gap) in enumerate(zip(notches, gaps, strict=True)):
+        line += [*notch, ((" " if index >= marks.ceiling else "─") * gap, "faint")]
+        choices += [index] * (width_of(notch) + gap // 2) + [index + 1] * (gap - gap // 2)
+    return Track(line, choices, named=True)
 
 
 def _notched(count: int, marks: Marks, tone: str, spacing: int) -> Track:

@@ -10,7 +10,7 @@ from benchctl.chips.leds import format_leds
 from benchctl.chips.model import Control
 from benchctl.chips.values import describe, format_value
 from benchctl.tui.panel.control import ControlWidget
-from benchctl.tui.panel.notches import Marks, Track, draw_track
+from benchctl.tui.panel.notches import LEAST_SCALE_CELLS, Marks, Track, draw_track
 from benchctl.tui.panel.view import View
 from benchctl.tui.terminal.theme import bank_tone
 from benchctl.tui.widgets.lines import Line, fit, width_of
@@ -82,7 +82,11 @@ class Selector(ControlWidget):
         value_room = max(width_of(self._value(code, "")) for code in self.control.choices) + 1
         room = width - self.label_width - 1 - len(unit)
         marks = Marks(shown, sent, self.ceiling)
-        return draw_track(names, marks, self._tone(), room, value_room - len(unit)), unit
+        is_scale = self.control.kind == "ldo"
+        if is_scale and room < LEAST_SCALE_CELLS:  # an LDO's unit goes without saying
+            room += len(unit)
+            unit = ""
+        return draw_track(names, marks, self._tone(), room, value_room - len(unit), is_scale), unit
 
     def step(self, steps: int) -> None:
         self.choose(self.clamped(self.index_of(self.code) + steps))
@@ -106,7 +110,9 @@ class Selector(ControlWidget):
 
     def draw(self, width: int, height: int) -> list[Line]:
         (track, unit), code = self._track(width), self.shown_code
-        line = [*self.label(), *track.line]
+        is_full = self.label_width + 1 + width_of(track.line) + len(unit) + len(" *") > width
+        label = self.label(f"{self.control.label}*" if self._unsent and is_full else None)
+        line = [*label, *track.line]
         if code is None:
             line.append((" ?", "error"))
         elif not track.named or code not in self.control.choices and self._is_odd(code):
@@ -129,9 +135,12 @@ class Selector(ControlWidget):
 
     def on_click(self, event: events.Click) -> None:
         choices, x = self._track(self.size.width)[0].choices, event.x - self.label_width - 1
+        pressed_x = self._pressed_x - self.label_width - 1
+        is_beside = min(x, pressed_x) >= len(choices)
+        is_on_mark = x == pressed_x == -1  # the label's *, for a track that fills its line
         if self.can_focus and 0 <= x < len(choices):
             self.step(choices[x] - self.index_of(self.shown_code))
-        elif self.can_focus and min(x, self._pressed_x - self.label_width - 1) >= len(choices):
+        elif self.can_focus and (is_beside or is_on_mark):
             self.confirm("click")
 
 

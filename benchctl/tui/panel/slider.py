@@ -54,7 +54,7 @@ class Slider(ControlWidget):
         """The note takes the end of the track, so that the values stay in their column."""
         start, wordings = self.label_width + 1, self._why_dark()
         cells = min(width - start - self._value_width - 5, MAX_TRACK_CELLS)
-        fitting = [text for text in wordings if len(text) <= cells * 3 // 4] or wordings[-1:]
+        fitting = [text for text in wordings if len(text) <= cells * 4 // 5] or wordings[-1:]
         note = f" {fitting[0]}" if fitting else ""
         return range(start, start + max(cells - len(note), 2)), note
 
@@ -108,16 +108,21 @@ class Slider(ControlWidget):
             ]
         ]
 
-    def _drag_to(self, x: int) -> None:
+    @property
+    def _mouse_track(self) -> range:
+        """The note on a level of zero goes at the first step, and the track grows back."""
         track, note = self._track_and_note(self.size.width)
-        # The note on a level of zero goes at the first step, and the track grows back.
-        cells = len(track) + len(note) * bool(note and self.view.wanted.lit(self.control))
-        index = round((x - track.start) * (len(self.control.choices) - 1) / (cells - 1))
+        if note and self.view.wanted.lit(self.control):
+            return range(track.start, track.stop + len(note))
+        return track
+
+    def _drag_to(self, x: int) -> None:
+        track = self._mouse_track
+        index = round((x - track.start) * (len(self.control.choices) - 1) / (len(track) - 1))
         self.choose(self.clamped(index), sliding=True)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        track, _ = self._track_and_note(self.size.width)
-        if event.button == 1 and event.x in track:
+        if event.button == 1 and event.x in self._mouse_track:
             self.capture_mouse()
             self._drag_to(event.x)
 

@@ -135,7 +135,7 @@ class KeyBar(ClickableBar):
 
     def draw(self, width: int, height: int) -> list[Line]:
         roomy = sum(len(key + name) + 3 for key, name, _ in self._entries) <= width + 2
-        gap = 2 if roomy else 1
+        gap = 2 if roomy or self._priority else 1  # with no priority, none may be left out
         room, kept = width + gap, set()  # there is no gap after the last
         for key, name, _ in sorted(self._entries, key=lambda entry: self._priority.find(entry[0])):
             if len(key + name) + 1 + gap <= room:
