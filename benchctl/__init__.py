@@ -1,4 +1,4 @@
-"""Drive Semtech LED drivers through an FTDI adapter or a simulator. See docs/python.md."""
+"""Drive Semtech LED drivers through an FTDI adapter or a simulator. See docs/interface.md."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""Makes report.png from a simulated run, with Chromium: python -m screenshots.report"""
+"""Makes report.png and lot.png from simulated runs, with Chromium: python -m screenshots.report"""
 
 import contextlib
 import os
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from PIL import Image  # matplotlib brings it
@@ -30,15 +31,27 @@ def picture(browser, page):
         return image.crop((0, 0, WIDTH, HEIGHT))
 
 
-def make(browser):
-    """The top of the page, and beside it the page from its curves on."""
-    assert main(["characterise", "sc644", "--bench", "sim", "--serial", "B7", "--out", "b7"]) == 0
-    page = Path("b7/report.html").read_text("utf-8")
-    curves = page[: page.index("<header>")] + page[page.index("<h2>SC644 curves") :]
+def save(browser, path, heading, name):
+    """The top of a page, and beside it the page from that heading on."""
+    page = Path(path).read_text("utf-8")
+    curves = page[: page.index("<header>")] + page[page.index(f"<h2>{heading}") :]
     both = Image.new("RGB", (2 * WIDTH + GAP, HEIGHT), "#d5dce5")
     both.paste(picture(browser, page), (0, 0))
     both.paste(picture(browser, curves), (WIDTH + GAP, 0))
-    both.quantize(256).save(HERE / "report.png", optimize=True)
+    both.quantize(256).save(HERE / name, optimize=True)
+
+
+def make(browser):
+    assert main(["characterise", "sc644", "--bench", "sim", "--serial", "B7", "--out", "b7"]) == 0
+    save(browser, "b7/report.html", "SC644 curves", "report.png")
+    folders = []
+    for seed, temperature in product((7, 8, 9), ("25C", "85C")):
+        Path("part.yaml").write_text(f"simulate: {{seed: {seed}}}")
+        folders.append(f"b{seed}-{temperature}")
+        line = f"characterise sc662 --bench part.yaml --serial B{seed} --temperature {temperature}"
+        assert main([*line.split(), "--out", folders[-1]]) == 0
+    assert main(["report", *folders, "--title", "Lot 4", "--out", "lot4.html"]) == 0
+    save(browser, "lot4.html", "SC662 curves", "lot.png")
 
 
 if __name__ == "__main__":

@@ -8,17 +8,18 @@ import sys
 import pytest
 
 import benchctl
+from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
-from benchctl.chips.reference import control_rows
-from benchctl.cli.main import COMMANDS, main
+from benchctl.cli.main import COMMANDS
 from benchctl.measure.code_sweep.table import TABLE
 from benchctl.profiles.reader import read_profile
 from benchctl.transports.ftdi.cures import UDEV_RULE
-from benchctl.tui.keys.commands import BY_KEY
-from tests.helpers import CHIPS, ROOT, FakeClock, write_file
+from tests import manual
+from tests.firmware.emulated import needs_simavr, record
+from tests.helpers import FakeClock, write_file
 from tests.virtual.usb import Adapter
 
-PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+PAGES = {path.name: path for path in manual.PAGES}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
 
 
@@ -33,6 +34,8 @@ def test_every_command_runs(page, cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", write_file("readings", "s\n" * 200).open())
     cli("apply sc644 main=10mA leds=1 --vcd first.sr")  # stands for the user's own recording
     cli("off sc644 --device ftdi")  # leaves a log to watch
+    for name, text in re.findall(r"ave this as `(.*)`:\n\n```yaml\n([^`]*)```", TEXTS[page]):
+        write_file(name, text)
     for line, shown in re.findall(r"\$ (.*)\n([^$]*)", "".join(blocks(page, "console"))):
         if saved := re.fullmatch(r'echo "(.*)" > (.*)', line):
             write_file(saved[2], saved[1])
@@ -46,51 +49,42 @@ def test_every_command_runs(page, cli, monkeypatch):
             assert set(shown.splitlines()) - {"..."} <= set(result.out.splitlines()), line
 
 
-@pytest.mark.parametrize("index", range(len(blocks("python.md", "python"))))
+@pytest.mark.parametrize("index", range(len(blocks("interface.md", "python"))))
 def test_every_python_example_runs(index):
-    example = blocks("python.md", "python")[index]
+    example = blocks("interface.md", "python")[index]
     runner = ["-m", "pytest"] if "def test_" in example else []
     subprocess.run([sys.executable, *runner, write_file("test_example.py", example)], check=True)
 
 
 def test_the_yaml_examples_are_read():
-    (profile,), (chip,) = blocks("profiles.md", "yaml"), blocks("chips.md", "yaml")
+    profile, bench, simulated, chip = blocks("files.md", "yaml")
     assert len(read_profile(write_file("p.yaml", profile)).steps) == 4
+    assert find_bench(write_file("b.yaml", bench)).lead_nohm == 3 * 10**8
+    assert find_bench(write_file("s.yaml", simulated)).faults.seed == 7
     assert load_chip(str(write_file("c.yaml", chip))).name == "xl100"
 
 
-@pytest.mark.parametrize("name", CHIPS)
-def test_the_tables_are_true_to_the_chip_files(name):
-    chip = load_chip(name)
-    section = TEXTS["chips.md"].split(f"## {chip.label}\n")[1].split("\n## ")[0]
-    assert re.findall(r"\| `(\w+)` \| (.*) \| (.*) \|", section) == control_rows(chip)
-    bus = chip.bus
-    assert (
-        f"| {bus.name} | {bus.speed_name} | {bus.speed} | {bus.speed_range} |"
-        in TEXTS["hardware.md"]
-    )
-    listed = re.findall(rf"\| {bus.name} \| (.*) \| (.*) \|", TEXTS["captures.md"])
-    assert listed and all(
-        str(bus.datasheet_limits[n.lower().replace(" ", "_")]) == v for n, v in listed
-    )
+@pytest.mark.parametrize("page", PAGES)
+def test_the_tables_that_are_made_from_the_code_are_up_to_date(page):
+    """If this fails, run `python -m tests.manual`."""
+    assert manual.with_tables(TEXTS[page]) == TEXTS[page]
 
 
-@pytest.mark.parametrize("command", ["", *COMMANDS])
-def test_the_interface_page_lists_every_option(command, capsys):
-    with pytest.raises(SystemExit):
-        main([*command.split(), "--help"])
-    offered = set(re.findall(r"--[a-z-]+", capsys.readouterr().out.split("\n\n")[0]))
-    row = re.search(
-        rf"\| `{f'benchctl {command} ' if command else 'benchctl`'}.*", TEXTS["interface.md"]
-    )
-    assert set(re.findall(r"--[a-z-]+", row[0])) == offered - {"--version"}
-
-
-def test_names_keys_and_the_udev_rule_are_documented():
+def test_each_such_table_names_and_the_udev_rule_are_documented():
+    placed = [name for text in TEXTS.values() for _, name, _ in manual.PLACE.findall(text)]
+    assert sorted(placed) == sorted(manual.TABLES)
     names = (*benchctl.__all__, *TABLE.header.strip().split(","))
     assert [name for name in names if f"`{name}`" not in TEXTS["interface.md"]] == []
-    assert [key for key in BY_KEY if f"`{key}`" not in TEXTS["app.md"]] == []
     assert UDEV_RULE in TEXTS["hardware.md"]
+
+
+@needs_simavr
+def test_the_firmware_guides_sketch_runs(cli):
+    [sketch] = blocks("firmware.md", "cpp")
+    statements = re.search(r"OUTPUT\);(.*)}\n\nvoid loop", sketch, re.S)[1]
+    record(cli, "sc644 --profile sc644-phone main=10mA", statements, "arduino", 16)
+    writes = cli("decode sc644 pin.vcd --json").writes
+    assert (0x01, 0x14) in writes and dict(writes)[0x00] == dict(writes)[0x05] == 0
 
 
 def test_the_readmes_ratios_are_those_of_the_performance_page():

@@ -1,6 +1,10 @@
 """The electrical model of a board, behind both the estimate and the simulated bench.
 
-The method is in docs/bench.md.
+The pump takes the lowest ratio k for which k × VIN − I × R ≥ VF, where I is the LED load. Each
+mode's R comes from the datasheet's transition point for it, so agreeing with those points checks
+only the arithmetic. The input current is k × I plus the quiescent current, which is interpolated
+by load. The SC624 and SC653 really save 1.5 mA by each LED's setting, and not by the total. An
+LDO's output resistance and the LEDs' knee are assumed, and no figure changes with temperature.
 """
 
 from collections.abc import Mapping

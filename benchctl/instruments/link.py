@@ -1,4 +1,9 @@
-"""Commands and replies over a port, kept in step: no query is given another's reply."""
+"""Commands and replies over a port, kept in step: no query is given another's reply.
+
+Replies carry no label, so one line too many would give every later point the reading of the point
+before. Anything unasked therefore stops the run, and a reading counts only if the answer to an
+*IDN? is the very next line. After a timeout, all that comes before that answer is dropped.
+"""
 
 import re
 from collections.abc import Collection, Iterator

@@ -12,7 +12,41 @@ from tests.virtual.multimeters import Keysight34461A
 from tests.virtual.supplies import RigolDp832, RsHmp4040
 
 MANUAL = (ROOT / "docs/instruments.md").read_text("utf-8")
-METER, SUPPLY, LIKE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)
+METER, LIKE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)
+SUPPLY = """\
+format: 1
+kind: supply
+makers: Acme
+models: PS-2
+channels: 2
+select:
+  set: INST:NSEL {channel}
+  get: INST:NSEL?
+voltage:
+  set: VOLT {value}
+  get: VOLT?
+  step: 10 mV
+current_limit:
+  set: CURR {value}
+  get: CURR?
+  step: 1 mA
+switch_on: OUTP ON
+switch_off: OUTP OFF
+is_on:
+  ask: OUTP?
+  yes: [ON, 1]
+  no: [OFF, 0]
+in_current_limit:
+  ask: STAT:QUES:INST:ISUM{channel}:COND?
+  bit: 0
+volts:
+  ask: MEAS:VOLT?
+  resolution: 10 mV
+amps:
+  ask: MEAS:CURR?
+  resolution: 1 mA
+  offset: [5 mA, 10 mA]
+"""
 MA = MV = 10**6
 
 

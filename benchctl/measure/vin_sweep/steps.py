@@ -1,6 +1,7 @@
 """Finding the steps in a sweep's input current, and naming the pump's mode on either side.
 
-The method is in docs/sweeps.md.
+The input current is the mode times the LED current, plus the chip's own draw. So a change of mode
+is a step of half the LED current, which the medians of the points on either side confirm.
 """
 
 import math

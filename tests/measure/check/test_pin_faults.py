@@ -140,7 +140,7 @@ def test_every_pin_fault_that_a_bench_can_see_is_found_as_the_manual_says():
     visible = [row for row in rows if row.is_visible]
     assert len(visible) > 500 and [row for row in visible if row.verdict == "PASS"] == []
     assert sum(row.is_named for row in visible) >= 0.9 * len(visible)
-    manual = (ROOT / "docs/failed-board.md").read_text("utf-8")
+    manual = (ROOT / "docs/guides/failed-board.md").read_text("utf-8")
     assert pin_campaign.table(rows) in re.sub(r"\n{3,}", "\n\n", manual)
 
 
