@@ -1,8 +1,10 @@
 """Files and programs as users have them. Add folders; never edit or regenerate one."""
 
+import csv
 import json
 import runpy
 import shutil
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
@@ -12,6 +14,8 @@ from benchctl.bench.benchfile import find_bench
 from benchctl.instruments.address import Address
 from benchctl.instruments.catalog import own_instruments_dir
 from benchctl.instruments.identity import open_visa_meter, open_visa_supply
+from tests.firmware.running import edges_of, needs_gcc
+from tests.firmware.test_driver import hear
 from tests.helpers import ROOT, write_file
 from tests.tui.driving import running
 from tests.virtual.multimeters import Keysight34461A
@@ -20,6 +24,7 @@ from tests.virtual.supplies import RsHmp4040
 STORED = ROOT / "tests/fixtures/format1"  # the first release
 BENCH = ROOT / "tests/fixtures/format1-bench"  # what came with the bench. Readings are simulated
 TRAY = ROOT / "tests/fixtures/format1-tray"  # with the tray and the notebook. Simulated too
+SPEC = ROOT / "tests/fixtures/format1-spec"  # with names, a spec and tours. Simulated too
 MA = MV = 10**6
 
 
@@ -273,3 +278,47 @@ def test_a_stored_log_with_notes_tabs_or_hints_is_printed_whole(cli, name, shown
     result = cli("log", TRAY / name)
     assert [text for text in shown if text not in result.out] == []
     assert result.status == 0 and "left out" not in result.out
+
+
+def test_stored_results_with_names_and_a_spec_report_whole(cli):
+    names = ("tray", "harmed.json", "codes.csv", "vin.csv", "folder", "notebook.csv")
+    result = cli("report --out all.csv", *(SPEC / name for name in names))
+    assert result.status == 1 and "FB-0009: FAIL at LDO1 (VCAM_2V8)" in result.out
+    assert "FB-0001 (code sweep): PASS: 2 of 2" in result.out and "edited" not in result.out
+    with open("all.csv", encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+
+    def found(**cells):
+        return any(cells.items() <= row.items() for row in rows)
+
+    assert found(measure="led", output_name="D12", min="14", max="16", limit_from="profile")
+    assert found(board_serial="B7", measure="sleep", max="0.1", temperature_c="85")
+    assert found(board_serial="FB-0002", note="reflowed D12")
+    assert found(measure="ripple", value="0.012", unit="V", temperature_c="85")
+    assert found(measure="input", direction="falling", vin_v="3")
+
+
+def test_a_stored_spec_and_a_stored_fault_give_their_verdicts(cli):
+    line = "check sc644 --serial FB-0003 --profile"
+    assert cli(line, SPEC / "profile.yaml", "--bench", "sim").status == 0
+    assert (
+        "LDO1 reads 3.7 V" in cli(line, SPEC / "profile.yaml", "--bench", SPEC / "bench.yaml").out
+    )
+
+
+async def test_a_stored_tour_plays():
+    options = {"demo": True, "own_tour": True, "bench": find_bench("sim")}
+    async with running(profile=str(SPEC / "tour.yaml"), **options) as user:
+        await user.until("The keypad glows")
+        await user.press("left")
+        await user.until("Simulated supply and board")
+
+
+@needs_gcc
+def test_a_stored_firmware_builds_with_todays_driver(cli):
+    cli("export sc644 --driver --out sc644.c")
+    cli("export sc644 --header --out sc644.h")
+    subprocess.run(["gcc", "-I.", SPEC / "firmware.c", "sc644.c", "-o", "main"], check=True)
+    lines = subprocess.check_output(["./main"], text=True).splitlines()
+    calls = [(word, int(number)) for word, number in map(str.split, lines)]
+    assert hear("sc644", edges_of(calls)) == ({1: 0x14, 2: 0x04, 6: 0x01, 9: 0x07, 10: 0x02}, ())
