@@ -91,7 +91,7 @@ class Panel(Group):
                 yield from (*self._main, *supply)
         if self._side:
             rails = Group(*self._side, id="rails", classes="box")
-            set_titles(rails, "LDOs" if self.chip.of_kind("ldo") else "Options")
+            set_titles(rails, "LDOs (V)" if self.chip.of_kind("ldo") else "Options")
             yield Group(rails, self._supply, id="side")
         needed = max(rows + MIN_LED_ROWS, len(self._side) + SUPPLY_BOX_ROWS)
         controls.styles.min_height = needed + BORDER_ROWS
