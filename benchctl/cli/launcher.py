@@ -9,6 +9,7 @@ from benchctl.base.errors import InputError
 from benchctl.cli.options import Arguments, Parser
 
 if TYPE_CHECKING:
+    from benchctl.bench.benchfile import BenchFile
     from benchctl.chips.model import Chip
     from benchctl.profiles.model import Profile
 
@@ -81,9 +82,7 @@ def launch(arguments: Arguments, demo: bool, tour: "Profile | None" = None) -> i
             check_tied_pins(tour, on_device)
     bench = None
     if arguments.bench is not None or os.environ.get("BENCHCTL_BENCH"):
-        from benchctl.cli.benches import bench_for_app
-
-        bench = bench_for_app(arguments, chip, profile, device)
+        bench = _bench_for_app(arguments, chip, profile, device)
     elif demo and device == SIMULATOR:  # for the scene that lowers the supply
         from benchctl.bench.benchfile import find_bench
 
@@ -113,3 +112,24 @@ def launch(arguments: Arguments, demo: bool, tour: "Profile | None" = None) -> i
             notebook=notebook,
         )
     )
+
+
+def _bench_for_app(
+    arguments: Arguments, chip: "Chip | None", profile: "Profile | None", device: str
+) -> "BenchFile | None":
+    """All that can be refused before the terminal is taken over."""
+    from benchctl.bench.benchfile import find_bench
+    from benchctl.bench.connection import check_app_bench
+    from benchctl.profiles.model import BoardSection
+    from benchctl.transports.simulator.transport import SIMULATOR
+
+    file = find_bench(arguments.bench)
+    if file is None:
+        return None
+    if file.simulated and device != SIMULATOR:
+        raise InputError(
+            "a sim instrument cannot measure a real board. Name real ones in --bench FILE, or "
+            "use --device sim."
+        )
+    check_app_bench(file, chip, profile.board if profile else BoardSection(), device == SIMULATOR)
+    return file

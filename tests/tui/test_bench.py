@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from benchctl.bench.benchfile import find_bench
-from benchctl.board.exit_summary import leaving_line
 from benchctl.chips.catalog import load_chip
 from benchctl.tui.session import monitor
 from benchctl.tui.shell import tab
+from benchctl.tui.start import leaving_line
 from tests.tui.driving import running
 from tests.virtual.supplies import KeysightE3631A, RigolDp832, SiglentSpd3303X
 from tests.virtual.usb import Adapter

@@ -1,16 +1,19 @@
-"""Filtering, copying, saving and clearing the log."""
+"""Filtering, copying, saving and clearing the log, and showing the last message again."""
 
 import time
+
+from textual.binding import Binding
 
 from benchctl.base.files import save_text
 from benchctl.base.text import count
 from benchctl.board.event_text import event_line
 from benchctl.board.logfile import JsonLines
+from benchctl.tui.dialogs.dialog import Dialog
 from benchctl.tui.dialogs.files import ask_where_to_save
-from benchctl.tui.dialogs.message import MessageScreen
 from benchctl.tui.dialogs.textbox import ask
 from benchctl.tui.panel.eventlog import EventLog
 from benchctl.tui.shell.workspace import Workspace
+from benchctl.tui.widgets.messageline import Notice
 
 MAX_COPIED_LINES = 200  # terminals limit what they take for the clipboard
 
@@ -47,3 +50,25 @@ def clear(app: Workspace) -> None:
 
 def show_last_message(app: Workspace) -> None:
     app.push_screen(MessageScreen(app.last_notice))
+
+
+class MessageScreen(Dialog[None]):
+    """The last message again, in full."""
+
+    BINDINGS = [
+        Binding("exclamation_mark,enter", "cancel"),
+        Binding("down", "scroll(1)"),
+        Binding("up", "scroll(-1)"),
+        Binding("pagedown,space", "scroll(18)"),
+        Binding("pageup", "scroll(-18)"),
+    ]
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(
+            "Last error" if notice.error else "Last message",
+            "↑↓ PgDn scroll · q closes · x all off",
+            notice.text or "There has been no message.",
+        )
+
+    def action_scroll(self, lines: int) -> None:
+        self.frame.scroll_relative(y=lines, animate=False)

@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from textual import events
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.message import Message
 
 from benchctl.base.errors import BenchctlError, DeviceError, InterruptError
 from benchctl.base.quantities import format_quantity
 from benchctl.board.board import OpenBoard
+from benchctl.board.requests import check_change
+from benchctl.chips.leds import format_leds
 from benchctl.chips.state import ChipState
+from benchctl.chips.values import describe
 from benchctl.measure.procedure import Host, Procedure, drive
 from benchctl.measure.request import OptionError
 from benchctl.tui.dialogs.dialog import Question, answer_of, confirm
@@ -23,8 +26,8 @@ from benchctl.tui.forms.form import FILE
 from benchctl.tui.forms.screen import STYLES, FormScreen
 from benchctl.tui.jobs.job import Job
 from benchctl.tui.jobs.progress import ProgressLine
-from benchctl.tui.jobs.restore import offer_to_restore
 from benchctl.tui.session import memory
+from benchctl.tui.session.session import Session
 from benchctl.tui.terminal.dismissal import leave
 from benchctl.tui.terminal.threads import in_thread
 from benchctl.tui.terminal.throttle import Throttle
@@ -231,7 +234,7 @@ class RunScreen(FormScreen):
         """
         try:
             if self._before:
-                await offer_to_restore(self.app, self.session, self._before)
+                await _offer_to_restore(self.app, self.session, self._before)
             leave(self)
         except InterruptError:
             self.stage = stage
@@ -249,3 +252,32 @@ class RunScreen(FormScreen):
     def action_report(self) -> None:
         if self.stage == "done" and self._run and self._run.begun:
             self.save_report(self._run.paths, self.job.report_path(self._run))
+
+
+def _outputs_on(state: ChipState) -> list[str]:
+    """A line for each lit bank and each raised LDO."""
+    chip, codes, lines = state.chip, state.codes(), []
+    for bank in chip.currents:
+        if lit := state.lit(bank):
+            leds = f"LED{'s' if lit.bit_count() > 1 else ''} {format_leds(lit)}"
+            lines.append(f"{leds} at {describe(state, bank, codes[bank.name])}")
+    for ldo in chip.of_kind("ldo"):
+        if state.ldo_nv(ldo) != 0:
+            lines.append(f"{ldo.label} at {describe(state, ldo, codes[ldo.name])}")
+    return lines
+
+
+async def _offer_to_restore(app: App[Any], session: Session, before: ChipState) -> None:
+    """Offer the settings that the tab had before a job reset its chip."""
+    if not before.is_complete or not session.known.is_complete or session.board.held_low:
+        return
+    codes = before.codes()
+    if codes in (session.known.codes(), ChipState.after_reset(before.chip).codes()):
+        return
+    lines = "".join(f"\n  {line}" for line in _outputs_on(before))
+    effect = f"These will come on:{lines}" if lines else "Nothing will come on."
+    text = f"Put back the settings that the panel had? {effect}"
+    if await confirm(app, "Back to the panel", text, "put them back", "leave everything off"):
+        session.require_known()
+        check_change(session.known, session.board.limits, codes)
+        session.send(codes)
