@@ -293,7 +293,7 @@ def test_stored_results_with_names_and_a_spec_report_whole(cli):
 
     assert found(measure="led", output_name="D12", min="14", max="16", limit_from="profile")
     assert found(board_serial="B7", measure="sleep", max="0.1", temperature_c="85")
-    assert found(board_serial="FB-0002", note="reflowed D12")
+    assert found(board_serial="FB-0002", note="reflowed D12 (QA)")
     assert found(measure="ripple", value="0.012", unit="V", temperature_c="85")
     assert found(measure="input", direction="falling", vin_v="3")
 
