@@ -76,6 +76,9 @@ if __name__ == "__main__":
     if "VIRTUAL_TRACE" in os.environ:
         trace(adapter.engine, os.environ["VIRTUAL_TRACE"])
     if "VIRTUAL_BOARD" in os.environ:
+        if hasattr(signal, "pthread_sigmask"):  # or an instrument's thread would take benchctl's
+            ending = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP}
+            signal.pthread_sigmask(signal.SIG_BLOCK, ending)
         folder = wire_bench(adapter.engine, os.environ["VIRTUAL_BOARD"])
         os.environ.update(BENCHCTL_BENCH=f"{folder.name}/bench.yaml", BENCHCTL_DEVICE="ftdi")
     for word in sys.argv:
