@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from benchctl.base.clock import SECOND
-from benchctl.base.errors import InputError
+from benchctl.base.errors import InputError, LimitError
 from benchctl.base.yamltext import scalar
+from benchctl.board.limits import Limits
 from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState, Codes
 from benchctl.chips.values import describe_all, parse_settings
@@ -66,6 +67,20 @@ def highest_rails_nv(profile: Profile) -> dict[str, int]:
             if ldo.name in codes and (nv := ldo.values[codes[ldo.name]]):
                 highest_nv[ldo.label] = max(nv, highest_nv.get(ldo.label, 0))
     return highest_nv
+
+
+def beyond_limits(profile: Profile, limits: Limits) -> list[str]:
+    """The controls that it sets past those, which a tour then lowers."""
+    reset = ChipState.after_reset(profile.chip)
+    names: dict[str, None] = {}
+    for codes in _codes_along(profile.chip, (profile.settings, *profile.steps)):
+        state = reset.with_codes(codes)
+        for control in profile.chip.of_kind("current", "ldo"):
+            try:
+                limits.check(reset, state, [control])
+            except LimitError:
+                names[control.name] = None
+    return list(names)
 
 
 def scene_lines(chip: Chip, caption: str, codes: Codes, effect: Effect) -> list[str]:

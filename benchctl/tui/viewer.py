@@ -10,6 +10,7 @@ from textual.message import Message
 
 from benchctl.base.errors import InputError
 from benchctl.base.text import plain
+from benchctl.board.cue import Cue
 from benchctl.board.events import Event
 from benchctl.profiles.model import BoardSection
 from benchctl.transports.simulator.transport import SIMULATOR
@@ -119,7 +120,7 @@ class WatchApp(ThemedApp):
             return
         view, panel = _view(seen), await self._panel_for(seen)
         panel.set_stage(bool(self._staged))
-        panel.show(view, seen.cue)
+        panel.show(view, Cue(seen.cue.caption) if self._run_goes_on is False else seen.cue)
         for other in self._panels.values():
             other.event_log.add([e for e in events if e.chip in (other.chip.name, "")])
         if last := next((e for e in reversed(events) if e.waveform and e.chip == name), None):

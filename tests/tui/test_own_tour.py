@@ -6,6 +6,8 @@ import pytest
 
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
+from benchctl.profiles.model import on_board_of
+from benchctl.profiles.reader import read_profile
 from tests.helpers import ROOT, require_pty, write_file
 from tests.tui.driving import running
 from tests.tui.test_carrying_on import leave_work
@@ -87,6 +89,34 @@ async def test_on_a_live_board_the_question_names_each_rail_that_would_rise():
         await user.press("D")
         await user.until("LDO1 up to 2.8 V")
         assert engine.writes == []
+
+
+async def test_d_plays_the_file_as_it_now_stands():
+    async with running(profile=str(write_file("acme.yaml", ACME))) as user:
+        write_file("acme.yaml", ACME.replace("{ldo1: 2.8 V}", "{ldo1: 9 V}"))
+        await user.press("D")
+        await user.until("acme.yaml, line 8")
+        write_file("acme.yaml", ACME.replace("the first", "edited since"))
+        await user.press("D")
+        await user.until("Edited since")
+
+
+async def test_a_tour_that_is_named_again_another_day_is_added_to():
+    write_file("acme.yaml", ACME)
+    async with running("sc644") as user:
+        await add_scene(user, "One more")
+        await user.answer("File name", "acme.yaml")
+        await user.until("Scene 4 is saved")
+    assert "Hello: the first" in Path("acme.yaml").read_text()
+
+
+async def test_the_presenter_is_told_what_the_boards_limits_and_bench_take_out():
+    tour = read_profile(write_file("fall.yaml", FALLING))
+    board = read_profile(write_file("b.yaml", "{chip: sc644, board: {max_current: 2 mA}}"))
+    async with running(profile="b.yaml") as user:
+        user.session.adopt(on_board_of(tour, board))
+        await user.press("D")
+        await user.until("Lowered to this board's limits: main. 1 scene that moves")
 
 
 @pytest.mark.parametrize(("answer", "lowest_v"), [("y", 3.0), ("1", 3.7)])

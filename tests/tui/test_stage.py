@@ -142,7 +142,7 @@ async def test_only_enter_takes_over_and_the_tour_resumes_at_its_scene():
         await user.press("D")
         await user.until("scene 2 of")
         await user.until(lambda: user.settings["led1"] == "10 mA")  # its caption comes first
-        assert "PAUSED" not in user.text
+        await user.until(lambda: "PAUSED" not in user.text)
 
 
 async def test_going_by_scene_crosses_to_the_next_chip_and_leaves_the_last_one_off():

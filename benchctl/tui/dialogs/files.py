@@ -150,8 +150,10 @@ def with_ending(path: Path, suffix: str) -> Path:
     return path.with_name(path.name + suffix) if path.name and not path.suffix else path
 
 
-async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Path:
-    """A path that is new, or that the user agrees to overwrite."""
+async def ask_where_to_save(
+    app: App[Any], heading: str, suggestion: str, adds_to: Callable[[Path], bool] = lambda _: False
+) -> Path:
+    """A path that is new, that the caller only `adds_to`, or that the user agrees to overwrite."""
     suffix = Path(suggestion).suffix
 
     def parse(text: str) -> Path:
@@ -163,8 +165,12 @@ async def ask_where_to_save(app: App[Any], heading: str, suggestion: str) -> Pat
         text = f"File name, in {Path.cwd()}"
         prompt = FilePrompt(heading, text, suggestion, parse, FileList((suffix,)))
         [path] = await answer_of(app, prompt)
-        if not path.exists() or await confirm(
-            app, heading, f"{path} exists. Overwrite it?", "overwrite", "choose another name"
+        if (
+            not path.exists()
+            or adds_to(path)
+            or await confirm(
+                app, heading, f"{path} exists. Overwrite it?", "overwrite", "choose another name"
+            )
         ):
             remember_file(path)
             return path

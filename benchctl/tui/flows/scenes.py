@@ -1,12 +1,14 @@
 """Making a tour of one's own, a scene at a time. Its file is saved with each."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from benchctl.base.errors import InputError
 from benchctl.base.files import shipped_dir
 from benchctl.base.text import count, plain
 from benchctl.base.yamltext import block_lines
+from benchctl.chips.model import Chip
 from benchctl.chips.state import ChipState
 from benchctl.profiles.model import Profile, on_board_of, settings_codes
 from benchctl.profiles.reader import read_profile
@@ -74,13 +76,23 @@ async def _tour_to_change(app: Workspace, heading: str) -> tuple[Profile, Path]:
     if profile.path and profile.path == session.tour_path and profile.path.exists():
         return read_profile(profile.path, session.chip), profile.path
     if not is_tour(profile):
-        new = on_board_of(Profile(session.chip), profile)
-        return new, await ask_where_to_save(app, heading, f"{session.chip.name}-demo.yaml")
+        stored = partial(_stored_tour, session.chip)
+        suggestion = f"{session.chip.name}-demo.yaml"
+        path = await ask_where_to_save(app, heading, suggestion, lambda path: bool(stored(path)))
+        return stored(path) or on_board_of(Profile(session.chip), profile), path
     if profile.path and not profile.path.is_relative_to(shipped_dir()) and profile.path.exists():
         question = f"Change {profile.path}?"
         if await confirm(app, heading, question, "change it", "save a copy"):
             return read_profile(profile.path, session.chip), profile.path
     return profile, await ask_where_to_save(app, heading, f"{session.chip.name}-demo.yaml")
+
+
+def _stored_tour(chip: Chip, path: Path) -> Profile | None:
+    try:
+        profile = read_profile(path, chip)
+    except InputError:
+        return None
+    return profile if is_tour(profile) else None
 
 
 async def _save(app: Workspace, tour: Profile, path: Path, steps: list[str]) -> None:

@@ -6,11 +6,18 @@ from dataclasses import replace
 
 from benchctl.base.errors import BenchctlError
 from benchctl.base.quantities import format_quantity
-from benchctl.base.text import plain
+from benchctl.base.text import count, plain
 from benchctl.bench.tour_supply import BenchTourSupply
 from benchctl.profiles.demo import DemoPlayer, demo_names, demo_profile
-from benchctl.profiles.model import Profile
-from benchctl.profiles.scenes import highest_rails_nv, is_tour, supply_targets_nv
+from benchctl.profiles.model import Profile, on_board_of
+from benchctl.profiles.reader import read_profile
+from benchctl.profiles.scenes import (
+    beyond_limits,
+    highest_rails_nv,
+    is_tour,
+    scenes_of,
+    supply_targets_nv,
+)
 from benchctl.profiles.steps import Say
 from benchctl.tui.dialogs.dialog import confirm
 from benchctl.tui.session.session import Session
@@ -35,6 +42,9 @@ async def demo(app: Workspace) -> None:
     """Resume the tour that was left on this tab, or begin the open profile's, or this chip's."""
     session = app.tab.session
     left = app.tour
+    opened = session.profile
+    if is_tour(opened) and opened.path and opened.path.exists():  # it may have been edited since
+        session.adopt(on_board_of(read_profile(opened.path, session.chip), opened))
     tour = Tour([session.chip.name], is_own=is_tour(session.profile))
     profile = _profile_of(session, tour)  # a chip with none is refused before any question
     session.require_awake()
@@ -79,6 +89,28 @@ def _start(app: Workspace, tour: Tour) -> None:
     app.set_stage(True)
     app.update_bars()
     app.run_beside_user(_run, tour)
+    if tour.is_own and (changes := _changes_to(app.tab.session, tour)):
+        app.tell(" ".join(changes))
+
+
+def _changes_to(session: Session, tour: Tour) -> list[str]:
+    """How an own tour will differ from its file, which its captions cannot know."""
+    profile = session.profile
+    changes = []
+    if lowered := beyond_limits(profile, session.board.limits):
+        changes.append(f"Lowered to this board's limits: {', '.join(lowered)}.")
+    played = scenes_of(profile, with_supply=_supply_for(session, tour) is not None)
+    if left_out := len(scenes_of(profile, with_supply=True)) - len(played):
+        moves = "moves the supply is" if left_out == 1 else "move the supply are"
+        changes.append(f"{count(left_out, 'scene')} that {moves} left out.")
+    return changes
+
+
+def _supply_for(session: Session, tour: Tour) -> BenchTourSupply | None:
+    bench = session.bench
+    if bench and session.sets_vin and (bench.simulated or tour.may_move_supply):
+        return BenchTourSupply(bench, session.using_bench)
+    return None
 
 
 async def _run(app: Workspace, tour: Tour) -> None:
@@ -124,11 +156,7 @@ def _player(app: Workspace, session: Session, tour: Tour) -> DemoPlayer:
 
     session.stop_playing()
     session.discard_held()
-    bench = session.bench
-    supply = None
-    if bench and session.sets_vin and (bench.simulated or tour.may_move_supply):
-        supply = BenchTourSupply(bench, session.using_bench)
-    player = DemoPlayer(session.board, _profile_of(session, tour), say, supply)
+    player = DemoPlayer(session.board, _profile_of(session, tour), say, _supply_for(session, tour))
     player.scene = (tour.scene + (tour.jumps or 0)) % len(player.scenes)
     tour.jumps = None
     _follow(player, tour)
