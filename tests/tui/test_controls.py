@@ -91,7 +91,7 @@ async def test_controls_stop_at_the_boards_limits():
         await user.focus("ldo1")
         await user.press("home", "end", "right")
         await user.drawn()
-        assert user.settings["main"] == "19 mA" and "┬[2.8]····" in user.text
+        assert user.settings["main"] == "19 mA" and "[2.8]····" in user.text
         assert "max 2.8 V" in user.text
 
 

@@ -99,7 +99,7 @@ async def test_a_click_on_a_forbidden_notch_stops_at_the_limit():
     async with running(
         profile=str(write_file("p.yaml", "{chip: sc644, board: {max_ldo1: 1.8 V}}"))
     ) as user:
-        assert "[off]─┬┬┬┬·········· 3.3" in user.text
+        assert "1.8···········" in user.text
         await click(user, "ldo1", "·", -1)
         await user.press("enter")
         assert user.settings["ldo1"] == "1.8 V"

@@ -40,7 +40,7 @@ async def menu(app: Workspace) -> None:
     }
     lacking = [f"{job.TITLE} needs {job.lacks(session)}." for job in _KINDS if job.lacks(session)]
     lines = [f"{title:<17} {purpose}" for title, purpose in entries]
-    index = await choose(app, f"Measure the {session.chip.label}", " ".join(lacking), lines)
+    index = await choose(app, f"Jobs for the {session.chip.label}", " ".join(lacking), lines)
     await [*entries.values()][index]()
 
 

@@ -172,7 +172,7 @@ class TrayJob(ChecksJob[TrayRun]):
             self._verdict.show("READY", "accent", "No board yet", state)
 
     def keys(self) -> dict[str, str]:
-        own = {"↑↓": "Boards", "Ctrl-P": "Probe", "Ctrl-R": "Remark", "Ctrl-K": "Strike"}
+        own = {"↑↓": "Pick", "Ctrl-P": "Probe", "Ctrl-R": "Remark", "Ctrl-K": "Strike"}
         return super().keys() or own
 
     def press(self, key: str, procedure: TrayRun) -> bool:

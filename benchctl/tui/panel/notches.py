@@ -78,14 +78,15 @@ def _tone(index: int, marks: Marks, tone: str, own: str) -> str:
 
 
 def _scale(names: Sequence[Line], marks: Marks, tone: str, cells: int) -> Track:
-    """Such as `off┬┬┬┬[2.8]··3.3`, in so many cells."""
+    """Such as `off┬┬[1.8]┬┬2.8··`, in so many cells. It ends where the board's limit does."""
     last = len(names) - 1
+    top = marks.ceiling
     notches: list[Line] = []
     for index, name in enumerate(names):
         named = [(text, _tone(index, marks, tone, own)) for text, own in name]
         if index == marks.shown:
             notches.append([("[", tone), *named, ("]", tone)])
-        elif index in (0, last):
+        elif index in (0, top):
             notches.append(named)
         elif index == marks.sent:
             notches.append([("○", "plain bold")])
@@ -94,7 +95,7 @@ def _scale(names: Sequence[Line], marks: Marks, tone: str, cells: int) -> Track:
     each, over = divmod(cells - sum(map(width_of, notches)), last)
     gaps = [each] * last + [0]
     gaps[0] += over // 2
-    gaps[-2] += over - over // 2
+    gaps[max(top - 1, 0)] += over - over // 2
     line = Line()
     choices: list[int] = []
     for index, (notch, gap) in enumerate(zip(notches, gaps, strict=True)):

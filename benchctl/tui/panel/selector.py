@@ -217,6 +217,8 @@ class LdoSelector(Selector):
 
     def draw(self, width: int, height: int) -> list[Line]:
         [line] = super().draw(width, height)
+        if self.control.kind == "ldo" and self.code == self.control.off_code and not self.ceiling:
+            return [[*self.label(), ("off", "plain bold"), (" not fitted", "dim")]]
         untold = is_held_off(self.view.wanted, self.control) and not line[-1][0].strip()
         if untold and not self.has_focus:  # with no room for both, this matters more than the track
             return [[*self.label(), ("gated off", "warn"), *self._value(self.code or 0, "dim")]]

@@ -17,7 +17,7 @@ from benchctl.tui.shell.workspace import Command
 
 _FIRST_DAY = """\
 ↑ ↓   choose a control
-← →   change it, or type a value. An LDO's then needs Enter
+← →   change it, or type a value. An LDO waits for Enter
 a     switch the LEDs on, or off
 x     turn everything off
 u     undo
