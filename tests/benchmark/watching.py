@@ -20,7 +20,7 @@ def _start(events):
         for _ in range(events // 1000):
             file.write((main_write + leds_write) * 500)
     with Terminal("-m", "benchctl", "watch", log) as viewer:
-        viewer.until("2.8 V")
+        viewer.until("[2.8]")
         start_s = time.monotonic() - viewer.started_s
         status = Path(f"/proc/{viewer.process.pid}/status").read_text()
     log.unlink()
