@@ -84,6 +84,10 @@ class User:
         await self.pause()
         await self.until(lambda: self.session.worker.idle)
 
+    async def connected(self):
+        """Until the chip has been reset and the panel takes keys again."""
+        await self.until(lambda: self.session.known.is_complete and not self.app.asking)
+
     async def drawn(self):
         """Until the screen has caught up too."""
         await self.settle()

@@ -162,7 +162,7 @@ async def test_a_bench_that_fails_before_the_first_check_shows_stopped_for_that_
     with RigolDp832(EvalBoard(engine).input_a) as supply:
         bench = find_bench(write_file("b.yaml", f"supply: {supply.resource}"))
         async with running("sc662", device="ftdi", bench=bench) as user:
-            await user.until(lambda: user.session.known.is_complete)
+            await user.connected()
             await user.press("T", "enter")
             await user.answer("SAFE TO SWAP", "B01")
             await user.until("Enter for B02")
@@ -187,7 +187,7 @@ async def test_by_eye_the_question_is_large_and_with_a_hand_supply_the_rails_are
         for _ in range(2):
             await user.answer("then press Enter", "")
         await user.pick("in current limit", "n")
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await user.press("b")
         await user.until("by their current")
         await user.until("6 LEDs and 1 LDO")

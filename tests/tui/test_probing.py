@@ -48,7 +48,7 @@ def rig(**faults):
 
 
 async def begin_tray(user):
-    await user.until(lambda: user.session.known.is_complete)
+    await user.connected()
     await user.press("T", "enter")
     await user.pick("Yes", "y")
 
@@ -126,7 +126,7 @@ async def test_by_eye_one_board_is_probed_after_its_fail():
     engine = Adapter(load_chip("sc662")).engine
     board = write_file("p.yaml", "{chip: sc662, board: {leds: 1-2}}")
     async with running(profile=str(board), device="ftdi") as user:
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await user.press("b", "enter")
         await user.answer("LED 1 is set", "y")
         await user.answer("LED 2 is set", "n")
@@ -144,7 +144,7 @@ async def test_by_eye_one_board_is_probed_after_its_fail():
 async def test_the_panel_shows_what_a_rails_meter_and_the_leds_meter_read():
     with rig() as bench:
         async with running(**bench.options) as user:
-            await user.until(lambda: user.session.known.is_complete)
+            await user.connected()
             assert "meas." not in user.text.partition("Supply")[0]
             bench.extra["ldo1"] = 2.345 - bench.board.ldo_v("ldo1")
             await user.until("off meas. 2.34")
@@ -170,7 +170,7 @@ async def test_a_frame_is_repeated_with_a_trigger_until_a_key(name, monkeypatch)
 
     monkeypatch.setattr(engine, "_drive", drive)
     async with running(name, device="ftdi") as user:
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await user.press("a")
         await user.until(lambda: user.text.count("leds = 1-") == 2)  # in the log too
         last = engine.writes[-1]
@@ -200,7 +200,7 @@ async def test_repeating_an_older_frame_asks_since_it_changes_the_chip():
 async def test_holding_the_wire_low_asks_and_leaves_a_known_reset():
     engine = Adapter(load_chip("sc644")).engine
     async with running("sc644", device="ftdi") as user:
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await user.burst("a5\r")
         await user.until(lambda: lit_ma(engine))
         await palette(user, "Hold wire high")
@@ -286,7 +286,7 @@ async def test_by_eye_a_rail_that_was_typed_as_far_too_high_is_not_raised_again(
     engine = Adapter(load_chip("sc644")).engine
     board = write_file("p.yaml", "{chip: sc644, board: {leds: 1, rails: {ldo1: 2.8 V}}}")
     async with running(profile=str(board), device="ftdi") as user:
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await user.press("b", "enter")
         await user.pick("Yes", "y")
         await user.answer("LED 1 is set", "y")
@@ -302,7 +302,7 @@ async def test_by_eye_a_rail_that_was_typed_as_far_too_high_is_not_raised_again(
 async def test_all_off_ends_the_hold_of_the_wire_as_any_key_does():
     engine = Adapter(load_chip("sc644")).engine
     async with running("sc644", device="ftdi") as user:
-        await user.until(lambda: user.session.known.is_complete)
+        await user.connected()
         await palette(user, "Hold wire low")
         await user.pick("Yes", "y")
         await user.until("The supply stays on")
