@@ -23,11 +23,11 @@ class VcdCapture(Capture):
     def __init__(self, path: Path, rate_hz: int | None, progress: Progress) -> None:
         super().__init__(path, rate_hz, progress)
         self._ids: dict[str, int] = {}  # each wire's identifier, and its channel
-        self._bits: list[
-            tuple[str, int]
-        ] = []  # each bit's identifier, and its place from the right
+        # Each vector bit's identifier, and its place from the right.
+        self._bits: list[tuple[str, int]] = []
         vectors: dict[str, tuple[str, int]] = {}  # by identifier: the name and width
-        self._timescale, self._tick_fs = "", 0
+        self._timescale = ""
+        self._tick_fs = 0
         scopes: list[str] = []
         unread: list[str] = []
         for line, keyword, words in self._header(self._tokens()):
@@ -41,10 +41,7 @@ class VcdCapture(Capture):
                 del scopes[-1:]
             elif keyword == "$var" and len(words) >= 4:
                 name = plain(" ".join(words[3:]))
-                has_bits = words[0] not in ("real", "event") and re.fullmatch(
-                    "[0-9]{1,6}", words[1]
-                )
-                width = int(words[1]) if has_bits else 0
+                width = _width(kind=words[0], size=words[1])
                 if width == 1:
                     self._add_wire(words[2], name, plain(".".join([*scopes[-MAX_SCOPES:], name])))
                 elif 1 < width <= MAX_VECTOR_BITS:
@@ -68,7 +65,9 @@ class VcdCapture(Capture):
             raise self.fail("it holds no wire and no vector. Export the bus as single wires.")
         if unread:
             names = ", ".join(map(quote, unread[:4])) + (" and more" if unread[4:] else "")
-            self.notes.append(f"only wires and vectors of up to 64 bits are read, so not {names}")
+            self.notes.append(
+                f"only wires and vectors of up to {MAX_VECTOR_BITS} bits are read, so not {names}"
+            )
 
     def _add_wire(self, identifier: str, name: str, full_name: str) -> None:
         """A simulator lists a wire again, by another name, in each module that it enters."""
@@ -134,8 +133,11 @@ class VcdCapture(Capture):
             pass
         too_fine = f"some edges are under 1 ns apart: check its $timescale of {self._timescale}"
         # Time is kept in femtoseconds, so that changes within one nanosecond keep their order.
-        edge_ns = -1
-        time_fs, levels, unset, before = -1, 2 ** len(channels) - 1, True, None
+        time_fs = -1
+        levels = 2 ** len(channels) - 1  # every wire idles high
+        has_levels = False  # whether the file has yet given any of these wires one
+        last_edge_ns = -1
+        last_levels = None
         for line, token in tokens:
             kind, name = token[0].lower(), token[1:]
             if kind == "#":
@@ -147,32 +149,48 @@ class VcdCapture(Capture):
                         self.is_truncated = True  # inside its last time
                         break
                     raise self.fail("time runs backwards. The file is damaged.", line)
-                if next_fs > time_fs >= 0 and not unset and levels != before:
-                    if time_fs // _NS == edge_ns and too_fine not in self.notes:
+                if has_levels and next_fs > time_fs and levels != last_levels:
+                    edge_ns = time_fs // _NS
+                    if edge_ns == last_edge_ns and too_fine not in self.notes:
                         self.notes.append(too_fine)
-                    yield (edge_ns := time_fs // _NS), (before := levels)
+                    yield edge_ns, levels
+                    last_edge_ns = edge_ns
+                    last_levels = levels
                 time_fs = next_fs
                 continue
             if token == "$comment":
                 _until_end(tokens)
             elif kind in "brs":
-                kind, name = token[-1].lower() if kind == "b" else "x", next(tokens, (0, ""))[1]
+                kind = token[-1].lower() if kind == "b" else "x"  # a wire may be given as `b1 id`
+                _, name = next(tokens, (0, ""))
                 for place, mask in vectors.get(name, ()):
                     if (level := _bit_of(token, place)) is not None:
-                        levels = levels & ~mask | mask * level
+                        levels = _with_level(levels, mask, level)
                         time_fs = max(time_fs, 0)
-                        unset = False
+                        has_levels = True
             elif kind not in "01xzlhuw-$":
                 raise self.fail(f"{quote(token)} is not a value change. The file is damaged.", line)
             if name in wires and kind in _LEVELS:
-                levels = levels & ~wires[name] | wires[name] * _LEVELS[kind]
-                time_fs, unset = max(time_fs, 0), False
-        if not unset:
+                levels = _with_level(levels, wires[name], _LEVELS[kind])
+                time_fs = max(time_fs, 0)
+                has_levels = True
+        if has_levels:
             yield time_fs // _NS, levels
 
 
+def _width(kind: str, size: str) -> int:
+    """How many bits a declared variable has: 0 for one that is no wire or vector."""
+    if kind in ("real", "event") or not re.fullmatch("[0-9]{1,6}", size):
+        return 0
+    return int(size)
+
+
+def _with_level(levels: int, mask: int, level: int) -> int:
+    return levels | mask if level else levels & ~mask
+
+
 def _bit_of(token: str, place: int) -> int | None:
-    """Of a value such as `b101`. One that is short is filled with 0, or with its leading x or z."""
+    """One bit of a value such as `b101`. A short one is filled with 0, or its leading x or z."""
     digits = token[1:].lower()
     filling = "0" if digits.startswith("1") else digits[:1]
     return _LEVELS.get(digits[-1 - place] if place < len(digits) else filling)
