@@ -6,7 +6,8 @@ from itertools import groupby
 
 from benchctl.base.errors import LimitError
 from benchctl.board.limits import Limits
-from benchctl.chips.model import Chip, Control
+from benchctl.chips.leds import numbers
+from benchctl.chips.model import Control
 from benchctl.chips.state import ChipState
 from benchctl.chips.values import describe
 from benchctl.firmware.csource import macro_name
@@ -24,12 +25,12 @@ class AllowedCodes:
 
     @property
     def leds(self) -> int:
-        """As a mask."""
+        """The LEDs that may be switched on, as a mask."""
         masks = (1 << led - 1 for led in self._chip.leds)
         return sum(mask for mask in masks if self._is_allowed(self._chip.enable, mask))
 
     def of(self, control: Control) -> list[int]:
-        """In the order of their values. What a gain multiplies is for `most_levels` to limit."""
+        """A control's allowed codes, by value. `most_levels` limits what a gain multiplies."""
         if control.kind not in ("current", "ldo") or control.gain:
             return list(control.choices)
         return [code for code in control.choices if self._is_allowed(control, code)]
@@ -42,12 +43,12 @@ class AllowedCodes:
         return [min(most_na // step_na, 255) if step_na else 0 for step_na in gain.values]
 
     def names(self, control: Control) -> dict[str, int]:
-        """Such as SC644_MAIN_0MA5. A level that a gain multiplies has names only for its ends."""
+        """Its codes by their C names, such as SC644_MAIN_0MA5. A level with a gain has only two."""
         if control.gain:
             return self._level_names(control)
         prefix = f"{self._chip.label}_{control.name.upper()}"
         if control.kind == "leds":
-            each = {f"{prefix}_{led}": 1 << led - 1 for led in _members(self._chip, self.leds)}
+            each = {f"{prefix}_{led}": 1 << led - 1 for led in numbers(self.leds)}
             return {f"{prefix}_NONE": 0, **each, f"{prefix}_ALL": self.leds}
         return {f"{prefix}_{self._word(control, code)}": code for code in self.of(control)}
 
@@ -58,7 +59,7 @@ class AllowedCodes:
 
     def _word(self, control: Control, code: int) -> str:
         if control.kind == "banks":
-            banks = ["".join(map(str, _members(self._chip, m))) for m in control.groupings[code]]
+            banks = ["".join(map(str, numbers(mask))) for mask in control.groupings[code]]
             while not banks[-1]:
                 banks.pop()
             return "_".join(bank or "NONE" for bank in banks)
@@ -99,7 +100,3 @@ def _runs(codes: list[int]) -> Iterator[tuple[int, int]]:
     for _, pairs in groupby(enumerate(codes), key=lambda pair: pair[1] - pair[0]):
         run = [code for _, code in pairs]
         yield run[0], run[-1]
-
-
-def _members(chip: Chip, mask: int) -> list[int]:
-    return [led for led in chip.leds if mask >> led - 1 & 1]
