@@ -111,11 +111,12 @@ def _first_stall(bus: SemPulse, edges: Sequence[Edge]) -> tuple[int, int] | None
     stalls = []
     for time_ns, level, length_ns in runs:
         most_ns = bus.limits["pulse_high" if level else "pulse_low"].max_ns or length_ns
-        next_ns = bus.shortest_hold_ns if level else bus.limits["shutdown"].min_ns // 2
+        next_ns = bus.shortest_seen_hold_ns if level else bus.limits["shutdown"].min_ns // 2
         if 2 * usual_ns < most_ns < length_ns < next_ns:
             stalls.append((time_ns, length_ns - usual_ns))
     # If most trains end in one, they are holds that are too short.
-    holds = sum(bool(level) and length_ns >= bus.shortest_hold_ns for _, level, length_ns in runs)
+    highs_ns = (length_ns for _, level, length_ns in runs if level)
+    holds = sum(length_ns >= bus.shortest_seen_hold_ns for length_ns in highs_ns)
     return stalls[0] if 0 < len(stalls) < holds else None
 
 

@@ -51,16 +51,16 @@ class SemPulse(OneWireBus):
         return [*[low, high] * value, low, Step(1, hold_ns)]
 
     @property
-    def _least_hold_ns(self) -> int:
+    def _shortest_hold_ns(self) -> int:
         return min(self.limits[name].min_ns for name in ("address_hold", "data_hold"))
 
     @property
-    def shortest_hold_ns(self) -> float:
-        """As a capture may show it, whose samples can shave a hold."""
-        return 0.97 * self._least_hold_ns
+    def shortest_seen_hold_ns(self) -> float:
+        """The shortest hold as a capture may show it, since samples can shave one."""
+        return 0.97 * self._shortest_hold_ns
 
     def _holds(self, steps: Sequence[Step]) -> list[int]:
-        shortest_ns = self.shortest_hold_ns
+        shortest_ns = self.shortest_seen_hold_ns
         return [
             i for i, step in enumerate(steps) if step.levels and step.duration_ns >= shortest_ns
         ]
@@ -102,7 +102,7 @@ class SemPulse(OneWireBus):
 
     @property
     def sendable(self) -> bool:
-        holds_ns = self._least_hold_ns
+        holds_ns = self._shortest_hold_ns
         return super().sendable and (self.limits["pulse_high"].max_ns or holds_ns) < holds_ns
 
     def tick_range_ns(self) -> tuple[int, int]:
