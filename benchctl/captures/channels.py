@@ -28,7 +28,8 @@ class LoneWireError(InputError):
 def pick_channels(capture: Capture, chip: Chip, asked: Sequence[str | None]) -> list[int]:
     """A channel for each of the bus's wires: as asked, by its name, or the one that moves."""
     wires = chip.bus.wires
-    is_lone = len(capture.plain_channels) == 1 < len(wires) and not _carries_one_wire_bus(capture)
+    lacks_a_wire = len(capture.plain_channels) == 1 and len(wires) > 1
+    is_lone = lacks_a_wire and not _carries_one_wire_bus(capture)
     if is_lone and not (capture.bit_count and all(asked)):
         packed = " If its numbers hold both wires, give their bits, as in --scl 0 --sda 1."
         raise LoneWireError(

@@ -50,7 +50,7 @@ def driver_source(chip: Chip, codes: Codes, board: BoardSection) -> str:
 
 
 def header_source(chip: Chip, codes: Codes, board: BoardSection) -> str:
-    """The driver has the same declarations, under the same guard, so that it needs no header."""
+    """The driver's header. The driver repeats its declarations, so that it also stands alone."""
     purpose = (
         f"The functions and codes of the {chip.label} driver that benchctl made, for C or C++. "
         "Export both files with the same settings and profile."
@@ -199,6 +199,7 @@ class _Driver:
             for control in chip.controls.values()
         ]
         wrapper = TextWrapper(COLUMNS - 8, initial_indent=INDENT, subsequent_indent=INDENT)
+        # The spaces go in after wrapping, so that no name is parted from its code.
         yield ",\n".join(wrapper.fill(row).replace("=", " = ") for row in rows if row)
         yield "};"
 

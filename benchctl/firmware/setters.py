@@ -13,7 +13,7 @@ from benchctl.firmware.wire import MARGIN
 
 
 class Setters:
-    """On I2C each gives a status. On one wire there is none to give."""
+    """Writes the C functions that set each control. Only on I2C do they give a status."""
 
     def __init__(self, chip: Chip, allowed: AllowedCodes) -> None:
         self._chip = chip
@@ -95,7 +95,7 @@ class Setters:
             return f"mask & 0x{others:02X}u" if others else ""
         test = refusal_test(self._allowed.of(control))
         gain = self._chip.controls.get(control.gain or "")
-        if gain in self._limited_gains() and gain:
+        if gain and gain in self._limited_gains():
             too_high = f"code > {self._name}_most_at_{gain.name}[{self._get(gain)}]"
             return " || ".join(filter(None, (test, too_high)))
         return test

@@ -54,12 +54,12 @@ def supply_targets_nv(steps: Sequence[Step]) -> list[int]:
 
 def codes_after(chip: Chip, steps: Sequence[Step]) -> dict[str, int]:
     """Where these steps leave each control that they set, in the order last set."""
-    *_, last = {}, *_codes_along(chip, steps)
-    return last
+    along = list(_codes_along(chip, steps))
+    return along[-1] if along else {}
 
 
 def highest_rails_nv(profile: Profile) -> dict[str, int]:
-    """By label, for each LDO that the profile turns on."""
+    """The highest voltage of each LDO that the profile turns on, by its label."""
     chip = profile.chip
     highest_nv: dict[str, int] = {}
     for codes in _codes_along(chip, (profile.settings, *profile.steps)):
@@ -70,7 +70,7 @@ def highest_rails_nv(profile: Profile) -> dict[str, int]:
 
 
 def beyond_limits(profile: Profile, limits: Limits) -> list[str]:
-    """The controls that it sets past those, which a tour then lowers."""
+    """The controls that the profile sets past the limits, which a tour then lowers."""
     reset = ChipState.after_reset(profile.chip)
     names: dict[str, None] = {}
     for codes in _codes_along(profile.chip, (profile.settings, *profile.steps)):
@@ -84,7 +84,7 @@ def beyond_limits(profile: Profile, limits: Limits) -> list[str]:
 
 
 def scene_lines(chip: Chip, caption: str, codes: Codes, effect: Effect) -> list[str]:
-    """As steps in a file. It names every control, so that scenes can be moved and deleted."""
+    """A scene as a file's steps. It names every control, so scenes can be moved and deleted."""
     reset = ChipState.after_reset(chip)
     texts = describe_all(reset, codes)
     lines = [f"- caption: {scalar(caption)}"]
@@ -105,7 +105,7 @@ def _set_line(texts: dict[str, str]) -> str:
 
 
 def _flat(steps: Sequence[Step], seen: set[int] | None = None) -> Iterator[Step]:
-    """With each repeat's steps once. So is a block that aliases give many times."""
+    """The steps with no repeats: each block's come once, however often it is repeated."""
     seen = set() if seen is None else seen
     for step in steps:
         if not isinstance(step, Repeat):
@@ -124,7 +124,7 @@ def _takes_time(step: Step) -> bool:
 
 
 def _codes_along(chip: Chip, steps: Sequence[Step]) -> Iterator[dict[str, int]]:
-    """After each step, and each code of a ramp."""
+    """The codes set so far, after each step and each code of a ramp."""
     codes: dict[str, int] = {}
     for step in steps:
         for each in _flat([step]):

@@ -100,7 +100,7 @@ class SemWireDecoder(OneWireDecoder):
     @property
     def interrupted_ns(self) -> int | None:
         """When the trouble began, if that was with a stall in one frame among others."""
-        is_every_frame = 1 < self._frames == self._uneven_frames
+        is_every_frame = self._frames > 1 and self._uneven_frames == self._frames
         if self._first_fault is None or is_every_frame:
             return None
         time_ns, is_uneven = self._first_fault

@@ -21,7 +21,7 @@ class PeakTest:
         self._at_one_time = 0
 
     def see(self, block: Block) -> None:
-        if not self._columns or self._rising and self._falling:
+        if not self._columns or (self._rising and self._falling):
             return
         skipped = int(block.rows[0]) % 2  # a pair that two blocks share is left out
         firsts = slice(skipped, -1, 2)

@@ -69,7 +69,7 @@ def _profile_of(session: Session, tour: Tour) -> Profile:
 
 
 async def _agrees_to_move_supply(app: Workspace, tour: Tour) -> bool:
-    """Of a real one. A simulated one needs no question."""
+    """Ask whether the tour may move a real supply. A simulated one needs no question."""
     session = app.tab.session
     bench = session.bench
     if bench is None or bench.simulated or not session.sets_vin:
