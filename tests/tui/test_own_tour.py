@@ -141,6 +141,23 @@ async def test_with_no_supply_to_set_that_scene_is_left_out():
         assert user.session.cue.scenes == 1
 
 
+async def test_nobody_is_asked_to_turn_a_hand_supply_for_a_tour():
+    Adapter(load_chip("sc644"))
+    bench = find_bench(write_file("b.yaml", "supply: manual"))
+    async with running(profile=str(write_file("fall.yaml", FALLING)), bench=bench) as user:
+        await user.press("c")
+        await user.pick("FT232H", "enter")
+        await user.pick("Yes", "y")
+        for _ in range(2):
+            await user.answer("then press Enter", "")
+        await user.pick("in current limit", "n")
+        await user.connected()
+        await user.press("D")
+        await user.pick("play it", "y")
+        await user.until("As it was")
+        assert user.session.bench.supply.by_hand and user.session.cue.scenes == 1
+
+
 async def test_the_stock_tour_says_so_if_the_profile_has_captions():
     profile = str(write_file("acme.yaml", ACME))
     async with running(profile=profile, demo=True, bench=find_bench("sim")) as user:
