@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.captures.test_as_recorded import hints
 from tests.firmware.emulated import needs_simavr, record
 from tests.firmware.test_driver import SETTINGS
 
@@ -20,10 +21,6 @@ MANY = "for (int n = 0; n < 300; n++) { name_write(%d, n %% 10); name_delay_us(n
 
 def decoded(cli, name):
     return cli(f"decode {name} pin.vcd --json")
-
-
-def hints(result):
-    return [event["message"] for event in result.of("hint")]
 
 
 @pytest.mark.parametrize("name", SETTINGS)
