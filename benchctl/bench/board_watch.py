@@ -298,17 +298,17 @@ class BoardWatch:
 
     def _judge_current(self, role: str, reading: Reading, began_ns: int) -> None:
         since_ns = began_ns - (SUPPLY_LAG_NS if role == SUPPLY else METER_LAG_NS)
-        most_na = 0
-        for state in self._states_since(since_ns):
-            explained_na = self._most_na(role, state, since_ns)
-            if explained_na is None or reading.value - reading.doubt <= explained_na:
-                return
-            most_na = max(most_na, explained_na)
+        most_na = self._exceeded_na(role, reading, since_ns)
+        if most_na is None:
+            return
         if reading.value > NEAR_LIMIT * self._bench.file.current_limit_na:
             self._leave_short_to_guard()
-        if not self._is_confirmed(role, most_na, began_ns) or self._has_risen(
-            role, most_na, since_ns
-        ):
+        if not self._is_confirmed(role, most_na, began_ns):
+            return
+        # Another thread may have raised the settings while the meters were read.
+        self._board.catch_up(self._keep_state)
+        most_na = self._exceeded_na(role, reading, since_ns)
+        if most_na is None:
             return
         lead = "LEDs take" if role == LEDS else "board draws"
         overload = "over " if not reading.doubt else ""
@@ -336,10 +336,15 @@ class BoardWatch:
         again = self._least(witness, self._glance(witness))
         return again.value + again.doubt > most_na
 
-    def _has_risen(self, role: str, most_na: int, since_ns: int) -> bool:
-        """Whether another thread has raised the settings while the witness was read."""
-        now_na = self._most_na(role, self._state, since_ns)
-        return now_na is None or now_na > most_na
+    def _exceeded_na(self, role: str, reading: Reading, since_ns: int) -> int | None:
+        """The most that the settings since then explain, or None if they explain this reading."""
+        most_na = 0
+        for state in self._states_since(since_ns):
+            explained_na = self._most_na(role, state, since_ns)
+            if explained_na is None or reading.value - reading.doubt <= explained_na:
+                return None
+            most_na = max(most_na, explained_na)
+        return most_na
 
     def _most_na(self, role: str, state: ChipState, since_ns: int) -> int | None:
         if role == LEDS:

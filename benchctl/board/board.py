@@ -180,6 +180,14 @@ class OpenBoard:
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         return self._gate.wire.events.subscribe(listener)
 
+    def catch_up(self, listener: Listener) -> None:
+        """Wait for any write that is on its way, and tell this one listener of all that was sent.
+
+        The chip takes a frame before the adapter has said that it left, and so before it is known.
+        """
+        self._thread.finish(Job(lambda: None))
+        self._gate.wire.events.deliver(only=listener)
+
     # Tasks.
 
     def task(self) -> Self:

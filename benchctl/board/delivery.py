@@ -12,7 +12,7 @@ PATIENCE_S = 1.0  # for a listener that is busy in another thread, which may be 
 class _Subscription:
     def __init__(self, listener: Listener) -> None:
         self.waiting: deque[Event] = deque()
-        self._listener = listener
+        self.listener = listener
         self._turn = threading.RLock()
         self._listening = False
 
@@ -32,7 +32,7 @@ class _Subscription:
             while self.waiting:
                 event = self.waiting.popleft()
                 try:
-                    self._listener(event)
+                    self.listener(event)
                 except Exception as error:
                     errors.append(error)
         finally:
@@ -60,10 +60,14 @@ class EventStream:
         for subscription in self._subscriptions.copy():
             subscription.waiting.append(event)
 
-    def deliver(self) -> None:
-        """A listener's error is raised once every event has been heard."""
+    def deliver(self, only: Listener | None = None) -> None:
+        """Hand over the waiting events, to every listener or to `only` one.
+
+        A listener's error is raised once every event has been heard.
+        """
         errors: list[Exception] = []
         for subscription in self._subscriptions.copy():
-            subscription.deliver(errors)
+            if only is None or subscription.listener == only:
+                subscription.deliver(errors)
         if errors:
             raise errors[0]

@@ -22,7 +22,8 @@ class Rig:
     """An SC644 with voltmeters on two rails. `rails_v` overrides what they read."""
 
     def __init__(self, stack):
-        self.engine = Adapter(load_chip("sc644")).engine
+        self.adapter = Adapter(load_chip("sc644"))
+        self.engine = self.adapter.engine
         self.board = EvalBoard(self.engine)
         self.rails_v = {}
         self.supply = stack.enter_context(RigolDp832(self.board.input_a))
@@ -75,6 +76,19 @@ def test_a_chip_that_was_left_lit_on_a_live_supply_is_not_taken_for_a_fault(rig)
     assert rig.supply.output.on
     with rig.connect() as board:
         board.set(main="5 mA", leds="1")
+        assert rig.supply.output.on
+
+
+def test_a_write_that_the_chip_has_taken_and_the_host_has_not_heard_of_is_no_fault(
+    rig, monkeypatch
+):
+    monkeypatch.setattr(board_watch, "JUST_READ_NS", 0)
+    with rig.connect() as board:
+        board.set(main="25 mA")
+        rig.adapter.late_s = 0.3
+        board.set(leds="1-6")
+        rig.adapter.late_s = 0
+        board.set(main="1 mA")
         assert rig.supply.output.on
 
 

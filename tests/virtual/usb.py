@@ -43,6 +43,7 @@ class Adapter:
         self.packets, self.controls, self.faults = [], [], {}
         self.plugged, self.denied, self.mute, self.stall_ns = True, False, False, 0
         self.claims, self.gone_errno = {}, errno.ENODEV
+        self.late_s = 0  # from a packet's going out on the wire, until the host hears that it has
         self.mpsse = [False] * len(self.engines)
         self._now_ns = clock.now_ns if clock else time.perf_counter_ns
         self._last_ns = self._now_ns()
@@ -81,6 +82,8 @@ class Adapter:
         engine.wait(self.stall_ns + (20_000_000 if fault == "stall" else 0))
         if self.mpsse[port] and not self.mute:
             engine.run(packet)
+        if self.late_s:
+            time.sleep(self.late_s)
         if fault == "answer short":
             del engine.replies[-1:]
         if fault == "vanish after":
