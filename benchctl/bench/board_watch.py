@@ -245,7 +245,12 @@ class BoardWatch:
             if role == SUPPLY and self._supply:
                 return self._supply.amps("")
             meter = self._bench.meters.get(role)
-            return meter.glance() if meter else Move.SKIP
+            if meter is None:
+                return Move.SKIP
+            full_scale = meter.full_scale
+            reading = meter.glance()
+            # If a job has changed the range meanwhile, an overload tells of neither.
+            return reading if meter.full_scale == full_scale else Move.SKIP
         except InstrumentError as error:
             is_news = role != SUPPLY and role not in self._silent_until_ns
             self._silent_until_ns[role] = self._board.clock.now_ns() + RETRY_NS

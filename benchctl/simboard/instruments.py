@@ -18,9 +18,10 @@ class SimulatedMeter(Meter):
         self.full_scale = 10 * ONE
 
     def prepare(self, unit: Unit, most: int) -> None:
-        self.full_scale = 100 * (MICRO if unit == "A" else MILLI)
-        while self.full_scale < most:
-            self.full_scale *= 10
+        size = 100 * (MICRO if unit == "A" else MILLI)
+        while size < most:
+            size *= 10
+        self.full_scale = size
 
     def read(self, question: str) -> Reading | Move:
         return self._shown(self._board.now(), self._board.noise.gauss(1, NOISE))

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 import benchctl
+from benchctl.base.quantities import MILLI, ONE
 from benchctl.bench import board_watch, guard
 from benchctl.bench.benchfile import find_bench
 from benchctl.chips.catalog import load_chip
@@ -90,6 +91,27 @@ def test_a_write_that_the_chip_has_taken_and_the_host_has_not_heard_of_is_no_fau
         rig.adapter.late_s = 0
         board.set(main="1 mA")
         assert rig.supply.output.on
+
+
+def test_an_overload_is_not_taken_for_the_whole_of_a_range_that_was_set_after_it(
+    powered, monkeypatch
+):
+    board, bench = powered("sc644")
+    bench.set_vin(3 * ONE)  # the pump then draws more than the LEDs take
+    board.set(main="25 mA", leds="1-6")
+    meter = bench.meters["leds"]
+    meter.prepare("A", 10 * MILLI)
+    glance = meter.glance
+
+    def glance_as_a_job_widens_the_range():
+        reading = glance()
+        meter.prepare("A", ONE)
+        return reading
+
+    monkeypatch.setattr(meter, "glance", glance_as_a_job_widens_the_range)
+    bench.watch.look()
+    assert meter.full_scale == ONE
+    assert bench.fault is None
 
 
 def test_with_no_supply_the_pins_go_low_and_the_program_is_told_at_once(rig, capfd):
