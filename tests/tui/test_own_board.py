@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -201,3 +202,4 @@ async def test_a_fitted_led_that_is_unticked_is_a_gap_in_the_pass():
         await user.answer("SAFE TO SWAP", "B1")
         await user.until("Enter for B2")
         assert "PASS, in part: 1 LED not checked" in user.text
+        assert re.search(r"B1 +PASS, in part", user.text)  # in the tray's list too

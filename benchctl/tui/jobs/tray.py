@@ -15,7 +15,7 @@ from benchctl.measure.check.probe import ProbeRun
 from benchctl.measure.check.tray import PAGE_FILE
 from benchctl.measure.check.tray_run import SAFE, TrayRun
 from benchctl.measure.request import Request
-from benchctl.measure.retests import FAILED, OPEN, UNFINISHED, UNJUDGED
+from benchctl.measure.retests import FAILED, OPEN, RETESTED, UNFINISHED, UNJUDGED
 from benchctl.reports.tray_page import TrayPage
 from benchctl.tui.dialogs.dialog import answer_of, confirm
 from benchctl.tui.dialogs.textbox import Prompt
@@ -88,9 +88,7 @@ class BoardList(Listing, can_focus=False):
 
     def row(self, index: int, width: int) -> Line:
         board = self._boards[index]
-        outcome = board.outcome
-        if outcome == FAILED:
-            outcome = f"FAIL at {', '.join(check.name for check in board.last.failures)}"
+        outcome = _outcome_text(board)
         mark = "*" if any(each.remark for each in board.remarks) else " "
         room = min(max(width - 17, 6), 20)
         serial = plain(board.serial)
@@ -237,6 +235,16 @@ class TrayJob(ChecksJob[TrayRun]):
 
     def report_path(self, procedure: TrayRun) -> Path:
         return procedure.tray.folder / PAGE_FILE
+
+
+def _outcome_text(board: History) -> str:
+    """With where it failed, or what it covers if it passed only in part."""
+    if board.outcome == FAILED:
+        return f"FAIL at {', '.join(check.name for check in board.last.failures)}"
+    if board.outcome == STRUCK or board.result.headline == board.result.verdict:
+        return board.outcome
+    retest = ", on retest" if board.outcome == RETESTED else ""
+    return board.result.headline + retest
 
 
 def _tone(board: History) -> str:
