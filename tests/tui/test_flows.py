@@ -38,9 +38,11 @@ async def test_two_adapters_drive_two_tabs_and_disconnecting_turns_off():
             await user.press("a")
         await user.until("SC620 LIVE")
         assert (first.engine.writes, second.engine.writes) == ([(0, 0xFF)], [(1, 0x0F)])
+        await user.until("c Disconnect")
         await user.press("c")
         await user.pick("Disconnect it?", "y")
         await user.until("SIMULATED")
+        await user.until("c Connect")
         assert second.engine.is_off and not first.engine.is_off
 
 

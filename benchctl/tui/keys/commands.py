@@ -331,9 +331,14 @@ _KEY_BAR_NAMES = {"p": "Play/pause", "r": "Regs", ":": "More"}
 
 def key_bar_entries(app: Workspace, mode: str) -> list[KeyEntry]:
     shown = [command for command in BY_KEY.values() if command.key in KEYS_BY_MODE[mode]]
-    entries = [
-        KeyEntry(c.key, _KEY_BAR_NAMES.get(c.key, c.name), partial(c.run, app)) for c in shown
-    ]
+    names = dict(_KEY_BAR_NAMES)
+    if app.tab.session.status == "LIVE":
+        names["c"] = "Disconnect"
+    if app.staged:
+        names["S"] = "Panel"
+    if mode == "touring":
+        names["x"] = "Off"
+    entries = [KeyEntry(c.key, names.get(c.key, c.name), partial(c.run, app)) for c in shown]
     if mode == "touring":
         paused = app.tour is not None and app.tour.paused
         presenting = (
@@ -348,8 +353,6 @@ def key_bar_entries(app: Workspace, mode: str) -> list[KeyEntry]:
                 KeyEntry(text, name, partial(PRESENTER_KEYS[key], app))
                 for text, name, key in presenting
             ),
-            *(entry._replace(name="Off") if entry.key == "x" else entry for entry in entries),
+            *entries,
         ]
-    if app.staged:
-        return [entry._replace(name="Panel") if entry.key == "S" else entry for entry in entries]
     return entries
