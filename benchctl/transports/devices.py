@@ -12,6 +12,8 @@ from benchctl.chips.model import Chip
 from benchctl.transports.simulator.transport import SIMULATOR, SimulatedTransport
 from benchctl.transports.transport import Transport
 
+_BARE_PORT = r"(?i)COM[0-9]{1,3}|/dev/[\w./-]{1,100}"
+
 
 class Scheme(NamedTuple):
     pattern: str  # of a whole device, with the scheme in lower case
@@ -59,6 +61,8 @@ def resolve_device(device: str | None) -> str:
         origin = " (from BENCHCTL_DEVICE)" if device is None else ""
         *others, last = (scheme.advice for scheme in SCHEMES.values())
         advice = f"{', '.join(others)} or {last}"
+        if re.fullmatch(_BARE_PORT, text.strip()):
+            advice = f"serial:{text.strip()} if that is a serial cable, or ftdi for an adapter"
         raise InputError(
             f"{quote(text.strip())}{origin} is not a device. Use {advice}. `benchctl doctor` "
             "lists those that are plugged in."

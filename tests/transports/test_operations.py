@@ -61,3 +61,9 @@ def test_a_scheme_is_read_in_either_case(text, device):
 def test_a_device_of_no_known_scheme_is_refused(text):
     with pytest.raises(InputError, match="is not a device. Use sim, ftdi"):
         resolve_device(text)
+
+
+@pytest.mark.parametrize("port", ["COM5", "com12", "/dev/ttyUSB0", "/dev/cu.usbserial-A1"])
+def test_a_bare_port_is_refused_with_what_to_type(port):
+    with pytest.raises(InputError, match=f"Use serial:{port} "):
+        resolve_device(port)
