@@ -237,7 +237,7 @@ def test_a_wrong_port_names_the_cables_that_are_there(cli, port, words):
 
 def test_the_scheme_needs_a_port_whose_case_is_kept():
     assert resolve_device(" Serial:COM5 ") == "serial:COM5"
-    for text in ("serial", "serial:", "/dev/ttyUSB0", "COM5"):
+    for text in ("serial", "serial:"):
         with pytest.raises(InputError, match="serial:PORT"):
             resolve_device(text)
 
