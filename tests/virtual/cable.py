@@ -7,6 +7,7 @@ answered here. The UART shares no code with the transport, and takes its format 
 import os
 import select
 import struct
+import time
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -23,6 +24,7 @@ with suppress(ImportError):
 
 CABLES = []
 MS = 1_000_000
+PTY_PATIENCE_S = 5
 
 
 def uart_edges(data, baud, stop_bits=2, start_ns=0):
@@ -136,8 +138,18 @@ class Cable:
         self._queued_until_ns = 0
 
     def deliver(self):
+        """A pty passes bytes on in its own time, which a test's clock must not outrun."""
         while self._echoes and self._echoes[0][0] <= self.clock.now_ns():
-            os.write(self._master, self._echoes.pop(0)[1])
+            _, echo = self._echoes.pop(0)
+            expected = self._count_readable() + len(echo)
+            os.write(self._master, echo)
+            end_s = time.monotonic() + PTY_PATIENCE_S
+            while self._count_readable() < expected and time.monotonic() < end_s:
+                os.sched_yield()
+
+    def _count_readable(self):
+        reply = fcntl.ioctl(self._slave, termios.FIONREAD, struct.pack("I", 0))
+        return struct.unpack("I", reply)[0]
 
     def _receive(self, time_ns, data):
         if self.echo:
