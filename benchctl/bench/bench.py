@@ -336,7 +336,8 @@ class OpenBench:
         with guard.turn():
             guard.expect_voltage(self.on_grid(vin_nv))
             supply.set_voltage(guard.vin_nv)  # first: a low limit may be all that holds it down
-            armed_nv = supply.arm_over_voltage(self.file.max_voltage_nv + PROTECTION_MARGIN_NV)
+            _, highest_nv = self.file.vin_range_nv(self.chip)
+            armed_nv = supply.arm_over_voltage(highest_nv + PROTECTION_MARGIN_NV)
             supply.set_current_limit(self.file.current_limit_na)
             guard.expect_limit(supply.setpoints().limit_na)
             self._was_set = True

@@ -84,6 +84,16 @@ def test_a_supplys_own_protection_is_armed_and_named_when_it_trips(adapter):
                 board.set(main="1 mA")
 
 
+def test_a_supplys_own_protection_is_never_armed_far_above_the_chips_range(adapter):
+    """The SC644 works up to 5.5 V, and its absolute maximum is 6 V."""
+    with RigolDp832(lambda volts: 0.001) as supply:
+        bench = write_file(
+            "b.yaml", f"supply: {{resource: '{supply.resource}', max_voltage: 42 V}}"
+        )
+        with benchctl.connect("sc644", "ftdi", bench=bench):
+            assert supply.output.trip_v == 5.7
+
+
 def test_an_idle_program_is_guarded_and_told(adapter, supply, capsys):
     board = benchctl.connect("sc644", "ftdi", bench="b.yaml")
     supply.change(supply.output, volts=12)
