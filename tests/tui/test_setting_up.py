@@ -138,7 +138,7 @@ async def test_by_eye_a_good_board_takes_a_key_an_led_and_a_reading_and_a_scan_a
         await user.until("2 boards, 0 failed")
         await asyncio.sleep(0.1)
         await user.press("ctrl+g")
-        await user.pick("2 passed", "q")
+        await user.pick("first-pass yield 2 of 2", "q")
         await user.pick("SHUT DOWN", "P")
         await user.pick("Is the board powered?", "y")
         await user.until(lambda: "SHUT DOWN" not in user.text)
@@ -263,6 +263,16 @@ async def test_an_edit_of_the_bench_file_while_its_form_is_open_is_kept():
         await user.press("enter")
         await user.until("Saved b.yaml")
     assert read_bench(Path("b.yaml")).max_voltage_nv == 3.9e9
+
+
+async def test_the_bench_form_refuses_a_most_that_would_destroy_the_chip():
+    async with running("sc644", bench=find_bench(write_file("b.yaml", "supply: manual"))) as user:
+        await user.job("Set up the bench")
+        await user.press("enter")
+        await user.until("4.2 V")
+        await user.fill(max_voltage=[*"42", "enter"])
+        await user.until("42 V is above the SC644's 5.5 V")
+    assert Path("b.yaml").read_text() == "supply: manual"
 
 
 async def test_a_profile_with_no_board_leaves_a_live_boards_limits_in_force():

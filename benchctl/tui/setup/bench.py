@@ -6,6 +6,7 @@ from pathlib import Path
 from textual.app import ComposeResult
 from textual.binding import Binding
 
+from benchctl.base.quantities import format_quantity
 from benchctl.base.yamltext import entry, updated
 from benchctl.base.yamltree import Node
 from benchctl.bench.benchfile import FORMAT, BenchFile, read_bench
@@ -13,7 +14,7 @@ from benchctl.bench.connection import check_app_bench, meter_roles
 from benchctl.instruments.address import MANUAL, MAX_CHANNELS, SIMULATED
 from benchctl.instruments.discovery import Plugged, resources_of
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT
-from benchctl.measure.request import in_option
+from benchctl.measure.request import OptionError, in_option
 from benchctl.tui.forms.form import FILE, Field, quantity_text
 from benchctl.tui.session.session import Session
 from benchctl.tui.setup.file_form import FileForm, SetUpScreen
@@ -108,7 +109,17 @@ class BenchForm(FileForm[BenchFile]):
     def read(self, text: str) -> BenchFile:
         file = read_bench(self.path, text)
         check_app_bench(file, self.chip, self.session.profile.board, file.simulated)
+        self._check_most(file.max_voltage_nv)
         return file
+
+    def _check_most(self, most_nv: int) -> None:
+        """Refuse a new one that is above the chip's range, as `42` for `4.2` is."""
+        supply = self.chip.supply
+        if supply and most_nv > supply.vin_nv.high and most_nv != self.stored.max_voltage_nv:
+            typed = format_quantity(most_nv, "V")
+            highest = format_quantity(supply.vin_nv.high, "V")
+            problem = f"{typed} is above the {self.chip.label}'s {highest}. Lower it."
+            raise OptionError("max_voltage", problem)
 
     def summary(self, result: BenchFile) -> list[str]:
         return abilities(self.chip, self.session.profile.board, result)
