@@ -19,6 +19,7 @@ from benchctl.profiles.model import BoardSection
 from benchctl.simboard.faults import Faults
 
 ABSOLUTE_ZERO_NC = -273 * ONE
+HOTTEST_NC = 200 * ONE
 
 
 class OptionError(InputError):
@@ -79,6 +80,9 @@ class Request:
         temperature_nc = option_quantity("temperature", self.temperature, "C", board.temperature_nc)
         if self.temperature and (temperature_nc or 0) < ABSOLUTE_ZERO_NC:
             problem = f"{quote(self.temperature)} is below absolute zero. Check the value."
+            raise OptionError("temperature", problem)
+        if self.temperature and (temperature_nc or 0) > HOTTEST_NC:
+            problem = f"no board works at {quote(self.temperature)}. Check the value."
             raise OptionError("temperature", problem)
         return replace(
             board,

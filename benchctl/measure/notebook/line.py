@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from benchctl.base.errors import InputError
-from benchctl.base.quantities import ONE, OTHER_UNITS, parse_quantity
+from benchctl.base.quantities import OTHER_UNITS, parse_quantity
 from benchctl.base.text import fold, quote
 from benchctl.chips.model import Chip
 from benchctl.instruments.roles import INPUT, LEDS, VOUT
 from benchctl.measure.conditions import LOAD, SERIAL, TEMPERATURE, VIN
 from benchctl.measure.measurement import ALIASES, LED
-from benchctl.measure.request import ABSOLUTE_ZERO_NC, one_line, vin_warnings
+from benchctl.measure.request import ABSOLUTE_ZERO_NC, HOTTEST_NC, one_line, vin_warnings
 
 GAP = "?"  # in place of a value, in a line of names that has been brought back
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)"
@@ -34,7 +34,6 @@ _NO_NAMES = re.compile(
 )
 # A bare A or C may begin a sentence, and 3V3 may name a rail, so these must stand alone.
 _ONLY_ALONE = re.compile(r"\d+ ?[ac]|\d+v\d+")
-HOTTEST_NC = 200 * ONE
 _MOST_WORDS = 3  # in a reading, as in `41 deg C`
 _BETWEEN = ",;:.- "
 

@@ -45,6 +45,7 @@ def test_a_sweep_by_hand_ends_with_an_honest_verdict(by_hand, line, readings, st
         ("--vin -3V", "--vin: '-3V' is not a voltage"),
         ("--temperature 85", "--temperature: '85' has no unit"),
         ("--temperature -400C", "--temperature: '-400C' is below absolute zero"),
+        ("--temperature 850C", "--temperature: no board works at '850C'"),
         ("--load 3V", "--load: '3V' is not a current"),
         ("--settle soon", "--settle: 'soon' is not a time"),
         ("--at 10.3mA", "--at: main: 10.3 mA is not a step"),
