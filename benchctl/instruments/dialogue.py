@@ -66,8 +66,7 @@ class Dialogue:
         """
         if self._ahead:
             return self._ahead.pop(0)
-        doubt = self._doubt
-        self._doubt = ""
+        doubt = self._take_doubt("type b")
         answer = self.person.ask(question, problem or doubt, self.check)
         self._answer = answer or ""
         return answer
@@ -94,7 +93,8 @@ class Dialogue:
             self._gathered.append(request)
             return True
         choices = "s skips, q stops" if may_skip else "q stops"
-        question, problem = f"{request}, then press Enter ({choices}).", ""
+        question = f"{request}, then press Enter ({choices})."
+        problem = self._take_doubt("type b at the next reading")
         while (answer := self.ask(question, problem)) is not None and fold(answer) not in _STOP:
             if fold(answer) in _DONE:
                 return True
@@ -105,5 +105,10 @@ class Dialogue:
 
     def doubt_last_answer(self, why: str = "") -> None:
         """Say with the next question that the last reading looked like a typo."""
-        why = why or f"The last reading, {quote(self._answer)}, is far off"
-        self._doubt = f"{why}. If it was a typo, type b."
+        self._doubt = why or f"The last reading, {quote(self._answer)}, is far off"
+
+    def _take_doubt(self, cure: str) -> str:
+        """The sentence that queries the last reading, if one is due. It is said once."""
+        why = self._doubt
+        self._doubt = ""
+        return f"{why}. If it was a typo, {cure}." if why else ""

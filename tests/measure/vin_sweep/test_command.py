@@ -97,6 +97,23 @@ def test_a_person_can_go_back_skip_stop_and_resume(cli, monkeypatch):
     assert (run.readings[1].note, run.complete, len(run.transitions)) == ("vout skipped", True, 2)
 
 
+def test_a_typo_is_taken_back_as_the_prompt_says_after_the_supply_has_been_set(cli, monkeypatch):
+    readings = iter(["75.1", "751", "b", "75.2", "75.3"])
+    problems = {}
+
+    def answer(_, question, problem, check):
+        problems[question] = problem or problems.get(question)
+        return next(readings) if "in mA" in question else ""
+
+    monkeypatch.setattr(ConsolePerson, "ask", answer)
+    write_file("b.yaml", "supply: manual")
+    cli(f"{SWEEP} --bench b.yaml --at 4.2V,4V,3.8V --out v.csv")
+    [(question, problem)] = [each for each in problems.items() if each[1]]
+    assert question.startswith("Set the supply") and problem.endswith("b at the next reading.")
+    (run,) = read_vin_runs(Path("v.csv"))
+    assert [r.values["input"] / 1e6 for r in run.readings] == [75.1, 75.2, 75.3]
+
+
 def test_a_knob_and_its_display_are_enough(cli, monkeypatch):
     knob = {"volts": 0, "ratio": 1}
 
