@@ -148,6 +148,21 @@ def test_a_second_file_replaces_what_resuming_would_take_again(cli, first, verdi
     assert cli("report a.csv b.csv").out.startswith(f"B7: {verdict}")
 
 
+@pytest.mark.parametrize("files", ["a.csv b.csv", "b.csv a.csv"])
+def test_a_second_file_replaces_a_reading_that_was_too_coarse_only_for_matching(cli, files):
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out a.csv", 12.45, 12)
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out b.csv", 12.44, 12.41)
+    said = cli(f"report {files}").out
+    assert said.startswith("B7: PASS: ") and "coarse" not in said
+
+
+def test_a_finer_reading_does_not_undo_a_matching_that_failed(cli):
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out a.csv", 12.6, 11.4)
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out b.csv", 12.01, 12.02)
+    said = cli("report a.csv b.csv").out
+    assert said.startswith("B7: FAIL") and "failed: matching" in said
+
+
 def test_a_pass_names_the_matching_that_its_readings_were_too_coarse_for(cli):
     said = by_hand(cli, "sc644 main leds=1-2 --at 12mA", 12, 12).out
     assert "PASS, 2 of 3 limits judged" in said and "too coarse to judge matching" in said

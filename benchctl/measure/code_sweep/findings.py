@@ -40,26 +40,15 @@ KIND = Kind(2, "code sweep", "accuracy and matching", LIMITS_METHOD)
 
 def code_result(points: Iterable[Point]) -> Result:
     """Readings are compared with each other only where their conditions are equal."""
-    ordered = sorted(_without_retaken(dict.fromkeys(points)), key=_order)
+    ordered = sorted(_without_retaken(list(dict.fromkeys(points))), key=_order)
     readings = _placed(ordered)
-    matching_limits = {
-        reading: either_way(point.matching_limit, origin=point.matching_limit_from)
-        for reading, point in zip(readings, ordered, strict=True)
-        if point.matching_limit is not None
-    }
-
-    def tightest(matched: Sequence[Measurement]) -> Limit:
-        limits = [matching_limits[each] for each in matched if each in matching_limits]
-        return min(limits, key=lambda limit: limit.high or 0, default=Limit())
-
     alike = grouped(ordered, lambda point: (point.measurement.at, point.unit, point.meter))
     unread = sum(map(_unread, alike.values()))
     facts = dates([point.time for point in ordered])
     for point in ordered:
         facts += [(VERSION, point.version), ("Meter", point.meter), (SETTINGS, point.settings)]
     product = ordered[0].product
-    matchings = (on_product(each, product) for each in derive.matchings(readings, tightest))
-    measurements = [*readings, *matchings]
+    measurements = [*readings, *_matchings(ordered, readings)]
     if unread:
         why = f"{count(unread, 'point')} with no reading"
         measurements.append(Measurement("", readings[0].at, why=why, title="Planned points"))
@@ -98,12 +87,7 @@ def hints(measurements: Iterable[Measurement]) -> list[str]:
 
 def to_take_again(result: Result) -> set[tuple[str, str]]:
     """The output and level of each reading that was reversed, or too coarse for a limit."""
-    return {
-        (output, each.level)
-        for each in result.measurements
-        if _says_too_little(each)
-        for output in each.output.split()
-    }
+    return _outputs_and_levels(filter(_says_too_little, result.measurements))
 
 
 def judged_matchings(result: Result) -> list[Measurement]:
@@ -129,18 +113,48 @@ def _says_too_little(reading: Measurement) -> bool:
     return is_too_coarse(reading) or working(reading) == "reversed"
 
 
-def _without_retaken(points: Iterable[Point]) -> list[Point]:
-    """Another file may have read a point that one skipped, reversed or read too coarsely."""
+def _matchings(points: Sequence[Point], readings: Sequence[Measurement]) -> list[Measurement]:
+    """Each under the tightest limit that any of its points was held to."""
+    matching_limits = {
+        reading: either_way(point.matching_limit, origin=point.matching_limit_from)
+        for reading, point in zip(readings, points, strict=True)
+        if point.matching_limit is not None
+    }
 
-    def is_lacking(point: Point) -> bool:
-        is_skipped = point.measured is None and not point.harm
-        return is_skipped or _says_too_little(point.measurement)
+    def tightest(matched: Sequence[Measurement]) -> Limit:
+        limits = [matching_limits[each] for each in matched if each in matching_limits]
+        return min(limits, key=lambda limit: limit.high or 0, default=Limit())
+
+    return [on_product(each, points[0].product) for each in derive.matchings(readings, tightest)]
+
+
+def _without_retaken(points: Sequence[Point]) -> list[Point]:
+    """Another file may have read a point that one skipped, reversed or read too coarsely."""
+    groups = grouped(points, lambda point: (point.measurement.at, point.key)).values()
+    if len(groups) == len(points):
+        return list(points)
+    matchings = _matchings(points, [point.measurement for point in points])
+    unmatched = _outputs_and_levels(filter(is_too_coarse, matchings))
+
+    def is_lacking(point: Point, same: list[Point]) -> bool:
+        reading = point.measurement
+        if point.measured is None:
+            return not point.harm
+        if (reading.output, reading.level) in unmatched and standing(reading) != "fail":
+            others = (each.measurement for each in same if each.measured is not None)
+            if any(other.resolution < reading.resolution for other in others):
+                return True
+        return _says_too_little(reading)
 
     kept = []
-    for same in grouped(points, lambda point: (point.measurement.at, point.key)).values():
-        told = same if len(same) == 1 else [point for point in same if not is_lacking(point)]
-        kept += told or same
+    for same in groups:
+        kept += [point for point in same if not is_lacking(point, same)] or same
     return kept
+
+
+def _outputs_and_levels(measurements: Iterable[Measurement]) -> set[tuple[str, str]]:
+    """A matching is of several outputs."""
+    return {(output, each.level) for each in measurements for output in each.output.split()}
 
 
 def _order(point: Point) -> tuple[object, ...]:
@@ -199,12 +213,11 @@ def _words(points: Sequence[Point], unread: int, result: Result) -> Words:
     if judged := passed + limited.count("fail"):
         checks = count(judged, "limit check" if broken else "check")
         findings.append(f"{passed} of {checks} passed, in {total}")
+    if failed := [each for each in taken if standing(each) == "fail"]:
+        findings.append(f"failed: {_named(failed)}")
     coarse = [each for each in taken if is_too_coarse(each)]
     if coarse:
-        which = ", ".join(
-            dict.fromkeys(m.measure if m.measure == MATCHING else m.output for m in coarse)
-        )
-        findings.append(f"the readings are too coarse to judge {which}. {_RETAKE}")
+        findings.append(f"the readings are too coarse to judge {_named(coarse)}. {_RETAKE}")
 
     doubt = _doubt(readings)
     if doubt:
@@ -220,6 +233,11 @@ def _words(points: Sequence[Point], unread: int, result: Result) -> Words:
         findings.append(f"{count(len(dips), 'step')} not monotonic")
     coverage = f"{judged} of {judged + len(coarse)} limits judged" if coarse else ""
     return Words(findings, coverage)
+
+
+def _named(measurements: Iterable[Measurement]) -> str:
+    names = (MATCHING if each.measure == MATCHING else each.output for each in measurements)
+    return ", ".join(dict.fromkeys(names))
 
 
 def _doubt(readings: Sequence[Measurement]) -> str:
