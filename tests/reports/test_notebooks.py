@@ -23,6 +23,13 @@ def test_a_notebook_has_its_table_plot_and_remarks_and_no_verdict(cli):
     assert "120" not in page.figure("Readings in mA against main")
 
 
+def test_the_summary_counts_each_reading_that_the_page_marks_far_off(cli):
+    head = NOTEBOOK.splitlines()[0] + ",measure"
+    row = "2026-03-02T10:00:00,sc662,B7,leds=1; main=10 mA,3.7,120,mA,typed,,no,,,input"
+    said = cli("report", write_file("n.csv", f"{head}\n{row}\n")).out
+    assert "1 reading far off" in said and "far off" in str(Page("n.html").rows("1"))
+
+
 def test_a_notebook_beside_other_results_leaves_their_verdict_alone(cli):
     cli("check sc662 --bench sim --serial B8 --out b8.json")
     assert cli("report b8.json", write_file("n.csv", NOTEBOOK)).status == 0

@@ -102,6 +102,6 @@ def _words(notes: Sequence[Note], result: Result) -> Words:
     found = [f"a notebook of {count(readings, 'reading')} and {count(remarks, 'remark')}"]
     if struck := len(notes) - len(kept):
         found.append(f"{count(struck, 'row')} struck out")
-    if far := sum(note.far_off for note in kept):
-        found.append(f"{count(far, 'reading')} far from nominal")
+    if far := sum(each.found == "flagged" for each in result.measurements if not each.is_struck):
+        found.append(f"{count(far, 'reading')} far off")
     return Words([*found, *filter(None, [limits_text(result.measurements)])])
