@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -194,6 +193,18 @@ async def test_by_eye_the_question_is_large_and_with_a_hand_supply_the_rails_are
         await user.until("6 LEDs and 1 LDO")
 
 
+async def test_the_list_has_room_for_a_retest_that_leaves_out_an_led_and_the_ldos(monkeypatch):
+    monkeypatch.setattr(tray_run, "DOUBLE_SCAN_S", 0)
+    board = write_file("p.yaml", "{chip: sc644, board: {leds: 1-6}}")
+    async with running(profile=str(board), bench=find_bench("sim")) as user:
+        await user.press("T")
+        await user.fill(leds=["space", "enter"])
+        await user.answer("SAFE TO SWAP", "open3")
+        await user.answer("Enter for open4", "open3")
+        await user.until("open3 part pass on retest")
+        assert "PASS, in part" in user.text and "LEDs only" not in user.text
+
+
 async def test_a_fitted_led_that_is_unticked_is_a_gap_in_the_pass():
     board = write_file("p.yaml", "{chip: sc662, board: {leds: 1-3}}")
     async with running(profile=str(board), bench=find_bench("sim")) as user:
@@ -202,4 +213,4 @@ async def test_a_fitted_led_that_is_unticked_is_a_gap_in_the_pass():
         await user.answer("SAFE TO SWAP", "B1")
         await user.until("Enter for B2")
         assert "PASS, in part: 1 LED not checked" in user.text
-        assert re.search(r"B1 +PASS, in part", user.text)  # in the tray's list too
+        assert "B1 passed in part" in user.text

@@ -312,7 +312,7 @@ def _coverage(passed: list[Measurement], left_out: list[Measurement]) -> str:
     outputs = {"LED", "LDO"}
     covered = set(map(_group_of, passed)) & outputs
     lacking = set(map(_group_of, left_out)) & outputs
-    if len(covered) == 1 and lacking - covered:
+    if len(covered) == 1 and lacking and not lacking & covered:
         return f"{covered.pop()}s only"
     return "in part" if left_out else ""
 

@@ -61,6 +61,7 @@ class BoardList(Listing, can_focus=False):
         super().__init__()
         self._moved = moved
         self._boards: list[History] = []
+        self._longest_serial = 0
 
     @property
     def chosen(self) -> History | None:
@@ -77,6 +78,7 @@ class BoardList(Listing, can_focus=False):
 
     def show(self, boards: list[History]) -> None:
         self._boards = boards
+        self._longest_serial = max((len(board.serial) for board in boards), default=0)
         failed = sum(board.outcome == FAILED for board in boards)
         counted = sum(bool(board.counted) for board in boards)
         set_titles(self, "Tray", f"{count(counted, 'board')}, {failed} failed")
@@ -90,7 +92,7 @@ class BoardList(Listing, can_focus=False):
         board = self._boards[index]
         outcome = _outcome_text(board)
         mark = "*" if any(each.remark for each in board.remarks) else " "
-        room = min(max(width - 17, 6), 20)
+        room = min(max(width - 17, 6), 20, self._longest_serial)
         serial = plain(board.serial)
         if len(serial) > room:  # serials differ at their ends
             serial = "…" + serial[1 - room :]
@@ -238,13 +240,12 @@ class TrayJob(ChecksJob[TrayRun]):
 
 
 def _outcome_text(board: History) -> str:
-    """With where it failed, or what it covers if it passed only in part."""
+    """With where it failed, or that its pass leaves something out."""
     if board.outcome == FAILED:
         return f"FAIL at {', '.join(check.name for check in board.last.failures)}"
     if board.outcome == STRUCK or board.result.headline == board.result.verdict:
         return board.outcome
-    retest = ", on retest" if board.outcome == RETESTED else ""
-    return board.result.headline + retest
+    return "part pass on retest" if board.outcome == RETESTED else "passed in part"
 
 
 def _tone(board: History) -> str:
