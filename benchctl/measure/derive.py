@@ -141,6 +141,8 @@ def efficiencies(point: Mapping[str, Measurement], stated: Stated) -> list[Measu
     out_na = Figure(stated.nominal_leds_na, (NOMINAL_LEDS,))
     if LEDS in point:
         out_na = Figure(point[LEDS].value or 0, point[LEDS].rests_on)
+    if out_na.value < 0:
+        return []
 
     def efficiency(measure: str, out_nv: Figure) -> Measurement:
         return Measurement(

@@ -1,11 +1,13 @@
 """What a supply sweep finds. Values are integers of nano-units."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from benchctl.base.quantities import MILLI, ONE, format_quantity
+from benchctl.base.errors import InputError
+from benchctl.base.quantities import MILLI, ONE, format_quantity, parse_quantity
 from benchctl.base.version import VERSION
 from benchctl.instruments.instrument import Reading
 from benchctl.instruments.roles import CHIP_VIN, INPUT, LEDS, SUPPLY, VOUT, unit_of
@@ -72,6 +74,16 @@ class VinConditions(Conditions):
     simulated: bool = False
     lead_nohm: int | None = None  # as the bench file states them
     fixture_na: int = 0
+
+    @cached_property
+    def ldos_nv(self) -> dict[str, int]:
+        """What each LDO that is on was set to."""
+        voltages_nv = {}
+        for name, text in self.held.items():
+            with suppress(InputError):  # it is off
+                if name.startswith("ldo"):
+                    voltages_nv[name] = parse_quantity(text, "V")
+        return voltages_nv
 
     def described(self) -> dict[str, str]:
         names = {r if r == SUPPLY else f"{r} meter": name for r, name in self.instruments}

@@ -1,18 +1,16 @@
 """A supply sweep as a result. With no limits, it is only whole or not, unless harm ended it."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from benchctl.base.errors import InputError
-from benchctl.base.quantities import MILLI, about, format_quantity, parse_quantity
+from benchctl.base.quantities import MILLI, about, format_quantity
 from benchctl.base.text import count
 from benchctl.chips.catalog import load_chip, shipped_names
 from benchctl.chips.model import Chip
 from benchctl.chips.power import TYPICAL_LED_VF_NV
 from benchctl.instruments.roles import INPUT, LEDS, VOUT
-from benchctl.measure.conditions import VIN, Conditions, brief
+from benchctl.measure.conditions import VIN, brief
 from benchctl.measure.derive import DERIVED
 from benchctl.measure.leads import WOULD_SETTLE
 from benchctl.measure.limits import Limit, find_limit
@@ -37,6 +35,7 @@ from benchctl.measure.vin_sweep.curve import (
     hysteresis_nv,
     measurements_of,
 )
+from benchctl.measure.vin_sweep.doubts import doubts, gaps, typed_input_doubt
 from benchctl.measure.vin_sweep.modes import Modes, modes_of
 from benchctl.measure.wording import limits_text
 
@@ -54,7 +53,7 @@ def vin_result(run: VinRun, chip: Chip | None = None) -> Result:
     if chip is None and conditions.chip in shipped_names():
         chip = load_chip(conditions.chip)
     modes = modes_of(run, chip)
-    ldos_nv = _ldo_settings(conditions)
+    ldos_nv = conditions.ldos_nv
     measurements = [*_readings(run, chip, ldos_nv), *_mode_measurements(modes.changes, run)]
     if run.harm:
         harm = Measurement(HARM, conditions.bare(), found="fail", why=run.harm, title="Power cut")
@@ -66,7 +65,7 @@ def vin_result(run: VinRun, chip: Chip | None = None) -> Result:
         simulated=conditions.simulated,
         measurements=measurements,
         wording=partial(_words, run, modes),
-        is_whole=run.complete,
+        is_whole=run.complete and not gaps(run),
         plots=[Plot(name, VIN) for name in (INPUT, *lit, *ldos_nv)],
         remarks=[*filter(None, [modes.note]), *edits(run.readings), *interruptions(run.readings)],
         facts=_facts(run),
@@ -84,19 +83,14 @@ def mode_lines(modes: Modes) -> list[str]:
     return [*lines, modes.note] if modes.note else lines
 
 
-def _ldo_settings(conditions: Conditions) -> dict[str, int]:
-    """Of those that are on."""
-    voltages_nv = {}
-    for name, text in conditions.held.items():
-        with suppress(InputError):  # it is off
-            if name.startswith("ldo"):
-                voltages_nv[name] = parse_quantity(text, "V")
-    return voltages_nv
-
-
 def _readings(run: VinRun, chip: Chip | None, ldos_nv: Mapping[str, int]) -> Iterator[Measurement]:
+    has_pump = bool(chip and chip.supply and chip.supply.pump)
     for place, reading in enumerate(run.readings):
-        for measure, each in measurements_of(reading, run.conditions, place).items():
+        point = measurements_of(reading, run.conditions, place)
+        if has_pump and (doubt := typed_input_doubt(reading, run.conditions)):
+            point = {name: each for name, each in point.items() if name not in EFFICIENCIES}
+            point[INPUT] = point[INPUT]._replace(found="flagged", why=doubt)
+        for measure, each in point.items():
             if measure not in ldos_nv:
                 yield each
                 continue
@@ -162,4 +156,8 @@ def _words(run: VinRun, modes: Modes, result: Result) -> Words:
     why = limits_text(result.measurements) or "no limit applies"
     if not run.complete:
         why = "the sweep did not reach its end"
-    return Words([f"{readings} against VIN, and {count(len(modes.changes), 'mode change')}", why])
+    findings = [f"{readings} against VIN, and {count(len(modes.changes), 'mode change')}"]
+    findings += doubts(run)
+    if flagged := sum(each.found == "flagged" for each in result.measurements):
+        findings.append(f"{count(flagged, 'input current')} far off")
+    return Words([*findings, why])

@@ -28,6 +28,7 @@ from benchctl.measure.vin_sweep.curve import (
     VinReading,
     reading_fields,
 )
+from benchctl.measure.vin_sweep.doubts import doubts
 from benchctl.measure.vin_sweep.findings import mode_lines, vin_result
 from benchctl.measure.vin_sweep.modes import Modes, modes_of
 from benchctl.measure.vin_sweep.plan import plan_vin_sweep
@@ -258,12 +259,16 @@ class VinSweep(Procedure):
     def modes(self) -> Modes:
         return modes_of(self.record.run, self.chip)
 
+    @property
+    def warnings(self) -> list[str]:
+        return [f"Warning: {doubt}." for doubt in doubts(self.record.run)]
+
     def conclusion(self) -> list[str]:
         run = self.record.run
         total = self.plan.span.point_count
         if run.harm:
             return [self.result.summary()]
-        lines = [self.table.footnote()]
+        lines = [self.table.footnote(), *self.warnings]
         if self.modes.changes:
             lines.append(self.result.marked("Mode changes") + ":")
         lines += mode_lines(self.modes)

@@ -145,7 +145,7 @@ class VinSweepJob(SweepJob[VinSweep]):
         """Two findings to a line, so that four changes fit a small screen."""
         lines = mode_lines(procedure.modes)
         pairs = [" · ".join(lines[index : index + 2]) for index in range(0, len(lines), 2)]
-        return [*pairs, procedure.table.footnote()]
+        return [*procedure.warnings, *pairs, procedure.table.footnote()]
 
     def values_of(self, request: Request) -> dict[str, str]:
         chip = self.chip
