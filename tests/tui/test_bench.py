@@ -77,6 +77,7 @@ async def test_a_real_bench_follows_connect_and_is_powered_before_anything_is_se
             await user.press("y")
             await user.until("3.70 V")
             assert "measured" in user.text
+            await user.connected()
             await user.press("]")
             assert user.session.bench is None
             await user.press("[", "a", "V")
