@@ -280,12 +280,13 @@ def test_the_page_has_one_table_of_boards_and_one_of_faults_with_first_runs(tray
 
 
 @pytest.fixture
-def scanner():
+def scanner(request):
     """The command in a terminal. Gives that, and a way to type at a scanner's pace."""
     require_pty()
     from tests.virtual.terminal import Terminal
 
-    with Terminal("-m", "benchctl", *SIMULATED.split()) as terminal:
+    program = getattr(request, "param", ("-m", "benchctl"))
+    with Terminal(*program, *SIMULATED.split()) as terminal:
 
         def scan(keys, gap_s=0.002):
             for key in keys:
@@ -315,6 +316,16 @@ def test_on_a_terminal_each_framing_gives_its_serial_and_ctrl_c_alone_quits(scan
     assert termios.tcgetattr(terminal.tty) == terminal.modes
 
 
+# A busy machine can pause a long scan, which would then rightly count as two.
+WITH_A_LONGER_GAP = """
+import runpy
+from benchctl.instruments import scanner
+scanner.SCAN_GAP_S = 1
+runpy.run_module("benchctl", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("scanner", [("-c", WITH_A_LONGER_GAP)], indirect=True, ids=["patient"])
 def test_on_a_terminal_a_scan_that_overlaps_the_end_of_a_check_is_dropped_whole(scanner):
     terminal, scan = scanner
     scan(b"B1\r")
