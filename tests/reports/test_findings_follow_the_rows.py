@@ -156,6 +156,15 @@ def test_a_second_file_replaces_a_reading_that_was_too_coarse_only_for_matching(
     assert said.startswith("B7: PASS: ") and "coarse" not in said
 
 
+def test_a_finer_reading_that_is_reversed_or_of_another_meter_cannot_settle_matching(cli):
+    by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out a.csv", 12.45, 12)
+    by_hand(cli, "sc644 main leds=2 --at 12mA --serial B7 --out b.csv", -12.41)
+    cli("sweep sc644 main leds=2 --at 12mA --serial B7 --out c.csv --meter sim")
+    for second in ("b.csv", "c.csv"):
+        said = cli(f"report a.csv {second} --overwrite").out
+        assert said.startswith("B7: PASS, ") and "too coarse to judge matching" in said
+
+
 def test_a_finer_reading_does_not_undo_a_matching_that_failed(cli):
     by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out a.csv", 12.6, 11.4)
     by_hand(cli, "sc644 main leds=1-2 --at 12mA --serial B7 --out b.csv", 12.01, 12.02)

@@ -140,16 +140,22 @@ def _without_retaken(points: Sequence[Point]) -> list[Point]:
         reading = point.measurement
         if point.measured is None:
             return not point.harm
-        if (reading.output, reading.level) in unmatched and standing(reading) != "fail":
-            others = (each.measurement for each in same if each.measured is not None)
-            if any(other.resolution < reading.resolution for other in others):
-                return True
-        return _says_too_little(reading)
+        if _says_too_little(reading):
+            return True
+        blurs_matching = (reading.output, reading.level) in unmatched
+        has_finer = any(_is_finer(other.measurement, reading) for other in same)
+        return blurs_matching and has_finer and standing(reading) != "fail"
 
     kept = []
     for same in groups:
         kept += [point for point in same if not is_lacking(point, same)] or same
     return kept
+
+
+def _is_finer(retake: Measurement, reading: Measurement) -> bool:
+    """Whether it can stand in for that in a matching, which is of one meter's readings."""
+    is_usable = retake.value is not None and not _says_too_little(retake)
+    return is_usable and retake.source == reading.source and retake.resolution < reading.resolution
 
 
 def _outputs_and_levels(measurements: Iterable[Measurement]) -> set[tuple[str, str]]:
