@@ -27,7 +27,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", TEXTS[page], re.S)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def pages_with_commands():
+    """The guide on temperature characterises a whole lot, which is a long run."""
+    marks = {"temperature.md": pytest.mark.campaign}
+    return [pytest.param(p, marks=marks.get(p, ())) for p in PAGES if blocks(p, "console")]
+
+
+@pytest.mark.parametrize("page", pages_with_commands())
 def test_every_command_runs(page, cli, monkeypatch):
     monkeypatch.setattr("benchctl.cli.context.Clock", FakeClock)
     Adapter(load_chip("sc644"))

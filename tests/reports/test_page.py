@@ -246,6 +246,7 @@ def test_what_is_no_result_is_refused(cli, content, words):
     assert result.status == 2 and words in result.err and "characterise" in result.err
 
 
+@pytest.mark.campaign
 def test_matplotlib_is_loaded_only_to_draw_and_its_settings_change_nothing(cli):
     def report(name, **environment):
         code = "import sys; from benchctl.cli.main import main; main(sys.argv[1:]);"

@@ -249,6 +249,7 @@ async def test_a_check_does_not_leave_its_own_grouping_of_the_leds_behind():
         assert user.settings["banks"] == "1-6"
 
 
+@pytest.mark.campaign
 async def test_characterise_runs_from_the_menu_and_its_report_is_saved_in_its_folder():
     async with running("sc662", bench=find_bench("sim")) as user:
         await user.job("Characterise")

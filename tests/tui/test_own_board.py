@@ -22,6 +22,7 @@ def records():
     return [json.loads(path.read_text()) for path in sorted(Path().glob("*tray*/*.json"))]
 
 
+@pytest.mark.campaign
 def test_from_an_empty_folder_to_a_tray_whose_page_and_table_agree_with_its_records(cli):
     require_pty()
     from tests.virtual.terminal import DOWN, UP, Terminal
@@ -157,6 +158,7 @@ async def test_the_form_remembers_who_and_a_double_scan_is_checked_once(monkeypa
         await user.until("Ann")
 
 
+@pytest.mark.campaign
 async def test_a_bench_that_fails_before_the_first_check_shows_stopped_for_that_board():
     engine = Adapter(load_chip("sc662")).engine
     with RigolDp832(EvalBoard(engine).input_a) as supply:

@@ -57,6 +57,7 @@ def lit_ma(engine):
     return {led: na / 1e6 for led, na in enumerate(engine.state.leds_na(), 1) if na}
 
 
+@pytest.mark.campaign
 async def test_a_failed_led_is_held_on_with_its_extremes_and_then_offered_again():
     with rig(open_leds=[3]) as bench:
         async with running(**bench.options) as user:

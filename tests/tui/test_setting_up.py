@@ -76,6 +76,7 @@ async def test_saving_over_other_limits_says_that_they_cannot_be_kept():
     assert path.read_text() == PROFILE
 
 
+@pytest.mark.campaign
 async def test_the_bench_form_tests_a_meter_draws_it_and_keeps_what_it_does_not_show():
     volts = [2.8]
     with Keysight34461A(lambda: volts[0]) as meter:

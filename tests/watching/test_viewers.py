@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from tests.helpers import require_pty, write_file
 
 termios = require_pty()
@@ -17,6 +19,7 @@ steps: [{caption: "Four [b]LEDs[/b]"}]
 """
 
 
+@pytest.mark.campaign
 def test_two_viewers_follow_a_presenter_and_a_stalled_one_slows_nobody():
     write_file("p.yaml", PROFILE)
     with Terminal(*PRESENTER, VIRTUAL_TRACE="trace.jsonl") as presenter:

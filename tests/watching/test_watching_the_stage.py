@@ -12,6 +12,7 @@ def stage_of(terminal):
     return terminal.text.split("\n")[1:6]
 
 
+@pytest.mark.campaign
 def test_a_viewer_sees_the_pause_the_slowed_frame_and_the_supply():
     with Terminal("-m", "benchctl", "demo", "sc662") as presenter:
         presenter.until("scene 1 of 7")

@@ -96,6 +96,7 @@ def rig(cli, clock, monkeypatch):
         yield build
 
 
+@pytest.mark.campaign
 def test_a_whole_bench_finds_the_boards_own_figures(rig):
     roles = ("input", "leds", "ldo1", "ldo2")
     board = rig("sc624", roles, RAILS, gain=1.03, led_vf_v=3.205)
@@ -123,6 +124,7 @@ def test_a_whole_bench_finds_the_boards_own_figures(rig):
 
 @pytest.mark.parametrize(("gain", "status"), [(1, "pass"), (12, "fail")])
 @pytest.mark.sampled
+@pytest.mark.campaign
 def test_one_of_six_leds_is_read_on_a_range_fine_enough_to_judge_it(rig, gain, status):
     """All six need the 1 A range. Twelve times 12 mA overloads the 100 mA range."""
     board = rig("sc644", ["leds"], gain=gain)

@@ -149,6 +149,7 @@ def test_an_instruments_fault_exits_3_with_the_chip_off_and_the_record_kept(
     assert adapter.engine.is_off
 
 
+@pytest.mark.campaign
 def test_the_launcher_wires_a_whole_bench_to_a_board_with_an_open_led():
     line = "-m tests.virtual.launch sc644 check sc644 --profile sc644-phone"
     variables = os.environ | {"VIRTUAL_BOARD": "open_leds: [3]", "PYTHONPATH": str(ROOT)}

@@ -173,6 +173,7 @@ def test_records_with_no_retest_of_are_judged_each_by_itself(cli):
 
 @pytest.mark.parametrize("way_out", [b"q\r", b"\x04", signal.SIGTERM, "switched on"])
 @pytest.mark.sampled
+@pytest.mark.campaign
 def test_on_a_terminal_a_scans_line_feed_starts_no_board_and_every_way_out_is_off(way_out):
     require_pty()
     from tests.virtual.terminal import Terminal, traced
