@@ -88,6 +88,16 @@ class User:
         """Until the chip has been reset and the panel takes keys again."""
         await self.until(lambda: self.session.known.is_complete and not self.app.asking)
 
+    async def connect_with_hand_supply(self):
+        """Connect to the one adapter, and answer what is asked of a supply worked by hand."""
+        await self.press("c")
+        await self.pick("FT232H", "enter")
+        await self.pick("Yes", "y")
+        for _ in range(2):
+            await self.answer("then press Enter", "")
+        await self.pick("in current limit", "n")
+        await self.connected()
+
     async def drawn(self):
         """Until the screen has caught up too."""
         await self.settle()

@@ -183,13 +183,7 @@ async def test_by_eye_the_question_is_large_and_with_a_hand_supply_the_rails_are
         await user.until(lambda: user.text.count("LED 1 (D7) is set to 2 mA") == 2)
     bench = find_bench(write_file("b.yaml", "supply: manual"))
     async with running(profile=str(board), bench=bench) as user:
-        await user.press("c")
-        await user.pick("FT232H", "enter")
-        await user.pick("Yes", "y")
-        for _ in range(2):
-            await user.answer("then press Enter", "")
-        await user.pick("in current limit", "n")
-        await user.connected()
+        await user.connect_with_hand_supply()
         await user.press("b")
         await user.until("by their current")
         await user.until("6 LEDs and 1 LDO")

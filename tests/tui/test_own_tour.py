@@ -145,13 +145,7 @@ async def test_nobody_is_asked_to_turn_a_hand_supply_for_a_tour():
     Adapter(load_chip("sc644"))
     bench = find_bench(write_file("b.yaml", "supply: manual"))
     async with running(profile=str(write_file("fall.yaml", FALLING)), bench=bench) as user:
-        await user.press("c")
-        await user.pick("FT232H", "enter")
-        await user.pick("Yes", "y")
-        for _ in range(2):
-            await user.answer("then press Enter", "")
-        await user.pick("in current limit", "n")
-        await user.connected()
+        await user.connect_with_hand_supply()
         await user.press("D")
         await user.pick("play it", "y")
         await user.until("As it was")

@@ -61,13 +61,7 @@ async def test_a_sweep_by_hand_takes_one_line_a_point_and_queries_and_corrects_t
     )
     Adapter(load_chip("sc662"))
     async with running("sc662", bench=bench) as user:
-        await user.press("c")
-        await user.pick("FT232H", "enter")
-        await user.pick("Yes", "y")
-        for _ in range(2):
-            await user.answer("then press Enter", "")
-        await user.pick("in current limit", "n")
-        await user.connected()
+        await user.connect_with_hand_supply()
         await user.job("Sweep the supply")
         await user.fill(legs=["end"], at=[*"4.2 3,7 3.3 3.1", "enter"])
         await user.answer("Set the supply to 4.2 V, then press Enter", "")
