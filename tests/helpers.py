@@ -1,3 +1,4 @@
+import csv
 import os
 from pathlib import Path
 
@@ -74,3 +75,13 @@ class Answers:
 
 def read(bench, role):
     return Station(bench.board, bench).read(role)
+
+
+def edit_csv(path, change, delimiter=","):
+    """Save a table again, with the cells that `change` gives for each of its rows."""
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        rows = [row | change(row) for row in csv.DictReader(file)]
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0], delimiter=delimiter)
+        writer.writeheader()
+        writer.writerows(rows)

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.helpers import ROOT, FakeClock, write_file
+from tests.helpers import ROOT, FakeClock, edit_csv, write_file
 from tests.measure.characterise.running import characterise
 from tests.measure.code_sweep.byhand import by_hand
 from tests.reports.pages import Page
@@ -24,27 +24,18 @@ def quick(monkeypatch):
     monkeypatch.setattr("benchctl.reports.page.charts_of", lambda *_: [])
 
 
-def edit(path, change, delimiter=","):
-    with open(path, encoding="utf-8-sig", newline="") as file:
-        rows = [row | change(row) for row in csv.DictReader(file)]
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, rows[0], delimiter=delimiter)
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 @pytest.mark.parametrize("cleared", ["withheld", "withheld nearest_limit_percent limit_from"])
 def test_clearing_the_reason_for_no_limit_gives_no_pass(cli, cleared):
     by_hand(cli, "sc624 main leds=1-2 --at 12mA --temperature 85C --out a.csv", 13.44, 13.44)
     before = cli("report a.csv").out
-    edit("a.csv", lambda _: dict.fromkeys(cleared.split(), ""))
+    edit_csv("a.csv", lambda _: dict.fromkeys(cleared.split(), ""))
     assert cli("report a.csv --overwrite").out == before and "2 readings outside" in before
     assert before.startswith("a: NO VERDICT")
 
 
 def test_a_note_is_a_temperature_only_in_a_file_with_no_column_for_one(cli):
     by_hand(cli, "sc644 main --at 12mA --out a.csv", 12.01)
-    edit("a.csv", lambda _: {"note": "tray slot 7C"})
+    edit_csv("a.csv", lambda _: {"note": "tray slot 7C"})
     write_file("b.csv", "chip,control,output,code,nominal,measured,unit,note\n")
     with open("b.csv", "a") as file:
         file.write("sc644,main,BL1,20,12,12.01,mA,oven at 85C\n")
@@ -72,7 +63,7 @@ def test_a_corrected_typo_gives_back_the_mode_changes(cli, monkeypatch):
     assert "The input 6.2 mA is far from the 62 mA before it" in problems[0]
     said = cli("report v.csv").out
     assert "the LEDs went dark at 4 V" in said and "edited" not in said
-    edit("v.csv", lambda row: {"input_ma": "62"} if row["input_ma"] == "6.2" else {})
+    edit_csv("v.csv", lambda row: {"input_ma": "62"} if row["input_ma"] == "6.2" else {})
     said = cli("report v.csv --overwrite").out
     assert "and 2 mode changes" in said and "1 reading edited or rounded" in said
     page = Path("v.html").read_text("utf-8")
@@ -83,7 +74,7 @@ def test_times_are_put_in_order_as_times(cli):
     by_hand(cli, "sc644 main --at 11mA,12mA --out a.csv", 11.01, "q")
     by_hand(cli, "sc644 main --out a.csv --resume", 12.01)
     times = {"19": "2026-10-25T02:50:00+02:00", "20": "2026-10-25T02:10:00+01:00"}
-    edit("a.csv", lambda row: {"time": times[row["code"]]})
+    edit_csv("a.csv", lambda row: {"time": times[row["code"]]})
     assert f"Begun at {times['19']}, and resumed at {times['20']}" in cli("report a.csv").out
 
 
@@ -103,7 +94,7 @@ def as_german(row):
 @pytest.mark.parametrize("reading", [12.034, 0.512])
 def test_a_sweep_whose_point_was_taken_for_thousands_is_refused(cli, reading, delimiter):
     by_hand(cli, f"sc644 main --at {'12mA' if reading > 1 else '0.5mA'} --out a.csv", reading)
-    edit("a.csv", as_german, delimiter)
+    edit_csv("a.csv", as_german, delimiter)
     result = cli("report a.csv")
     assert result.status == 2 and f"where {reading} is likely" in result.err
 
@@ -111,7 +102,7 @@ def test_a_sweep_whose_point_was_taken_for_thousands_is_refused(cli, reading, de
 @pytest.mark.parametrize("name", ["format1-bench/vin.csv", "format1-bench/folder/rows.csv"])
 def test_so_is_every_other_result(cli, name):
     path = shutil.copy(FIXTURES / name, ".")
-    edit(path, as_german, ";")
+    edit_csv(path, as_german, ";")
     result = cli("report", path)
     assert result.status == 2 and "decimal point for thousands" in result.err
 
@@ -129,7 +120,7 @@ def test_one_typo_of_a_thousandfold_is_the_boards_reading_and_no_damage(cli):
 
 def test_a_corrected_reading_has_the_uncertainty_of_its_own_digits(cli):
     by_hand(cli, "sc644 ldo1 --at 2.8V --out a.csv", 2800, "")
-    edit("a.csv", lambda _: {"measured": "2.801"})
+    edit_csv("a.csv", lambda _: {"measured": "2.801"})
     assert cli("report a.csv").out.startswith("a: PASS")
 
 

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from tests.helpers import write_file
+from tests.helpers import edit_csv, write_file
 
 SWEEP = "sweep sc644 vin leds=1-6 main=12mA --bench b.yaml --at 4.2V,4V --out v.csv"
 BY_HAND = "{supply: sim, meters: {input: manual, leds: manual}}"
@@ -26,13 +26,7 @@ def swept(cli, monkeypatch):
 
 
 def edit_second_row(**cells):
-    with open("v.csv", encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file))
-    rows[1] |= cells
-    with open("v.csv", "w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
+    edit_csv("v.csv", lambda row: cells if row["vin_v"] == "4" else {})
 
 
 def exported(measure, column):
