@@ -114,7 +114,7 @@ def _says_too_little(reading: Measurement) -> bool:
 
 
 def _matchings(points: Sequence[Point], readings: Sequence[Measurement]) -> list[Measurement]:
-    """Each under the tightest limit that any of its points was held to."""
+    """The matching of each set of LEDs, under the tightest limit that its points were held to."""
     matching_limits = {
         reading: either_way(point.matching_limit, origin=point.matching_limit_from)
         for reading, point in zip(readings, points, strict=True)
@@ -129,7 +129,7 @@ def _matchings(points: Sequence[Point], readings: Sequence[Measurement]) -> list
 
 
 def _without_retaken(points: Sequence[Point]) -> list[Point]:
-    """Another file may have read a point that one skipped, reversed or read too coarsely."""
+    """Leave out each skipped, reversed or coarse point that another file has read properly."""
     groups = grouped(points, lambda point: (point.measurement.at, point.key)).values()
     if len(groups) == len(points):
         return list(points)
@@ -153,13 +153,13 @@ def _without_retaken(points: Sequence[Point]) -> list[Point]:
 
 
 def _is_finer(retake: Measurement, reading: Measurement) -> bool:
-    """Whether it can stand in for that in a matching, which is of one meter's readings."""
+    """Whether `retake` can replace `reading` in a matching, which is of one meter's readings."""
     is_usable = retake.value is not None and not _says_too_little(retake)
     return is_usable and retake.source == reading.source and retake.resolution < reading.resolution
 
 
 def _outputs_and_levels(measurements: Iterable[Measurement]) -> set[tuple[str, str]]:
-    """A matching is of several outputs."""
+    """Each output that these were read on, with its level. A matching has several."""
     return {(output, each.level) for each in measurements for output in each.output.split()}
 
 

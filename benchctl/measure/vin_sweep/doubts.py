@@ -61,13 +61,13 @@ def _shortfalls(run: VinRun) -> list[str]:
 
 
 def _nominals(conditions: VinConditions) -> dict[str, int]:
-    """Of the outputs that are on, by role."""
+    """What each output that is on should read, by its meter's role."""
     leds = {LEDS: conditions.nominal_leds_na} if conditions.nominal_leds_na else {}
     return leds | conditions.ldos_nv
 
 
 def _was_missed(reading: VinReading, role: str) -> bool:
-    """A person may have filled its cell in since."""
+    """Whether this meter gave no reading there, and nobody has filled its cell in since."""
     is_marked = any(mark.partition(" ")[0] == role for mark in reading.marks)
     return is_marked and role not in reading.values
 

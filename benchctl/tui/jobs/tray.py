@@ -240,7 +240,7 @@ class TrayJob(ChecksJob[TrayRun]):
 
 
 def _outcome_text(board: History) -> str:
-    """With where it failed, or that its pass leaves something out."""
+    """A board's outcome for the list, with where it failed or that it passed only in part."""
     if board.outcome == FAILED:
         return f"FAIL at {', '.join(check.name for check in board.last.failures)}"
     if board.outcome == STRUCK or board.result.headline == board.result.verdict:

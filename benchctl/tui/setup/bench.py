@@ -113,7 +113,7 @@ class BenchForm(FileForm[BenchFile]):
         return file
 
     def _check_most(self, most_nv: int) -> None:
-        """Refuse a new one that is above the chip's range, as `42` for `4.2` is."""
+        """Refuse a newly typed max_voltage above the chip's range, such as `42` for `4.2`."""
         supply = self.chip.supply
         if supply and most_nv > supply.vin_nv.high and most_nv != self.stored.max_voltage_nv:
             typed = format_quantity(most_nv, "V")
